@@ -1,0 +1,50 @@
+"""Exact formulas for the transition time of a random-access network on a bipartite graph.
+
+The model and its theorems are those of Borst, den Hollander, Nardi and Sfragara, "Wireless
+random-access networks with bipartite interference graphs". Start from :func:`analyze`.
+
+>>> import symbolic_transition as st
+>>> a = st.analyze(st.graphs.paper_example())
+>>> a.d_star, a.clock.mean()
+(2, 3/2)
+"""
+
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `--help` does not wait for sympy and no extra is needed early.
+_MODULES = ("graphs", "plot", "strategies", "symbols", "tex")
+_HOMES = {
+    "Analysis": "_api.analysis",
+    "Formula": "_formulas.formula",
+    "GraphError": "_errors",
+    "InterferenceGraph": "_graph.interference",
+    "Limits": "_readers",
+    "Regime": "_formulas.regime",
+    "Signature": "_formulas.signature",
+    "TooLarge": "_errors",
+    "analyze": "_api.analysis",
+    "compare": "_api.comparison",
+    "ensemble": "_api.ensembles",
+    "find_counterexample": "_api.search",
+    "prefactor": "_formulas.fork",
+    "read_graph": "_readers",
+    "read_graphs": "_readers",
+    "simulate": "_evidence.simulation",
+    "verify": "_api.verification",
+    "write_graph": "_readers",
+}
+
+
+def __getattr__(name: str) -> _Any:
+    if name in _MODULES:
+        return _import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*_MODULES, *_HOMES, "__version__"])

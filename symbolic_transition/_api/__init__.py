@@ -1,0 +1,1 @@
+"""The entry points that tie the lower layers together."""

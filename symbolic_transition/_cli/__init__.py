@@ -1,0 +1,44 @@
+"""The command line: arguments and printing, nothing else.
+
+Each command is the ``command`` of the module with its name. Those modules import the library
+inside the command's body, so that ``--help`` does not wait for sympy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from .. import __version__
+from .._errors import MissingExtra, TooLarge
+
+_COMMANDS = ("analyze", "paths", "report", "plot", "verify", "simulate", "ensemble")
+
+
+class _Refusal(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in _COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader, such as `head`, has had enough
+        except (ValueError, TooLarge, MissingExtra, OSError) as error:
+            raise _Refusal(str(error)) from None
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def main() -> None:
+    """Exact formulas for the transition time of a random-access network on a bipartite graph."""

@@ -1,0 +1,1 @@
+"""The validated graph, and the ways of building one."""

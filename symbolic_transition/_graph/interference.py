@@ -1,0 +1,172 @@
+"""The bipartite interference graph, with its sides stated."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from .._errors import GraphError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Node = Hashable
+Forks = tuple[tuple[int, ...], ...]
+
+
+class InterferenceGraph:
+    """An immutable bipartite graph. U is the side that is active at first, and V takes over.
+
+    ``forks`` maps each node of V to its neighbours in U, and ``extra_U`` lists nodes of U that
+    may have no neighbour. Each side has its own names, so U's ``1`` is not V's ``1``. Nodes keep
+    the order in which they were given. Raises :class:`GraphError` for anything else.
+
+    >>> graph = InterferenceGraph({1: [1, 2], 2: [2, 3]})
+    >>> graph.U, graph.V, graph.neighbors(2)
+    ((1, 2, 3), (1, 2), (2, 3))
+    """
+
+    _U: tuple[Node, ...]
+    _V: tuple[Node, ...]
+    _forks: Forks  # for each node of V, the rising positions of its neighbours in U
+    _notes: tuple[str, ...]
+
+    def __init__(self, forks: Mapping[Any, Iterable[Any]], extra_U: Iterable[Any] = ()) -> None:
+        if not isinstance(forks, Mapping):
+            raise GraphError(
+                f"Expected a dict from each node of V to its neighbours in U, such as "
+                f"{{'v1': ['u1', 'u2']}}, but got a {type(forks).__name__}."
+            )
+        position: dict[Node, int] = {}
+        rows = [_positions(fork, position, f"The neighbours of {v!r}") for v, fork in forks.items()]
+        _positions(extra_U, position, "extra_U")
+        self._fill(list(position), list(forks), rows, ())
+
+    @classmethod
+    def _from_indices(
+        cls,
+        U: Sequence[Node],
+        V: Sequence[Node],
+        forks: Iterable[Iterable[int]],
+        notes: Iterable[str] = (),
+    ) -> InterferenceGraph:
+        """Build from distinct names and, for each node of V, positions in ``U``."""
+        graph = cls.__new__(cls)
+        graph._fill(U, V, forks, notes)
+        return graph
+
+    def _fill(
+        self,
+        U: Sequence[Node],
+        V: Sequence[Node],
+        forks: Iterable[Iterable[int]],
+        notes: Iterable[str],
+    ) -> None:
+        if not V:
+            raise GraphError("The graph has no node in V, so nothing can switch on. Add one.")
+        rows = tuple(tuple(sorted(set(fork))) for fork in forks)
+        vars(self).update(_U=tuple(U), _V=tuple(V), _forks=rows, _notes=tuple(notes))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("An InterferenceGraph cannot be changed. Build a new one.")
+
+    @property
+    def U(self) -> tuple[Node, ...]:
+        """The nodes that are active at first."""
+        return self._U
+
+    @property
+    def V(self) -> tuple[Node, ...]:
+        """The nodes that are active at the end."""
+        return self._V
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the graph was read, and what was skipped or merged. Equality ignores these."""
+        return self._notes
+
+    @cached_property
+    def _V_position(self) -> dict[Node, int]:
+        return {v: i for i, v in enumerate(self._V)}
+
+    def neighbors(self, v: Node) -> tuple[Node, ...]:
+        """The neighbours in U of the node ``v`` of V."""
+        if v not in self._V_position:
+            raise GraphError(f"{v!r} is not a node of V. For a node of U, use swap_sides() first.")
+        return tuple(self._U[u] for u in self._forks[self._V_position[v]])
+
+    def number_of_edges(self) -> int:
+        """The number of edges."""
+        return sum(map(len, self._forks))
+
+    def swap_sides(self) -> InterferenceGraph:
+        """The same graph with the roles of U and V exchanged."""
+        columns: list[list[int]] = [[] for _ in self._U]
+        for v, fork in enumerate(self._forks):
+            for u in fork:
+                columns[u].append(v)
+        notes = (*self._notes, "U and V were then swapped.") if self._notes else ()
+        return self._from_indices(self._V, self._U, columns, notes)
+
+    def to_networkx(self) -> nx.Graph:
+        """A networkx graph with ``bipartite=0`` on U and ``bipartite=1`` on V.
+
+        If a name stands on both sides, all nodes become pairs ``("U", name)`` and ``("V", name)``.
+        """
+        import networkx as nx
+
+        U, V = self._U, self._V
+        if None in U or None in V or not set(U).isdisjoint(V):
+            U, V = tuple(("U", u) for u in U), tuple(("V", v) for v in V)
+        graph = nx.Graph()
+        graph.add_nodes_from(U, bipartite=0)
+        graph.add_nodes_from(V, bipartite=1)
+        graph.add_edges_from((U[u], v) for v, f in zip(V, self._forks, strict=True) for u in f)
+        return graph
+
+    def _content(self) -> Hashable:
+        return frozenset(self._U), frozenset((v, frozenset(self.neighbors(v))) for v in self._V)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, InterferenceGraph):
+            return NotImplemented
+        return self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def __repr__(self) -> str:
+        edges = self.number_of_edges()
+        if len(self._U) + len(self._V) + edges > 60:
+            return f"<InterferenceGraph: |U| = {len(self._U)}, |V| = {len(self._V)}, {edges} edges>"
+        forks = {v: list(self.neighbors(v)) for v in self._V}
+        extra = f", extra_U={list(lone)!r}" if (lone := isolated_U(self)) else ""
+        return f"InterferenceGraph({forks!r}{extra})"
+
+
+def isolated_U(graph: InterferenceGraph) -> tuple[Node, ...]:
+    """The nodes of U that have no neighbour."""
+    used = set().union(*graph._forks)
+    return tuple(u for i, u in enumerate(graph.U) if i not in used)
+
+
+def _positions(nodes: Any, position: dict[Node, int], what: str) -> list[int]:
+    """Number the nodes in ``position``, adding those that are new."""
+    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+        raise GraphError(f"{what} must be a list of nodes, such as [{nodes!r}], not {nodes!r}.")
+    if isinstance(nodes, set | frozenset):
+        nodes = sorted(nodes, key=_stable_key)  # a set's own order changes with the hash seed
+    elif isinstance(nodes, Mapping):
+        nodes = [u for u, weight in nodes.items() if weight != 0]
+    try:
+        return [position.setdefault(u, len(position)) for u in nodes]
+    except TypeError:
+        raise GraphError(
+            f"{what} must be hashable names, such as strings, numbers or tuples."
+        ) from None
+
+
+def _stable_key(node: Node) -> tuple[int, str]:
+    text = repr(sorted(map(_stable_key, node))) if isinstance(node, frozenset) else repr(node)
+    return len(text), text

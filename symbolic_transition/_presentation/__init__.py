@@ -1,0 +1,1 @@
+"""Tables, TikZ figures and the report."""
