@@ -1,21 +1,52 @@
 """Python objects as interference graphs."""
 
-from collections.abc import Iterable
+import os
+import sys
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import networkx as nx
-
+from .._errors import GraphError
+from .attributed import from_attributed
 from .interference import InterferenceGraph
+from .sides import checked, named_nodes
+from .square import settled
 
 
 def as_graph(source: Any, U: Iterable[Any] | None = None) -> InterferenceGraph:
-    """The graph that ``source`` describes."""
+    """The graph that ``source`` describes.
+
+    ``U`` names a node of U in each component of a source without sides. Where the source states
+    its sides, ``U`` must agree with them. Raises :class:`GraphError` rather than guess.
+    """
+    named = named_nodes(U)
     if isinstance(source, InterferenceGraph):
-        return source
-    if isinstance(source, nx.Graph):
-        side = dict(source.nodes(data="bipartite"))
-        return InterferenceGraph(
-            {v: list(source[v]) for v in source if side[v] == 1},
-            [u for u in source if side[u] == 0],
-        )
-    return InterferenceGraph(source)
+        return checked(source, named)
+    if _is(source, "networkx", "Graph"):
+        nodes, edges = list(source.nodes(data=True)), source.edges(data="weight")
+        return from_attributed(nodes, edges, named, [], directed=source.is_directed())
+    if _is(source, "pandas", "DataFrame"):
+        from .arrays import from_frame
+
+        return from_frame(source, named)
+    if _is(source, "numpy", "ndarray"):
+        from .arrays import from_array
+
+        return from_array(source, named)
+    if _is(source, "scipy.sparse", "sparray") or _is(source, "scipy.sparse", "spmatrix"):
+        from .arrays import from_sparse
+
+        return from_sparse(source, named)
+    if isinstance(source, Mapping):  # last, since some sparse matrices are dicts too
+        return settled(InterferenceGraph(source), named, [], remedy=None)
+    if isinstance(source, str | bytes | os.PathLike):
+        raise GraphError("Expected a graph, not a file name. Load the file with read_graph(path).")
+    raise GraphError(
+        f"Cannot use a {type(source).__name__} as a graph. Give a dict from each node of V to its "
+        f"neighbours in U, a networkx graph (networkx.Graph(edges)), a biadjacency matrix "
+        f"(numpy.array(rows)) or a pandas frame."
+    )
+
+
+def _is(source: Any, module: str, name: str) -> bool:
+    """``isinstance`` without an import: a library that is not loaded has no instances."""
+    return isinstance(source, getattr(sys.modules.get(module), name, ()))

@@ -1,0 +1,78 @@
+"""Graphs whose nodes carry attributes: networkx, GraphML, GML and node-link JSON."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from .._errors import GraphError
+from .interference import InterferenceGraph, Node
+from .sides import Named, split, zero_notes
+from .values import is_edge
+from .wording import shown
+
+SIDE_ATTRIBUTES = ("bipartite", "type")
+_SIDES = {"0": 0, "0.0": 0, "false": 0, "u": 0, "1": 1, "1.0": 1, "true": 1, "v": 1}
+
+
+def from_attributed(
+    nodes: Sequence[tuple[Node, Mapping[str, Any]]],
+    edges: Iterable[tuple[Node, Node, Any]],
+    named: Named,
+    notes: Iterable[str],
+    *,
+    directed: bool,
+    labels: Sequence[Any] | None = None,
+) -> InterferenceGraph:
+    """Build from (id, attributes) and (id, id, weight). Distinct ``labels`` replace the ids."""
+    position: dict[Node, int] = {}
+    for place, (node, _) in enumerate(nodes):
+        if position.setdefault(node, place) != place:
+            raise GraphError(
+                f"The id {shown(node)} is used for two nodes, so its edges could belong to "
+                f"either. Give each node its own id."
+            )
+    pairs, zeros = [], 0
+    for a, b, weight in edges:
+        if a not in position or b not in position:
+            raise GraphError(
+                f"An edge ends at {shown(b if a in position else a)}, which is not among the "
+                f"nodes. Add that node or correct the edge."
+            )
+        if is_edge(weight, (a, b)):
+            pairs.append((position[a], position[b]))
+        else:
+            zeros += 1
+
+    notes = [*notes, *zero_notes(zeros)]
+    if directed:
+        notes.append("Ignored the direction of the edges.")
+    names: Sequence[Node] = list(position)
+    if labels and None not in labels and len(set(labels)) == len(labels):
+        names = labels
+    return split(names, pairs, named, notes, _stated_sides(nodes, pairs, named, notes))
+
+
+def _stated_sides(
+    nodes: Sequence[tuple[Node, Mapping[str, Any]]],
+    pairs: list[tuple[int, int]],
+    named: Named,
+    notes: list[str],
+) -> list[int | None] | None:
+    for key in SIDE_ATTRIBUTES:
+        values = [attributes.get(key) for _, attributes in nodes]
+        sides = [None if value is None else _SIDES.get(str(value).lower()) for value in values]
+        odd = [v for v, side in zip(values, sides, strict=True) if v is not None and side is None]
+        if key == "type":  # igraph's name for the side, but many files use it for other things
+            if None in sides or any(sides[a] == sides[b] for a, b in pairs):
+                continue
+        elif odd:
+            if named is None:
+                raise GraphError(
+                    f"A node has bipartite={shown(odd[0])}, which does not say whether it is in U. "
+                    f"Use 0 for U and 1 for V, or name nodes of U with U=[...] (--U NODE ...)."
+                )
+            notes.append("Ignored 'bipartite', whose values are not 0 and 1.")
+            continue
+        if any(side is not None for side in sides):
+            notes.append(f"U is the nodes with {key}={'0' if key == 'bipartite' else 'false'}.")
+            return sides
+    return None

@@ -1,0 +1,160 @@
+"""From lines of text to rows of cells: separators, quotes, comments and empty rows."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from .._errors import GraphError
+from .._graph.values import nonzero
+from .._graph.wording import counted, shown
+from .options import Options
+from .text import Line, lines_of
+
+Row = tuple[str, ...]
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_QUOTED = re.compile(r'"[^"]*"')
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\([^()]*+\))(?!\S)|(\S+)')
+_TUPLES = re.compile(r"\s*\([^()]*\)\s+\S|\s*[^\s,;]+\s+\([^()]*,[^()]*\)(\s+[-\d.e]+)?\s*$")
+_ATTRIBUTES = re.compile(r"""[\s,;|]"?\{(?=\}|['"])""")
+_WEIGHT = re.compile(r"""['"]weight['"]+: *(?:np\.\w+\()?['"]*([^,})'"]*)""")
+
+
+@dataclass
+class Table:
+    """Rows of cells, each with the number of its line. Empty cells at a row's end are kept."""
+
+    rows: list[Row]
+    numbers: list[int]
+    separator: str
+    comments: list[Line]
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def separated_by(self) -> str:
+        """The separator in words."""
+        return f"separated by {_SEPARATORS[self.separator]}"
+
+    def line(self, index: int) -> Line:
+        """A row as text, for a message."""
+        return self.numbers[index], self.separator.join(self.rows[index])
+
+    def quote(self, index: int) -> str:
+        """A row and its place, for a message."""
+        return f"line {self.numbers[index]}, {shown(self.line(index)[1])}"
+
+    def drop_first(self, count: int = 1) -> None:
+        """Remove rows from the top."""
+        del self.rows[:count], self.numbers[:count]
+
+    def usual_width(self) -> int:
+        """The commonest number of cells in a row; the later rows break a tie."""
+        return Counter(map(len, reversed(self.rows))).most_common(1)[0][0]
+
+
+def read_table(text: str, options: Options, separator: str | None = None) -> Table:
+    """Split the text into cells."""
+    if text.count("\n") - text.count("\n\n") > options.limits.edges + 10_000 + len(text) // 1000:
+        raise options.too_many("edges", "lines")
+    numbers, lines, comments = [], [], []
+    for number, line in lines_of(text, options):
+        if line.lstrip().startswith(("#", "%", "//")):
+            comments.append((number, line.strip()))
+        else:
+            numbers.append(number)
+            lines.append(_weight_only(line) if "{" in line else line)
+    if lines and (hint := re.fullmatch(r'"?sep=([\t;|,])"?\s*', lines[0], re.IGNORECASE)):
+        separator = hint[1]  # Excel's own way to state it
+        del numbers[0], lines[0]
+    separator = separator or _separator(lines[:100] + lines[100:][-100:])
+
+    table = Table([], [], separator, comments)
+    for number, line in zip(numbers, lines, strict=True):
+        row = _words(line) if separator == " " else _cells(line, separator, number)
+        if any(row):
+            table.rows.append(row)
+            table.numbers.append(number)
+    if not table.rows:
+        raise GraphError("The file is empty but for comments and separators. Add the edges.")
+    if comments:
+        table.notes.append(_comment_note(table))
+    return table
+
+
+def _weight_only(line: str) -> str:
+    """The line with networkx's dict of attributes replaced by the weight in it."""
+    match = _ATTRIBUTES.search(line)
+    if match is None or not line.rstrip().endswith(("}", '}"')):
+        return line
+    weight = _WEIGHT.search(line, match.start())
+    if weight is None or weight[1] == "None":
+        return line[: match.start()]
+    return line[: match.start() + 1] + weight[1]
+
+
+def _separator(sample: list[str]) -> str:
+    bare = [_QUOTED.sub("q", line) for line in sample]
+    if all(_TUPLES.match(line) for line in bare):
+        return " "
+    share = {mark: sum(mark in line for line in bare) for mark in "\t;|,"}
+    most = max(share.values())
+    best = next(mark for mark in share if share[mark] >= 0.8 * most)
+    if not share[best] or (2 * share[best] <= len(bare) and best not in bare[-1]):
+        return " "
+    if best == "\t":
+        if share[","] == len(bare) and all(",\t" in line for line in bare):
+            return ","
+        cells = [cell.strip() for line in bare for cell in line.strip().split("\t")]
+        spaced = [cell for cell in cells if " " in cell]
+        if share[best] < len(bare) and len({len(line.split()) for line in bare}) == 1:
+            return " "  # tabs in some lines and spaces in others
+        if spaced and all(nonzero(cell) is not None for cell in cells):
+            return " "
+    if best == "," and all(
+        re.fullmatch(r"\s*([^\s,]+\s+){2,}-?\d+(,\d+)?\s*", line) for line in bare[len(bare) > 1 :]
+    ):
+        raise GraphError(
+            f"In {shown(sample[-1])} the comma may separate two names, or be a decimal comma in a "
+            f"weight. Put the names in double quotes, or separate the columns by tabs."
+        )
+    return best
+
+
+def _words(line: str) -> Row:
+    if '"' in line or "(" in line:
+        words = [a.replace('""', '"') or b or c for a, b, c in _WORD.findall(line)]
+    else:
+        words = line.split()
+    if "#" in words[2:]:
+        del words[words.index("#", 2) :]
+    return tuple(words)
+
+
+def _cells(line: str, separator: str, number: int) -> Row:
+    if '"' not in line:
+        return tuple(map(str.strip, line.split(separator)))
+    try:
+        # The reader takes the second line only if the first ends inside quotes.
+        reader = csv.reader([line, ""], delimiter=separator, skipinitialspace=True)
+        cells = next(reader)
+    except csv.Error:
+        raise GraphError(f"Line {number} has a cell too long for a name. Shorten it.") from None
+    if reader.line_num > 1:
+        raise GraphError(
+            f"Line {number}, {shown(line)}, opens a quote and does not close it. Close the quote, "
+            f"and keep each row on one line."
+        )
+    return tuple(map(str.strip, cells))
+
+
+def _comment_note(table: Table) -> str:
+    note = f"Skipped {counted(len(table.comments), 'comment line')}."
+    for number, line in table.comments:
+        cells = line.split(None if table.separator == " " else table.separator)
+        if cells[0].strip("#%/") and len(cells) == len(table.rows[-1]):
+            return (
+                f"{note} Line {number}, {shown(line)}, is one of them: if it holds data, put its "
+                f"first name in double quotes."
+            )
+    return note

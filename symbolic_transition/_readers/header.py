@@ -1,0 +1,106 @@
+"""Whether the first row of an edge list is a header or an edge."""
+
+import re
+
+from .._errors import GraphError
+from .._graph.pairs import end_columns, word
+from .._graph.values import nonzero, truth
+from .cells import Row, Table
+from .options import Options
+
+_YES, _NO = "header=True (--header)", "header=False (--no-header)"
+_USUAL = re.compile(
+    r"(node|vertex|col|column|var|field|id|name|side|mode|set|part)(id|name)?[012ab]?"
+    r"|left|right|top|bottom|row|head|tail|start|end|transmitter|receiver|sender|tx|rx"
+    r"|(user|item|actor|movie|event|person|group|author|paper|plant|pollinator|host)s?(id)?"
+)
+
+
+def take_header(table: Table, options: Options) -> Row | None:
+    """Remove the header from the table and return it, if there is one."""
+    if options.header is False:
+        return None
+    if options.header or _is_header(table):
+        table.notes.append(f"Took {table.quote(0)} as the header.")
+        header = table.rows[0]
+        table.drop_first()
+        return header
+    for number, line in reversed(table.comments):
+        if number < table.numbers[0]:  # numpy and SNAP write the header as the last comment
+            titles = line.lstrip("#%/ ").split(None if table.separator == " " else table.separator)
+            if len(titles) == len(table.rows[0]) and end_columns(titles):
+                table.notes.append(f"Took the comment on line {number} as the header.")
+                return tuple(titles)
+            break
+    return None
+
+
+def _is_header(table: Table) -> bool:
+    first, rest = table.rows[0], table.rows[1:]
+    if len(first) < 2:
+        return False
+    if not first[0] and len(first) > 2:
+        return True
+    others = {cell for row in rest if row != first for cell in row[:2]}
+    alone = others.isdisjoint(first[:2])
+    if end_columns(first):
+        if alone or len(first[0]) > 1 or len(first) > 2 or first[0].isupper():
+            return True
+        raise _doubt(table, "its names also stand in other rows")
+    if not rest:
+        return False
+    if len(first) > 2 and first[2] and truth(first[2]) is None and len(rest[0]) > 2:
+        if truth(rest[0][2]) is not None and alone:
+            return True
+    if _gives_sizes(first, rest):
+        raise _doubt(table, "it seems to give the numbers of nodes and edges")
+    if not alone or not all(first[:2]):
+        return False
+
+    # The row shares no name with any other, as a header would not.
+    sample = [row for row in rest[:1000] if len(row) > 1]
+    if all(_USUAL.fullmatch(word(cell)) for cell in first[:2]) and not any(
+        _USUAL.fullmatch(word(row[0])) for row in sample
+    ):
+        return True
+    if len(first) > 2 and nonzero(first[2]) is not None and first[:3] != ("0", "1", "2"):
+        return False
+    unlike = [_shape(first[i]) not in {_shape(row[i]) for row in sample} for i in (0, 1)]
+    digits = [any(map(str.isdecimal, first[i])) for i in (0, 1)]
+    numbered = [all(any(map(str.isdecimal, row[i])) for row in sample) for i in (0, 1)]
+    if first[:2] in (("0", "1"), ("V1", "V2"), ("X1", "X2")) and all(unlike):
+        return True  # the titles that pandas and R make up
+    if not any(digits) and all(numbered) and len(sample) > 2:
+        table.notes.append(f"If the first row is an edge, give {_NO}.")
+        return True
+    if (any(digits) and not all(unlike)) or (
+        len(first[0]) == len(first[1]) == 1 and not any(unlike)
+    ):
+        return False
+    gap = table.numbers[1] > table.numbers[0] + 1
+    if (table.separator != " " or gap) and len(others - {""}) < 2 * len(rest):
+        raise _doubt(table, "its names stand nowhere else")
+    table.notes.append(f"Took {table.quote(0)} as an edge. If it is a header, give {_YES}.")
+    return False
+
+
+def _shape(name: str) -> str:
+    """The name without its particulars: ``u12`` and ``u3`` agree, and so do ``a`` and ``b``."""
+    return "letter" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
+
+
+def _gives_sizes(first: Row, rest: list[Row]) -> bool:
+    """Whether the row reads as "nodes edges" or "U V edges" for the rows below."""
+    if len(rest) < 3 or first[-1] != str(len(rest)) or not all(map(str.isdecimal, first)):
+        return False
+    if len(first) != len(rest[0]):
+        return True
+    fresh = all(row[1:2] != first[1:2] for row in rest)
+    return fresh and len(first[0]) < 12 and int(first[0]) >= len({row[0] for row in rest})
+
+
+def _doubt(table: Table, reason: str) -> GraphError:
+    return GraphError(
+        f"The first row ({table.quote(0)}) may be a header or an edge: {reason}. "
+        f"Give {_YES} to skip it, or {_NO} to keep it."
+    )

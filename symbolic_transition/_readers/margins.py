@@ -1,0 +1,68 @@
+"""What surrounds a table in a spreadsheet: titles above it, empty columns, totals."""
+
+from .._errors import GraphError
+from .._graph.pairs import end_columns, word
+from .._graph.values import nonzero
+from .._graph.wording import shown
+from .cells import Row, Table
+
+_MOST_TITLES = 20
+_TOTALS = {"total", "totals", "grandtotal", "sum", "sums", "rowsum", "colsum", "abundance"}
+
+
+def trim(table: Table) -> None:
+    """Remove the titles above the table, and the columns that are empty throughout."""
+    if titles := _count_titles(table):
+        more = f", and {titles - 1} more" if titles > 1 else ""
+        table.notes.append(f"Skipped the title on {table.quote(0)}{more}.")
+        table.drop_first(titles)
+    first = table.rows[0]
+    empty = {i for i, cell in enumerate(first) if not cell}
+    empty.update(range(len(first), max(map(len, table.rows))))
+    for row in table.rows:
+        if not empty:
+            return
+        empty.difference_update(i for i, cell in enumerate(row) if cell)
+    if empty and not any(nonzero(cell) is not None for cell in first[:1] * (len(first) > 3)):
+        table.rows = [tuple(c for i, c in enumerate(row) if i not in empty) for row in table.rows]
+
+
+def _count_titles(table: Table) -> int:
+    rows, width = table.rows, _filled(table.rows[-1])
+    top = range(min(_MOST_TITLES, len(rows) - 1))
+
+    def gap_after(i: int) -> bool:
+        return table.numbers[i + 1] > table.numbers[i] + 1
+
+    def is_prose(row: Row) -> bool:
+        if all(nonzero(cell) is not None for cell in row if cell):
+            return False
+        if table.separator != " " or len(row) == 1:
+            return _filled(row) == 1 and bool(row[0] or not row[-1]) and table.usual_width() > 1
+        return len(row) > 2 and len(row) not in (width, width - 1) and nonzero(row[2]) is None
+
+    header = next((i for i in top if end_columns(rows[i])), 0)
+    if header and not {cell for row in rows[:header] for cell in row[:2] if cell} & {
+        cell for row in rows[header:] for cell in row[:2]
+    }:
+        odd = all(_filled(row) != _filled(rows[header]) for row in rows[:header])
+        if odd or (gap_after(header - 1) and not gap_after(header)):
+            return header
+    count = next((i for i in top if not is_prose(rows[i])), len(top))
+    if table.separator == " ":  # a name with a space in it looks like prose too, so ask for a gap
+        while count and not gap_after(count - 1):
+            count -= 1
+    return count
+
+
+def _filled(row: Row) -> int:
+    return len(row) - row.count("")
+
+
+def refuse_total(name: str, where: str) -> None:
+    """Refuse a row or column whose name says that it sums up the others."""
+    if word(name) in _TOTALS:
+        raise GraphError(
+            f"{where} is called {shown(name)}, so it seems to hold totals and not to be a node. "
+            f"Delete it, or rename it if it is a node."
+        )

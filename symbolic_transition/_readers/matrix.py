@@ -1,0 +1,135 @@
+"""Biadjacency matrices as text, with or without names for the rows and columns."""
+
+from collections.abc import Sequence
+
+from .._errors import GraphError
+from .._graph.interference import InterferenceGraph, Node
+from .._graph.sides import Edges, checked, joined
+from .._graph.square import ROWS_ARE_U, settled
+from .._graph.values import truth
+from .._graph.wording import SEPARATE, counted, shown
+from .cells import Row, Table
+from .margins import refuse_total
+from .options import Options
+
+
+def read_matrix(table: Table, options: Options) -> InterferenceGraph:
+    """The graph with a node of U for each row, and one of V for each column."""
+    header = _take_header(table, options)
+    width = table.usual_width()
+    start = 1 if _has_row_names(table, header, width) else 0
+    if header and table.separator != " " and len(header) > width:
+        width = len(header)
+    if header and len(header) not in (width, width - start):
+        raise GraphError(
+            f"The header has {counted(len(header), 'cell')}, but the rows have {width}. Give each "
+            f"column one name, in double quotes if it holds the separator."
+        )
+    options.check(nodes=len(table.rows) + width - start)
+
+    edges: list[tuple[int, int]] = []
+    blanks = 0
+    for i, (number, row) in enumerate(zip(table.numbers, table.rows, strict=True)):
+        if len(row) != width:
+            raise GraphError(
+                f"The matrix is ragged: line {number} has {counted(len(row), 'cell')}, not {width}. "
+                f"Give every row a cell for each column."
+            )
+        cells = row[start:]
+        meaning = {cell: truth(cell) if cell else False for cell in dict.fromkeys(cells)}
+        if bad := [cell for cell, value in meaning.items() if value is None]:
+            raise GraphError(
+                f"Line {number} has {shown(bad[0])} in column {cells.index(bad[0]) + start + 1} of "
+                f"the matrix. Write 0 for no edge, and any other number for an edge."
+            )
+        blanks += cells.count("")
+        edges += [(i, j) for j, cell in enumerate(cells) if meaning[cell]]
+        options.check(edges=len(edges))
+
+    U: Sequence[Node] = range(1, len(table.rows) + 1)
+    V: Sequence[Node] = range(1, width - start + 1)
+    if start:
+        U = _names([row[0] for row in table.rows], "The row on line", table.numbers)
+    if header:
+        V = _names(header[len(header) - len(V) :], "Column", range(start + 1, width + 1))
+    named = {(1, 1): "rows and columns", (1, 0): "rows", (0, 1): "columns"}.get(
+        (start, bool(header))
+    )
+    how = f"with names for its {named}" if named else "without names"
+    notes = [f"Read as a matrix {how}, {table.separated_by}.", *table.notes]
+    if blanks:
+        notes.append(f"Took {counted(blanks, 'empty cell')} as no edge.")
+    return from_entries(
+        U, V, edges, options, notes, labelled=bool(header) and not str(V[0]).isdecimal()
+    )
+
+
+def from_entries(
+    U: Sequence[Node],
+    V: Sequence[Node],
+    edges: Edges,
+    options: Options,
+    notes: list[str],
+    *,
+    labelled: bool = False,
+) -> InterferenceGraph:
+    """The graph of a matrix from any file, unless that may be a plain adjacency matrix."""
+    if options.separate_names:
+        return checked(joined(U, V, edges, [*notes, ROWS_ARE_U]), options.U)
+    graph = joined(U, V, edges, notes)
+    return settled(graph, options.U, [ROWS_ARE_U], remedy=SEPARATE, labelled=labelled)
+
+
+def _take_header(table: Table, options: Options) -> Row | None:
+    first, titled = table.rows[0], options.header
+    if titled is None:
+        words = sum(truth(cell) is None for cell in first[1:] if cell)
+        below = {row[0] for row in table.rows[1:]}
+        corner = not first[0] and "" not in below and all(first[1:])
+        short = len(first) == table.usual_width() - 1 and all(truth(c) is None for c in below)
+        # A name and then 1, 2, 3 or 0, 1, 2 may be a row of counts, but is seldom meant as one.
+        counting = len(first) > 2 and any(
+            first[skip:] == tuple(map(str, range(low, low + len(first) - skip)))
+            for skip in (0, 1)
+            for low in (0, 1)
+            if len(first) - skip + low > 2
+        )
+        titled = corner or short or 2 * words >= max(len(first) - 1, 1)
+        if counting and not titled:
+            raise GraphError(
+                f"The first row ({table.quote(0)}) may number the columns or hold counts. Give "
+                f"header=True (--header) or header=False (--no-header)."
+            )
+    if not titled:
+        return None
+    table.drop_first()
+    if not table.rows:
+        raise GraphError("The matrix is empty below its header. Add a row for each node of U.")
+    return first
+
+
+def _has_row_names(table: Table, header: Row | None, width: int) -> bool:
+    names = [row[0] for row in table.rows]
+    if header and (not header[0] or len(header) == width - 1):
+        return True
+    if 2 * sum(truth(name) is None for name in names if name) > len(names):
+        return True
+    if len(names) > 2 and len(set(names)) == len(names) and all(map(str.isdecimal, names)):
+        counting = names[:3] in (["0", "1", "2"], ["1", "2", "3"])
+        if counting or all(cell in ("0", "1", "") for row in table.rows for cell in row[1:]):
+            raise GraphError(
+                "The first column may number the rows or hold counts. If it numbers them, start "
+                "the file with a header whose first cell is empty. If not, write its counts as 1."
+            )
+    return False
+
+
+def _names(cells: Sequence[str], what: str, places: Sequence[int]) -> list[str]:
+    seen: set[str] = set()
+    for name, place in zip(cells, places, strict=True):
+        refuse_total(name, f"{what} {place}")
+        if not name or name in seen:
+            fault = f"repeats the name {shown(name)}" if name else "has no name"
+            raise GraphError(f"{what} {place} {fault}. Give each node a name of its own.")
+        seen.add(name)
+    return list(cells)

@@ -1,0 +1,82 @@
+"""A table of text: is it an edge list or a biadjacency matrix?"""
+
+from .._errors import GraphError
+from .._graph.interference import InterferenceGraph
+from .._graph.pairs import end_columns, weight_column
+from .._graph.values import nonzero, truth
+from .._graph.wording import use_format
+from .cells import Row, Table, read_table
+from .edge_list import read_edge_list
+from .margins import trim
+from .matrix import read_matrix
+from .options import Options
+
+_BITS = {"0", "1", "0.0", "1.0", "0.000000000000000000e+00", "1.000000000000000000e+00"}
+
+
+def read(text: str, options: Options) -> InterferenceGraph:
+    """Read an edge list or a matrix, whichever the options or the cells say it is."""
+    table = read_table(text, options)
+    trim(table)
+    matrix = options.format == "matrix" if options.format else _is_matrix(table, options)
+    return read_matrix(table, options) if matrix else read_edge_list(table, options)
+
+
+def _is_matrix(table: Table, options: Options) -> bool:
+    first, width = table.rows[0], table.usual_width()
+    if end_columns(first) or width < 2:
+        return False
+    titled = options.header
+    if titled is None:
+        titled = not first[0] or any(cell and truth(cell) is None for cell in first[1:])
+    body = table.rows[1:] if titled else table.rows
+    cells = {cell for row in body[:2000] for cell in row[1:]} - {""}
+    words = {cell for cell in cells if truth(cell) is None}
+    if not body or (words and _mostly_words(body, words)):
+        return False
+
+    names = [row[0] for row in body]
+    distinct = len(set(names)) == len(names)
+    bits = all(cell in _BITS or nonzero(cell) is None for cell in cells)
+    if titled and (not first[0] or len(first) == width - 1):  # a corner, empty or left out
+        if not bits and width in (3, 4) and names[:3] in (["0", "1", "2"], ["1", "2", "3"]):
+            raise _either("numbered rows of numbers")
+        return True
+    if width == 2:
+        if (cells | set(names)) <= _BITS or (cells <= _BITS and distinct and "0" in cells):
+            raise _either("two columns with entries 0 and 1")
+        return False
+    numbered = all(truth(name) is not None for name in names)
+    if (titled and weight_column(first) == 2) or not (distinct or numbered):
+        return False
+    if width > 4 or (bits and (not numbered or set(names) <= _BITS or width > 3)):
+        return True
+    if not all(_whole(row) for row in body[:2000]):
+        return True
+    if not numbered:
+        raise _either(f"a name and {width - 1} numbers in each row")
+    if options.separate_names or options.U or not any("0" in row[:2] for row in body):
+        table.notes.append(f"If this is a matrix of counts, give {use_format('matrix')}.")
+        return False
+    raise _either(f"{width} columns of numbers")
+
+
+def _mostly_words(body: list[Row], words: set[str]) -> bool:
+    """Whether some column after the first holds names, rather than numbers with a slip in them."""
+    sample = body[:2000]
+    return any(
+        2 * sum(len(row) > column and row[column] in words for row in sample) >= len(sample)
+        for column in (1, 2)
+    )
+
+
+def _whole(row: Row) -> bool:
+    """Whether the row's first two cells could be names: they are words or whole numbers."""
+    return all(cell.isdecimal() or (cell and nonzero(cell) is None) for cell in row[:2])
+
+
+def _either(what: str) -> GraphError:
+    return GraphError(
+        f"The table has {what}, so it may be an edge list or a biadjacency matrix. Give "
+        f"{use_format('edgelist')} or {use_format('matrix')}."
+    )

@@ -1,0 +1,160 @@
+"""From a path to lines of text: standard input, gzip, encodings and line ends."""
+
+import codecs
+import gzip
+import io
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from .._errors import GraphError
+from .._graph.wording import shown
+from .options import Options
+
+Line = tuple[int, str]  # its number from 1, and its text
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"BZh91": "compressed with bzip2. Unpack it first",
+    b"\xfd7zXZ": "compressed with xz. Unpack it first",
+    b"\x1f\x8b": "compressed twice. Unpack it first",
+    b"\x93NUMPY": "a numpy array. Load it with numpy.load, and pass the array to analyze",
+    b"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
+}
+_DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"']([-\w]{1,40})[\"']")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_SPARE_LINES = 10_000  # for comments and titles, however low the limits are
+
+
+class _Replayed(io.RawIOBase):
+    """A stream whose first bytes were already read."""
+
+    def __init__(self, start: bytes, rest: Any) -> None:
+        self._start, self._read = start, getattr(rest, "read1", rest.read)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._start or self._read(len(buffer))
+        self._start = data[len(buffer) :]
+        buffer[: len(data)] = data[: len(buffer)]
+        return min(len(data), len(buffer))
+
+
+@contextmanager
+def opened(path: str) -> Iterator[io.BufferedIOBase]:
+    """The bytes of a file, or of standard input for ``-``, with gzip undone."""
+    try:
+        with ExitStack() as stack:
+            raw = _standard_input() if path == "-" else stack.enter_context(open(path, "rb"))
+            start = raw.read(2)
+            stream = io.BufferedReader(_Replayed(start, raw))
+            yield gzip.GzipFile(fileobj=stream) if start == b"\x1f\x8b" else stream
+    except (gzip.BadGzipFile, zlib.error, EOFError):
+        raise GraphError("The gzip data is damaged or cut short. Fetch the file again.") from None
+    except OSError as error:
+        raise GraphError(f"Cannot read it: {error.strerror or error}. Check the path.") from error
+
+
+def _standard_input() -> Any:
+    if sys.stdin is None:
+        raise GraphError("It is closed. Give a file name, or pipe a graph in.")
+    return getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+
+
+def read_text(start: bytes, stream: io.BufferedIOBase, options: Options) -> tuple[str, list[str]]:
+    """All the text, with plain line ends, and a note if its encoding is not UTF-8."""
+    data = bytearray(start)
+    while len(data) <= options.limits.bytes and (block := stream.read(1 << 20)):
+        data += block
+    options.check(bytes=len(data))
+    for magic, what in _NOT_TEXT.items():
+        if data.startswith(magic):
+            raise GraphError(f"The file is {what}.")
+    text, encoding = _decoded(data)
+    del data
+    if "\0" in text or _CONTROL.search(text, 0, 1 << 16):
+        raise GraphError("The file is not text. Unpack it, or save it as text, such as CSV.")
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = text.replace("\r", "\n").removesuffix("\x1a")
+    if not text or text.isspace():
+        raise GraphError("The file is empty. Give a file with at least one edge.")
+    return text, [] if encoding == "UTF-8" else [f"Read the text as {encoding}."]
+
+
+def _decoded(data: bytearray) -> tuple[str, str]:
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if not encodings and max(even, odd) > 4 * min(even, odd) + 1:
+        encodings = ["UTF-16-BE" if even > odd else "UTF-16-LE"]
+    if not encodings:
+        declared = [match[1].decode()] if (match := _DECLARED.match(data)) else []
+        declared = [name for name in declared if not name.lower().startswith(("utf", "puny"))]
+        # Latin-1 takes any bytes, and keeps distinct names distinct.
+        encodings = ["UTF-8", *declared, "Windows-1252", "Latin-1"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding)
+        except (UnicodeError, LookupError):
+            continue
+        if encoding != "UTF-8" and _mixes_in_utf8(data, encoding):
+            break
+        return text, encoding
+    raise GraphError("The text is damaged, or mixes encodings. Save the file again as UTF-8.")
+
+
+def _mixes_in_utf8(data: bytearray, encoding: str) -> bool:
+    """Whether a letter is written in two encodings, which would split one node in two."""
+    if encoding not in ("Windows-1252", "Latin-1"):
+        return False
+    letters = set(data.decode("UTF-8", "surrogateescape"))
+    return any(
+        chr(0xDC00 + code) in letters and chr(code) in letters for code in range(0xC0, 0x100)
+    )
+
+
+def lines_of(text: str, options: Options) -> Iterator[Line]:
+    """The lines that are not blank. Spaces and tabs at their ends are kept."""
+    if text.count("\n") > 2 * (options.limits.edges + options.limits.nodes) + _SPARE_LINES:
+        raise options.too_many("edges", "lines")
+    number = start = 0
+    while start < len(text):  # a block at a time, so that the lines are never all in memory
+        end = text.find("\n", start + (1 << 16))
+        end = len(text) if end < 0 else end
+        for line in text[start:end].split("\n"):
+            number += 1
+            if line and not line.isspace():
+                if len(line) > options.limits.nodes + _SPARE_LINES:
+                    _check_cells(line, options)
+                yield number, line
+        start = end + 1
+
+
+def _check_cells(line: str, options: Options) -> None:
+    most = options.limits.nodes + _SPARE_LINES
+    if max(map(line.count, ',;|\t"(')) > 2 * most or len(line.split(None, most)) > most:
+        raise options.too_many("nodes", "cells in a line")
+
+
+def whole_numbers(line: Line, words: list[str], what: str) -> list[int]:
+    """The words as numbers from 0 up. ``what`` says what the line should hold."""
+    if all(word.isdecimal() for word in words):
+        # Beyond any limit either way; the cut keeps a number of a million digits cheap.
+        return [int(word) if len(word) < 20 else 10**19 for word in words]
+    raise bad_line(line, what)
+
+
+def bad_line(line: Line, what: str) -> GraphError:
+    """The error for a line that does not hold what it should."""
+    return GraphError(f"Line {line[0]} is {shown(line[1].strip())}, but should hold {what}.")
