@@ -11,7 +11,7 @@ from .._errors import GraphError
 from .interference import InterferenceGraph, Node
 from .pairs import end_columns, from_pairs, weight_column
 from .sides import Named, joined, zero_notes
-from .square import ROWS_ARE_U, settled
+from .square import settle_matrix
 from .values import is_edge
 from .wording import shown, some
 
@@ -95,13 +95,8 @@ def _matrix(
     rows: Sequence[Node], columns: Sequence[Node], cells: Any, named: Named, notes: list[str]
 ) -> InterferenceGraph:
     edges = list(zip(cells[0].tolist(), cells[1].tolist(), strict=True))
-    return settled(
-        joined(rows, columns, edges, notes),
-        named,
-        [ROWS_ARE_U],
-        remedy="all the rows as U: U=range(len(matrix)), or U=frame.index",
-        labelled=any(isinstance(row, str) for row in rows),
-    )
+    remedy = "all the rows as U: U=range(number of rows), or U=frame.index"
+    return settle_matrix(joined(rows, columns, edges, notes), named, remedy)
 
 
 def _numbers(array: Any) -> Any:

@@ -9,7 +9,7 @@ from .._errors import GraphError
 from .attributed import from_attributed
 from .interference import InterferenceGraph
 from .sides import checked, named_nodes
-from .square import settled
+from .square import settle_forks
 
 
 def as_graph(source: Any, U: Iterable[Any] | None = None) -> InterferenceGraph:
@@ -37,7 +37,7 @@ def as_graph(source: Any, U: Iterable[Any] | None = None) -> InterferenceGraph:
 
         return from_sparse(source, named)
     if isinstance(source, Mapping):  # last, since some sparse matrices are dicts too
-        return settled(InterferenceGraph(source), named, [], remedy=None)
+        return settle_forks(InterferenceGraph(source), named, remedy=None)
     if isinstance(source, str | bytes | os.PathLike):
         raise GraphError("Expected a graph, not a file name. Load the file with read_graph(path).")
     raise GraphError(

@@ -1,56 +1,85 @@
-"""A square matrix, or a dict of lists, that may be the plain adjacency of one set of nodes."""
+"""A square matrix, or a dict of lists, that may be the plain adjacency of one set of nodes.
+
+Both functions take the graph as read with two sides. Naming some of its nodes as U asks for the
+plain reading instead. ``remedy`` says how to ask for two sides outright.
+"""
+
+from collections.abc import Sequence
 
 from .._errors import GraphError
-from .interference import InterferenceGraph
+from .interference import InterferenceGraph, Node
 from .sides import Named, checked, locate, split, with_notes
 from .wording import NAME_U
 
 ROWS_ARE_U = "U is the rows of the matrix, and V its columns."
 
 
-def settled(
-    graph: InterferenceGraph,
-    named: Named,
-    reading: list[str],
-    *,
-    remedy: str | None,
-    labelled: bool = False,
-) -> InterferenceGraph:
-    """Choose between ``graph``, whose sides the notes ``reading`` explain, and a plain adjacency.
+def settle_matrix(graph: InterferenceGraph, named: Named, remedy: str) -> InterferenceGraph:
+    """The graph of a matrix whose rows are ``graph.U``. Refuses one with two likely readings."""
+    two_sided = with_notes(graph, [ROWS_ARE_U])
+    size = len(graph.V)
+    if len(graph.U) != size:
+        return checked(two_sided, named)
+    counted = [_is_numbering(side) for side in (graph.U, graph.V)]
+    place = range(size) if any(counted) else _among(graph.U, graph.V)
+    if place is None:
+        return checked(two_sided, named)
+    names = graph.U if counted[1] else graph.V
+    return _choose(graph, two_sided, names, place, named, remedy, same_names=not any(counted))
 
-    Naming some nodes as U asks for the plain reading. Otherwise a doubt is an error that offers
-    ``remedy``, or a note if that is None. ``labelled`` says that the source itself gave the names,
-    so that it is suspect for them to stand on both sides.
-    """
-    if len(graph.U) != len(graph.V) or set(graph.U) != set(graph.V):
-        return checked(with_notes(graph, reading), named)
-    place = {u: i for i, u in enumerate(graph.U)}
-    arcs = {(u, place[v]) for v, fork in zip(graph.V, graph._forks, strict=True) for u in fork}
+
+def settle_forks(
+    graph: InterferenceGraph, named: Named, remedy: str | None, reading: Sequence[str] = ()
+) -> InterferenceGraph:
+    """The graph of a dict. Without a ``remedy``, a second likely reading gets only a note."""
+    two_sided = with_notes(graph, reading)
+    place = _among(graph.U, graph.V) if len(graph.U) <= len(graph.V) else None
+    if place is None:
+        return checked(two_sided, named)
+    return _choose(graph, two_sided, graph.V, place, named, remedy, same_names=False)
+
+
+def _is_numbering(names: Sequence[Node]) -> bool:
+    return any(all(str(x) == str(i) for i, x in enumerate(names, low)) for low in (0, 1))
+
+
+def _among(U: Sequence[Node], V: Sequence[Node]) -> Sequence[int] | None:
+    """The position in ``V`` of each name of ``U``, if all have one."""
+    place = [i for i in locate(U, V) if i is not None]
+    return place if len(set(place)) == len(U) else None
+
+
+def _choose(
+    graph: InterferenceGraph,
+    two_sided: InterferenceGraph,
+    names: Sequence[Node],
+    place: Sequence[int],
+    named: Named,
+    remedy: str | None,
+    *,
+    same_names: bool,
+) -> InterferenceGraph:
+    arcs = {(place[u], v) for v, fork in enumerate(graph._forks) for u in fork}
     hollow = bool(arcs) and all(a != b for a, b in arcs)
     if named is not None:
-        if hollow and set(locate(named, graph.U)) != set(range(len(graph.U))):
-            edges = sorted({(min(arc), max(arc)) for arc in arcs})
-            plain = "Read as the plain adjacency of one set of nodes."
-            return split(graph.U, edges, named, [*graph.notes, plain])
-        return checked(with_notes(graph, reading), named)
+        if not hollow or set(locate(named, graph.U)) == set(range(len(graph.U))):
+            return checked(two_sided, named)
+        edges = sorted({(min(arc), max(arc)) for arc in arcs})
+        plain = "Read as the plain adjacency of one set of nodes."
+        return split(names, edges, named, [*graph.notes, plain])
 
-    symmetric = all((b, a) in arcs for a, b in arcs)
-    if hollow and remedy and (symmetric or labelled):
+    likely = same_names or (bool(arcs) and all((b, a) in arcs for a, b in arcs))
+    if hollow and likely and remedy:
         raise GraphError(
-            f"This is square with an empty diagonal, so it may be a plain adjacency matrix of one "
-            f"set of {len(graph.U)} nodes, or a biadjacency matrix with {len(graph.U)} on each "
-            f"side. For the first, name a node of U in each component with {NAME_U}. For the "
-            f"second, give {remedy}."
+            f"This may be the plain adjacency matrix or list of one set of {len(names)} nodes, "
+            f"since it is square with an empty diagonal, or it may have {len(graph.U)} nodes on "
+            f"each side. For one set, name a node of U in each component with {NAME_U}. For two "
+            f"sides (a biadjacency matrix), give {remedy}."
         )
-    notes = [*reading]
-    if hollow:
-        notes.append(
-            f"Each name stands for two nodes, one on each side. If this is a plain adjacency "
-            f"matrix or list, name a node of U in each component with {NAME_U}."
-        )
-    elif arcs and (symmetric or labelled) and remedy:
-        notes.append(
-            f"Each name stands for two nodes, one on each side. If this is a plain adjacency "
-            f"matrix, clear its diagonal and name nodes of U with {NAME_U}."
-        )
-    return with_notes(graph, notes)
+    if not hollow and not (likely and remedy):
+        return two_sided
+    doubt = (
+        f"Took the two sides as different nodes. If this is the plain adjacency of one set of "
+        f"nodes, {'' if hollow else 'clear its diagonal and '}name nodes of U with {NAME_U}."
+    )
+    return with_notes(two_sided, [doubt])

@@ -96,12 +96,13 @@ def _weights(
         if options.format and all(truth(row[0]) is None for row in extra):
             table.notes.append("Ignored all but the first two columns.")
             return None
+        uneven = len({len(row) - row.count("") for row in table.rows}) > 1
+        if uneven and not options.format and len({row[0] for row in table.rows}) == len(table.rows):
+            raise GraphError(
+                f"The rows differ in length, as in an adjacency list. Write one edge to a row, or "
+                f"give {use_format('edgelist')} if each row starts with one edge."
+            )
         if max(map(len, extra)) > 1:
-            if not options.format and len({len(row) for row in table.rows}) > 1:
-                raise GraphError(
-                    f"The rows differ in length, as in an adjacency list. Write one edge to a row, "
-                    f"or give {use_format('edgelist')} if each row starts with one edge."
-                )
             table.notes.append("Ignored the columns after the third.")
         table.notes.append("Took the third column as weights: any but 0 is an edge.")
         return 2

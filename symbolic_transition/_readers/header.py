@@ -49,9 +49,9 @@ def _is_header(table: Table) -> bool:
         raise _doubt(table, "its names also stand in other rows")
     if not rest:
         return False
-    if len(first) > 2 and first[2] and truth(first[2]) is None and len(rest[0]) > 2:
-        if truth(rest[0][2]) is not None and alone:
-            return True
+    thirds = [truth(row[2]) if len(row) > 2 and row[2] else True for row in (first, rest[0])]
+    if alone and thirds[0] is None and thirds[1] is not None:
+        return True  # a word above a column of numbers
     if _gives_sizes(first, rest):
         raise _doubt(table, "it seems to give the numbers of nodes and edges")
     if not alone or not all(first[:2]):

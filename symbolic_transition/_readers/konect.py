@@ -1,6 +1,7 @@
 """KONECT's edge lists, whose first lines give the kind of graph and its size."""
 
 import re
+from collections.abc import Iterator
 
 from .._errors import GraphError
 from .._graph.interference import InterferenceGraph
@@ -10,12 +11,12 @@ from .cells import read_table
 from .options import Options
 from .text import bad_line, whole_numbers
 
-KIND = re.compile(r"\s*%[ \t]*(bip|sym|asym)\b(.*)", re.IGNORECASE)
+KIND = re.compile(r"\s*+%[ \t]*+(bip|sym|asym)\b", re.IGNORECASE)
 _SIZES = re.compile(r"%\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})")
 _EDGE = "two node numbers from 1 up, and perhaps a weight"
 
 
-def read(text: str, options: Options) -> InterferenceGraph:
+def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
     """Nodes are numbers. In a ``bip`` file each column counts its own side from 1."""
     kind = KIND.match(text)
     if kind is None:
@@ -53,6 +54,7 @@ def read(text: str, options: Options) -> InterferenceGraph:
     options.check(nodes=len(rows) + len(columns) * two_sided)
     edges = [(rows[a], columns[b]) for (a, b), edge in zip(ends, present, strict=True) if edge]
     if not two_sided:
-        return split(list(rows), edges, options.U, notes)
+        yield split(list(rows), edges, options.U, notes)
+        return
     notes.append("U is the first column. Each column numbers its own nodes.")
-    return checked(joined(list(rows), list(columns), edges, notes), options.U)
+    yield checked(joined(list(rows), list(columns), edges, notes), options.U)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from .._errors import GraphError
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import Edges, checked, joined
-from .._graph.square import ROWS_ARE_U, settled
+from .._graph.square import ROWS_ARE_U, settle_matrix
 from .._graph.values import truth
 from .._graph.wording import SEPARATE, counted, shown
 from .cells import Row, Table
@@ -32,8 +32,8 @@ def read_matrix(table: Table, options: Options) -> InterferenceGraph:
     for i, (number, row) in enumerate(zip(table.numbers, table.rows, strict=True)):
         if len(row) != width:
             raise GraphError(
-                f"The matrix is ragged: line {number} has {counted(len(row), 'cell')}, not {width}. "
-                f"Give every row a cell for each column."
+                f"The matrix is ragged: line {number} has {counted(len(row), 'cell')}, not "
+                f"{width}. Give every row a cell for each column."
             )
         cells = row[start:]
         meaning = {cell: truth(cell) if cell else False for cell in dict.fromkeys(cells)}
@@ -52,16 +52,12 @@ def read_matrix(table: Table, options: Options) -> InterferenceGraph:
         U = _names([row[0] for row in table.rows], "The row on line", table.numbers)
     if header:
         V = _names(header[len(header) - len(V) :], "Column", range(start + 1, width + 1))
-    named = {(1, 1): "rows and columns", (1, 0): "rows", (0, 1): "columns"}.get(
-        (start, bool(header))
-    )
+    named = " and ".join(["rows"] * start + ["columns"] * bool(header))
     how = f"with names for its {named}" if named else "without names"
     notes = [f"Read as a matrix {how}, {table.separated_by}.", *table.notes]
     if blanks:
         notes.append(f"Took {counted(blanks, 'empty cell')} as no edge.")
-    return from_entries(
-        U, V, edges, options, notes, labelled=bool(header) and not str(V[0]).isdecimal()
-    )
+    return from_entries(U, V, edges, options, notes)
 
 
 def from_entries(
@@ -70,14 +66,11 @@ def from_entries(
     edges: Edges,
     options: Options,
     notes: list[str],
-    *,
-    labelled: bool = False,
 ) -> InterferenceGraph:
     """The graph of a matrix from any file, unless that may be a plain adjacency matrix."""
     if options.separate_names:
         return checked(joined(U, V, edges, [*notes, ROWS_ARE_U]), options.U)
-    graph = joined(U, V, edges, notes)
-    return settled(graph, options.U, [ROWS_ARE_U], remedy=SEPARATE, labelled=labelled)
+    return settle_matrix(joined(U, V, edges, notes), options.U, SEPARATE)
 
 
 def _take_header(table: Table, options: Options) -> Row | None:

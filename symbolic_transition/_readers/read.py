@@ -1,6 +1,7 @@
 """``read_graph`` and ``read_graphs``."""
 
 import os
+import re
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from typing import Any
@@ -9,9 +10,12 @@ from .._errors import GraphError
 from .._graph.interference import InterferenceGraph
 from .._graph.sides import named_nodes, with_notes
 from .._graph.wording import shown
-from .formats import FORMATS, parse
+from . import graph6
+from .formats import FORMATS, is_graph6, parse, refuse_unused
 from .options import Limits, Options
-from .text import opened, read_text
+from .text import opened, read_text, streamed_lines
+
+_PLAIN_LINE = re.compile(rb"[ -~]++\r?\n")  # other encodings and line ends need the whole text
 
 
 def read_graph(
@@ -85,15 +89,31 @@ def _request(
 
 def _graphs(path: str, options: Options) -> Generator[InterferenceGraph, None, None]:
     try:
-        with opened(path) as stream:
-            start = b""
-            text, notes = read_text(start, stream, options)
-        for graph in parse(text, path, options):
-            yield with_notes(graph, notes)
+        found = False
+        for graph in _parsed(path, options):
+            found = True
+            yield graph
+        if not found:
+            raise GraphError("The file holds no graph. Check that it is the right file.")
     except GraphError as error:
         raise GraphError(f"{_label(path)}: {error}") from error.__cause__
     except MemoryError:
         raise GraphError(f"{_label(path)}: The graph does not fit in memory.") from None
+
+
+def _parsed(path: str, options: Options) -> Iterator[InterferenceGraph]:
+    with opened(path) as stream:
+        start = stream.readline(options.limits.bytes + 1)
+        options.check(bytes=len(start))
+        if _PLAIN_LINE.fullmatch(start) and is_graph6(start.decode(), path, options):
+            refuse_unused("graph6", options)
+            yield from graph6.read_lines(streamed_lines(start, stream, options), options)
+            return
+        data = bytearray(start)
+        del start
+        text, notes = read_text(data, stream, options)
+    for graph in parse(text, path, options):
+        yield with_notes(graph, notes)
 
 
 def _label(path: str) -> str:

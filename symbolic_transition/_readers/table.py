@@ -1,5 +1,7 @@
 """A table of text: is it an edge list or a biadjacency matrix?"""
 
+from collections.abc import Iterator
+
 from .._errors import GraphError
 from .._graph.interference import InterferenceGraph
 from .._graph.pairs import end_columns, weight_column
@@ -14,12 +16,13 @@ from .options import Options
 _BITS = {"0", "1", "0.0", "1.0", "0.000000000000000000e+00", "1.000000000000000000e+00"}
 
 
-def read(text: str, options: Options) -> InterferenceGraph:
-    """Read an edge list or a matrix, whichever the options or the cells say it is."""
+def read(text: str, options: Options, matrix: bool | None = None) -> Iterator[InterferenceGraph]:
+    """Read a matrix or an edge list. With ``matrix=None`` the cells must tell which it is."""
     table = read_table(text, options)
     trim(table)
-    matrix = options.format == "matrix" if options.format else _is_matrix(table, options)
-    return read_matrix(table, options) if matrix else read_edge_list(table, options)
+    if matrix is None:
+        matrix = _is_matrix(table, options)
+    yield read_matrix(table, options) if matrix else read_edge_list(table, options)
 
 
 def _is_matrix(table: Table, options: Options) -> bool:

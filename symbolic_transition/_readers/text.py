@@ -73,9 +73,10 @@ def _standard_input() -> Any:
     return getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
 
 
-def read_text(start: bytes, stream: io.BufferedIOBase, options: Options) -> tuple[str, list[str]]:
-    """All the text, with plain line ends, and a note if its encoding is not UTF-8."""
-    data = bytearray(start)
+def read_text(
+    data: bytearray, stream: io.BufferedIOBase, options: Options
+) -> tuple[str, list[str]]:
+    """The text that starts with ``data``, with plain line ends, and a note on its encoding."""
     while len(data) <= options.limits.bytes and (block := stream.read(1 << 20)):
         data += block
     options.check(bytes=len(data))
@@ -83,7 +84,7 @@ def read_text(start: bytes, stream: io.BufferedIOBase, options: Options) -> tupl
         if data.startswith(magic):
             raise GraphError(f"The file is {what}.")
     text, encoding = _decoded(data)
-    del data
+    data.clear()
     if "\0" in text or _CONTROL.search(text, 0, 1 << 16):
         raise GraphError("The file is not text. Unpack it, or save it as text, such as CSV.")
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
@@ -119,13 +120,23 @@ def _mixes_in_utf8(data: bytearray, encoding: str) -> bool:
     if encoding not in ("Windows-1252", "Latin-1"):
         return False
     letters = set(data.decode("UTF-8", "surrogateescape"))
-    return any(
-        chr(0xDC00 + code) in letters and chr(code) in letters for code in range(0xC0, 0x100)
-    )
+    return any({chr(0xDC00 + code), chr(code)} <= letters for code in range(0xC0, 0x100))
 
 
-def lines_of(text: str, options: Options) -> Iterator[Line]:
-    """The lines that are not blank. Spaces and tabs at their ends are kept."""
+def streamed_lines(start: bytes, stream: io.BufferedIOBase, options: Options) -> Iterator[Line]:
+    """The lines of an ASCII stream as they come, of which ``start`` is the first."""
+    number, line, blank = 1, start, 0
+    while line:
+        options.check(bytes=len(line))
+        blank = blank + 1 if len(line) < 80 and line.lstrip()[:1] in b"#>" else 0
+        if blank > _SPARE_LINES:
+            raise GraphError(f"{blank:,} lines in a row hold no graph. Remove them.")
+        yield number, line.decode("latin-1")
+        number, line = number + 1, stream.readline(options.limits.bytes + 1)
+
+
+def lines_of(text: str, options: Options, comment: str | tuple[str, ...] = ()) -> Iterator[Line]:
+    """The lines that are neither blank nor comments. Spaces and tabs at their ends are kept."""
     if text.count("\n") > 2 * (options.limits.edges + options.limits.nodes) + _SPARE_LINES:
         raise options.too_many("edges", "lines")
     number = start = 0
@@ -134,7 +145,7 @@ def lines_of(text: str, options: Options) -> Iterator[Line]:
         end = len(text) if end < 0 else end
         for line in text[start:end].split("\n"):
             number += 1
-            if line and not line.isspace():
+            if (bare := line.lstrip()) and not bare.startswith(comment):
                 if len(line) > options.limits.nodes + _SPARE_LINES:
                     _check_cells(line, options)
                 yield number, line
@@ -147,9 +158,9 @@ def _check_cells(line: str, options: Options) -> None:
         raise options.too_many("nodes", "cells in a line")
 
 
-def whole_numbers(line: Line, words: list[str], what: str) -> list[int]:
-    """The words as numbers from 0 up. ``what`` says what the line should hold."""
-    if all(word.isdecimal() for word in words):
+def whole_numbers(line: Line, words: list[str], what: str, count: int = 0) -> list[int]:
+    """The words, ``count`` of them if that is given, as numbers from 0 up."""
+    if all(map(str.isdecimal, words)) and count in (0, len(words)):
         # Beyond any limit either way; the cut keeps a number of a million digits cheap.
         return [int(word) if len(word) < 20 else 10**19 for word in words]
     raise bad_line(line, what)

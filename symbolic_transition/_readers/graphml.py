@@ -1,0 +1,140 @@
+"""GraphML, read as a stream of tags so that only nodes and edges take memory."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+from xml.parsers import expat
+
+from .._errors import GraphError
+from .._graph.attributed import SIDE_ATTRIBUTES, from_attributed
+from .._graph.interference import InterferenceGraph
+from .._graph.wording import shown
+from .options import Options
+
+_WANTED = (*SIDE_ATTRIBUTES, "weight", "name")
+_BLOCK = 1 << 20
+_LONGEST_TAG = 16 * _BLOCK  # expat scans an unfinished tag again with every block
+
+
+def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+    """Each ``<graph>`` of the document."""
+    document = _Document(options)
+    parser = expat.ParserCreate("UTF-8")
+    parser.buffer_text = True
+    parser.StartElementHandler = document.start
+    parser.EndElementHandler = document.end
+    parser.CharacterDataHandler = document.characters
+    parser.StartDoctypeDeclHandler = _refuse_declarations
+    text, fed = text.lstrip(), 0
+    for start in range(0, len(text), _BLOCK):
+        block = text[start : start + _BLOCK].encode(errors="replace")
+        fed += len(block)
+        try:
+            parser.Parse(block, start + _BLOCK >= len(text))
+        except expat.ExpatError as error:
+            raise GraphError(f"The XML is not well formed ({error}). Correct it there.") from None
+        if fed - parser.CurrentByteIndex > _LONGEST_TAG:
+            raise GraphError("One XML tag or comment is over 16 MB long. Remove it.")
+        yield from document.graphs
+        document.graphs.clear()
+
+
+def _refuse_declarations(name: str, system: Any, public: Any, has_declarations: int) -> None:
+    if has_declarations:
+        raise GraphError(
+            "The XML has a DOCTYPE with declarations, such as entities, which can expand without "
+            "bound. GraphML needs none: remove it."
+        )
+
+
+class _Document:
+    """What the tags have said so far."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.graphs: list[InterferenceGraph] = []
+        self.open: list[str] = []
+        self.keys: dict[str, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.nodes: list[tuple[str, dict[str, str]]] = []
+        self.edges: list[tuple[str, str, str | None]] = []
+        self.directed = False
+        self.item: dict[str, str] = {}  # the XML attributes of the open key, node or edge
+        self.data: dict[str, str] = {}  # its wanted data
+        self.key = ""
+        self.text: list[str] | None = None
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        self.open.append(tag)
+        depth = len(self.open)
+        if depth > self.options.limits.depth:
+            raise self.options.too_many("depth")
+        if depth == 1 and tag != "graphml":
+            raise GraphError(f"The file is XML of the kind {shown(tag)}. Save it as GraphML.")
+        if tag == "hyperedge" or (tag == "graph" and depth > 2):
+            raise GraphError(
+                "The GraphML has hyperedges or nested graphs. Save it with plain nodes and edges."
+            )
+        if depth == 2 and tag == "graph":
+            self.nodes, self.edges = [], []
+            self.directed = attributes.get("edgedefault") == "directed"
+        elif (depth, tag) in ((2, "key"), (3, "node"), (3, "edge")):
+            self.item, self.data = attributes, dict(self.defaults.get(tag, {}))
+        elif (depth, tag) == (3, "default"):
+            self.key, self.text = "default", []
+        elif (depth, tag) == (4, "data"):
+            key = attributes.get("key", "")
+            self.key = self.keys.get(key, key.lower())
+            self.text = [] if self.key in _WANTED else None
+
+    def characters(self, text: str) -> None:
+        if self.text is not None:
+            self.text.append(text)
+
+    def end(self, tag: str) -> None:
+        place = len(self.open), self.open.pop()
+        if self.text is not None and place in ((3, "default"), (4, "data")):
+            if value := "".join(self.text).strip():
+                self.data[self.key] = value
+            self.text = None
+        elif place == (3, "edge"):
+            ends = self._needed("edge", "source"), self._needed("edge", "target")
+            self.edges.append((*ends, self.data.get("weight")))
+            self.options.check(edges=len(self.edges))
+        elif place == (3, "node"):
+            self.nodes.append((self._needed("node", "id"), self.data))
+            self.options.check(nodes=len(self.nodes))
+        elif place == (2, "key"):
+            self._end_key()
+        elif place == (2, "graph"):
+            self._end_graph()
+
+    def _needed(self, tag: str, attribute: str) -> str:
+        if attribute not in self.item:
+            raise GraphError(f"The <{tag}> with {shown(self.item)} lacks '{attribute}'. Add it.")
+        return self.item[attribute]
+
+    def _end_key(self) -> None:
+        if self.nodes:
+            raise GraphError("A <key> comes after the <graph> that may use it. Move it to the top.")
+        key = self._needed("key", "id")
+        name = self.keys[key] = self.item.get("attr.name", key).lower()
+        for kind, defaults in self.defaults.items():
+            if "default" in self.data and self.item.get("for", "all") in (kind, "all"):
+                defaults.update({name: self.data["default"]} if name in _WANTED else {})
+
+    def _end_graph(self) -> None:
+        # igraph and graph-tool number the ids, and keep the real names as data.
+        numbered = all(re.fullmatch(r"n\d+", node) for node, _ in self.nodes)
+        labels = [data.get("name") for _, data in self.nodes] if numbered else None
+        self.graphs.append(
+            from_attributed(
+                self.nodes,
+                self.edges,
+                self.options.U,
+                ["Read as GraphML."],
+                directed=self.directed,
+                labels=labels,
+            )
+        )

@@ -1,0 +1,78 @@
+"""Matrix Market files, sparse or dense."""
+
+import re
+from collections.abc import Iterator
+
+from .._errors import GraphError
+from .._graph.interference import InterferenceGraph
+from .._graph.sides import zero_notes
+from .._graph.values import nonzero
+from .matrix import from_entries
+from .options import Options
+from .text import Line, bad_line, lines_of, whole_numbers
+
+START = re.compile(r"\s*+%++ *+MatrixMarket", re.IGNORECASE)
+_BANNER = re.compile(
+    START.pattern + r"\s+matrix\s+(coordinate|array)\s+(pattern|real|double|integer|complex)"
+    r"\s+(general|symmetric|skew-symmetric|hermitian)\b",
+    re.IGNORECASE,
+)
+
+
+def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+    """Rows are U and columns V, both numbered from 1. An entry other than zero is an edge."""
+    banner = _BANNER.match(text)
+    if banner is None:
+        raise GraphError(
+            "The first line is not the banner of a Matrix Market matrix. Start the file with a "
+            "line such as '%%MatrixMarket matrix coordinate pattern general'."
+        )
+    layout, field, symmetry = map(str.lower, banner.groups())
+    sparse, mirrored = layout == "coordinate", symmetry != "general"
+    lines = lines_of(text, options, comment="%")
+    sizes = next(lines, None)
+    if sizes is None:
+        raise GraphError("The file ends before its line of sizes. Fetch it again.")
+    what = (
+        "the numbers of rows, columns and entries" if sparse else "the numbers of rows and columns"
+    )
+    m, n, *stated = whole_numbers(sizes, sizes[1].split(), what, count=2 + sparse)
+    options.check(nodes=m + n, edges=sum(stated))
+    if mirrored and m != n:
+        raise bad_line(sizes, "as many rows as columns, since the matrix is symmetric")
+
+    skew = symmetry == "skew-symmetric"
+    places = ((i, j) for j in range(n) for i in range((j + skew) * mirrored, m))
+    promised = stated[0] if sparse else n * (n + 1) // 2 - n * skew if mirrored else m * n
+    width = 2 * sparse + {"pattern": 0, "complex": 2}.get(field, 1)
+    edges, listed, zeros = [], 0, 0
+    for line in lines:
+        listed += 1
+        if listed > promised:
+            raise bad_line(line, f"nothing: the line of sizes promises {promised:,} entries")
+        words = line[1].split()
+        values = [nonzero(word) for word in words[2 * sparse :]]
+        if len(words) < width or None in values:
+            raise bad_line(line, f"{width} numbers")
+        i, j = _place(line, words, m, n) if sparse else next(places)
+        if values and not any(values):
+            zeros += sparse
+            continue
+        edges.append((i, j))
+        if mirrored and i != j:
+            edges.append((j, i))
+    if listed < promised:
+        raise GraphError(
+            f"The line of sizes promises {promised:,} entries, but the file ends after {listed:,}. "
+            f"Fetch it again, or correct line {sizes[0]}."
+        )
+    options.check(edges=len(edges))
+    notes = [f"Read as a Matrix Market matrix ({layout}, {symmetry}).", *zero_notes(zeros)]
+    yield from_entries(range(1, m + 1), range(1, n + 1), edges, options, notes)
+
+
+def _place(line: Line, words: list[str], m: int, n: int) -> tuple[int, int]:
+    i, j = whole_numbers(line, words[:2], "a row and a column, as whole numbers")
+    if not (0 < i <= m and 0 < j <= n):
+        raise bad_line(line, f"a row from 1 to {m} and a column from 1 to {n}")
+    return i - 1, j - 1
