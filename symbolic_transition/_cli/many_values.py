@@ -37,5 +37,6 @@ class ManyValues(click.Command):
             return super().parse_args(ctx, spread)
         except click.MissingParameter as error:
             if last and isinstance(error.param, click.Argument):
-                error.message = f"Put it before {last}, which takes all the words that follow."
+                hint = f"Put it before {last}, which takes all the words that follow."
+                raise click.MissingParameter(hint, ctx, error.param) from None
             raise

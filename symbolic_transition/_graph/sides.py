@@ -206,6 +206,6 @@ def _no_such_node(node: Node, names: Sequence[Node]) -> GraphError:
 def _stated_in_V(node: Node) -> GraphError:
     return GraphError(
         f"{NAME_U} names {shown(node)}, but the graph states its sides and has that node in V. "
-        f"Leave the option out. To exchange the sides, use .swap_sides() (--swap-sides) on the "
-        f"graph; for a networkx graph, exchange the values of 'bipartite'."
+        f"Leave the option out. To exchange the sides, use graph.swap_sides() (--swap-sides), "
+        f"with the graph from read_graph(path) or analyze(source).graph."
     )

@@ -21,10 +21,10 @@ def settle_matrix(graph: InterferenceGraph, named: Named, remedy: str) -> Interf
     if len(graph.U) != size:
         return checked(two_sided, named)
     counted = [_is_numbering(side) for side in (graph.U, graph.V)]
-    place = range(size) if any(counted) else _among(graph.U, graph.V)
+    place = _among(graph.U, graph.V) or (range(size) if any(counted) else None)
     if place is None:
         return checked(two_sided, named)
-    names = graph.U if counted[1] else graph.V
+    names = graph.U if counted == [False, True] and place == range(size) else graph.V
     return _choose(graph, two_sided, names, place, named, remedy, same_names=not any(counted))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from .._errors import GraphError
 from .wording import shown
 
-_NUMBER = re.compile(r"[-+−]?(?=[.,]?\d)([\d.,' \u00a0\u202f]*+)(?:[eEdD][-+]?\d+|/\d+| ?%)?")
+_NUMBER = re.compile(r"[-+−]?(?=[.,]?\d)([\d.,．' ]*+)(?:[eEdD][-+]?\d+|/\d+| ?%)?")
 _WORDS = {"true": True, "yes": True, "x": True, "✓": True, "false": False, "no": False, "-": False}
 
 

@@ -2,6 +2,8 @@
 
 import csv
 import re
+import sys
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -9,14 +11,17 @@ from .._errors import GraphError
 from .._graph.values import nonzero
 from .._graph.wording import counted, shown
 from .options import Options
-from .text import Line, lines_of
+from .text import SPARE_LINES, Line, lines_of
 
 Row = tuple[str, ...]
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_INVISIBLE = {0xA0: " ", 0x202F: " ", 0xAD: None, 0x200B: None, 0x200E: None, 0x200F: None}
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\([^()]*+\))(?!\S)|(\S+)')
 _TUPLES = re.compile(r"\s*\([^()]*\)\s+\S|\s*[^\s,;]+\s+\([^()]*,[^()]*\)(\s+[-\d.e]+)?\s*$")
+_RULE = re.compile(r"[\s|:+]*+(?:(?:-{3,}+|={3,}+)[\s|:+]*+)++")
+_WRAPPED = re.compile(r"\s*+(?:[\[(]++([^()\[\]]*+)[\])]++[,;]?|([^;]*+);)\s*+")
 _ATTRIBUTES = re.compile(r"""[\s,;|]"?\{(?=\}|['"])""")
 _WEIGHT = re.compile(r"""['"]weight['"]+: *(?:np\.\w+\()?['"]*([^,})'"]*)""")
 
@@ -55,11 +60,13 @@ class Table:
 
 def read_table(text: str, options: Options, separator: str | None = None) -> Table:
     """Split the text into cells."""
-    if text.count("\n") - text.count("\n\n") > options.limits.edges + 10_000 + len(text) // 1000:
-        raise options.too_many("edges", "lines")
     numbers, lines, comments = [], [], []
     for number, line in lines_of(text, options):
-        if line.lstrip().startswith(("#", "%", "//")):
+        if len(lines) + len(comments) > options.limits.edges + SPARE_LINES:
+            raise options.too_many("edges")
+        if not line.isascii():  # what looks the same is the same name
+            line = unicodedata.normalize("NFC", line.translate(_INVISIBLE))
+        if line.lstrip().startswith(("#", "%", "//", "```")):
             comments.append((number, line.strip()))
         else:
             numbers.append(number)
@@ -67,13 +74,15 @@ def read_table(text: str, options: Options, separator: str | None = None) -> Tab
     if lines and (hint := re.fullmatch(r'"?sep=([\t;|,])"?\s*', lines[0], re.IGNORECASE)):
         separator = hint[1]  # Excel's own way to state it
         del numbers[0], lines[0]
+    lines = _unwrapped(lines)
     separator = separator or _separator(lines[:100] + lines[100:][-100:])
 
     table = Table([], [], separator, comments)
     for number, line in zip(numbers, lines, strict=True):
         row = _words(line) if separator == " " else _cells(line, separator, number)
-        if any(row):
-            table.rows.append(row)
+        if any(row) and not _RULE.fullmatch(line):
+            # The cells of a wide row repeat, and sharing them keeps a large matrix small.
+            table.rows.append(tuple(map(sys.intern, row)) if len(row) > 4 else row)
             table.numbers.append(number)
     if not table.rows:
         raise GraphError("The file is empty but for comments and separators. Add the edges.")
@@ -91,6 +100,14 @@ def _weight_only(line: str) -> str:
     if weight is None or weight[1] == "None":
         return line[: match.start()]
     return line[: match.start() + 1] + weight[1]
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """The lines without the brackets or closing semicolons of rows copied from a program."""
+    if not all(map(_WRAPPED.fullmatch, lines)):
+        return lines
+    matches = filter(None, map(_WRAPPED.fullmatch, lines))
+    return [match[2] if match[1] is None else match[1].replace("'", '"') for match in matches]
 
 
 def _separator(sample: list[str]) -> str:
@@ -152,7 +169,7 @@ def _comment_note(table: Table) -> str:
     note = f"Skipped {counted(len(table.comments), 'comment line')}."
     for number, line in table.comments:
         cells = line.split(None if table.separator == " " else table.separator)
-        if cells[0].strip("#%/") and len(cells) == len(table.rows[-1]):
+        if line.lstrip("#%/`")[:1].strip() and len(cells) == len(table.rows[-1]):
             return (
                 f"{note} Line {number}, {shown(line)}, is one of them: if it holds data, put its "
                 f"first name in double quotes."

@@ -10,7 +10,7 @@ from .._graph.sides import zero_notes
 from .._graph.values import nonzero, truth
 from .._graph.wording import SEPARATE, counted, shown, some, use_format
 from .cells import Row, Table
-from .header import take_header
+from .header import is_footer, take_header
 from .margins import refuse_total
 from .options import Options
 from .text import bad_line
@@ -19,6 +19,10 @@ _ARROWS = {"-", "--", "->", "<->", "-->", "=>", "→", "–", "—", ":"}
 _FIXES = (
     "Put a name that holds the separator in double quotes, and a # before a line that is no edge"
 )
+_WEIGH = (
+    "Write 0 for no edge and any other number for an edge. If that column is no weight, add a "
+    "header such as U,V,remark; if it is part of a name, put the name in double quotes"
+)
 _MISSING = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "#REF!", "#NAME?", "#VALUE!"}
 
 
@@ -26,14 +30,18 @@ def read_edge_list(table: Table, options: Options) -> InterferenceGraph:
     """The graph whose edges are the table's rows."""
     if all(len(row) > 2 and row[1] in _ARROWS for row in table.rows):
         table.rows = [row[:1] + row[2:] for row in table.rows]
+    _refuse_late_header(table)
     header = take_header(table, options)
     if not table.rows:
         raise GraphError("The file is empty below its header. Add the edges.")
     options.check(edges=len(table.rows))
-    if header and table.usual_width() == len(header) + 1 and _is_numbered(table):
+    if header and table.usual_width() == len(header) + 1 and _is_numbered(table, (1,)):
         header = ("", *header)  # R leaves out the title of its row numbers
     start = 1 if header and not header[0] and len(header) > 2 else 0
-    u, v, stated = (header and end_columns(header)) or (start, start + 1, False)
+    ends = end_columns(header) if header else None
+    if header and not (ends or start) and header[2:] and _is_numbered(table, (0, 1)):
+        _refuse_row_numbers(header)
+    u, v, stated = ends or (start, start + 1, False)
     weight = _weights(table, header, (u, v), options)
     refuse_total(table.rows[-1][0], f"The last row (line {table.numbers[-1]})")
 
@@ -51,7 +59,7 @@ def read_edge_list(table: Table, options: Options) -> InterferenceGraph:
         value = row[weight] if weight is not None and weight < len(row) else ""
         edge = truth(value) if value else True
         if edge is None:
-            raise bad_line(table.line(index), f"a number in column {(weight or 0) + 1}. {_FIXES}")
+            raise bad_line(table.line(index), f"a weight in column {(weight or 0) + 1}. {_WEIGH}")
         if not (row[u] and row[v]):
             if value or not (row[u] or row[v]):
                 raise bad_line(table.line(index), "two names. Fill in the empty cell")
@@ -62,10 +70,18 @@ def read_edge_list(table: Table, options: Options) -> InterferenceGraph:
         present.append(edge)
 
     notes = [f"Read as an edge list, {table.separated_by}.", *table.notes, *zero_notes(zeros)]
+    if lone == len(pairs):
+        raise GraphError(
+            "No row has two names, so a column is missing. Give both ends of each edge."
+        )
+    if weight is not None and (
+        blank := sum(not any(row[weight:][:1]) for row in table.rows) - lone
+    ):
+        notes.append(f"Took {counted(blank, 'row')} without a weight as edges.")
     if lone:
         notes.append(f"Took {counted(lone, 'row')} with one name as giving a node but no edge.")
-    if not header:
-        _refuse_late_header(table)
+    if is_footer(table):
+        notes.append(f"Took {table.quote(-1)} as an edge. If it is not, put a # before it.")
     for end in (0, 1):
         notes += _name_notes([pair[end] for pair in pairs], options)
     graph = from_pairs(
@@ -81,8 +97,16 @@ def read_edge_list(table: Table, options: Options) -> InterferenceGraph:
     return graph
 
 
-def _is_numbered(table: Table) -> bool:
-    return all(row[0] == str(i + 1) for i, row in enumerate(table.rows))
+def _is_numbered(table: Table, starts: tuple[int, ...]) -> bool:
+    return any(all(row[0] == str(i) for i, row in enumerate(table.rows, low)) for low in starts)
+
+
+def _refuse_row_numbers(header: Row) -> None:
+    if weight_column(header) != 2:
+        raise GraphError(
+            f"The column {shown(header[0])} may number the rows or name nodes. Call the two "
+            f"columns of nodes U and V."
+        )
 
 
 def _weights(
@@ -127,7 +151,7 @@ def _weights(
 
 def _refuse_late_header(table: Table) -> None:
     for index, row in enumerate(table.rows[1:20], 1):
-        if end_columns(row[:2]) and row[:2] not in (("u", "v"), ("v", "u")):
+        if row != table.rows[0] and end_columns(row[:2]) and {*row[:2]} != {"u", "v"}:
             raise GraphError(
                 f"What stands above the header ({table.quote(index)}) may be titles or edges. "
                 f"Put a # before each title, or move the header to the top."
@@ -138,10 +162,11 @@ def _name_notes(column: Sequence[object], options: Options) -> list[str]:
     """Notes on names that may be slips of the pen. Refuses those that can hardly be names."""
     names = {name: None for name in column if isinstance(name, str)}
     for name in names:
-        if "#" in name and name.partition("#")[0].rstrip() in names and " #" in name:
+        before, mark, after = name.partition(" #")
+        if mark and not options.format and (before.rstrip() in names or after.startswith(" ")):
             raise GraphError(
                 f"{shown(name)} may be a name, or a name with a comment after it. Move the "
-                f"comment to a line of its own, or rename the node."
+                f"comment to a line of its own, or give {use_format('edgelist')} to keep the name."
             )
     if names and all(name.endswith(":") for name in names) and not options.format:
         raise GraphError(
@@ -165,5 +190,5 @@ def _folded(name: str) -> str:
     if name[0].isdecimal() and nonzero(name) is not None:
         return name.removesuffix(".0").lstrip("0")
     if not name.isascii():
-        name = unicodedata.normalize("NFKC", name).replace("\u200b", "")
+        name = unicodedata.normalize("NFKC", name)
     return " ".join(name.casefold().split())

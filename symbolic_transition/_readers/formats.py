@@ -37,6 +37,7 @@ _SUFFIXES = {
     ".g6": "graph6",
     ".s6": "graph6",
 }
+_HEAD = 1 << 20
 _COMMENTS = r"(?:\s++|[%#][^\n]*+)*+"
 _SIGNATURES = {
     "mtx": matrix_market.START,
@@ -84,9 +85,9 @@ def refuse_unused(name: str | None, options: Options) -> None:
 def _recognised(text: str, path: str, options: Options) -> str | None:
     """The format that the content, or else the name, points to. None stands for a table."""
     for name, signature in _SIGNATURES.items():
-        if signature.match(text):
+        if signature.match(text, 0, _HEAD):
             return name
-    foreign = [name for name, signature in _FOREIGN.items() if signature.match(text)]
+    foreign = [name for name, signature in _FOREIGN.items() if signature.match(text, 0, _HEAD)]
     if foreign or _suffix(path) in _OTHER_SUFFIXES:
         raise GraphError(
             f"The file seems to be {foreign[0] if foreign else _suffix(path)}, a format that is "

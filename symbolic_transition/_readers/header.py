@@ -1,4 +1,4 @@
-"""Whether the first row of an edge list is a header or an edge."""
+"""Whether the first row of an edge list is a header or an edge, and likewise the last."""
 
 import re
 
@@ -84,6 +84,13 @@ def _is_header(table: Table) -> bool:
     return False
 
 
+def is_footer(table: Table) -> bool:
+    """Whether the last row shares neither a name nor the look of one with the rows above."""
+    last, above = table.rows[-1][:2], table.rows[-1000:-1]
+    shapes = {_shape(cell) for row in above for cell in row[:2]}
+    return 2 * len(shapes) < len(above) and shapes.isdisjoint(map(_shape, last))
+
+
 def _shape(name: str) -> str:
     """The name without its particulars: ``u12`` and ``u3`` agree, and so do ``a`` and ``b``."""
     return "letter" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
@@ -95,8 +102,14 @@ def _gives_sizes(first: Row, rest: list[Row]) -> bool:
         return False
     if len(first) != len(rest[0]):
         return True
-    fresh = all(row[1:2] != first[1:2] for row in rest)
-    return fresh and len(first[0]) < 12 and int(first[0]) >= len({row[0] for row in rest})
+    if first[0] == str(len({cell for row in rest for cell in row[:2]})):
+        return all(row[0] != first[0] for row in rest) or _is_fresh(first, rest)
+    enough = len(first[0]) < 12 and int(first[0]) >= len({row[0] for row in rest})
+    return enough and _is_fresh(first, rest)
+
+
+def _is_fresh(first: Row, rest: list[Row]) -> bool:
+    return all(row[1:2] != first[1:2] for row in rest)
 
 
 def _doubt(table: Table, reason: str) -> GraphError:

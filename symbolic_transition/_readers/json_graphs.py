@@ -79,7 +79,8 @@ def _graph(data: Any, options: Options) -> InterferenceGraph:
 
 def _forks(data: dict[str, Any], options: Options) -> InterferenceGraph:
     place: dict[Node, int] = {}
-    edges, zeros = [], 0
+    edges: list[tuple[int, int]] = []
+    zeros = 0
     for j, (v, fork) in enumerate(data.items()):
         if not isinstance(fork, list | dict):
             raise GraphError(f"The key {shown(v)} has {shown(fork)} in place of a list. {_SHAPES}")

@@ -3,7 +3,7 @@
 from .._errors import GraphError
 from .._graph.pairs import end_columns, word
 from .._graph.values import nonzero
-from .._graph.wording import shown
+from .._graph.wording import counted, shown
 from .cells import Row, Table
 
 _MOST_TITLES = 20
@@ -23,7 +23,8 @@ def trim(table: Table) -> None:
         if not empty:
             return
         empty.difference_update(i for i, cell in enumerate(row) if cell)
-    if empty and not any(nonzero(cell) is not None for cell in first[:1] * (len(first) > 3)):
+    if empty:
+        table.notes.append(f"Skipped {counted(len(empty), 'empty column')}.")
         table.rows = [tuple(c for i, c in enumerate(row) if i not in empty) for row in table.rows]
 
 

@@ -12,6 +12,8 @@ from .cells import Row, Table
 from .margins import refuse_total
 from .options import Options
 
+_BITS = {"0", "1", ""}
+
 
 def read_matrix(table: Table, options: Options) -> InterferenceGraph:
     """The graph with a node of U for each row, and one of V for each column."""
@@ -40,7 +42,8 @@ def read_matrix(table: Table, options: Options) -> InterferenceGraph:
         if bad := [cell for cell, value in meaning.items() if value is None]:
             raise GraphError(
                 f"Line {number} has {shown(bad[0])} in column {cells.index(bad[0]) + start + 1} of "
-                f"the matrix. Write 0 for no edge, and any other number for an edge."
+                f"the matrix. Write 0 for no edge and any other number for an edge, and keep text "
+                f"to the first row and the first column."
             )
         blanks += cells.count("")
         edges += [(i, j) for j, cell in enumerate(cells) if meaning[cell]]
@@ -80,15 +83,8 @@ def _take_header(table: Table, options: Options) -> Row | None:
         below = {row[0] for row in table.rows[1:]}
         corner = not first[0] and "" not in below and all(first[1:])
         short = len(first) == table.usual_width() - 1 and all(truth(c) is None for c in below)
-        # A name and then 1, 2, 3 or 0, 1, 2 may be a row of counts, but is seldom meant as one.
-        counting = len(first) > 2 and any(
-            first[skip:] == tuple(map(str, range(low, low + len(first) - skip)))
-            for skip in (0, 1)
-            for low in (0, 1)
-            if len(first) - skip + low > 2
-        )
         titled = corner or short or 2 * words >= max(len(first) - 1, 1)
-        if counting and not titled:
+        if not titled and _numbers_columns(table):
             raise GraphError(
                 f"The first row ({table.quote(0)}) may number the columns or hold counts. Give "
                 f"header=True (--header) or header=False (--no-header)."
@@ -101,6 +97,19 @@ def _take_header(table: Table, options: Options) -> Row | None:
     return first
 
 
+def _numbers_columns(table: Table) -> bool:
+    """Whether the first row is numbers that look more like names than like counts."""
+    first, below = table.rows[0][1:], table.rows[1:]
+    if len(set(first)) < len(first) or set(first) <= _BITS or len(first) < 2:
+        return False
+    counting = any(first == tuple(map(str, range(low, low + len(first)))) for low in (0, 1, 2))
+    return (counting and len(first) > 2) or (len(below) > 1 and _all_bits(below))
+
+
+def _all_bits(rows: list[Row]) -> bool:
+    return all(cell in _BITS for row in rows for cell in row[1:])
+
+
 def _has_row_names(table: Table, header: Row | None, width: int) -> bool:
     names = [row[0] for row in table.rows]
     if header and (not header[0] or len(header) == width - 1):
@@ -109,7 +118,7 @@ def _has_row_names(table: Table, header: Row | None, width: int) -> bool:
         return True
     if len(names) > 2 and len(set(names)) == len(names) and all(map(str.isdecimal, names)):
         counting = names[:3] in (["0", "1", "2"], ["1", "2", "3"])
-        if counting or all(cell in ("0", "1", "") for row in table.rows for cell in row[1:]):
+        if counting or _all_bits(table.rows):
             raise GraphError(
                 "The first column may number the rows or hold counts. If it numbers them, start "
                 "the file with a header whose first cell is empty. If not, write its counts as 1."

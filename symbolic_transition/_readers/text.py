@@ -33,7 +33,7 @@ _NOT_TEXT = {
 }
 _DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"']([-\w]{1,40})[\"']")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_SPARE_LINES = 10_000  # for comments and titles, however low the limits are
+SPARE_LINES = 10_000  # for comments and titles, however low the limits are
 
 
 class _Replayed(io.RawIOBase):
@@ -119,25 +119,25 @@ def _mixes_in_utf8(data: bytearray, encoding: str) -> bool:
     """Whether a letter is written in two encodings, which would split one node in two."""
     if encoding not in ("Windows-1252", "Latin-1"):
         return False
-    letters = set(data.decode("UTF-8", "surrogateescape"))
-    return any({chr(0xDC00 + code), chr(code)} <= letters for code in range(0xC0, 0x100))
+    letters = [chr(code) for code in range(0xC4, 0x100)] if b"\xc3" in data else []
+    return any(letter.encode() in data and letter.encode("Latin-1") in data for letter in letters)
 
 
 def streamed_lines(start: bytes, stream: io.BufferedIOBase, options: Options) -> Iterator[Line]:
     """The lines of an ASCII stream as they come, of which ``start`` is the first."""
-    number, line, blank = 1, start, 0
+    number, line, idle = 1, start, 0
     while line:
         options.check(bytes=len(line))
-        blank = blank + 1 if len(line) < 80 and line.lstrip()[:1] in b"#>" else 0
-        if blank > _SPARE_LINES:
-            raise GraphError(f"{blank:,} lines in a row hold no graph. Remove them.")
+        idle = idle + len(line) if line.isspace() or line.startswith((b"#", b">A", b">Z")) else 0
+        if idle > 1 << 20:
+            raise GraphError("A megabyte of blank lines and comments holds no graph. Remove them.")
         yield number, line.decode("latin-1")
         number, line = number + 1, stream.readline(options.limits.bytes + 1)
 
 
 def lines_of(text: str, options: Options, comment: str | tuple[str, ...] = ()) -> Iterator[Line]:
     """The lines that are neither blank nor comments. Spaces and tabs at their ends are kept."""
-    if text.count("\n") > 2 * (options.limits.edges + options.limits.nodes) + _SPARE_LINES:
+    if text.count("\n") > 2 * (options.limits.edges + options.limits.nodes) + SPARE_LINES:
         raise options.too_many("edges", "lines")
     number = start = 0
     while start < len(text):  # a block at a time, so that the lines are never all in memory
@@ -146,14 +146,14 @@ def lines_of(text: str, options: Options, comment: str | tuple[str, ...] = ()) -
         for line in text[start:end].split("\n"):
             number += 1
             if (bare := line.lstrip()) and not bare.startswith(comment):
-                if len(line) > options.limits.nodes + _SPARE_LINES:
+                if len(line) > options.limits.nodes + SPARE_LINES:
                     _check_cells(line, options)
                 yield number, line
         start = end + 1
 
 
 def _check_cells(line: str, options: Options) -> None:
-    most = options.limits.nodes + _SPARE_LINES
+    most = options.limits.nodes + SPARE_LINES
     if max(map(line.count, ',;|\t"(')) > 2 * most or len(line.split(None, most)) > most:
         raise options.too_many("nodes", "cells in a line")
 

@@ -1,0 +1,264 @@
+"""Edge lists and matrices, as people and programs write them."""
+
+import gzip
+
+import pytest
+
+import symbolic_transition as st
+
+FORKS = {1: [1, 2, 3], 2: [2, 3], 3: [1, 2, 3, 4, 5, 6], 4: [5, 6]}
+EDGES = [(u, v) for v, fork in FORKS.items() for u in fork]
+BITS = [[int(u in fork) for fork in FORKS.values()] for u in range(1, 7)]
+
+
+def edges(row, head=""):
+    """The example with one edge to a row. ``w`` is ``v`` + 10, and ``i`` and ``j`` count rows."""
+    rows = [row.format(u=u, v=v, w=v + 10, i=i, j=i + 1) for i, (u, v) in enumerate(EDGES)]
+    return head + "\n".join(rows) + "\n"
+
+
+def matrix(row, separator, head="", cells=("0", "1")):
+    rows = [separator.join(cells[bit] for bit in bits) for bits in BITS]
+    return head + "".join(row.format(r=r, i=i, j=i + 1) + "\n" for i, r in enumerate(rows))
+
+
+def example(u="u{}", v="v{}"):
+    return st.InterferenceGraph({v.format(k): [u.format(i) for i in FORKS[k]] for k in FORKS})
+
+
+def shape(graph):
+    return [[graph.U.index(u) + 1 for u in graph.neighbors(v)] for v in graph.V]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="graph.txt", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return st.read_graph(tmp_path / name, **options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("row", "head"),
+    [
+        ("u{u} v{v}", "Interference on floor 2\n\n"),
+        ("u{u}\tv{v}", "# FromNodeId\tToNodeId\n"),
+        ("u{u}\t\tv{v}", ""),
+        ("u{u};v{v};0,5", ""),
+        ("u{u}, v{v};", ""),
+        ("u{u} -> v{v}", ""),
+        ("u{u} v{v} # checked", ""),
+        ("u{u} v{v} 1e-999", ""),
+        ("u{u} v{v} -1 1234567", ""),
+        ("u{u} v{v} {{'weight': 2, 'colour': 'red'}}", ""),
+        ("('u{u}', 'v{v}'),", ""),
+        ("| u{u} | v{v} |", "| U | V |\n|---|---|\n"),
+        (",u{u},v{v},,", ",Title,,,\n,,,,\n"),
+        ("u{u},v{v}", "sep=,\n"),
+        ("u{u},v{v}", "Date,2024\n\nU,V\n"),
+        ("u{u},v{v}", "plant,pollinator\n"),
+        ("u{u},v{v}", "AP,sensor\n"),
+        ("u{u},v{v}", "0,1\n"),
+        ("u{u},v{v},-70,6", "ap,station,rssi,channel\n"),
+        ("v{v},u{u}", "v,u\n"),
+        ("v{v},u{u}", "# V,U\n"),
+        ("1,v{v},u{u}", "Weight,V node,U node\n"),
+        ("{i},u{u},v{v}", ",a,b\n"),
+        ('"{j}" "u{u}" "v{v}"', '"a" "b"\n'),
+        ("{i},u{u},v{v},Undirected,1", "Id,Source,Target,Type,Weight\n"),
+    ],
+)
+def test_edge_lists(read, row, head):
+    assert read(edges(row, head)) == example()
+
+
+@pytest.mark.parametrize(
+    ("row", "u", "v"),
+    [
+        ('"AP {u}" "S {v}"', "AP {}", "S {}"),
+        ("Doe, J{u}\tv{v}", "Doe, J{}", "v{}"),
+        ('"Doe, J{u}",v{v}', "Doe, J{}", "v{}"),
+        ('"#{u}",v{v}', "#{}", "v{}"),
+        ("(0, {u}) (1, {v}) {{}}", "(0, {})", "(1, {})"),
+        ("{u} {w}\t0.5", "{}", "1{}"),
+        ("__import__('os'){u},={v}", "__import__('os'){}", "={}"),
+    ],
+)
+def test_names_are_kept_whole(read, row, u, v):
+    assert read(edges(row)) == example(u, v)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
+def test_encodings_and_line_ends(read, encoding, end):
+    data = edges("é{u},€{v}", "U,V\n").replace("\n", end).encode(encoding)
+    assert read(data) == read(gzip.compress(data)) == example("é{}", "€{}")
+
+
+def test_names_that_look_the_same(read):
+    assert read("é 1,x\ne\u0301\u00a01\u200b,y\n").U == ("é 1",)
+    graph = read("ap1,x\nAP1,x\n")
+    assert graph.U == ("ap1", "AP1")
+    assert any("look alike" in note for note in graph.notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        matrix("{r},", ","),
+        matrix("[{r}],", ", "),
+        matrix("{r};", " "),
+        matrix("{r}", " ", cells=("0.000000000000000000e+00", "1.000000000000000000e+00")),
+        matrix("{r}", ";", cells=("0,0", "2,5")),
+        matrix("{r}", ",", cells=("FALSE", "TRUE")),
+        matrix("{r}", ",", cells=("", "1")),
+        matrix("{r}", ",", "a,b,c,d\n"),
+        matrix("u{j},{r}", ","),
+        matrix("{i},{r}", ",", ",0,1,2,3\n"),
+        matrix("u{j},{r}", ",", ",u,v,w,x\n"),
+        matrix("u{j},{r}", ",", "Title,,,,\nplant,a,b,c,d\n", cells=("", "x")),
+        matrix("{j} {r}", " ", "V1 V2 V3 V4\n"),
+    ],
+)
+def test_matrices(read, text):
+    assert shape(read(text)) == list(FORKS.values())
+
+
+def test_isolated_nodes_are_kept(read):
+    expected = st.InterferenceGraph({"x": ["a"], "y": []}, extra_U=["b"])
+    assert read(",x,y\na,1,0\nb,0,0\n") == expected
+    assert read("U,V\na,x\nb,\n,y\n") == expected
+    assert read("a x 1\nb y 0\n") == expected
+    assert read("a x {}\nb y {'weight': np.float64(0.0)}\nb x {'weight': 0}\n") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "settle"),
+    [
+        (edges("{u} {v}"), "--separate-names", {"separate_names": True}),
+        (edges("{u} {v}", "u v\n"), "--separate-names", {"separate_names": True}),
+        (edges("u{u},v{v}", "layer1,layer2\n"), "--header", {"header": True}),
+        (edges("{u} {w}", "6 4 13\n"), "--header", {"header": True}),
+        (edges("{u} {w}", "10 13\n"), "--header", {"header": True}),
+        (edges("{i},{u},{w}", ",a,b\n"), "--format edgelist", {"format": "edgelist"}),
+        (edges("{u} {w} 1 5 9"), "--format edgelist", {"format": "edgelist"}),
+        (matrix("{r}", " ", cells=("0", "7")), "--format matrix", {"format": "matrix"}),
+        (matrix("u{j},{r}", ",", "ap,101,102,103,104\n"), "--header", {"header": True}),
+    ],
+)
+def test_a_doubt_names_the_option_that_settles_it(read, text, option, settle):
+    with pytest.raises(st.GraphError, match=option):
+        read(text)
+    assert shape(read(text, **settle)) == list(FORKS.values())
+
+
+def test_two_columns_of_bits(read):
+    text = "1 0\n1 1\n0 1\n"
+    with pytest.raises(st.GraphError, match=r"--format edgelist.*--format matrix"):
+        read(text)
+    assert read(text, format="matrix") == st.InterferenceGraph({1: [1, 2], 2: [2, 3]})
+    as_edges = read(text, format="edgelist", separate_names=True)
+    assert as_edges == st.InterferenceGraph({"0": ["1"], "1": ["1", "0"]})
+
+
+@pytest.mark.parametrize(
+    ("text", "a", "b", "c"),
+    [
+        ("0 1 0\n1 0 1\n0 1 0\n", 1, 2, 3),
+        ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", *"abc"),
+        (",a,b,c\na,0,1,0\nb,0,0,1\nc,0,0,0\n", *"abc"),
+        (",a,b,c\nb,1,0,1\nc,0,1,0\na,0,1,0\n", *"abc"),
+    ],
+)
+def test_a_square_matrix_may_be_a_plain_adjacency_matrix(read, text, a, b, c):
+    with pytest.raises(st.GraphError, match=r"plain adjacency.*--U.*--separate-names"):
+        read(text)
+    assert read(text, U=[a]) == st.InterferenceGraph({b: [a, c]})
+    two_sided = read(text, separate_names=True)
+    assert (len(two_sided.U), len(two_sided.V)) == (3, 3)
+
+
+def test_U_is_used_or_checked(read):
+    assert read("a b\na c\n", U=["b"]) == st.InterferenceGraph({"a": ["b", "c"]})
+    assert read("a b\na c\n", U="a") == st.InterferenceGraph({"b": ["a"], "c": ["a"]})
+    for text in ("U,V\na,b\n", ",b,c\na,1,1\n"):
+        with pytest.raises(st.GraphError, match="--swap-sides"):
+            read(text, U=["b"])
+    with pytest.raises(st.GraphError, match="'z', which is not a node"):
+        read("a b\n", U=["z"])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("# nothing\n,,\n", "empty"),
+        ("U,V\n", "empty below its header"),
+        ("U,V\na,\nb,\n", "column is missing"),
+        ("a x\nb\nc x\n", "Line 2 is 'b'"),
+        ("U,V\nDoe, J,x\nb,x\n", "Line 2.*header's 2 cells"),
+        ('a,x\n"b,x\n', "Line 2.*quote"),
+        ("a,x,1\nb,x,NaN\na,y,2\n", "Line 2.*weight"),
+        (edges("AP {u} S {v}"), "double quotes"),
+        (edges("u{u} v{v} 0,5"), "decimal comma"),
+        (edges("u{u},v{v} # seen"), "comment"),
+        (edges("u{u},v{v}", "Date,2024\nU,V\n"), "above the header"),
+        (edges("{i},u{u},v{v}", "id,ap,station\n"), "number the rows"),
+        (edges("u{u},v{v}") + "Total,13\n", "totals"),
+        ("U,V,channel\na,x,0\nb,x,6\n", "Call the column 'weight'"),
+        ("v1 u1 u2 u3\nv2 u2 u3\nv3 u1\n", "adjacency list"),
+        (matrix("{j},{r}", ","), "number the rows"),
+        (",x,y\na,1,0\na,0,1\n", "line 3 repeats the name 'a'"),
+        (",x,y,Total\na,1,0,1\nb,1,1,2\n", "Column 4.*totals"),
+        (",x,y\na,1,0\nb,1,1\nc,?,1\n", r"Line 4 has '\?' in column 2"),
+        ("é,x\n".encode() + "é,y\n".encode("cp1252"), "mixes encodings"),
+        (b"PK\x03\x04\x14\x00", "CSV"),
+        (bytes(range(256)), "not text"),
+        (gzip.compress(b"a x\n" * 100)[:-9], "cut short"),
+        ("graph G {\n a -- b\n}\n", "DOT"),
+    ],
+)
+def test_refusals_name_the_cause(read, content, cause):
+    with pytest.raises(st.GraphError, match=cause):
+        read(content)
+
+
+def test_notes_say_what_was_done(read):
+    graph = read("Survey\n# by hand\nV;U;weight;room\nx;a;1;A\nx;a;2;A\ny;a;0;B\n")
+    assert graph.notes == (
+        "Read as an edge list, separated by semicolons.",
+        "Skipped 1 comment line.",
+        "Skipped the title on line 1, 'Survey'.",
+        "Took line 3, 'V;U;weight;room' as the header.",
+        "Ignored 1 column: 'room'.",
+        "Skipped 1 edge of weight 0.",
+        "U is the column 'U'.",
+        "Merged 1 repeated edge.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("who game\nAnn go\nBob go\n", "--header"),
+        ("#1,x\na,x\n", "'#1,x'"),
+        (edges("u{u} v{v}") + "13 rows\n", "'13 rows' as an edge"),
+        ("a,x\nb,x\nb,NA\n", "missing value"),
+        ("0 1 1\n0 0 1\n0 0 0\n", "plain adjacency"),
+    ],
+)
+def test_a_small_doubt_gets_a_note(read, text, note):
+    assert note in " ".join(read(text).notes)
+
+
+def test_konect(read):
+    graph = read("% bip weighted\n% 3 3 2\n1 1\t5\n2 1 1\n2 2 0\n")
+    assert graph == st.InterferenceGraph({1: [1, 2], 2: []}, extra_U=[3])
+    assert read("% sym unweighted\n1 2\n2 3\n", U=[1]) == st.InterferenceGraph({2: [1, 3]})
+    for text, cause in [
+        ("% sym unweighted\n1 2\n3 4\n", "which side is U"),
+        ("% bip unweighted\n% 3 2 2\n1 1\n", "promises 3 edges"),
+        ("% bip unweighted\n% 1 2 2\n1 3\n", "Line 3"),
+    ]:
+        with pytest.raises(st.GraphError, match=cause):
+            read(text)
