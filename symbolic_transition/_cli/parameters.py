@@ -1,0 +1,68 @@
+"""The options that several commands share: parameters of the model, and those of `analyze`."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from .._combinatorics.budget import DEFAULT_BUDGET
+
+Decorator = Callable[[Any], Any]
+
+beta_option: Decorator = click.option(
+    "--beta", metavar="BETA", help="A number such as 0.5 or 1/3, or the name of a regime."
+)
+set_option: Decorator = click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="NAME=VALUE ...",
+    help="Values for parameters, as in --set B=1 c=2 rho_U=1/2.",
+)
+counting_option: Decorator = click.option(
+    "--counting",
+    type=click.Choice(["forks", "nodes"]),
+    default="forks",
+    help="Count twins once (forks, the default), or each apart as the paper prints it (nodes).",
+)
+budget_option: Decorator = click.option(
+    "--budget",
+    type=float,
+    default=DEFAULT_BUDGET,
+    metavar="UNITS",
+    help=f"The limit on exact work; a million is about a second. [default: {DEFAULT_BUDGET:.0e}]",
+)
+json_option: Decorator = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object."
+)
+
+
+def split_assignments(assignments: Iterable[str]) -> dict[str, str]:
+    """``["B=1", "c=2"]`` as a dict of texts."""
+    values: dict[str, str] = {}
+    for assignment in assignments:
+        name, equals, value = (text.strip() for text in assignment.partition("="))
+        if not (name and equals and value):
+            raise ValueError(f"--set takes NAME=VALUE, such as B=1, not {assignment!r}.")
+        if values.setdefault(name, value) != value:
+            raise ValueError(f"--set gives {name} two values. Keep one.")
+    return values
+
+
+def model_parameters(
+    beta: str | None, assignments: Iterable[str]
+) -> tuple[str | None, dict[str, Any]]:
+    """β, from ``--beta`` or ``--set``, and the other values as exact numbers within the model."""
+    from .._formulas.regime import Beta
+    from .._formulas.setting import Setting
+
+    values = split_assignments(assignments)
+    if "beta" in values and beta not in (None, values["beta"]):
+        raise ValueError("--beta and --set give beta two values. Keep one.")
+    beta = values.pop("beta", beta)
+    if beta is not None:
+        Beta.read(beta, 2)
+    if unusable := sorted(values.keys() & {"x", "g"}):
+        raise ValueError(f"--set takes beta, B, c, rho_U, gamma_U and r, not {unusable[0]}.")
+    _, changes = Setting().given(values, ())
+    return beta, {symbol.name: value for symbol, value in changes.items()}

@@ -1,0 +1,83 @@
+"""``symbolic-transition paths``."""
+
+import json
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import click
+
+from . import parameters
+from .graph_input import describe, graph_input
+from .many_values import ManyValues
+
+
+@click.command("paths", cls=ManyValues)
+@graph_input
+@click.option("--beta", metavar="BETA", help="Cut each path at its first supercritical step.")
+@click.option(
+    "--first", type=click.IntRange(0), default=20, show_default=True, help="The most to list."
+)
+@click.option("--signatures", is_flag=True, help="Group the paths by their (d_k, n_k).")
+@parameters.counting_option
+@parameters.budget_option
+@parameters.json_option
+def command(
+    source: Any,
+    beta: str | None,
+    first: int,
+    signatures: bool,
+    counting: str,
+    budget: float,
+    as_json: bool,
+) -> None:
+    """List the admissible paths with their exact probabilities."""
+    from .._api.analysis import analyze
+    from .._errors import TooLarge
+    from .._formulas.numbers import digits
+    from .._presentation import summary
+
+    if signatures and beta is not None:
+        raise ValueError("Signatures are those of whole paths: drop --beta or --signatures.")
+    analysis = analyze(source.read(), counting=counting, budget=budget)
+    data = summary.heading(analysis)
+    if signatures:
+        key, found = (
+            "signatures",
+            (
+                {"degrees": s.degrees, "choices": s.choices, "probability": summary.fraction(p)}
+                for s, p in analysis.signatures().items()
+            ),
+        )
+    else:
+        key, found = "paths", (summary.path_data(p) for p in analysis.paths(cut_at=beta))
+    rows = list(islice(found, first + 1))
+    data |= {key: rows[:first], "complete": len(rows) <= first}
+    if not as_json:
+        remarks = analysis.notes[len(analysis.graph.notes) :]
+        head = [*describe(analysis.graph), *remarks, "", *summary.heading_lines(data), ""]
+        click.echo("\n".join([*head, *_lines(data[key])]))
+        if not data["complete"]:
+            click.echo(f"\nThere are more {key}: raise --first to see them.")
+    try:
+        data["count"] = digits(analysis.count_paths())
+    except TooLarge:
+        data["count"] = None
+    if as_json:
+        click.echo(json.dumps(data, indent=2))
+    else:
+        count = data["count"] or "too many to count within the budget (raise --budget)"
+        click.echo(f"\nWhole admissible paths: {count}")
+
+
+def _lines(rows: list[dict[str, Any]]) -> Iterator[str]:
+    for row in rows:
+        steps = " ".join(f"({d},{n})" for d, n in zip(row["degrees"], row["choices"], strict=True))
+        yield f"probability {row['probability']}"
+        if "order" in row:
+            order = [name if name.isprintable() else repr(name) for name in row["order"]]
+            if row["remaining"]:
+                order.append(f"then any of the {len(row['remaining'])} supercritical nodes")
+            yield f"  order:      {', '.join(order)}"
+        if steps:
+            yield f"  (d_k, n_k): {steps}"

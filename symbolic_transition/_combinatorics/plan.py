@@ -1,0 +1,249 @@
+"""The states that the clock's recursion visits, found before any law is computed.
+
+A state is a connected part of the graph in which no fork is smaller than d*, held as the bit mask
+of its nodes of U. Racing forks that overlap form a *cluster*: when one completes, the others drop
+below d* and follow at once, so a cluster is a single move whose rate is its number of forks.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+from .budget import Meter
+from .greedy import Forks
+from .shapes import Key, Shape, components
+
+Parts = tuple[int, ...]  # the states that run side by side, by number
+Moves = tuple[Any, ...]  # parts, rate, parts, rate, ...: flat, to save memory
+Cluster = tuple[int, int]  # its nodes of U as a mask, and its rate
+
+
+class Plan:
+    """``moves[s]`` lists what can follow state ``s``, with rates. Later states come first."""
+
+    def __init__(self) -> None:
+        self.moves: list[Moves] = []
+        self.start: Parts = ()
+        self._numbers: dict[Moves, int] = {}
+
+    def add(self, rates: dict[Parts, int]) -> int:
+        """The number of the state with these moves. States with the same moves have one law."""
+        moves = tuple(chain.from_iterable(sorted(rates.items())))
+        number = self._numbers.setdefault(moves, len(self.moves))
+        if number == len(self.moves):
+            self.moves.append(moves)
+        return number
+
+
+def explore(forks: Forks, d_star: int, merge: bool, meter: Meter) -> Plan:
+    """The plan for a graph with no fork smaller than ``d_star``."""
+    result = Plan()
+    by_shape: dict[Key, int] = {}
+    seen: dict[Key, int] = {}
+    start = []
+    for part in components(forks):
+        key = tuple(dict.fromkeys(part) if merge else part)
+        if key not in seen:
+            if all(len(fork) == d_star for fork in key):  # one cluster, whatever its size
+                seen[key] = result.add({(): len(key)})
+            else:
+                seen[key] = _Explorer(key, d_star, merge, meter, result, by_shape).run()
+        start.append(seen[key])
+    result.start = tuple(sorted(start))
+    return result
+
+
+def _bits(mask: int) -> list[int]:
+    found = []
+    while mask:
+        top = mask.bit_length() - 1
+        found.append(top)
+        mask ^= 1 << top
+    return found
+
+
+class _Explorer:
+    """A depth-first search of one component's states, on a stack of its own."""
+
+    def __init__(
+        self,
+        forks: Key,
+        d_star: int,
+        merge: bool,
+        meter: Meter,
+        plan: Plan,
+        by_shape: dict[Key, int],
+    ) -> None:
+        self.d_star, self.merge, self.meter = d_star, merge, meter
+        self.plan, self.by_shape = plan, by_shape
+        self.size = 1 + max(map(max, forks))
+        self.mask_bytes = 32 + self.size // 7
+        self.weight = 1 + self.size / 1200  # the cost of an operation on masks this wide
+        meter.hold((len(forks) + self.size) * self.mask_bytes)
+        meter.spend(sum(map(len, forks)) * self.weight)
+        self.forks = forks
+        self.masks = [sum(1 << u for u in fork) for fork in forks]
+        self.masks_count = Counter(self.masks)
+        self.forks_at: list[list[int]] = [[] for _ in range(self.size)]
+        self.reach = [0] * self.size
+        for v, fork in enumerate(forks):
+            for u in fork:
+                self.forks_at[u].append(v)
+                self.reach[u] |= self.masks[v]
+        self.known: dict[int, Parts] = {0: ()}
+        self.crossing: dict[int, list[int]] = {}
+        self.shape_credit = 3000.0 - meter.spent / 20
+
+    def run(self) -> int:
+        """Explore the whole component, and return the number of its state."""
+        whole = (1 << self.size) - 1
+        racing = [f for f in self.masks if f.bit_count() == self.d_star]
+        stack = [self.visit(whole, self.joined([], racing))]
+        while stack:
+            child = next(stack[-1], None)
+            if child is None:
+                stack.pop()
+            else:
+                stack.append(self.visit(*child))
+        return self.known[whole][0]
+
+    def visit(self, state: int, clusters: list[Cluster]) -> Iterator[tuple[int, list[Cluster]]]:
+        """Give the state its number, first yielding each new state that can follow it."""
+        known, d_star, crossing = self.known, self.d_star, self.crossing
+        key, choices = None, clusters
+        if len(clusters) > 2 and self.shape_credit + self.meter.spent / 20 > 0:
+            key, choices = self.recognise(state, clusters)
+            if state in known:
+                return
+        moves: dict[Parts, int] = {}
+        work = 0
+        for cluster, rate in choices:
+            left, gone, touched = state ^ cluster, [cluster], []
+            for nodes in gone:
+                forks = crossing.get(nodes) or self.forks_across(nodes)
+                work += len(forks) + 2
+                for fork in forks:
+                    if rest := fork & left:
+                        if rest.bit_count() < d_star:
+                            left ^= rest
+                            gone.append(rest)
+                        else:
+                            touched.append(fork)
+            parts = known.get(left)
+            if parts is None:
+                rests = [rest for fork in set(touched) if (rest := fork & left)]
+                after = self.clusters_after(clusters, left, touched)
+                pieces = self.split(left, rests)
+                for piece in pieces:
+                    if piece not in known:
+                        yield piece, [c for c in after if c[0] & piece]
+                parts = known.get(left)
+                if parts is None:
+                    parts = known[left] = tuple(sorted([known[piece][0] for piece in pieces]))
+                work += 30 + 2 * len(clusters) + 4 * len(touched)
+                self.meter.hold(150 + self.mask_bytes)
+            moves[parts] = moves.get(parts, 0) + rate
+        self.meter.spend(5 + work * self.weight / 5)
+        self.meter.hold(350 + self.mask_bytes + 40 * len(moves))
+        number = self.plan.add(moves)
+        known[state] = (number,)
+        if key is not None:
+            self.by_shape[key] = number
+
+    def forks_across(self, nodes: int) -> list[int]:
+        """The masks of the forks that lie partly in ``nodes``."""
+        near = {v for u in _bits(nodes) for v in self.forks_at[u]}
+        found = [fork for v in near if (fork := self.masks[v]) & nodes != fork]
+        self.meter.spend(2 + len(near) * self.weight / 2)
+        self.meter.hold(150 + self.mask_bytes + 8 * len(found))
+        self.crossing[nodes] = found
+        return found
+
+    def clusters_after(self, before: list[Cluster], left: int, touched: list[int]) -> list[Cluster]:
+        """The clusters that outlive a move, and the forks that it has brought down to d*."""
+        kept = [c for c in before if c[0] & left]
+        fresh = [f for f in set(touched) if (f & left).bit_count() == self.d_star]
+        if not self.merge:
+            return self.joined(kept, [f & left for f in fresh for _ in range(self.masks_count[f])])
+        racing = []
+        for rest in {f & left for f in fresh}:
+            others = self.forks_at[rest.bit_length() - 1]
+            if all(self.masks[v] in fresh for v in others if self.masks[v] & left == rest):
+                racing.append(rest)  # else it is the twin of a fork that races already
+        return self.joined(kept, racing)
+
+    @staticmethod
+    def joined(clusters: list[Cluster], racing: Iterable[int]) -> list[Cluster]:
+        """Add racing forks to clusters."""
+        for nodes in racing:
+            rate, apart = 1, []
+            for cluster in clusters:
+                if cluster[0] & nodes:
+                    nodes |= cluster[0]
+                    rate += cluster[1]
+                else:
+                    apart.append(cluster)
+            apart.append((nodes, rate))
+            clusters = apart
+        return clusters
+
+    def split(self, left: int, rests: list[int]) -> list[int]:
+        """The components of ``left``, each of which holds one of the masks ``rests``.
+
+        A search grows from each mask in turn, and searches that meet unite. The last one need
+        not finish, so a small change to a large state costs little.
+        """
+        reach, pieces, work = self.reach, [], 0
+        searches = [(rest, rest) for rest in rests]  # nodes found, nodes to expand
+        while len(searches) > 1:
+            found, todo = searches.pop()
+            grown = 0
+            work += 3 * todo.bit_count() + len(searches)
+            while todo:
+                top = todo.bit_length() - 1
+                grown |= reach[top]
+                todo ^= 1 << top
+            todo = grown & left & ~found
+            found |= todo
+            others = []
+            for search in searches:
+                if search[0] & found:
+                    found |= search[0]
+                    todo |= search[1]
+                else:
+                    others.append(search)
+            searches = others
+            if todo:
+                searches.insert(0, (found, todo))
+            else:
+                pieces.append(found)
+                left ^= found
+        self.meter.spend(work * self.weight / 10)
+        return [*pieces, left] if left else pieces
+
+    def recognise(self, state: int, clusters: list[Cluster]) -> tuple[Key, list[Cluster]]:
+        """Look the state up by its shape. If it is new, keep one cluster of each orbit.
+
+        Shapes cost more than they save on a graph without symmetry, so they draw on a credit:
+        a twentieth of all work, and a reward for each one that pays off.
+        """
+        nodes = set(_bits(state))
+        inside = nodes.__contains__
+        near = sorted({v for u in nodes for v in self.forks_at[u]})
+        forks = [tuple(filter(inside, self.forks[v])) for v in near]
+        if self.merge:
+            forks = list(dict.fromkeys(forks))
+        shape = Shape(forks)
+        key = shape.key()
+        cost = 20 + 4 * sum(map(len, forks))
+        self.meter.spend(cost)
+        self.shape_credit -= cost
+        if key in self.by_shape:
+            self.known[state] = (self.by_shape[key],)
+            self.shape_credit += 4 * cost
+            return key, []
+        self.meter.hold(8 * cost)
+        orbits = shape.orbits([_bits(cluster) for cluster, _ in clusters])
+        self.shape_credit += cost * (len(clusters) - len(orbits))
+        return key, [(clusters[i][0], clusters[i][1] * size) for i, size in orbits.items()]

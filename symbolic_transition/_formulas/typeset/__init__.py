@@ -1,0 +1,1 @@
+"""LaTeX for one formula: the printer, line breaking, and the widths that guide both."""

@@ -1,0 +1,84 @@
+"""The LaTeX of each symbol, and the user's changes to it."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy
+
+from ..parts import Part
+
+_GREEK = ("beta", "theta", "kappa", "mu", "Lambda", "tau")
+_DEFAULTS = {
+    **{name: name for name in ["B", "c", "r", "g", "x", "T", "S", "F", "C", "N", "A", "Q", "f", "p", "a", "m", "k", "j", "t"]},
+    **{name: "\\" + name for name in _GREEK},
+    "rho_U": r"\rho_U",
+    "gamma_U": r"\gamma_U",
+}
+_SPARE = {"k": "l", "j": "i", "t": "y", "a": "b", "m": "w", "N": "M", "C": "D", "F": "G"}
+_SPARE |= {"theta": r"\vartheta", "kappa": r"\eta", "mu": r"\nu", "Lambda": r"\Phi"}
+_PLAIN = re.compile(r"[A-Za-z]+(_?[A-Za-z0-9]+)?")
+_WELL_FORMED = re.compile(r"(\\[A-Za-z]+|\\[,;!]|[A-Za-z0-9_^'*(),.+\-{} ])+")
+
+
+class Names:
+    """Looks up the LaTeX of a name. Ours give way where one of the user's looks the same."""
+
+    def __init__(self, changes: Mapping[Any, str], symbols: Iterable[Any]) -> None:
+        present = {s.name: s for s in symbols if not isinstance(s, Part)}
+        chosen = {getattr(key, "name", key): tex for key, tex in changes.items()}
+        for name, tex in chosen.items():
+            if name not in _DEFAULTS and name not in present:
+                known = ", ".join({**_DEFAULTS, **present})
+                raise ValueError(f"There is no symbol {name!r} to rename. The names are {known}.")
+            if not _is_well_formed(tex):
+                raise ValueError(
+                    f"The new name of {name} must be math-mode LaTeX for one symbol, with balanced "
+                    rf"braces and no $, such as r'\lambda_1'; not {tex!r}."
+                )
+        self._symbols = {name: chosen.get(name) or _default(name) for name in present}
+        taken = list(self._symbols.values())
+        if twice := next((tex for tex in taken if taken.count(tex) > 1), None):
+            raise ValueError(f"Two symbols would both print as {twice}. Rename the other one too.")
+        self._ours = dict(_DEFAULTS)
+        for name, spare in _SPARE.items():
+            if _DEFAULTS[name] in [*taken, *chosen.values()]:
+                self._ours[name] = spare if spare not in taken else rf"\hat{{{_DEFAULTS[name]}}}"
+        self._ours |= {n: tex for n, tex in chosen.items() if n not in _SPARE or n not in present}
+
+    def __getitem__(self, name: str) -> str:
+        """One of our own names, ready to take a subscript."""
+        tex = self._ours[name]
+        return f"{{{tex}}}" if tex != _DEFAULTS[name] and re.search(r"[_^']", tex) else tex
+
+    def of(self, symbol: Any) -> str:
+        """The LaTeX of a symbol, or of a part such as ``f_prime_2`` or ``N_1``."""
+        if not isinstance(symbol, Part):
+            return self._symbols.get(symbol.name) or self._ours[symbol.name]
+        name, _, index = symbol.name.replace("_prime_", "_'").partition("_")
+        if index.startswith("'"):
+            return f"{self[name]}'_{{{index[1:]}}}"
+        if index in ("sub", "cr", "sup"):
+            return rf"{self[name]}_{{\mathrm{{{index}}}}}"
+        if index.isalpha():
+            index = ",".join(self[letter] for letter in index)
+        return f"{self[name]}_{{{index}}}" if index else self[name]
+
+
+def _default(name: str) -> str:
+    if name in _DEFAULTS:
+        return _DEFAULTS[name]
+    if not _PLAIN.fullmatch(name):
+        raise ValueError(f"The symbol {name!r} has no LaTeX form. Give one with names={{...}}.")
+    return str(sympy.latex(sympy.Symbol(name)))
+
+
+def _is_well_formed(tex: Any) -> bool:
+    if not isinstance(tex, str) or not _WELL_FORMED.fullmatch(tex) or "^^" in tex:
+        return False
+    depth = 0
+    for character in tex:
+        depth += (character == "{") - (character == "}")
+        if depth < 0:
+            return False
+    return depth == 0 and tex.strip()[-1:] not in ("", "_", "^")

@@ -1,0 +1,87 @@
+"""Long sums and products, written with an index and a table of their coefficients."""
+
+from typing import Any
+
+import sympy
+
+from ..parts import Factors, Node, Part, Series
+from .lines import joined
+from .metrics import width
+from .printer import Indexed, IndexedProduct, Printer
+
+K, J, T = (Part(name, positive=True) for name in "kjt")
+
+_ROWS_PER_ARRAY = 10  # so that a page can break between arrays
+_GAP = 10.0  # between the columns of an array
+
+Rows = list[tuple[int, int, Any]]
+
+
+class Tables:
+    """Rewrites nodes with an index, and collects the tables and the definitions that this needs."""
+
+    def __init__(self, longer_than: float) -> None:
+        self._longer_than = longer_than
+        self.rows: dict[Part, Rows] = {}
+        self.definitions: dict[Part, Any] = {}
+
+    def rewritten(self, expr: Any) -> Any:
+        """``expr`` with long nodes indexed. So is a product over 1, ..., m, which needs no table."""
+        nodes = sorted(expr.atoms(Node), key=sympy.default_sort_key)
+        return expr.xreplace({node: self._indexed(node) for node in nodes})
+
+    def _indexed(self, node: Node) -> Any:
+        count = len(node)
+        if isinstance(node, Factors) and count > 3:
+            content = node.args[0].content
+            if list(content) == list(range(1, count + 1)) and set(content.values()) == {1}:
+                return IndexedProduct(node.term(K, 0, 1), K, sympy.S.One, sympy.Integer(count))
+        if count <= self._longer_than or (isinstance(node, Series) and node.args[2] == 0):
+            return node
+        rows = node.rows()
+        indices = (K, J) if any(j for _, j, _ in rows) else (K,)
+        name = Part(("m_" if node.is_product else "a_") + "kj"[: len(indices)], real=True)
+        if self.rows.setdefault(name, rows) != rows:
+            return node
+        if isinstance(node, Series) and len(indices) == 2 and not node.args[2].is_Symbol:
+            table, scale, time, base, rate, shift = node.args
+            if self.definitions.setdefault(T, time) == time:
+                node = node.func(table, scale, T, base, -T if base is sympy.E else rate, shift)
+        number, term = node.term(K, J if len(indices) == 2 else 0, name).as_coeff_Mul()
+        return number * (IndexedProduct if node.is_product else Indexed)(term, *indices)
+
+
+def arrays(name: Part, rows: Rows, printer: Printer, room: float) -> list[tuple[str, float]]:
+    """The table as arrays no wider than ``room``, each with its height."""
+    indices = [K, J][: len(name.name) - 2]
+    header = [printer.names.of(symbol) for symbol in (*indices, name)]
+    cells = [[str(k), str(j)][: len(indices)] for k, j, _ in rows]
+    lead = sum(max(width(row[i]) for row in [header, *cells]) + _GAP for i in range(len(indices)))
+    left = room - lead - _GAP
+    tall = False
+    for cell, (_, _, value) in zip(cells, rows, strict=True):
+        cell.append(_entry(value, printer, left))
+        tall = tall or r"\frac" in cell[-1]
+    block = lead + _GAP + max(width(row[-1]) for row in [header, *cells]) + 1
+    across = max(1, min(int(room // block), 4, (len(rows) + 2) // 3))
+    columns = "|".join(["r" * len(header)] * across)
+    end, line_height = (r" \\[2.2ex]", 33) if tall else (r" \\", 14)
+    result = []
+    for start in range(0, len(cells), _ROWS_PER_ARRAY * across):
+        chunk = cells[start : start + _ROWS_PER_ARRAY * across]
+        depth = -(-len(chunk) // across)
+        lines = [" & ".join(" & ".join(row) for row in chunk[i::depth]) for i in range(depth)]
+        top = " & ".join(header * -(-len(chunk) // depth)) + r" \\ \hline"
+        body = f"{end}\n".join(lines)
+        tex = f"\\begin{{array}}{{{columns}}}\n{top}\n{body}\n\\end{{array}}"
+        result.append((tex, 18.0 + depth * line_height))
+    return result
+
+
+def _entry(value: Any, printer: Printer, room: float) -> str:
+    """A coefficient as p/q, as a stacked fraction, or through names: the first that fits."""
+    unlimited = Printer(printer.names, {}, float("inf"))
+    for text in joined(unlimited.inline(value)), joined(unlimited.display(value)):
+        if width(text) <= room:
+            return text.replace(r"\frac", r"\displaystyle\frac")
+    return joined(printer.inline(printer.in_names(value)))

@@ -1,0 +1,18 @@
+"""The symbols in which every formula is written.
+
+``x`` is the variable of a law, and is real. The others are positive. ``g`` is the activation
+rate B·(γ_U r)^β of the frozen chain.
+"""
+
+from sympy import Symbol as _Symbol
+
+__all__ = ["B", "beta", "c", "g", "gamma_U", "r", "rho_U", "x"]
+
+B = _Symbol("B", positive=True)
+beta = _Symbol("beta", positive=True)
+c = _Symbol("c", positive=True)
+rho_U = _Symbol("rho_U", positive=True)
+gamma_U = _Symbol("gamma_U", positive=True)
+r = _Symbol("r", positive=True)
+g = _Symbol("g", positive=True)
+x = _Symbol("x", real=True)
