@@ -1,0 +1,327 @@
+"""The simulator against exact chains, a plain simulator, the paper, and its own promises."""
+
+import math
+import random
+import shutil
+import subprocess
+import sys
+import threading
+from collections import Counter
+from contextlib import contextmanager
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import symbolic_transition as st
+from symbolic_transition._evidence import kernel, workers
+
+EXAMPLE = st.graphs.paper_example()
+TWINS_LATER = {"v1": [1], "v2": [1, 2, 3], "v3": [2, 3]}
+FOUR_FORKS = {"v1": [1, 2], "v2": [1, 3, 4], "v3": [3, 4], "v4": [5, 6]}
+
+
+def close(sample, expected, allowance=0.0):
+    """Whether the mean of a sample is within four standard errors, plus an allowance."""
+    error = np.std(sample, ddof=1) / math.sqrt(len(sample))
+    return abs(np.mean(sample) - expected) <= 4 * error + allowance
+
+
+def adjacency(graph):
+    size = len(graph.U)
+    near = [set() for _ in range(size + len(graph.V))]
+    for v, name in enumerate(graph.V, size):
+        for u in map(graph.U.index, graph.neighbors(name)):
+            near[u].add(v)
+            near[v].add(u)
+    return near
+
+
+def hard_core_mean(graph, rate_U, rate_V):
+    """The mean time with fixed rates, from a linear system over all independent sets."""
+    near, size = adjacency(graph), len(graph.U)
+    nodes = range(len(near))
+    sets = (frozenset(w for w in nodes if bits[w]) for bits in product([0, 1], repeat=len(near)))
+    states = [on for on in sets if not any(near[w] & on for w in on)]
+    index = {on: i for i, on in enumerate(states)}
+    matrix, right = np.zeros((len(states), len(states))), np.ones(len(states))
+    for on, i in index.items():
+        if on >= set(nodes[size:]):
+            matrix[i, i], right[i] = 1, 0
+            continue
+        for w in nodes:
+            if on ^ {w} in index:
+                rate = 1 if w in on else rate_U if w < size else rate_V
+                matrix[i, i] += rate
+                matrix[i, index[on ^ {w}]] -= rate
+    return np.linalg.solve(matrix, right)[index[frozenset(range(size))]]
+
+
+def plain_run(graph, rng, r, c, **p):
+    """One run that recomputes everything at each event: its time, and the last step's queues."""
+    near, size = adjacency(graph), len(graph.U)
+    nodes = range(len(near))
+    U = p["B"], p["beta"], p["gamma_U"], p["rho_U"], p["mu_U"]
+    V = p["B_prime"], p["beta_prime"], p["gamma_V"], p["rho_V"], p["mu_V"]
+    B, beta, gamma, rho, mu = zip(*(U if w < size else V for w in nodes), strict=True)
+    queue, on, seen, time = [g * r for g in gamma], set(range(size)), set(), 0.0
+    while not on >= set(nodes[size:]):
+        rates = [1 if w in on else 0 if near[w] & on else B[w] * queue[w] ** beta[w] for w in nodes]
+        rates += [rho[w] * mu[w] for w in nodes]
+        wait = rng.expovariate(sum(rates))
+        time += wait
+        queue = [max(0, q - c * wait) if w in on else q for w, q in enumerate(queue)]
+        packet, w = divmod(rng.choices(range(len(rates)), rates)[0], len(near))
+        if packet:
+            queue[w] += rng.expovariate(mu[w])
+            continue
+        on ^= {w}
+        if w >= size and w not in seen:
+            seen.add(w)
+            at_last_step = list(queue)
+    return time, *at_last_step
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_fixed_rates_give_the_hard_core_chain(seed):
+    # At this r the queues do not move, and V is slow enough to lose its place again.
+    graph, r = st.graphs.random_bipartite(5, 4, 0.45, seed=seed), 1e12
+    result = st.simulate(
+        graph, beta=1, r=r, B=1.5 / r, B_prime=4 / (2 * r) ** 3, runs=20_000, seed=seed
+    )
+    assert close(result.times, hard_core_mean(graph, 1.5, 4))
+    assert not result.stuck.all()
+    assert (result.times > result.step_times[:, -1]).any()
+
+
+def test_draining_and_empty_queues_match_a_plain_simulator():
+    graph = st.InterferenceGraph({"v": [1, 2, 3], "w": [3, 4]})
+    values = {"r": 2, "c": 1.5, "B": 2, "beta": 0.7, "gamma_U": 0.8, "rho_U": 0.6, "mu_U": 3}
+    values |= {"B_prime": 0.3, "beta_prime": 2, "gamma_V": 1.1, "rho_V": 0.4, "mu_V": 0.5}
+    rng = random.Random(1)
+    plain = np.array([plain_run(graph, rng, **values) for _ in range(4000)])
+    result = st.simulate(graph, runs=40_000, seed=1, record_queues=True, **values)
+    ours = np.column_stack([result.times, result.queues[:, -1]])
+    assert result.queues.min() == 0
+    for column in range(ours.shape[1]):
+        # Rounded, because a queue that has not moved is an atom of both laws.
+        pair = ours[:, column].round(9), plain[:, column].round(9)
+        assert stats.ks_2samp(*pair, method="asymp").pvalue > 1e-3
+
+
+def test_thinning_leaves_the_rate_exact():
+    # Without its rejections the rate would be 0.5% too high, which is seven standard errors.
+    result = st.simulate({"v": []}, beta=1, r=1e6, runs=2_000_000, seed=1)
+    assert close(result.times, 2e6**-3)
+
+
+def test_huge_rates_keep_their_ratio():
+    # Twins race at rates near 10^27, far below the spacing of floats at the time of the race.
+    result = st.simulate(st.graphs.complete(1, 3), beta="1/4", r=10**12, runs=6000, seed=1)
+    counts = Counter(map(tuple, result.orders.tolist()))
+    assert len(counts) == 6
+    assert stats.chisquare(list(counts.values())).pvalue > 1e-3
+    assert stats.kstest(result.times, "expon").pvalue > 1e-3
+
+
+def test_small_changes_to_a_huge_queue_are_not_lost():
+    # Floats near 10^17 are 16 apart, and no single event moves a queue by half of that.
+    result = st.simulate(
+        {"v": [1, 2]}, beta="1/6", r=1e17, runs=300, seed=1, rho_U=0.25, record_queues=True
+    )
+    moved = result.queues[:, 0] - [1e17, 1e17, 2e17]
+    assert close(moved[:, 0] + 0.75 * result.times, 0, allowance=2)
+    assert close(moved[:, 2] - 0.5 * result.times, 0, allowance=2)
+
+
+def test_long_runs_cross_epochs():
+    # Thm 1.2 (III). The time to empty a queue has standard deviation sqrt(8r), under 1% here.
+    result = st.simulate({"v": [1, 2]}, beta=2, r=200_000, runs=3, seed=1)
+    assert result.events > 15 * kernel._EPOCH
+    assert result.times == pytest.approx(400_000, rel=0.015)
+    assert (result.step_times[:, 0] == result.times).all()
+
+
+def test_generator_is_xoshiro256_plus():
+    state, mask = [1, 2, 3, 2**63 + 4], 2**64 - 1
+    stream = np.array(state, "u8")
+    draw = kernel.numba.njit(lambda s: kernel._uniform(s))
+    for _ in range(20):
+        assert draw(stream) == (((state[0] + state[3] & mask) >> 12) + 0.5) / 2**52
+        shifted = state[1] << 17 & mask
+        for to, source in [(2, 0), (3, 1), (1, 2), (0, 3)]:
+            state[to] ^= state[source]
+        state[2] ^= shifted
+        state[3] = (state[3] << 45 | state[3] >> 19) & mask
+
+
+@pytest.mark.parametrize(
+    ("graph", "r", "beta", "mean", "error"),
+    [
+        (EXAMPLE, 1e8, 0.25, 78.61, 0.18),
+        (EXAMPLE, 1e3, 0.95, 448.4, 1.4),
+        (EXAMPLE, 1e3, 1, 580.8, 1.1),
+        (EXAMPLE, 1e3, 1.05, 739.3, 1.9),
+        (EXAMPLE, 1e3, 2, 1976.9, 0.4),
+        (st.graphs.complete(2, 1), 1e3, 1, 401.2, 1.0),
+        (st.graphs.complete(2, 2), 1e12, 0.25, 499.7, 1.6),
+        (TWINS_LATER, 1e12, 0.25, 502.3, 1.6),
+        (FOUR_FORKS, 1e12, 0.25, 754.8, 2.5),
+    ],
+)
+def test_means_of_a_separate_simulator(graph, r, beta, mean, error):
+    result = st.simulate(graph, beta=beta, r=r, runs=int(8e5 / mean), seed=1)
+    assert abs(result.mean - mean) < 4 * math.hypot(error, result.standard_error)
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_small_queues_against_the_c_simulator(shared, tmp_path):
+    subprocess.run(
+        ["cc", "-O2", shared / "bench/network.c", "-lm", "-o", tmp_path / "c"], check=True
+    )
+    command = [tmp_path / "c", "6", "0,1,2/1,2/0,1,2,3,4,5/4,5", "3", "1.5", "100000", "1"]
+    mean, error, _ = map(float, subprocess.check_output(command).split())
+    result = st.simulate(EXAMPLE, beta=1.5, r=3, runs=100_000, seed=1)
+    assert abs(result.mean - mean) < 4 * math.hypot(error, result.standard_error)
+
+
+def test_events_are_packets_and_switches():
+    # Both U nodes are nearly always on: 2 offs, 2 ons and 3/2 packets in a unit of time.
+    result = st.simulate({"v": [1, 2]}, beta="1/4", r=1e12, runs=200, seed=1)
+    assert result.events / result.times.sum() == pytest.approx(5.5, rel=0.01)
+
+
+@pytest.fixture(scope="module")
+def critical():
+    return st.simulate(EXAMPLE, beta=1, r=1000, runs=2000, seed=1, record_queues=True)
+
+
+def test_activation_sticks(critical):
+    """Lemma 2.4."""
+    assert critical.stuck.mean() > 0.99
+
+
+def test_the_network_follows_the_algorithm(critical):
+    """Lemma 2.15 and Thm 3.2: the two paths of section 2.4, each with probability 1/2."""
+    counts = Counter(" ".join(EXAMPLE.V[v] for v in order) for order in critical.orders)
+    for path in ["v2 v1 v4 v3", "v4 v2 v1 v3"]:
+        assert counts[path] / 2000 == pytest.approx(0.5, abs=0.045)
+    assert (np.diff(critical.step_times) >= 0).all()
+
+
+def test_queues_after_a_step(critical):
+    """Thm 4.7 (II): with θ = 2, δ = 1/2 and n_1 = 2, γ_U^(1) = 8/9. Blocked queues grow."""
+    rows = critical.queues[critical.orders[:, 0] == EXAMPLE.V.index("v4")]
+    u2, u5 = EXAMPLE.U.index("u2"), EXAMPLE.U.index("u5")
+    assert close(rows[:, 0, u2] / 1000, 8 / 9, allowance=0.002)
+    assert close(rows[:, 1, u2] / 1000, 8 / 9 * 4 / 5, allowance=0.002)
+    assert close(rows[:, 1, u5] / 1000, 8 / 9 + 8 / 45, allowance=0.002)
+
+
+def test_a_run_depends_on_the_seed_and_its_number_alone():
+    def draw(**options):
+        return st.simulate(EXAMPLE, beta=1, r=20, record_queues=True, **options)
+
+    one = draw(runs=200, seed=5, workers=1)
+    for other in [draw(runs=200, seed=5, workers=3), draw(runs=200, seed=5, workers=500)]:
+        assert one.events == other.events
+        for name in ["times", "orders", "step_times", "stuck", "queues"]:
+            assert np.array_equal(getattr(one, name), getattr(other, name))
+    assert np.array_equal(draw(runs=7, seed=5).times, one.times[:7])
+    assert set(draw(runs=200, seed=6).times).isdisjoint(one.times)
+
+
+def test_thousands_of_nodes():
+    # With d* = 1 the time is the largest of 3,000 unit exponentials.
+    result = st.simulate(st.graphs.disjoint_forks(3000, 1), beta=1, r=1e6, runs=60, seed=1)
+    assert close(result.times, sum(1 / k for k in range(1, 3001)))
+    assert (np.sort(result.orders) == np.arange(3000)).all()
+
+
+def test_isolated_nodes_of_U_do_not_delay_the_end():
+    result = st.simulate(st.InterferenceGraph({"v": [1]}, extra_U=[2, 3]), beta=1, r=1e6, seed=1)
+    assert close(result.times, 1)
+    assert "until all of V is on" in result.notes[0]
+
+
+def test_results_are_read_only_and_honest():
+    result = st.simulate(EXAMPLE, beta=1, r=10, runs=1)
+    assert result.standard_error == math.inf
+    with pytest.raises(ValueError, match="read-only"):
+        result.times[0] = 0
+    with pytest.raises(ValueError, match="record_queues=True"):
+        _ = result.queues
+
+
+def test_default_gamma_V_stays_within_the_model():
+    result = st.simulate({"v": []}, beta=1, r=1e6, rho_U=0.9, runs=1, record_queues=True)
+    assert result.queues[0, 0, 0] == pytest.approx(1e7)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"beta": 0}, "beta"),
+        ({"beta": "critical"}, "beta"),
+        ({"r": math.nan}, "r "),
+        ({"r": 10**400}, "r "),
+        ({"B": -1}, "B "),
+        ({"rho_U": 1}, "rho_U < c"),
+        ({"c": 0.4, "rho_U": 0.1}, "rho_V < c"),
+        ({"gamma_V": 1}, "gamma_V above 1"),
+        ({"beta_prime": 2}, "beta_prime above 2"),
+        ({"beta": 40, "r": 1e12}, "beyond floating point"),
+        ({"beta": 0.25, "beta_prime": 250, "r": 1, "rho_U": 0.9}, "beyond floating point"),
+        ({"runs": 0}, "runs"),
+        ({"runs": 2.5}, "runs"),
+        ({"seed": -1}, "seed"),
+        ({"workers": 0}, "workers"),
+    ],
+)
+def test_bad_values_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        st.simulate(EXAMPLE, **{"beta": 1, "r": 10, **options})
+
+
+@pytest.mark.parametrize(
+    ("graph", "options", "message"),
+    [
+        (EXAMPLE, {"r": 1e12}, r"e\+1[56] events .* years.* smaller r"),
+        (EXAMPLE, {"r": 1e6, "runs": 10**4}, r"runs=\d+ or fewer"),
+        (st.graphs.complete(3000, 1), {"r": 10}, "smaller rho_U"),
+        (st.graphs.cycle(2000), {"r": 10, "record_queues": True}, "leave out record_queues"),
+    ],
+)
+def test_hopeless_runs_are_refused_at_once(graph, options, message, monkeypatch):
+    monkeypatch.delattr(workers, "run")
+    with pytest.raises(st.TooLarge, match=message):
+        st.simulate(graph, beta=1, **options)
+
+
+def test_a_run_that_outlasts_its_forecast_is_stopped():
+    with pytest.raises(st.TooLarge, match="passed max_events"):
+        st.simulate(EXAMPLE, beta=1, r=10, B_prime=1e-60, runs=2, max_events=1e6)
+
+
+def test_an_interrupt_stops_the_workers_in_mid_run(monkeypatch):
+    class Bar:
+        n = 0
+
+        def update(self, count):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(workers, "progress_bar", contextmanager(lambda *_: (yield Bar())))
+    before = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        st.simulate(EXAMPLE, beta=2, r=1e12, runs=2, max_events=1e20)
+    assert threading.active_count() == before
+
+
+def test_a_missing_extra_is_named():
+    code = (
+        "import sys; sys.modules['numba'] = None; import symbolic_transition as st;"
+        "st.simulate({'v': [1]}, beta=1, r=10)"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert 'pip install ".[simulate]"' in result.stderr
