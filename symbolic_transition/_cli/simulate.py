@@ -1,0 +1,89 @@
+"""``symbolic-transition simulate``."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._errors import require
+from .._output import replacing
+from . import parameters
+from .graph_input import describe, graph_input
+from .many_values import ManyValues
+
+
+@click.command("simulate", cls=ManyValues)
+@graph_input
+@click.option(
+    "--beta", metavar="BETA", help="A number such as 0.5 or 1/3, or 'critical'. Required."
+)
+@click.option(
+    "--r",
+    "scales",
+    multiple=True,
+    metavar="R ...",
+    help="The values of r. [default: up to four powers of ten that take some seconds]",
+)
+@parameters.set_option
+@click.option("--runs", default=2000, show_default=True, help="Runs at each r.")
+@click.option("--seed", default=0, show_default=True, help="The seed of the smallest r.")
+@click.option("--workers", type=int, help="Threads. They do not change the result. [default: all]")
+@click.option("--max-events", metavar="N", help="The limit on events at one r. [default: 1e10]")
+@parameters.counting_option
+@parameters.budget_option
+@click.option("--plot", metavar="OUT.png", help="Also draw simulation over theory against r.")
+@parameters.json_option
+@click.pass_context
+def command(
+    ctx: click.Context,
+    /,
+    source: Any,
+    beta: str | None,
+    scales: tuple[str, ...],
+    assignments: tuple[str, ...],
+    plot: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Simulate the network, and set it beside the theory over growing r.
+
+    --set takes B, c, gamma_U, rho_U, mu_U, B_prime, beta_prime, gamma_V, rho_V and mu_V. The exit
+    status is 1 if simulation and theory disagree.
+    """
+    from .._api.comparison import check_names, compare
+    from .._presentation import convergence
+
+    values = parameters.split_assignments([*assignments, *([f"beta={beta}"] if beta else [])])
+    if "beta" not in values:
+        raise click.UsageError("Give the exponent of the activation rate, as in --beta 1/2.")
+    beta = values.pop("beta")
+    scales += (values.pop("r"),) if "r" in values else ()
+    check_names(values)
+    options = {name: value for name, value in options.items() if value is not None}
+    options |= values
+    graph = source.read()
+    with _axes(plot) as ax:
+        if not as_json:
+            click.echo("\n".join([*describe(graph), ""]))
+        result = compare(graph, beta=beta, r=scales or None, **options)
+        click.echo(json.dumps(convergence.data(result), indent=2) if as_json else str(result))
+        if plot:
+            result.plot(ax)
+    ctx.exit(int(result.verdict == "disagrees"))
+
+
+@contextmanager
+def _axes(path: str | None) -> Iterator[Any]:
+    """Axes that are saved at the end. A path that cannot be used is refused at the start."""
+    if not path:
+        yield None
+        return
+    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
+    if Path(path).suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
+        raise ValueError(f"Cannot tell the format of {path}. End its name in .png, .pdf or .svg.")
+    with replacing(path) as scratch:
+        yield figure.subplots()
+        figure.savefig(scratch, dpi=150)

@@ -1,0 +1,204 @@
+"""Verdicts on right and wrong formulas, the report, and the ``simulate`` command."""
+
+import json
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from matplotlib.figure import Figure
+from scipy import stats
+
+import symbolic_transition as st
+from symbolic_transition._api import comparison
+from symbolic_transition._cli import main
+from symbolic_transition.symbols import B, c, gamma_U, r, rho_U
+
+EXAMPLE = st.graphs.paper_example()
+EXAMPLE_FILE = str(Path(__file__).parents[1] / "examples" / "paper-example.csv")
+TWO_FORK = st.graphs.complete(2, 1)
+TWINS_LATER = {"v1": [1], "v2": [1, 2, 3], "v3": [2, 3]}
+
+
+@pytest.mark.parametrize("graph", [st.graphs.complete(2, 2), TWINS_LATER])
+@pytest.mark.parametrize(("counting", "verdict"), [("forks", "agrees"), ("nodes", "disagrees")])
+def test_twins_count_once(graph, counting, verdict):
+    result = st.compare(graph, beta="1/4", r=[1e6, 1e10], seed=1, counting=counting)
+    assert result.verdict == verdict
+
+
+def test_the_printed_critical_mean_is_rejected():
+    """Thm 3.3 (II) has the queue after the step, where it needs the queue before."""
+    prefactor = 1 / (2 / B + c - rho_U)
+    printed = prefactor * (gamma_U - (c - rho_U) * prefactor * gamma_U) * r
+    options = {"beta": 1, "r": [100, 1000], "runs": 4000, "seed": 1}
+    wrong, right = st.compare(TWO_FORK, mean=printed, **options), st.compare(TWO_FORK, **options)
+    assert (wrong.verdict, wrong.points[-1].theory.mean) == ("disagrees", pytest.approx(320))
+    assert (right.verdict, right.points[-1].theory.mean) == ("agrees", pytest.approx(400))
+
+
+@pytest.mark.parametrize(
+    ("beta", "scales", "gap"),
+    [("1/4", [1e4, 1e6], 0.1), (0.95, [100, 1000], 0.1), (1.05, [100, 1000], 0.5)],
+)
+def test_a_slow_approach_is_not_a_disagreement(beta, scales, gap):
+    result = st.compare(EXAMPLE, beta=beta, r=scales, seed=1)
+    last = result.points[-1]
+    assert abs(last.simulation.mean / last.theory.mean - 1) > gap
+    assert result.verdict == "approaches"
+
+
+def test_a_wrong_formula_is_rejected_behind_a_slow_approach():
+    # At r = 1,000 this one happens to be nearer to the simulation than the true limit is.
+    mean = 0.8 * st.analyze(EXAMPLE).mean(0.95)
+    result = st.compare(EXAMPLE, beta=0.95, r=[100, 1000], seed=1, mean=mean)
+    assert result.verdict == "disagrees"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"r": [10, 100]},
+        {"r": [1e6, 1e8], "runs": 5},
+        {"r": 1e8, "mean": r**0.25 / 4},
+        {"r": [1e8, 1.01e8], "mean": r**0.25 / 4},
+    ],
+)
+def test_too_little_evidence_decides_nothing(options):
+    assert st.compare(EXAMPLE, beta="1/4", **options).verdict == "inconclusive"
+
+
+def test_parameters_reach_both_sides():
+    values = {"B": 4, "c": 2, "rho_U": "1/2", "gamma_U": 3, "mu_U": 2, "rho_V": 1}
+    result = st.compare(TWO_FORK, beta="critical", r=[30, 300], **values)
+    assert result.points[-1].theory.mean == pytest.approx(900 / (2 / 4 + 1.5))  # Thm 1.2
+    assert result.verdict == "agrees"
+
+
+def test_interval_and_distance():
+    result = st.compare(TWO_FORK, beta="1/4", r=[1e8, 1e4], runs=500, seed=3)
+    times = st.simulate(TWO_FORK, beta="1/4", r=1e8, runs=500, seed=4).times
+    last = result.points[-1]
+    assert last.distance == pytest.approx(stats.kstest(times / 50, "expon").statistic)
+    assert last.interval == pytest.approx(
+        stats.t.interval(0.95, 499, times.mean(), stats.sem(times))
+    )
+
+
+def test_the_distance_to_a_point_mass():
+    result = st.compare(TWO_FORK, beta=2, r=[100, 1000], runs=200)
+    last = result.points[-1]
+    assert (result.metric, result.verdict) == ("Wasserstein", "approaches")
+    assert last.distance == pytest.approx(np.abs(last.simulation.times / 2000 - 1).mean())
+
+
+def test_default_scales_rise_within_the_limit():
+    result = st.compare(EXAMPLE, beta="1/4", runs=1000, max_events=1e7)
+    powers = [math.log10(point.r) for point in result.points]
+    assert len(powers) == 4 and powers == sorted(map(round, powers))
+    assert 1e6 < result.points[-1].simulation.events < 1e7
+    assert st.compare(st.graphs.disjoint_forks(2, 1), beta=3).verdict == "agrees"
+
+
+def test_a_clock_past_the_budget_leaves_the_simulation():
+    result = st.compare(st.graphs.grid(6), beta="1/4", r=[1e4, 1e6], runs=20, budget=1)
+    assert result.verdict == "inconclusive"
+    assert [point.theory for point in result.points] == [None, None]
+    assert "budget" in str(result) and "law distance" not in str(result)
+    assert result.plot(Figure().subplots()).get_ylabel() == "mean transition time"
+
+
+def test_a_hopeless_scale_is_refused_before_any_run(monkeypatch):
+    monkeypatch.delattr(comparison, "simulate")
+    with pytest.raises(st.TooLarge, match=r"r = 1e\+12"):
+        st.compare(EXAMPLE, beta=1, r=[10, 1e12])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"beta": "subcritical"}, "number for beta"),
+        ({"r": []}, "empty"),
+        ({"r": [10, -1]}, "r must be positive"),
+        ({"runs": 1}, "runs"),
+        ({"rho": 1}, "no parameter 'rho'"),
+        ({"mean": "r/2"}, "mean must be a number"),
+        ({"mean": st.symbols.x}, "not x"),
+        ({"mean": -r}, "mean must be positive"),
+        ({"graph": {"v": []}}, "no edge"),
+    ],
+)
+def test_bad_arguments(options, message):
+    with pytest.raises(ValueError, match=message):
+        st.compare(**{"graph": EXAMPLE, "beta": 1, "r": 10, **options})
+
+
+def test_the_plot_shows_the_ratios():
+    result = st.compare(TWO_FORK, beta=1, r=[10, 100], runs=200)
+    ax = result.plot(Figure().subplots())
+    expected = [[p.r, p.simulation.mean / (0.4 * p.r)] for p in result.points]
+    assert ax.containers[0].lines[0].get_xydata() == pytest.approx(np.array(expected))
+    assert ax.get_xscale() == "log"
+
+
+def command(*words):
+    return CliRunner().invoke(main, ["simulate", *map(str, words)])
+
+
+def test_command_prints_a_table_and_draws(tmp_path):
+    out = tmp_path / "out.png"
+    result = command(EXAMPLE_FILE, "--beta", 1, "--r", 30, 300, "--runs", 500, "--plot", out)
+    assert result.exit_code == 0, result.output
+    assert result.stdout.startswith("U (active at first): 6 nodes")
+    assert "173.33" in result.stdout and "Verdict: agrees" in result.stdout  # 26·r/45
+    assert out.read_bytes().startswith(b"\x89PNG")
+
+
+def test_command_gives_json():
+    values = ["--set", "c=2", "rho_U=1", "mu_V=3"]
+    result = command(EXAMPLE_FILE, "--beta", 1, "--r", 300, *values, "--runs", 300, "--json")
+    data = json.loads(result.stdout)
+    assert (data["U"], data["V"], data["d_star"], data["clock_mean"]) == (6, 4, 2, "3/2")
+    (point,) = data["points"]
+    assert point["theory"] == pytest.approx(300 * 7 / 15)
+    expected = st.simulate(EXAMPLE, beta=1, r=300, runs=300, c=2, rho_U=1, mu_V=3)
+    assert (point["mean"], point["events"]) == (expected.mean, expected.events)
+
+
+def test_command_exits_1_on_a_disagreement(tmp_path):
+    file = tmp_path / "twins.csv"
+    file.write_text("U,V\na,v\nb,v\na,w\nb,w\n")
+    words = [file, "--beta", "1/4", "--r", "1e6", "1e9", "--runs", 500]
+    assert command(*words).exit_code == 0
+    result = command(*words, "--counting", "nodes")
+    assert result.exit_code == 1 and "Verdict: disagrees" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--r", "1e12"], "--max-events"),
+        (["--set", "rho_U=2"], "rho_U < c"),
+        (["--set", "beta=2"], "two values"),
+        (["--set", "runs=10"], "runs"),
+        (["--plot", "out.unknown"], "png"),
+        (["--plot", "missing/out.png"], "folder"),
+    ],
+)
+def test_command_refuses_before_any_run(words, message, monkeypatch, tmp_path):
+    monkeypatch.delattr(comparison, "simulate")
+    monkeypatch.chdir(tmp_path)
+    result = command(EXAMPLE_FILE, "--beta", 1, *words)
+    assert result.exit_code == 2 and message in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_command_loads_nothing_heavy():
+    code = (
+        "import sys, symbolic_transition._cli.simulate;"
+        "sys.exit(bool({'sympy', 'numpy', 'numba'} & set(sys.modules)))"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
