@@ -60,7 +60,9 @@ class Table:
 
 def read_table(text: str, options: Options, separator: str | None = None) -> Table:
     """Split the text into cells."""
-    numbers, lines, comments = [], [], []
+    numbers: list[int] = []
+    lines: list[str] = []
+    comments: list[Line] = []
     for number, line in lines_of(text, options):
         if len(lines) + len(comments) > options.limits.edges + SPARE_LINES:
             raise options.too_many("edges")

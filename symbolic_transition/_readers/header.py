@@ -100,16 +100,16 @@ def _gives_sizes(first: Row, rest: list[Row]) -> bool:
     """Whether the row reads as "nodes edges" or "U V edges" for the rows below."""
     if len(rest) < 3 or first[-1] != str(len(rest)) or not all(map(str.isdecimal, first)):
         return False
-    if len(first) != len(rest[0]):
+    if any(len(row) != len(first) for row in rest[:1] + rest[-1:]):
         return True
-    if first[0] == str(len({cell for row in rest for cell in row[:2]})):
-        return all(row[0] != first[0] for row in rest) or _is_fresh(first, rest)
-    enough = len(first[0]) < 12 and int(first[0]) >= len({row[0] for row in rest})
-    return enough and _is_fresh(first, rest)
-
-
-def _is_fresh(first: Row, rest: list[Row]) -> bool:
-    return all(row[1:2] != first[1:2] for row in rest)
+    # Nodes are numbered up to the sizes, and the row must stand out from the edges in some way.
+    highest = [max((len(row[i]), row[i]) for row in rest if len(row) > i) for i in (0, 1)]
+    sizes = [(len(cell), cell) for cell in (first[0], first[-2])]
+    within = sizes[0] >= highest[0] and sizes[1] >= highest[1]
+    counts = len(first) == 2 and first[0] == str(len({cell for row in rest for cell in row}))
+    return (within or counts) and any(
+        all(row[i:][:1] != first[i:][:1] for row in rest) for i in (0, 1)
+    )
 
 
 def _doubt(table: Table, reason: str) -> GraphError:

@@ -13,6 +13,7 @@ from .margins import trim
 from .matrix import read_matrix
 from .options import Options
 
+_OR_COUNTS = f"If this is a matrix of counts, give {use_format('matrix')}."
 _SAMPLE = 2000
 _BITS = {"0", "1", "0.0", "1.0", "0.000000000000000000e+00", "1.000000000000000000e+00"}
 
@@ -35,7 +36,9 @@ def _is_matrix(table: Table, options: Options) -> bool:
     body = table.rows[1:] if titled else table.rows
     cells = {cell for row in body[:_SAMPLE] for cell in row[1:]} - {""}
     words = {cell for cell in cells if truth(cell) is None}
-    if width < 2 or not body or (words and _mostly_words(body, words)):
+    if width < 2:
+        return all(row[0] in _BITS for row in table.rows)
+    if not body or (words and _mostly_words(body, words)):
         return False
     bits = all(cell in _BITS or nonzero(cell) is None for cell in cells)
     if end_columns(first) and not (bits and width > 3):
@@ -50,10 +53,14 @@ def _is_matrix(table: Table, options: Options) -> bool:
     if width == 2:
         if cells <= _BITS and (set(names) <= _BITS or (distinct and "0" in cells)):
             raise _either("two columns with entries 0 and 1")
+        if distinct and "0" in cells and not words:
+            table.notes.append(_OR_COUNTS)
         return False
     numbered = all(truth(name) is not None for name in names if name)
     if (titled and weight_column(first) == 2) or not (distinct or numbered):
         return False
+    if width == 3 and not (titled or numbered) and all(row[-1] == "1" for row in body):
+        raise _either("a name, a number and a 1 in each row")
     if bits and (not numbered or set(names) <= {*_BITS, ""} or width > 3):
         return True
     if not all(map(_whole, body[:_SAMPLE])) or (width > 4 and not numbered):
@@ -68,7 +75,7 @@ def _is_matrix(table: Table, options: Options) -> bool:
     hinted = (options.separate_names or options.U) and len(body) != width
     if width > 4 or (zeros and not hinted):
         raise _either(f"{width} columns of numbers")
-    table.notes.append(f"If this is a matrix of counts, give {use_format('matrix')}.")
+    table.notes.append(_OR_COUNTS)
     return False
 
 
