@@ -154,7 +154,7 @@ class Analysis:
         return finite.crossover(self._exact_clock(), known, self._transition.finite_doubts())
 
     def window(self, a: Any) -> Law:
-        """A conjectured law of T for β(d* − 1) = 1 + a/log r: the critical one with κ·e^−a for κ."""
+        """A conjectured law of T for β(d* − 1) = 1 + a/log r: the critical one at κ·e^−a."""
         Beta.read(Regime.CRITICAL, self.d_star)
         shift = expression(a, "a")
         doubts = self._transition.finite_doubts()
@@ -248,8 +248,8 @@ class Analysis:
     def _remarks(self) -> Provenance:
         count = len(isolated_U(self.graph))
         note = (
-            f"{count} {'node of U is' if count == 1 else 'nodes of U are'} isolated. Nothing blocks "
-            f"such a node, so T is taken as the time until all of V is on."
+            f"{count} {'node of U is' if count == 1 else 'nodes of U are'} isolated. Nothing "
+            f"blocks such a node, so T is taken as the time until all of V is on."
         )
         return Provenance.of("published", *([note] if count else []))
 

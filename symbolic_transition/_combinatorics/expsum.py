@@ -13,6 +13,7 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 Term = tuple[int, int, fmpq]  # k, j, a
 
 _ZERO: Any = fmpq_poly()
+factorial: Any = fmpz.fac_ui
 
 
 class ExpSum:
@@ -99,7 +100,7 @@ class ExpSum:
             parts = [
                 a / fmpq(k + s) ** (order + 1) for k, a in enumerate(row.numer().coeffs()) if a
             ]
-            total += sum(parts, fmpq()) * fmpz.fac_ui(order) / row.denom()
+            total += sum(parts, fmpq()) * factorial(order) / row.denom()
         return total
 
     def solved(self, n: int) -> ExpSum:
@@ -134,7 +135,7 @@ class ExpSum:
         """
         poles: dict[int, dict[int, fmpq]] = {}
         for k, j, a in self.terms():
-            poles.setdefault(k, {})[j] = a * fmpz.fac_ui(j) * fmpz(n) ** m
+            poles.setdefault(k, {})[j] = a * factorial(j) * fmpz(n) ** m
         parts: dict[int, tuple[Any, int]] = {}
         at_n = _ZERO
         for k, powers in poles.items():
@@ -148,7 +149,7 @@ class ExpSum:
         top, order = parts.get(n, (_ZERO, 0))
         parts[n] = top + at_n.left_shift(order), order + m
         return ExpSum.from_terms(
-            (k, order - 1 - i, a / fmpz.fac_ui(order - 1 - i))
+            (k, order - 1 - i, a / factorial(order - 1 - i))
             for k, (top, order) in parts.items()
             for i, a in enumerate(top.coeffs())
         )

@@ -20,7 +20,8 @@ def all_runs(forks: Forks, merge: bool, stop_at: float) -> Iterator[tuple[list[S
     """
     picks: list[int] = []
     while True:
-        state, steps, options = Greedy(forks, merge), [], []
+        state, steps = Greedy(forks, merge), []
+        options: list[int] = []
         while state and len(state.fork((groups := state.choices())[0])) < stop_at:
             k = len(options)
             if k == len(picks):

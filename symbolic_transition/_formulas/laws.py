@@ -70,7 +70,7 @@ class Law(Sourced):
         return self._formula(self._moment(n) if n else _ONE, rf"\mathbb{{E}}[{power}{self._given}]")
 
     def laplace(self, s: Any) -> Formula:
-        """E[e^(−sX)] for a number s ≥ 0 or a symbol. Raises ``ValueError`` without a closed form."""
+        """E[e^(−sX)] for s ≥ 0 or a symbol. Raises ``ValueError`` without a closed form."""
         s = expression(s, "s")
         if s.is_negative:
             raise ValueError(f"The Laplace transform is given for s >= 0, not s = {s}.")

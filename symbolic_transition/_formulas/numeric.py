@@ -1,4 +1,4 @@
-"""The value of a formula in ball arithmetic, with the precision raised until the digits are right."""
+"""The value of a formula in ball arithmetic, at a precision that makes its digits right."""
 
 import math
 import operator
@@ -141,7 +141,8 @@ def _integral(e: Any) -> Function:
                 total += weight * integrand(_Scope(point, values.parts))
             return total * half
 
-        b, rough, panels = upper(values), arb(), []
+        b, rough = upper(values), arb()
+        panels: list[tuple[Any, Any, Any]] = []
         while not panels or panels[-1][2].abs_lower() >= rough.abs_lower() / 2**66:
             panels.append((b / 2, b, panel(b / 2, b)))
             b, rough = b / 2, rough + panels[-1][2]

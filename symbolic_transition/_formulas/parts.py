@@ -160,7 +160,7 @@ class Slope(Series):
 
 
 class Transform(Node):
-    """``Transform(table, p, q)`` is Σ a·j!·p^j/(k·p + q)^(j+1): a Laplace transform at q/p, over p."""
+    """``Transform(table, p, q)`` is Σ a·j!·p^j/(k·p + q)^(j+1): the transform at q/p, over p."""
 
     def __new__(cls, table: Table, p: Any, q: Any) -> Any:
         if p.is_Rational and q.is_Rational:

@@ -51,7 +51,7 @@ class Provenance:
         return Provenance(lambda: self.verdict + other.verdict)
 
     def if_refuting(self) -> Provenance:
-        """This verdict only if it refutes: for a result that the print gets right by another way."""
+        """This verdict only if it refutes: for a result that the print gets right elsewhere."""
         return Provenance(lambda: self.verdict if self.verdict.status == "refuted" else _NO_DOUBT)
 
     def __reduce__(self) -> tuple[Any, ...]:

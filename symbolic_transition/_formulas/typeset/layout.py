@@ -212,7 +212,7 @@ class _Page:
         return found
 
     def cases(self, body: Any, error: bool, left: float) -> tuple[Pieces, Any]:
-        """A cases block, and all that it shows. A case too wide for its line gets a named factor."""
+        """A cases block, and all that it shows. A case that is too wide gets a named factor."""
         conditions = [condition for _, condition in body.args]
         if conditions[-1] is sympy.true:
             first = conditions[0]

@@ -33,7 +33,7 @@ def joined(pieces: Sequence[Piece]) -> str:
 
 
 def broken(pieces: Sequence[Piece], room: float) -> list[str]:
-    """Few lines of at most ``room`` points, ending at the cheapest places. Later ones are indented."""
+    """Few lines of at most ``room`` points, broken at the cheapest places, with an indent."""
     starts = [i for i, piece in enumerate(pieces) if i == 0 or piece.cost is not None]
     words = [pieces[a:b] for a, b in zip(starts, [*starts[1:], len(pieces)], strict=True)]
     sizes = [width(joined(word)) for word in words]

@@ -10,7 +10,7 @@ from ..parts import Part
 
 _GREEK = ("beta", "theta", "kappa", "mu", "Lambda", "tau")
 _DEFAULTS = {
-    **{name: name for name in ["B", "c", "r", "g", "x", "T", "S", "F", "C", "N", "A", "Q", "f", "p", "a", "m", "k", "j", "t"]},
+    **{name: name for name in "BcrgxTSFCNAQfpamkjt"},
     **{name: "\\" + name for name in _GREEK},
     "rho_U": r"\rho_U",
     "gamma_U": r"\gamma_U",

@@ -26,7 +26,7 @@ class Tables:
         self.definitions: dict[Part, Any] = {}
 
     def rewritten(self, expr: Any) -> Any:
-        """``expr`` with long nodes indexed. So is a product over 1, ..., m, which needs no table."""
+        """``expr`` with long nodes indexed. A product over 1, ..., m is too, with no table."""
         nodes = sorted(expr.atoms(Node), key=sympy.default_sort_key)
         return expr.xreplace({node: self._indexed(node) for node in nodes})
 
