@@ -4,12 +4,12 @@ import math
 import random
 from collections.abc import Iterable
 from itertools import product
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from ._errors import GraphError
-from ._graph.interference import InterferenceGraph
-from ._graph.positions import from_positions
+from ._graph.interference import MAX_SIZE, InterferenceGraph
+from ._graph.positions import checked_radius, from_positions
 
 __all__ = [
     "complete",
@@ -27,8 +27,6 @@ __all__ = [
     "torus",
 ]
 
-_MAX_EDGES = 50_000_000
-
 
 def paper_example() -> InterferenceGraph:
     """The graph of section 2.4 of the paper: six nodes in U, four in V."""
@@ -43,21 +41,21 @@ def multiplicity_example() -> InterferenceGraph:
 def complete(m: int, n: int) -> InterferenceGraph:
     """The complete bipartite graph with ``m`` nodes in U and ``n`` in V."""
     m, n = _size("m", m, 0), _size("n", n, 1)
-    _check_edges(m * n + m + n)
+    _check_size(m * n + m + n)
     return _numbered(m, [range(m)] * n)
 
 
 def disjoint_forks(m: int, d: int = 2) -> InterferenceGraph:
     """``m`` forks of degree ``d`` that share no node."""
     m, d = _size("m", m, 1), _size("d", d, 0)
-    _check_edges(m * (d + 1))
+    _check_size(m * (2 * d + 1))
     return _numbered(m * d, [range(i * d, (i + 1) * d) for i in range(m)])
 
 
 def cycle(n: int) -> InterferenceGraph:
     """The cycle on the nodes 0, ..., n − 1, with the even ones in U."""
     n = _size("n", n, 4, even=True)
-    _check_edges(n)
+    _check_size(2 * n)
     return InterferenceGraph({v: [v - 1, (v + 1) % n] for v in range(1, n, 2)})
 
 
@@ -69,7 +67,7 @@ def cyclic_ladder(n: int) -> InterferenceGraph:
 def hypercube(dimension: int) -> InterferenceGraph:
     """The hypercube on tuples of 0 and 1, with those of even sum in U."""
     dimension = _size("dimension", dimension, 1)
-    _check_edges(dimension << min(dimension - 1, 64))
+    _check_size(2 ** min(dimension, 64))
     return _lattice((2,) * dimension, wrap=False)
 
 
@@ -87,12 +85,13 @@ def grid(m: int, n: int | None = None) -> InterferenceGraph:
 def random_bipartite(m: int, n: int, p: float, *, seed: int) -> InterferenceGraph:
     """G(m, n, p): ``m`` nodes in U, ``n`` in V, and each edge present with probability ``p``."""
     m, n = _size("m", m, 0), _size("n", n, 1)
-    if not 0 <= p <= 1:
-        raise GraphError(f"p is a probability: give a value from 0 to 1, not {p}.")
+    if not isinstance(p, Real) or not 0 <= p <= 1:
+        raise GraphError(f"p is a probability: give a number from 0 to 1, not {p!r}.")
+    rng, p = _generator(seed), float(p)
     if p == 1:
         return complete(m, n)
-    _check_edges(m * n * p + m + n)
-    rng = _generator(seed)
+    _check_size(m + n)
+    _check_size(m * n * p)
     forks: list[list[int]] = [[] for _ in range(n)]
     cell = -1
     while p > 0:  # jump from edge to edge, so that a sparse graph costs only its edges
@@ -107,7 +106,7 @@ def random_fixed_degree(m: int, n: int, d: int, *, seed: int) -> InterferenceGra
     """``m`` nodes in U and ``n`` in V, each node of V joined to ``d`` random nodes of U."""
     d = _size("d", d, 0)
     m, n = _size("m", m, d), _size("n", n, 1)
-    _check_edges(n * d + m + n)
+    _check_size(n * d + m + n)
     rng = _generator(seed)
     return _numbered(m, [rng.sample(range(m), d) for _ in range(n)])
 
@@ -115,7 +114,8 @@ def random_fixed_degree(m: int, n: int, d: int, *, seed: int) -> InterferenceGra
 def random_geometric(m: int, n: int, radius: float, *, seed: int) -> InterferenceGraph:
     """``m`` and ``n`` uniform points of the unit square, joined across sides within ``radius``."""
     m, n = _size("m", m, 0), _size("n", n, 1)
-    _check_edges(m * n * min(1, math.pi * radius * radius) + m + n)
+    _check_size(m + n)
+    _check_size(m * n * min(1, math.pi * min(checked_radius(radius), 1) ** 2))
     draw = _generator(seed).random
     U = {f"u{i + 1}": (draw(), draw()) for i in range(m)}
     V = {f"v{i + 1}": (draw(), draw()) for i in range(n)}
@@ -128,7 +128,7 @@ def _numbered(m: int, forks: list[Any]) -> InterferenceGraph:
 
 
 def _lattice(shape: tuple[int, ...], *, wrap: bool) -> InterferenceGraph:
-    _check_edges(math.prod(shape) * len(shape) // 2)
+    _check_size(math.prod(shape) * (len(shape) + 2) // 2)
     points = list(product(*map(range, shape)))
     U = {p: i for i, p in enumerate(p for p in points if sum(p) % 2 == 0)}
     V = [p for p in points if sum(p) % 2]
@@ -148,11 +148,13 @@ def _generator(seed: int) -> random.Random:
 
 def _size(name: str, value: Any, least: int, *, even: bool = False) -> int:
     if not isinstance(value, Integral) or int(value) < least or (even and int(value) % 2):
-        kind = "an even whole number (an odd cycle is not bipartite)" if even else "a whole number"
-        raise GraphError(f"{name} must be {kind} of at least {least}, not {value!r}.")
+        kind, why = ("an even", " An odd cycle is not bipartite.") if even else ("a whole", "")
+        raise GraphError(f"{name} must be {kind} number of at least {least}, not {value!r}.{why}")
     return int(value)
 
 
-def _check_edges(count: float) -> None:
-    if count > _MAX_EDGES:
-        raise GraphError(f"This graph would have over {_MAX_EDGES:,} edges. Take a smaller one.")
+def _check_size(count: float) -> None:
+    if count > MAX_SIZE:
+        raise GraphError(
+            f"This graph would have over {MAX_SIZE:,} nodes and edges. Take a smaller one."
+        )

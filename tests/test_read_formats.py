@@ -7,6 +7,7 @@ import random
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -152,6 +153,14 @@ def test_the_written_format_is_fixed(capsys):
     }
 
 
+def test_a_file_of_version_1_opens_whole():
+    graph = st.read_graph(Path(__file__).parent / "data" / "graph-version-1.json")
+    U = ("u1", 1, "1", (0, (1, "a")), 2.5, None, 'é ="\n', "isolated")
+    assert repr(graph.U) == repr(U)
+    assert repr(graph.V) == repr(("v1", 1, (0, 1), False))
+    assert [graph.neighbors(v) for v in graph.V] == [U[:3], U[2:7], (), U[:1]]
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     path = tmp_path / "graph.json"
     path.write_text("old")
@@ -170,6 +179,8 @@ def test_damaged_files_give_a_graph_or_a_graph_error(read):
         (pairs(bits, "{} {} {{'weight': 1}}\n", 4), {"U": [1]}),
         ("% bip\n% 7 4 3\n" + pairs(bits, "{} {}\n"), {}),
         ('*Network n\n*Vertices 3 2\n1 "a"\n*Matrix\n1\n1\n*Arcslist\n1 3\n', {}),
+        ("V\\U;a;b\nx;1;0,5\ny;;0\n", {}),
+        ('day,a,b,on\n1,"p, q",x,1\n2,p,,0\n', {"format": "edgelist"}),
         ('{"x": ["a", [1, 2]], "y": {"a": 0, "b": {"weight": 2}}}', {}),
     ]
     scraps = [*'\n\t ,;"[]{}<>#%*:-~?()01²٣é', "", "-1", "9" * 30, "null", "NaN", "1e999", "U,V"]
@@ -181,8 +192,12 @@ def test_damaged_files_give_a_graph_or_a_graph_error(read):
             at = rng.randrange(len(parts) + 1)
             parts[at : at + rng.choice([0, 1, 1, 1, 4, 999])] = [rng.choice([*scraps, *parts])]
         options = {**options, **rng.choice([{}, {}, {"header": True}, {"U": ["u0"]}])}
+        data = "".join(parts).encode(rng.choice(["utf-8"] * 9 + ["utf-16"]))
+        if rng.random() < 0.1:  # damage below the text, in the encoding or the compression
+            data = bytearray(rng.choice([data, gzip.compress(data, mtime=0)]) or b" ")
+            data[rng.randrange(len(data))] = rng.randrange(256)
         try:
-            graph = read("".join(parts), **options)
+            graph = read(data, **options)
         except st.GraphError:
             refused += 1
         else:
@@ -263,6 +278,10 @@ def test_a_json_dict_may_be_a_plain_adjacency_list(read):
         ("<graphml/>", "no graph"),
         ('<?xml version="1.0"?><gexf/>', "'gexf'"),
         ('{"x": ["a"], "x": ["b"]}', "'x' stands twice"),
+        ('{"x": [1, 0, 1], "y": [0, 1, 1]}', "columns of a table"),
+        ('{"x": [true, false]}', "has true"),
+        ('{"columns": ["x"], "index": ["a"], "data": [[1]]}', "parts of a graph"),
+        ('{"format": "symbolic-transition-graph", "version": "1"}', "damaged"),
         ('{"x": "ab"}', "in place of a list"),
         ('{"x": [1], "y": ["1"]}', "with and without quotes"),
         ('{"U": ["a"], "V": ["x"], "edges": [["a", "x"]]}', "parts of a graph"),
@@ -273,6 +292,10 @@ def test_a_json_dict_may_be_a_plain_adjacency_list(read):
 def test_refusals_name_the_cause(read, text, cause):
     with pytest.raises(st.GraphError, match=cause):
         read(text)
+
+
+def test_the_default_options_may_be_spelt_out(read):
+    assert read("a x\nb x\n", format=None, U=None, separate_names=False) == TWO_FORK
 
 
 def test_options_that_do_not_apply_are_refused(read, tmp_path):

@@ -48,6 +48,7 @@ def test_bombs_are_refused_within_2_GiB(tmp_path):
     for name, text in BOMBS.items():
         (tmp_path / name).write_text(text)
     (tmp_path / "4GB.gz").write_bytes(gzip.compress(b"a b\n" * 250_000) * 4000)
+    (tmp_path / "100MB.gz").write_bytes(gzip.compress((b"0," * 999 + b"0\n") * 500) * 100)
     paths = sorted(tmp_path.iterdir())
     for path, message in zip(paths, read_capped(paths), strict=True):
         assert ("DOCTYPE" if path.stem == "entities" else "--limit") in message, message
@@ -80,6 +81,14 @@ def test_each_limit_is_exact_and_can_be_raised(tmp_path, text, limit, needed):
     with pytest.raises(st.GraphError, match=rf"Limits\({limit}=N\) \(--limit {limit}=N\)"):
         st.read_graph(path, limits=st.Limits(**{limit: needed - 1}))
     assert st.read_graph(path, limits=st.Limits(**{limit: needed})) == st.read_graph(path)
+
+
+def test_the_limit_on_the_growth_of_gzip_can_be_raised(tmp_path):
+    path = tmp_path / "graph.gz"
+    path.write_bytes(gzip.compress(b"a x\n" + b" " * 99_996))
+    with pytest.raises(st.GraphError, match="hundredfold, past 99,999 bytes"):
+        st.read_graph(path, limits=st.Limits(bytes=20 * 99_999))
+    assert st.read_graph(path, limits=st.Limits(bytes=20 * 100_000)).U == ("a",)
 
 
 @pytest.mark.parametrize("value", [0, -1, 1.5, "9", None])

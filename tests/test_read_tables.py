@@ -66,6 +66,11 @@ def read(tmp_path):
         ("1,v{v},u{u}", "Weight,V node,U node\n"),
         ("{i},u{u},v{v}", ",a,b\n"),
         ('"{j}" "u{u}" "v{v}"', '"a" "b"\n'),
+        ("2,u{u},v{v}", "weight,a,b\n"),
+        ("u{u},2,v{v}", "a,count,b\n"),
+        ("{i} u{u} v{v}", "U V\n"),
+        ("u{u},v{v},2024-03-{j},checked", "a,b,date,remark\n"),
+        ("u{u},v{v},room {i}", "ap,station,place\n"),
         ("{i},u{u},v{v},Undirected,1", "Id,Source,Target,Type,Weight\n"),
     ],
 )
@@ -125,10 +130,27 @@ def test_matrices(read, text):
     assert shape(read(text)) == list(FORKS.values())
 
 
+@pytest.mark.parametrize("corner", ["V", "V\\U", "V / U", "nodes of V"])
+def test_a_matrix_may_say_that_its_rows_are_V(read, corner):
+    assert read(matrix("u{j},{r}", ",", corner + ",v1,v2,v3,v4\n")) == example().swap_sides()
+
+
+@pytest.mark.parametrize("corner", ["U", "U\\V", "node"])
+def test_a_row_may_be_called_x(read, corner):
+    expected = st.InterferenceGraph({"a": ["x"], "b": ["y"], "c": ["x", "y"]})
+    assert read(corner + ",a,b,c\nx,1,0,1\ny,0,1,1\n") == expected
+
+
+def test_a_first_edge_is_not_taken_for_a_row_of_sizes(read):
+    # It ends in the number of rows below, but both its names stand in other rows.
+    assert read("2 3\n1 3\n2 4\n1 4\n") == st.InterferenceGraph({"3": [*"12"], "4": [*"12"]})
+
+
 def test_isolated_nodes_are_kept(read):
     expected = st.InterferenceGraph({"x": ["a"], "y": []}, extra_U=["b"])
     assert read(",x,y\na,1,0\nb,0,0\n") == expected
     assert read("U,V\na,x\nb,\n,y\n") == expected
+    assert read("U,V\na,\nb,\n,x\n,y\na,x\nU,V\n") == expected
     assert read("a x 1\nb y 0\n") == expected
     assert read("a x {}\nb y {'weight': np.float64(0.0)}\nb x {'weight': 0}\n") == expected
 
@@ -140,7 +162,19 @@ def test_isolated_nodes_are_kept(read):
         (edges("{u} {v}", "u v\n"), "--separate-names", {"separate_names": True}),
         (edges("u{u},v{v}", "layer1,layer2\n"), "--header", {"header": True}),
         (edges("{u} {w}", "6 4 13\n"), "--header", {"header": True}),
+        (edges("u{u} v{v}", "Raum1 Gerät2\n"), "--header", {"header": True}),
+        (
+            matrix("u{j},{r}", ",", ",t,u,v,w\n", ("0", "3")),
+            "--format matrix",
+            {"format": "matrix"},
+        ),
+        (matrix("{j} {r}", " ", "1 2 3 4\n"), "--header", {"header": True}),
         (edges("{u} {w}", "10 13\n"), "--header", {"header": True}),
+        (edges("{u} {w}", "6 14 13\n"), "--header", {"header": True}),
+        (edges("{u} {w} 1", "6 14 13\n"), "--header", {"header": True}),
+        (edges("u{u},v{v},r{i}", "a,b,room\n"), "--format edgelist", {"format": "edgelist"}),
+        (edges("0.{u} 1.{v}"), "from_positions.*--format edgelist", {"format": "edgelist"}),
+        (edges("u{u},v{v}") + "u1,\n", "--format edgelist", {"format": "edgelist"}),
         (edges("{i},{u},{w}", ",a,b\n"), "--format edgelist", {"format": "edgelist"}),
         (edges("{u} {w} 1 5 9"), "--format edgelist", {"format": "edgelist"}),
         (matrix("{r}", " ", cells=("0", "7")), "--format matrix", {"format": "matrix"}),
@@ -203,7 +237,7 @@ def test_U_is_used_or_checked(read):
         (edges("u{u} v{v} 0,5"), "decimal comma"),
         (edges("u{u},v{v} # seen"), "comment"),
         (edges("u{u},v{v}", "Date,2024\nU,V\n"), "above the header"),
-        (edges("{i},u{u},v{v}", "id,ap,station\n"), "number the rows"),
+        (edges("{i},u{u},v{v}", "id,ap,station\n"), "which two of the columns"),
         (edges("u{u},v{v}") + "Total,13\n", "totals"),
         ("U,V,channel\na,x,0\nb,x,6\n", "Call the column 'weight'"),
         ("v1 u1 u2 u3\nv2 u2 u3\nv3 u1\n", "adjacency list"),
@@ -212,6 +246,24 @@ def test_U_is_used_or_checked(read):
         (",x,y,Total\na,1,0,1\nb,1,1,2\n", "Column 4.*totals"),
         (",x,y\na,1,0\nb,1,1\nc,?,1\n", r"Line 4 has '\?' in column 2"),
         ("é,x\n".encode() + "é,y\n".encode("cp1252"), "mixes encodings"),
+        (edges("2024-03-{j},u{u},v{v}", "day,a,b\n"), "which two of the columns 'day', 'a', 'b'"),
+        (edges("7{v},1{u},2{v}", "year,user,item\n"), "which two of the columns"),
+        (edges("s{v},u{u},v{v},3", "x,a,b,count\n"), "which two of the columns"),
+        ("U,V,band,on\na,x,5,1\nb,x,5,0\n", "'on' holds '0'"),
+        (edges("e {u} {w}"), "starts with 'e'"),
+        ("U V\n1 11 5\n2 11 7\n", "header's 2 cells"),
+        ('V,U\nx,"u1, u2"\ny,"u2, u3"\n', "'u1, u2' seems to list several nodes"),
+        ("V,U\nx,Hall;Lab\ny,Lab\n", "'Hall;Lab' seems to list several nodes"),
+        ("v1\tu1 u2 u3\nv2\tu2 u3\n", "adjacency list"),
+        ("v1: u1, u2\nv2: u2, u3\n", "colon"),
+        ("1 4 5\n2 5 6\n3 6 7\n", "--format edgelist.*--format matrix"),
+        ("V,U\nx,a\n,b\ny,b\n", "line 3.*the name above it"),
+        ("U,V\n#DIV/0!,x\na,x\n", "Line 2.*#DIV/0!"),
+        ("U,V\na,x\nb,#N/A\n", "Line 3.*#N/A"),
+        ("NaN" + matrix("{r}", ",")[1:], "Line 1 has 'NaN' in column 1"),
+        (matrix("u{j},{r}", ",", ",a,b,c,d\n", cells=("N", "Y")), "Line 2 has 'Y'"),
+        (",x,y,All\na,1,0,1\nb,1,1,2\nAll,2,1,3\n", "'All'.*totals"),
+        ("a,x\nb\0,x\n", r"Line 2 has the control character '.x00'"),
         (b"PK\x03\x04\x14\x00", "CSV"),
         (bytes(range(256)), "not text"),
         (gzip.compress(b"a x\n" * 100)[:-9], "cut short"),
@@ -244,6 +296,12 @@ def test_notes_say_what_was_done(read):
         ("#1,x\na,x\n", "'#1,x'"),
         (edges("u{u} v{v}") + "13 rows\n", "'13 rows' as an edge"),
         ("a,x\nb,x\nb,NA\n", "missing value"),
+        ("U,V\n-,-\na,x\n", "missing value"),
+        ("U,V\n1,x\n１,x\n", "look alike"),
+        ("U,V\nHall,x\nHall.,x\n", "look alike"),
+        ('{"x": ["a b"], "y": [" a\u00a0b"]}', "look alike"),
+        ("name,x,y\na,0.1,0.5\nb,0.3,0.7\n", "No entry is 0"),
+        ("1 3\n4 0\n", "--format matrix"),
         ("0 1 1\n0 0 1\n0 0 0\n", "plain adjacency"),
     ],
 )

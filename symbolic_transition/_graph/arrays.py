@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from .._errors import GraphError
-from .interference import InterferenceGraph, Node
-from .pairs import end_columns, from_pairs, weight_column
-from .sides import Named, joined, zero_notes
-from .square import settle_matrix
+from .columns import choose_columns, end_columns, refuse_total, rows_are_V
+from .interference import MAX_SIZE, InterferenceGraph, Node
+from .pairs import from_pairs
+from .sides import Named, checked, joined
+from .square import ROWS_ARE_V, settle_matrix
 from .values import is_edge
-from .wording import shown, some
-
-_MAX_NODES = 50_000_000  # a sparse matrix can claim any shape at no cost
+from .wording import shown, zero_notes
 
 
 def from_array(array: Any, named: Named) -> InterferenceGraph:
@@ -39,10 +38,8 @@ def from_frame(frame: Any, named: Named) -> InterferenceGraph:
     """A frame that is an edge list, or a biadjacency matrix named by its index and columns."""
     titles = frame.columns.tolist()
     textual = [dtype.kind not in "biuf" for dtype in frame.infer_objects().dtypes]
-    if ends := end_columns(titles):
-        return _edge_frame(frame, *ends, named)
-    if textual[:2] == [True, True]:
-        return _edge_frame(frame, 0, 1, False, named)
+    if end_columns(titles) or textual[:2] == [True, True]:
+        return _edge_frame(frame, named)
     if any(textual):
         raise GraphError(
             f"The column {shown(titles[textual.index(True)])} does not hold numbers. For a "
@@ -53,11 +50,21 @@ def from_frame(frame: Any, named: Named) -> InterferenceGraph:
     for names, what in ((rows, "rows"), (titles, "columns")):
         if twice := [name for name, count in Counter(names).items() if count > 1]:
             raise GraphError(f"Two {what} are called {shown(twice[0])}. Give each its own name.")
-    return _dense(frame.to_numpy(dtype=float, na_value=np.nan), rows, titles, named)
+        for name in names:
+            refuse_total(name, f"One of the {what}")
+    values = frame.to_numpy(dtype=float, na_value=np.nan)
+    if rows_are_V(frame.index.name, frame.columns.name):
+        edges = [(u, v) for v, u in np.argwhere(_numbers(values)).tolist()]
+        return checked(joined(titles, rows, edges, [ROWS_ARE_V]), named)
+    return _dense(values, rows, titles, named)
 
 
-def _edge_frame(frame: Any, u: int, v: int, stated: bool, named: Named) -> InterferenceGraph:
+def _edge_frame(frame: Any, named: Named) -> InterferenceGraph:
+    def cells(column: int) -> list[str]:
+        return list(map(str, frame.iloc[:, column].tolist()))
+
     titles = frame.columns.tolist()
+    u, v, weight, stated, notes = choose_columns(titles, cells, "drop the other columns")
     if frame.iloc[:, [u, v]].isna().any(axis=None):
         raise GraphError("An edge of the frame lacks one of its ends. Remove it with dropna().")
     pairs = list(zip(frame.iloc[:, u].tolist(), frame.iloc[:, v].tolist(), strict=True))
@@ -66,12 +73,9 @@ def _edge_frame(frame: Any, u: int, v: int, stated: bool, named: Named) -> Inter
     except TypeError:
         raise GraphError("Each cell of an edge list must be one name. Try explode().") from None
     present = [True] * len(pairs)
-    w = weight_column(titles)
-    if w is not None and w not in (u, v):
-        present = list(map(is_edge, frame.iloc[:, w].tolist(), pairs))
-    notes = ["Read the frame as an edge list.", *zero_notes(present.count(False))]
-    if unused := [title for i, title in enumerate(titles) if i not in (u, v, w)]:
-        notes.append(f"Ignored the columns {some(unused)}. Weights are read from 'weight'.")
+    if weight is not None:
+        present = list(map(is_edge, frame.iloc[:, weight].tolist(), pairs))
+    notes = ["Read the frame as an edge list.", *notes, *zero_notes(present.count(False))]
     column, remedy = f"the column {shown(titles[u])}", "the columns the titles 'U' and 'V'"
     return from_pairs(pairs, present, named, notes, column=column, stated=stated, remedy=remedy)
 
@@ -80,7 +84,7 @@ def _dense(
     array: Any, rows: Sequence[Node], columns: Sequence[Node], named: Named
 ) -> InterferenceGraph:
     values = _numbers(np.ma.filled(array, 0))
-    if len(rows) > 2 and len(columns) in (2, 3) and list(rows) == list(range(len(rows))):
+    if len(rows) > 2 and len(columns) in (2, 3) and all(isinstance(row, int) for row in rows):
         ends = values[:, :2].real
         if ends.min() >= 0 and 1 < ends.max() < np.inf and (ends % 1 == 0).all():
             raise GraphError(
@@ -122,5 +126,5 @@ def _check_shape(shape: tuple[int, ...]) -> None:
         raise GraphError(
             f"A biadjacency matrix has rows for U and columns for V, but this has shape {shape}."
         )
-    if sum(shape) > _MAX_NODES:
-        raise GraphError(f"The matrix has over {_MAX_NODES:,} rows and columns. Take a part of it.")
+    if sum(shape) > MAX_SIZE:
+        raise GraphError(f"The matrix has over {MAX_SIZE:,} rows and columns. Take a part of it.")

@@ -5,9 +5,9 @@ from typing import Any
 
 from .._errors import GraphError
 from .interference import InterferenceGraph, Node
-from .sides import Named, split, zero_notes
+from .sides import Named, split
 from .values import is_edge
-from .wording import shown
+from .wording import shown, zero_notes
 
 SIDE_ATTRIBUTES = ("bipartite", "type")
 _SIDES = {"0": 0, "0.0": 0, "false": 0, "u": 0, "1": 1, "1.0": 1, "true": 1, "v": 1}

@@ -7,6 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._errors import GraphError
+from .values import is_edge
+from .wording import repeat_notes, shown, zero_notes
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -14,13 +16,16 @@ if TYPE_CHECKING:
 Node = Hashable
 Forks = tuple[tuple[int, ...], ...]
 
+MAX_SIZE = 50_000_000  # for a graph that a few arguments describe, and a slip makes enormous
+
 
 class InterferenceGraph:
     """An immutable bipartite graph. U is the side that is active at first, and V takes over.
 
     ``forks`` maps each node of V to its neighbours in U, and ``extra_U`` lists nodes of U that
     may have no neighbour. Each side has its own names, so U's ``1`` is not V's ``1``. Nodes keep
-    the order in which they were given. Raises :class:`GraphError` for anything else.
+    the order in which they were given. Neighbours may be a dict of weights, where 0 is no edge.
+    Raises :class:`GraphError` for anything else.
 
     >>> graph = InterferenceGraph({1: [1, 2], 2: [2, 3]})
     >>> graph.U, graph.V, graph.neighbors(2)
@@ -39,9 +44,19 @@ class InterferenceGraph:
                 f"{{'v1': ['u1', 'u2']}}, but got a {type(forks).__name__}."
             )
         position: dict[Node, int] = {}
-        rows = [_positions(fork, position, f"The neighbours of {v!r}") for v, fork in forks.items()]
+        rows, zeros = [], 0
+        for v, fork in forks.items():
+            if isinstance(fork, Mapping):  # from each neighbour to its weight
+                _positions(fork, position, "")
+                rows.append([position[u] for u in fork if is_edge(fork[u], (u, v))])
+                zeros += len(fork) - len(rows[-1])
+            else:
+                rows.append(_positions(fork, position, f"The neighbours of {shown(v)}"))
         _positions(extra_U, position, "extra_U")
-        self._fill(list(position), list(forks), rows, ())
+        if any(isinstance(name, float) and name != name for name in (*position, *forks)):
+            raise GraphError("NaN cannot name a node. Remove the missing values.")
+        repeats = sum(len(row) - len(set(row)) for row in rows)
+        self._fill(list(position), list(forks), rows, zero_notes(zeros) + repeat_notes(repeats))
 
     @classmethod
     def _from_indices(
@@ -70,6 +85,9 @@ class InterferenceGraph:
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("An InterferenceGraph cannot be changed. Build a new one.")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
 
     @property
     def U(self) -> tuple[Node, ...]:
@@ -157,8 +175,8 @@ def _positions(nodes: Any, position: dict[Node, int], what: str) -> list[int]:
         raise GraphError(f"{what} must be a list of nodes, such as [{nodes!r}], not {nodes!r}.")
     if isinstance(nodes, set | frozenset):
         nodes = sorted(nodes, key=_stable_key)  # a set's own order changes with the hash seed
-    elif isinstance(nodes, Mapping):
-        nodes = [u for u, weight in nodes.items() if weight != 0]
+    elif getattr(nodes, "ndim", None) == 1:
+        nodes = nodes.tolist()  # type: ignore[attr-defined]
     try:
         return [position.setdefault(u, len(position)) for u in nodes]
     except TypeError:

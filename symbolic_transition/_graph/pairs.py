@@ -1,6 +1,5 @@
-"""Edge lists, from a file or a frame: what their columns are called, and which side is U."""
+"""Edge lists, from a file or a frame: which side is U."""
 
-import re
 from collections.abc import Sequence
 
 from .._errors import GraphError
@@ -9,34 +8,6 @@ from .sides import Named, checked, joined, locate, split
 from .wording import NAME_U, some
 
 Pair = tuple[Node | None, Node | None]  # None stands beside an isolated node
-
-_SIDE = re.compile(r"(?:side|nodes?|set|id)?(?:in|of)?([uv])(?:side|nodes?|id|name)?")
-_END = re.compile(r"(source|src|from|target|tgt|dst|dest|destination|to)(?:node)?(?:id|name)?")
-_WEIGHT = re.compile(r"(?:edge)?(?:weight|w|wt|value|count|freq|frequency|strength)s?")
-
-
-def word(title: object) -> str:
-    """The title of a column without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", str(title)).lower()
-
-
-def end_columns(titles: Sequence[object]) -> tuple[int, int, bool] | None:
-    """The columns for U and V if the titles tell, and whether they name the sides outright."""
-    words = [word(title) for title in titles]
-    for pattern, firsts in ((_SIDE, ("u",)), (_END, ("source", "src", "from"))):
-        found = [
-            (m[1] not in firsts, i) for i, w in enumerate(words) if (m := pattern.fullmatch(w))
-        ]
-        if sorted(second for second, _ in found) == [False, True]:
-            u, v = min(found)[1], max(found)[1]
-            # Lower-case u and v are what many programs call the ends of any edge.
-            return u, v, pattern is _SIDE and (titles[u], titles[v]) != ("u", "v")
-    return None
-
-
-def weight_column(titles: Sequence[object]) -> int | None:
-    """The column whose title says that it holds weights."""
-    return next((i for i, title in enumerate(titles) if _WEIGHT.fullmatch(word(title))), None)
 
 
 def from_pairs(

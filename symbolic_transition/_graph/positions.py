@@ -6,12 +6,11 @@ from itertools import product
 from typing import Any
 
 from .._errors import GraphError
-from .interference import InterferenceGraph, Node
+from .interference import MAX_SIZE, InterferenceGraph, Node
 from .wording import counted, shown
 
 Point = tuple[float, ...]
 
-_MAX_EDGES = 50_000_000
 _ROUNDING = 1e-12
 
 
@@ -27,9 +26,7 @@ def from_positions(U: Any, V: Any, radius: float) -> InterferenceGraph:
     >>> from_positions({"a": (0, 0), "b": (2, 0)}, {"x": (1, 0), "y": (3, 0)}, 1)
     InterferenceGraph({'x': ['a', 'b'], 'y': ['b']})
     """
-    length = _number(radius)
-    if length is None or length < 0:
-        raise GraphError(f"The radius must be a finite number of at least 0, not {shown(radius)}.")
+    length = checked_radius(radius)
     U_names, U_points = _points(U, "U")
     V_names, V_points = _points(V, "V")
     dimensions = sorted({len(point) for point in U_points + V_points})
@@ -40,6 +37,14 @@ def from_positions(U: Any, V: Any, radius: float) -> InterferenceGraph:
         )
     forks = _within(U_points, V_points, length * (1 + _ROUNDING))
     return InterferenceGraph._from_indices(U_names, V_names, forks)
+
+
+def checked_radius(radius: Any) -> float:
+    """The radius as a float, if it is a length."""
+    length = _number(radius)
+    if length is None or length < 0:
+        raise GraphError(f"The radius must be a finite number of at least 0, not {shown(radius)}.")
+    return length
 
 
 def _within(U: list[Point], V: list[Point], reach: float) -> Iterable[list[int]]:
@@ -59,8 +64,8 @@ def _within(U: list[Point], V: list[Point], reach: float) -> Iterable[list[int]]
         around = product(*((k - 1, k, k + 1) for k in cell(point)))
         fork = [i for key in around for i in grid.get(key, ()) if math.dist(U[i], point) <= reach]
         edges += len(fork)
-        if edges > _MAX_EDGES:
-            raise GraphError(f"The graph has over {_MAX_EDGES:,} edges. Take a smaller radius.")
+        if edges > MAX_SIZE:
+            raise GraphError(f"The graph has over {MAX_SIZE:,} edges. Take a smaller radius.")
         yield fork
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._errors import GraphError
 from .interference import InterferenceGraph, Node, _stable_key
-from .wording import NAME_U, counted, shown, some
+from .wording import NAME_U, counted, repeat_notes, shown, some
 
 Edges = Sequence[tuple[int, int]]
 Named = tuple[Node, ...] | None  # what the user gave as U=
@@ -47,14 +47,8 @@ def joined(
     for u, v in edges:
         forks.setdefault(v, []).append(u)
     rows = [set(forks.pop(v)) if v in forks else () for v in range(len(V))]
-    if repeats := len(edges) - sum(map(len, rows)):
-        notes = [*notes, f"Merged {counted(repeats, 'repeated edge')}."]
-    return InterferenceGraph._from_indices(U, V, rows, notes)
-
-
-def zero_notes(zeros: int) -> list[str]:
-    """The note on edges that were dropped for their weight, if there are any."""
-    return [f"Skipped {counted(zeros, 'edge')} of weight 0."] if zeros else []
+    repeats = len(edges) - sum(map(len, rows))
+    return InterferenceGraph._from_indices(U, V, rows, [*notes, *repeat_notes(repeats)])
 
 
 def checked(graph: InterferenceGraph, named: Named) -> InterferenceGraph:

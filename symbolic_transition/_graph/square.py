@@ -7,20 +7,27 @@ plain reading instead. ``remedy`` says how to ask for two sides outright.
 from collections.abc import Sequence
 
 from .._errors import GraphError
+from .columns import counts_up
 from .interference import InterferenceGraph, Node
 from .sides import Named, checked, locate, split, with_notes
 from .wording import NAME_U
 
 ROWS_ARE_U = "U is the rows of the matrix, and V its columns."
+ROWS_ARE_V = "U is the columns of the matrix, and V its rows, as its titles say."
+_NO_ZERO = (
+    "No entry is 0, so every pair interferes. If the entries are distances, signal strengths or "
+    "positions, first turn them into 1 for an edge and 0 for none."
+)
 
 
 def settle_matrix(graph: InterferenceGraph, named: Named, remedy: str) -> InterferenceGraph:
     """The graph of a matrix whose rows are ``graph.U``. Refuses one with two likely readings."""
-    two_sided = with_notes(graph, [ROWS_ARE_U])
+    full = len(graph.U) * len(graph.V) == graph.number_of_edges() > 1
+    two_sided = with_notes(graph, [ROWS_ARE_U, _NO_ZERO] if full else [ROWS_ARE_U])
     size = len(graph.V)
     if len(graph.U) != size:
         return checked(two_sided, named)
-    counted = [_is_numbering(side) for side in (graph.U, graph.V)]
+    counted = [counts_up(side) for side in (graph.U, graph.V)]
     place = _among(graph.U, graph.V) or (range(size) if any(counted) else None)
     if place is None:
         return checked(two_sided, named)
@@ -37,10 +44,6 @@ def settle_forks(
     if place is None:
         return checked(two_sided, named)
     return _choose(graph, two_sided, graph.V, place, named, remedy, same_names=False)
-
-
-def _is_numbering(names: Sequence[Node]) -> bool:
-    return any(all(str(x) == str(i) for i, x in enumerate(names, low)) for low in (0, 1))
 
 
 def _among(U: Sequence[Node], V: Sequence[Node]) -> Sequence[int] | None:

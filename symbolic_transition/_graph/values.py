@@ -30,7 +30,9 @@ def truth(text: str) -> bool | None:
 
 
 def is_edge(weight: Any, ends: tuple[Any, Any]) -> bool:
-    """False for a weight of zero. An edge without a weight has None."""
+    """False for a weight of zero. An edge without a weight has None, and a dict may hold one."""
+    if isinstance(weight, dict):
+        weight = weight.get("weight")
     if weight is None:
         return True
     present = None

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 NAME_U = "U=[...] (--U NODE ...)"
+HEADER, NO_HEADER = "header=True (--header)", "header=False (--no-header)"
 SEPARATE = "separate_names=True (--separate-names)"
 
 
@@ -24,6 +25,16 @@ def some(values: Iterable[object], most: int = 4) -> str:
 def counted(number: int, noun: str) -> str:
     """The number with its noun: ``1 edge``, ``2 edges``."""
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def zero_notes(zeros: int) -> list[str]:
+    """The note on edges that were dropped for their weight, if there are any."""
+    return [f"Skipped {counted(zeros, 'edge')} of weight 0."] if zeros else []
+
+
+def repeat_notes(repeats: int) -> list[str]:
+    """The note on edges that were given more than once, if there are any."""
+    return [f"Merged {counted(repeats, 'repeated edge')}."] if repeats else []
 
 
 def use_format(name: str) -> str:

@@ -22,6 +22,7 @@ _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\([^()]*+\))(?!\S)|(\S+)')
 _TUPLES = re.compile(r"\s*\([^()]*\)\s+\S|\s*[^\s,;]+\s+\([^()]*,[^()]*\)(\s+[-\d.e]+)?\s*$")
 _RULE = re.compile(r"[\s|:+]*+(?:(?:-{3,}+|={3,}+)[\s|:+]*+)++")
 _WRAPPED = re.compile(r"\s*+(?:[\[(]++([^()\[\]]*+)[\])]++[,;]?|([^;]*+);)\s*+")
+_SHEET_ERROR = re.compile(r"#(?:N/A\b|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL)!)")
 _ATTRIBUTES = re.compile(r"""[\s,;|]"?\{(?=\}|['"])""")
 _WEIGHT = re.compile(r"""['"]weight['"]+: *(?:np\.\w+\()?['"]*([^,})'"]*)""")
 
@@ -49,6 +50,10 @@ class Table:
         """A row and its place, for a message."""
         return f"line {self.numbers[index]}, {shown(self.line(index)[1])}"
 
+    def column(self, index: int) -> list[str]:
+        """The cells of one column. A row that is too short gives an empty one."""
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
     def drop_first(self, count: int = 1) -> None:
         """Remove rows from the top."""
         del self.rows[:count], self.numbers[:count]
@@ -68,6 +73,8 @@ def read_table(text: str, options: Options, separator: str | None = None) -> Tab
             raise options.too_many("edges")
         if not line.isascii():  # what looks the same is the same name
             line = unicodedata.normalize("NFC", line.translate(_INVISIBLE))
+        if "#" in line and (error := _SHEET_ERROR.search(line)):
+            _refuse_sheet_error(number, line, error)
         if line.lstrip().startswith(("#", "%", "//", "```")):
             comments.append((number, line.strip()))
         else:
@@ -91,6 +98,15 @@ def read_table(text: str, options: Options, separator: str | None = None) -> Tab
     if comments:
         table.notes.append(_comment_note(table))
     return table
+
+
+def _refuse_sheet_error(number: int, line: str, error: re.Match[str]) -> None:
+    """Refuse an error value in the first two cells: it would pass for a comment or a node."""
+    if re.fullmatch(r'\s*+(?:[^#,;|\t]*[,;|\t ])?"?', line[: min(error.start(), 200)]):
+        raise GraphError(
+            f"Line {number} has the spreadsheet error {error[0]}. Correct that cell, or delete "
+            f"its row."
+        )
 
 
 def _weight_only(line: str) -> str:

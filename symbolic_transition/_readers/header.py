@@ -1,19 +1,12 @@
 """Whether the first row of an edge list is a header or an edge, and likewise the last."""
 
-import re
-
 from .._errors import GraphError
-from .._graph.pairs import end_columns, word
+from .._graph.columns import end_columns, is_node_title
 from .._graph.values import nonzero, truth
+from .._graph.wording import HEADER, NO_HEADER
 from .cells import Row, Table
+from .names import shape
 from .options import Options
-
-_YES, _NO = "header=True (--header)", "header=False (--no-header)"
-_USUAL = re.compile(
-    r"(node|vertex|col|column|var|field|id|name|side|mode|set|part)(id|name)?[012ab]?"
-    r"|left|right|top|bottom|row|head|tail|start|end|transmitter|receiver|sender|tx|rx"
-    r"|(user|item|actor|movie|event|person|group|author|paper|plant|pollinator|host)s?(id)?"
-)
 
 
 def take_header(table: Table, options: Options) -> Row | None:
@@ -59,41 +52,36 @@ def _is_header(table: Table) -> bool:
 
     # The row shares no name with any other, as a header would not.
     sample = [row for row in rest[:1000] if len(row) > 1]
-    if all(_USUAL.fullmatch(word(cell)) for cell in first[:2]) and not any(
-        _USUAL.fullmatch(word(row[0])) for row in sample
-    ):
+    if all(map(is_node_title, first[:2])) and not any(is_node_title(row[0]) for row in sample):
         return True
     if len(first) > 2 and nonzero(first[2]) is not None and first[:3] != ("0", "1", "2"):
         return False
-    unlike = [_shape(first[i]) not in {_shape(row[i]) for row in sample} for i in (0, 1)]
+    shapes = [{shape(row[i]) for row in sample} for i in (0, 1)]
+    unlike = [shape(first[i]) not in shapes[i] for i in (0, 1)]
     digits = [any(map(str.isdecimal, first[i])) for i in (0, 1)]
     numbered = [all(any(map(str.isdecimal, row[i])) for row in sample) for i in (0, 1)]
     if first[:2] in (("0", "1"), ("V1", "V2"), ("X1", "X2")) and all(unlike):
         return True  # the titles that pandas and R make up
     if not any(digits) and all(numbered) and len(sample) > 2:
-        table.notes.append(f"If the first row is an edge, give {_NO}.")
+        table.notes.append(f"If the first row is an edge, give {NO_HEADER}.")
         return True
     if (any(digits) and not all(unlike)) or (
         len(first[0]) == len(first[1]) == 1 and not any(unlike)
     ):
         return False
     gap = table.numbers[1] > table.numbers[0] + 1
-    if (table.separator != " " or gap) and len(others - {""}) < 2 * len(rest):
+    stands_out = all(unlike) and len(sample) > 1 and len(shapes[0]) == len(shapes[1]) == 1
+    if stands_out or ((table.separator != " " or gap) and len(others - {""}) < 2 * len(rest)):
         raise _doubt(table, "its names stand nowhere else")
-    table.notes.append(f"Took {table.quote(0)} as an edge. If it is a header, give {_YES}.")
+    table.notes.append(f"Took {table.quote(0)} as an edge. If it is a header, give {HEADER}.")
     return False
 
 
 def is_footer(table: Table) -> bool:
     """Whether the last row shares neither a name nor the look of one with the rows above."""
     last, above = table.rows[-1][:2], table.rows[-1000:-1]
-    shapes = {_shape(cell) for row in above for cell in row[:2]}
-    return 2 * len(shapes) < len(above) and shapes.isdisjoint(map(_shape, last))
-
-
-def _shape(name: str) -> str:
-    """The name without its particulars: ``u12`` and ``u3`` agree, and so do ``a`` and ``b``."""
-    return "letter" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
+    shapes = {shape(cell) for row in above for cell in row[:2]}
+    return 2 * len(shapes) < len(above) and shapes.isdisjoint(map(shape, last))
 
 
 def _gives_sizes(first: Row, rest: list[Row]) -> bool:
@@ -108,12 +96,12 @@ def _gives_sizes(first: Row, rest: list[Row]) -> bool:
     within = sizes[0] >= highest[0] and sizes[1] >= highest[1]
     counts = len(first) == 2 and first[0] == str(len({cell for row in rest for cell in row}))
     return (within or counts) and any(
-        all(row[i:][:1] != first[i:][:1] for row in rest) for i in (0, 1)
+        all(row[i:][:1] != first[i:][:1] for row in rest) for i in range(len(first))
     )
 
 
 def _doubt(table: Table, reason: str) -> GraphError:
     return GraphError(
         f"The first row ({table.quote(0)}) may be a header or an edge: {reason}. "
-        f"Give {_YES} to skip it, or {_NO} to keep it."
+        f"Give {HEADER} to skip it, or {NO_HEADER} to keep it."
     )

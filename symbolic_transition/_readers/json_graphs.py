@@ -10,15 +10,17 @@ from typing import Any
 from .._errors import GraphError
 from .._graph.attributed import from_attributed
 from .._graph.interference import InterferenceGraph, Node
-from .._graph.sides import checked, joined, with_notes, zero_notes
+from .._graph.sides import checked, joined, with_notes
 from .._graph.square import settle_forks
 from .._graph.values import is_edge
-from .._graph.wording import SEPARATE, shown
+from .._graph.wording import SEPARATE, shown, zero_notes
+from .names import name_notes
 from .options import Options
 from .stored import FORMAT, node_name, read_stored
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _STEP = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1, ord('"'): 0}
+_TABLE_KEYS = ({"source", "target"}, {"from", "to"}, {"columns", "data"})
 _SHAPES = (
     'Give a dict from each node of V to its neighbours, as in {"v1": ["u1", "u2"]}, or node-link '
     'data with "nodes" and "edges", as networkx writes it.'
@@ -72,7 +74,7 @@ def _graph(data: Any, options: Options) -> InterferenceGraph:
         return _node_link(data["nodes"], data[lists[0]], data.get("directed") is True, options)
     keys = {key.lower() for key in data}
     wrapper = keys & {"nodes", "edges", "links", "elements", "graph", "forks"}
-    if wrapper or ({"u", "v"} == keys and "U" in data) or {"source", "target"} <= keys:
+    if wrapper or ({"u", "v"} == keys and "U" in data) or any(map(keys.issuperset, _TABLE_KEYS)):
         raise GraphError(f"The JSON's keys seem to name parts of a graph, not nodes. {_SHAPES}")
     return _forks(data, options)
 
@@ -86,11 +88,10 @@ def _forks(data: dict[str, Any], options: Options) -> InterferenceGraph:
             raise GraphError(f"The key {shown(v)} has {shown(fork)} in place of a list. {_SHAPES}")
         options.check(edges=len(edges) + len(fork))
         for u in fork:
-            if u is None:
-                raise GraphError(f"The list of {shown(v)} has a null. Remove it.")
+            if u is None or isinstance(u, bool):
+                raise GraphError(f"The list of {shown(v)} has {json.dumps(u)}. {_SHAPES}")
             i = place.setdefault(node_name(u), len(place))
-            weight = fork[u] if isinstance(fork, dict) else None
-            if is_edge(weight.get("weight") if isinstance(weight, dict) else weight, (u, v)):
+            if isinstance(fork, list) or is_edge(fork[u], (u, v)):
                 edges.append((i, j))
             else:
                 zeros += 1
@@ -100,7 +101,14 @@ def _forks(data: dict[str, Any], options: Options) -> InterferenceGraph:
             f"The name {shown(twice[0])} stands both with and without quotes, as one node or as "
             f"two. Write it one way."
         )
-    graph = joined(list(place), list(data), edges, ["Read as a JSON dict.", *zero_notes(zeros)])
+    notes = ["Read as a JSON dict.", *zero_notes(zeros), *name_notes(place)]
+    graph = joined(list(place), list(data), edges, notes)
+    even = len(data) > 1 and len(set(map(len, data.values()))) == 1
+    if even and graph.number_of_edges() < len(edges):
+        raise GraphError(
+            f"The lists are equally long and repeat their entries, like the columns of a table. "
+            f"If they are lists of neighbours, remove the repeats. {_SHAPES}"
+        )
     reading = ["V is the keys, and U the nodes in their lists."]
     if options.separate_names:
         return checked(with_notes(graph, reading), options.U)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from .._errors import GraphError
 from .._graph.interference import InterferenceGraph
-from .._graph.sides import checked, joined, split, zero_notes
+from .._graph.sides import checked, joined, split
 from .._graph.values import nonzero
+from .._graph.wording import zero_notes
 from .cells import read_table
 from .options import Options
 from .text import bad_line, whole_numbers

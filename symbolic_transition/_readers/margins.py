@@ -1,13 +1,11 @@
-"""What surrounds a table in a spreadsheet: titles above it, empty columns, totals."""
+"""What surrounds a table in a spreadsheet: titles above it, and empty columns."""
 
-from .._errors import GraphError
-from .._graph.pairs import end_columns, word
+from .._graph.columns import end_columns
 from .._graph.values import nonzero
-from .._graph.wording import counted, shown
+from .._graph.wording import counted
 from .cells import Row, Table
 
 _MOST_TITLES = 20
-_TOTALS = {"total", "totals", "grandtotal", "sum", "sums", "rowsum", "colsum", "abundance"}
 
 
 def trim(table: Table) -> None:
@@ -58,12 +56,3 @@ def _count_titles(table: Table) -> int:
 
 def _filled(row: Row) -> int:
     return len(row) - row.count("")
-
-
-def refuse_total(name: str, where: str) -> None:
-    """Refuse a row or column whose name says that it sums up the others."""
-    if word(name) in _TOTALS:
-        raise GraphError(
-            f"{where} is called {shown(name)}, so it seems to hold totals and not to be a node. "
-            f"Delete it, or rename it if it is a node."
-        )

@@ -1,15 +1,16 @@
 """Biadjacency matrices as text, with or without names for the rows and columns."""
 
+import re
 from collections.abc import Sequence
 
 from .._errors import GraphError
+from .._graph.columns import counts_up, refuse_total, rows_are_V
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import Edges, checked, joined
-from .._graph.square import ROWS_ARE_U, settle_matrix
-from .._graph.values import truth
-from .._graph.wording import SEPARATE, counted, shown
+from .._graph.square import ROWS_ARE_U, ROWS_ARE_V, settle_matrix
+from .._graph.values import nonzero, truth
+from .._graph.wording import HEADER, NO_HEADER, SEPARATE, counted, shown
 from .cells import Row, Table
-from .margins import refuse_total
 from .options import Options
 
 _BITS = {"0", "1", ""}
@@ -19,7 +20,7 @@ def read_matrix(table: Table, options: Options) -> InterferenceGraph:
     """The graph with a node of U for each row, and one of V for each column."""
     header = _take_header(table, options)
     width = table.usual_width()
-    start = 1 if _has_row_names(table, header, width) else 0
+    start = 1 if _has_row_names(table, header, width, options) else 0
     if header and table.separator != " " and len(header) > width:
         width = len(header)
     if header and len(header) not in (width, width - start):
@@ -60,6 +61,9 @@ def read_matrix(table: Table, options: Options) -> InterferenceGraph:
     notes = [f"Read as a matrix {how}, {table.separated_by}.", *table.notes]
     if blanks:
         notes.append(f"Took {counted(blanks, 'empty cell')} as no edge.")
+    corner = header[0] if header and start and len(header) == width else ""
+    if rows_are_V(*re.split(r"[\\/]", corner, maxsplit=1)):
+        return checked(joined(V, U, [(j, i) for i, j in edges], [*notes, ROWS_ARE_V]), options.U)
     return from_entries(U, V, edges, options, notes)
 
 
@@ -82,12 +86,14 @@ def _take_header(table: Table, options: Options) -> Row | None:
         words = sum(truth(cell) is None for cell in first[1:] if cell)
         below = {row[0] for row in table.rows[1:]}
         corner = not first[0] and "" not in below and all(first[1:])
+        corner = corner and not {*first, *below} <= _BITS  # else just an entry left empty
         short = len(first) == table.usual_width() - 1 and all(truth(c) is None for c in below)
         titled = corner or short or 2 * words >= max(len(first) - 1, 1)
-        if not titled and _numbers_columns(table):
+        one_short = len(table.rows) > 2 and {len(row) - 1 for row in table.rows[1:]} == {len(first)}
+        if not titled and (one_short or _numbers_columns(table)):
             raise GraphError(
                 f"The first row ({table.quote(0)}) may number the columns or hold counts. Give "
-                f"header=True (--header) or header=False (--no-header)."
+                f"{HEADER} or {NO_HEADER}."
             )
     if not titled:
         return None
@@ -110,18 +116,20 @@ def _all_bits(rows: list[Row]) -> bool:
     return all(cell in _BITS for row in rows for cell in row[1:])
 
 
-def _has_row_names(table: Table, header: Row | None, width: int) -> bool:
+def _has_row_names(table: Table, header: Row | None, width: int, options: Options) -> bool:
     names = [row[0] for row in table.rows]
     if header and (not header[0] or len(header) == width - 1):
         return True
-    if 2 * sum(truth(name) is None for name in names if name) > len(names):
-        return True
+    words = sum(truth(name) is None for name in names if name)
+    if 2 * words > len(names) or (words and all(n and nonzero(n) is None for n in names)):
+        return True  # a row may be called x, which elsewhere is a tick
     if len(names) > 2 and len(set(names)) == len(names) and all(map(str.isdecimal, names)):
-        counting = names[:3] in (["0", "1", "2"], ["1", "2", "3"])
-        if counting or _all_bits(table.rows):
+        bits = _all_bits(table.rows)
+        if bits or (counts_up(names[:3]) and options.header is not False):
+            settle = "write its counts as 1" if bits or header else f"give {NO_HEADER}"
             raise GraphError(
-                "The first column may number the rows or hold counts. If it numbers them, start "
-                "the file with a header whose first cell is empty. If not, write its counts as 1."
+                f"The first column may number the rows or hold counts. If it numbers them, start "
+                f"the file with a header whose first cell is empty. If not, {settle}."
             )
     return False
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from .._errors import GraphError
 from .._graph.interference import InterferenceGraph
-from .._graph.sides import zero_notes
 from .._graph.values import nonzero
+from .._graph.wording import zero_notes
 from .matrix import from_entries
 from .options import Options
 from .text import Line, bad_line, lines_of, whole_numbers

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from .._errors import GraphError
 from .._graph.interference import InterferenceGraph, Node
-from .._graph.sides import checked, split, zero_notes
+from .._graph.sides import checked, split
 from .._graph.values import nonzero
+from .._graph.wording import zero_notes
 from .options import Options
 from .text import Line, bad_line, lines_of, whole_numbers
 

@@ -102,7 +102,7 @@ def _graphs(path: str, options: Options) -> Generator[InterferenceGraph, None, N
 
 
 def _parsed(path: str, options: Options) -> Iterator[InterferenceGraph]:
-    with opened(path) as stream:
+    with opened(path, options) as stream:
         start = stream.readline(options.limits.bytes + 1)
         options.check(bytes=len(start))
         if _PLAIN_LINE.fullmatch(start) and is_graph6(start.decode(), path, options):

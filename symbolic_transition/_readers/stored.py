@@ -77,9 +77,11 @@ def node_name(value: Any) -> Node:
 
 def read_stored(data: dict[str, Any], options: Options) -> InterferenceGraph:
     """The graph that :func:`write_graph` saved."""
-    if data.get("version") != VERSION:
+    if type(data.get("version")) is not int:
+        raise _damaged("'version' must be a whole number")
+    if data["version"] != VERSION:
         raise GraphError(
-            f"The file has version {shown(data.get('version'))} of the format, and this release "
+            f"The file has version {shown(data['version'])} of the format, and this release "
             f"reads version {VERSION}. Upgrade symbolic-transition."
         )
     U, V, forks = (data.get(key) for key in ("U", "V", "forks"))

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from .._errors import GraphError
+from .._graph.columns import counts_up, end_columns, weight_column
 from .._graph.interference import InterferenceGraph
-from .._graph.pairs import end_columns, weight_column
 from .._graph.values import nonzero, truth
 from .._graph.wording import use_format
 from .cells import Row, Table, read_table
@@ -28,36 +28,49 @@ def read(text: str, options: Options, matrix: bool | None = None) -> Iterator[In
 
 
 def _is_matrix(table: Table, options: Options) -> bool:
+    """Whether the table is a matrix. Refuses one that reads as well either way."""
     first, width = table.rows[0], table.usual_width()
-    titled = options.header
-    if titled is None:
-        corner = not first[0] and all(row[0] for row in table.rows[1:])
-        titled = corner or any(cell and truth(cell) is None for cell in first[1:])
-    body = table.rows[1:] if titled else table.rows
-    cells = {cell for row in body[:_SAMPLE] for cell in row[1:]} - {""}
-    words = {cell for cell in cells if truth(cell) is None}
     if width < 2:
         return all(row[0] in _BITS for row in table.rows)
-    if not body or (words and _mostly_words(body, words)):
-        return False
-    bits = all(cell in _BITS or nonzero(cell) is None for cell in cells)
-    if end_columns(first) and not (bits and width > 3):
+    titled = options.header
+    if titled is None:
+        titled = not first[0] and all(row[0] for row in table.rows[1:])
+        titled = titled or any(cell and truth(cell) is None for cell in first[1:])
+    body = table.rows[1:] if titled else table.rows
+    if not body:
         return False
 
+    # Any names of rows stand in the first column, so the entries are judged without it.
     names = [row[0] for row in body]
     distinct = len(set(names)) == len(names)
-    if titled and (not first[0] or len(first) == width - 1):  # a corner, empty or left out
-        if not bits and width in (3, 4) and names[:3] in (["0", "1", "2"], ["1", "2", "3"]):
+    numbered = all(truth(name) is not None for name in names if name)
+    entries = {cell for row in body[:_SAMPLE] for cell in row[1:]} - {""}
+    words = {cell for cell in entries if truth(cell) is None}
+    bits = all(cell in _BITS or nonzero(cell) is None for cell in entries)
+    corner = titled and (not first[0] or len(first) == width - 1)  # empty, or left out
+
+    if (ends := end_columns(first)) and (width < 4 or not bits):
+        if corner and distinct and not (numbered or words) and len(first[ends[0]]) == 1:
+            raise _either("named rows of numbers, and columns called u and v")
+        return False
+    if words and _mostly_words(body, words):
+        # These are names, unless they are just two marks, such as Y and N, in named rows.
+        return distinct and not numbered and len(entries) < 3 and (width > 3 or not first[0])
+    if corner:
+        if not bits and width in (3, 4) and len(names) > 2 and counts_up(names[:3]):
             raise _either("numbered rows of numbers")
         return True
     if width == 2:
-        if cells <= _BITS and (set(names) <= _BITS or (distinct and "0" in cells)):
+        if entries <= _BITS and (set(names) <= _BITS or (distinct and "0" in entries)):
             raise _either("two columns with entries 0 and 1")
-        if distinct and "0" in cells and not words:
+        if distinct and "0" in entries and not words:
             table.notes.append(_OR_COUNTS)
         return False
-    numbered = all(truth(name) is not None for name in names if name)
-    if (titled and weight_column(first) == 2) or not (distinct or numbered):
+    if titled and weight_column(first) == 2:
+        return False
+    if bits and width > 3 and 2 * sum(name in _BITS for name in names) > len(names):
+        return True  # and any other cell is a slip, which the matrix reader points out
+    if not (distinct or numbered):
         return False
     if width == 3 and not (titled or numbered) and all(row[-1] == "1" for row in body):
         raise _either("a name, a number and a 1 in each row")
@@ -67,15 +80,21 @@ def _is_matrix(table: Table, options: Options) -> bool:
         return True
     if not numbered:
         raise _either(f"a name and {width - 1} numbers in each row")
+    if _holds_counts(body, width, options, one_row_each=distinct and not titled):
+        return True
+    table.notes.append(_OR_COUNTS)
+    return False
 
-    # Whole numbers throughout. A matrix of counts has zeros in every column, and few rows.
+
+def _holds_counts(body: list[Row], width: int, options: Options, *, one_row_each: bool) -> bool:
+    """Whether whole numbers are a matrix of counts, which has zeros in any column, or few rows."""
     zeros = any("0" in row[:2] for row in body)
     if width > 4 and (zeros or len(body) <= width):
         return True
+    lists = one_row_each and len({row[2:3] for row in body}) > 2  # or even lists of neighbours
     hinted = (options.separate_names or options.U) and len(body) != width
-    if width > 4 or (zeros and not hinted):
+    if width > 4 or ((zeros or lists) and not hinted):
         raise _either(f"{width} columns of numbers")
-    table.notes.append(_OR_COUNTS)
     return False
 
 

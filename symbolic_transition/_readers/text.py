@@ -6,7 +6,7 @@ import io
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -22,12 +22,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
+_GZIP = b"\x1f\x8b"
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
     b"BZh91": "compressed with bzip2. Unpack it first",
     b"\xfd7zXZ": "compressed with xz. Unpack it first",
-    b"\x1f\x8b": "compressed twice. Unpack it first",
+    _GZIP: "compressed twice. Unpack it first",
     b"\x93NUMPY": "a numpy array. Load it with numpy.load, and pass the array to analyze",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
 }
@@ -36,35 +37,53 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 SPARE_LINES = 10_000  # for comments and titles, however low the limits are
 
 
-class _Replayed(io.RawIOBase):
-    """A stream whose first bytes were already read."""
+class _Counted(io.RawIOBase):
+    """A stream that counts its bytes, of which ``start`` were already read."""
 
-    def __init__(self, start: bytes, rest: Any) -> None:
-        self._start, self._read = start, getattr(rest, "read1", rest.read)
+    def __init__(self, start: bytes, rest: Any, check: Callable[[int], None] | None = None) -> None:
+        self._start, self._read, self._check = start, getattr(rest, "read1", rest.read), check
+        self.count = 0
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         data = self._start or self._read(len(buffer))
-        self._start = data[len(buffer) :]
-        buffer[: len(data)] = data[: len(buffer)]
-        return min(len(data), len(buffer))
+        data, self._start = data[: len(buffer)], data[len(buffer) :]
+        buffer[: len(data)] = data
+        self.count += len(data)
+        if self._check:
+            self._check(self.count)
+        return len(data)
 
 
 @contextmanager
-def opened(path: str) -> Iterator[io.BufferedIOBase]:
+def opened(path: str, options: Options) -> Iterator[io.BufferedIOBase]:
     """The bytes of a file, or of standard input for ``-``, with gzip undone."""
     try:
         with ExitStack() as stack:
             raw = _standard_input() if path == "-" else stack.enter_context(open(path, "rb"))
             start = raw.read(2)
-            stream = io.BufferedReader(_Replayed(start, raw))
-            yield gzip.GzipFile(fileobj=stream) if start == b"\x1f\x8b" else stream
+            stream = _Counted(start, raw)
+            yield io.BufferedReader(_unpacked(stream, options) if start == _GZIP else stream)
     except (gzip.BadGzipFile, zlib.error, EOFError):
         raise GraphError("The gzip data is damaged or cut short. Fetch the file again.") from None
     except OSError as error:
         raise GraphError(f"Cannot read it: {error.strerror or error}. Check the path.") from error
+
+
+def _unpacked(packed: _Counted, options: Options) -> _Counted:
+    """The stream with gzip undone. A small file may not grow into minutes of work."""
+
+    def check(size: int) -> None:
+        if size > max(options.limits.bytes // 20, 100 * packed.count):
+            raise GraphError(
+                f"The gzip data grows over a hundredfold, past {options.limits.bytes // 20:,} "
+                f"bytes. If that is as meant, unpack it first, or raise the limit to 20 times its "
+                f"full size with limits=Limits(bytes=N) (--limit bytes=N)."
+            )
+
+    return _Counted(b"", gzip.GzipFile(fileobj=io.BufferedReader(packed)), check)
 
 
 def _standard_input() -> Any:
@@ -85,8 +104,12 @@ def read_text(
             raise GraphError(f"The file is {what}.")
     text, encoding = _decoded(data)
     data.clear()
-    if "\0" in text or _CONTROL.search(text, 0, 1 << 16):
-        raise GraphError("The file is not text. Unpack it, or save it as text, such as CSV.")
+    if control := _CONTROL.search(text, 0, 1 << 16) or re.search("\0", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise GraphError(
+            f"Line {line} has the control character {control[0]!r}. Remove it; or, if the file is "
+            f"not text, unpack it or save it as CSV."
+        )
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = text.replace("\r", "\n").removesuffix("\x1a")
     if not text or text.isspace():

@@ -1,0 +1,152 @@
+"""The columns of a table, from a file or a frame: which hold the nodes, and which the weights."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from .._errors import GraphError
+from .values import nonzero, truth
+from .wording import counted, shown, some
+
+_SIDE = re.compile(r"(?:side|nodes?|set|id)?(?:in|of)?([uv])(?:side|nodes?|id|name)?")
+_END = re.compile(r"(source|src|from|target|tgt|dst|dest|destination|to)(?:node)?(?:id|name)?")
+_WEIGHT = re.compile(r"(?:edge)?(?:weight|w|wt|value|count|freq|frequency|strength)s?")
+_NODES = re.compile(
+    r"(node|vertex|col|column|var|field|id|name|side|mode|set|part)(id|name)?[012ab]?"
+    r"|left|right|top|bottom|row|head|tail|start|end"
+    r"|(transmitter|receiver|sender|tx|rx|ap|accesspoint|station|client|sensor|device"
+    r"|user|item|actor|movie|event|person|group|author|paper|plant|pollinator|host)s?(id|name)?"
+)
+_TOTALS = {"total", "totals", "grandtotal", "all", "sum", "sums", "rowsum", "colsum", "abundance"}
+_MEASURE = re.compile(
+    r"[-+−]?\d*[.,]\d*[1-9]\d*+"  # a fraction
+    r"|\d{1,4}([-/.])\d\d?\1(\d\d?|\d{4})([ T].*)?|\d\d?:\d\d(:\d\d)?"  # a date or a time
+)
+_SAMPLE = 1000
+
+Column = Callable[[int], Sequence[str]]  # the cells of a column, as text
+
+
+class Columns(NamedTuple):
+    """Where an edge list keeps its parts. ``stated`` says that the titles name the two sides."""
+
+    u: int
+    v: int
+    weight: int | None
+    stated: bool
+    notes: list[str]
+
+
+def word(title: object) -> str:
+    """The title of a column without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", str(title)).lower()
+
+
+def is_node_title(title: object) -> bool:
+    """Whether people often give this title to a column of nodes."""
+    return bool(_NODES.fullmatch(word(title)))
+
+
+def is_measure(cell: str) -> bool:
+    """Whether the cell is a fraction, a date or a time, which seldom name nodes."""
+    return len(cell) < 40 and bool(_MEASURE.fullmatch(cell))
+
+
+def counts_up(names: Sequence[object]) -> bool:
+    """Whether the names are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return any(all(str(x) == str(i) for i, x in enumerate(names, low)) for low in (0, 1))
+
+
+def end_columns(titles: Sequence[object]) -> tuple[int, int, bool] | None:
+    """The columns for U and V if the titles tell, and whether they name the sides outright."""
+    words = [word(title) for title in titles]
+    for pattern, firsts in ((_SIDE, ("u",)), (_END, ("source", "src", "from"))):
+        found = [
+            (m[1] not in firsts, i) for i, w in enumerate(words) if (m := pattern.fullmatch(w))
+        ]
+        if sorted(second for second, _ in found) == [False, True]:
+            u, v = min(found)[1], max(found)[1]
+            # Lower-case u and v are what many programs call the ends of any edge.
+            return u, v, pattern is _SIDE and (titles[u], titles[v]) != ("u", "v")
+    return None
+
+
+def weight_column(titles: Sequence[object]) -> int | None:
+    """The column whose title says that it holds weights."""
+    return next((i for i, title in enumerate(titles) if _WEIGHT.fullmatch(word(title))), None)
+
+
+def rows_are_V(rows_title: object, columns_title: object = None) -> bool:
+    """Whether the titles of a matrix's axes put V in its rows."""
+    sides = [(m := _SIDE.fullmatch(word(title))) and m[1] for title in (rows_title, columns_title)]
+    return sides in (["v", "u"], ["v", None], [None, "u"])
+
+
+def refuse_total(name: object, where: str) -> None:
+    """Refuse a row or column whose name says that it sums up the others."""
+    if word(name) in _TOTALS:
+        raise GraphError(
+            f"{where} is called {shown(name)}, so it seems to hold totals and not to be a node. "
+            f"Delete it, or rename it if it is a node."
+        )
+
+
+def choose_columns(titles: Sequence[object], column: Column, remedy: str | None) -> Columns:
+    """The columns of an edge list with at least two titles.
+
+    Where the titles do not tell, the nodes are in the first two columns that are not weights. If
+    others may as well be meant, the error offers ``remedy``. Without one, the first two stand.
+    """
+    weight = weight_column(titles)
+    row_numbers = 0 if titles[0] == "" and len(titles) > 2 else None
+    free = [i for i in range(len(titles)) if i not in (weight, row_numbers)]
+    if len(free) < 2:
+        free, weight = [len(titles) - 2, len(titles) - 1], None
+    ends = end_columns(titles)
+    u, v, stated = ends or (free[0], free[1], False)
+    unused = [i for i in free if i not in (u, v) and titles[i] != ""]
+    if unused and remedy and not ends and _has_rival(titles, column, (u, v), unused):
+        raise GraphError(
+            f"It is not clear which two of the columns {some(titles[i] for i in free)} hold the "
+            f"nodes. Call those two U and V, or {remedy} to take {shown(titles[u])} and "
+            f"{shown(titles[v])}."
+        )
+    if weight is None:
+        for i in unused:
+            _refuse_hidden_weight(titles[i], column(i), beside_nodes=i == max(u, v) + 1)
+    ignored = f"Ignored {counted(len(unused), 'column')}: {some(titles[i] for i in unused)}."
+    return Columns(u, v, weight, stated, [ignored] if unused else [])
+
+
+def _has_rival(
+    titles: Sequence[object], column: Column, ends: tuple[int, int], others: list[int]
+) -> bool:
+    """Whether the other columns look as much like nodes as the two ``ends`` do."""
+    samples = [column(i)[:_SAMPLE] for i in ends]
+    if len(samples[0]) > 1 and counts_up(samples[0]):
+        return True
+    if any(2 * sum(map(is_measure, cells)) > len(cells) for cells in samples):
+        return True
+    titled = sum(is_node_title(titles[i]) for i in ends)
+    if titled == 2:
+        return False
+    if titled + sum(is_node_title(titles[i]) for i in others) >= 2:
+        return True
+    fewest = max(2, min(len(set(cells)) for cells in samples))
+    for cells in (set(column(i)[:_SAMPLE]) for i in others):
+        words = all(cell and nonzero(cell) is None and not is_measure(cell) for cell in cells)
+        if words and len(cells) >= fewest and None in map(truth, cells):
+            return True
+    return False
+
+
+def _refuse_hidden_weight(title: object, cells: Sequence[str], *, beside_nodes: bool) -> None:
+    """Refuse to ignore a zero where weights usually stand, or in a column of yes and no."""
+    values = dict.fromkeys(cells)
+    zeros = [cell for cell in values if truth(cell) is False]
+    flags = all(cell in ("1", "1.0") or not nonzero(cell) for cell in values)
+    if zeros and word(title) != "id" and (beside_nodes or (flags and any(map(truth, values)))):
+        raise GraphError(
+            f"The column {shown(title)} holds {shown(zeros[0])}, which may or may not mean that "
+            f"there is no edge. Call the column 'weight' if it does, and delete the column if not."
+        )
