@@ -1,0 +1,43 @@
+"""``symbolic-transition verify``."""
+
+import json
+from typing import Any
+
+import click
+
+from . import parameters
+from .graph_input import describe, graph_input
+from .many_values import ManyValues
+
+
+@click.command("verify", cls=ManyValues)
+@graph_input
+@parameters.counting_option
+@click.option(
+    "--budget",
+    type=float,
+    metavar="UNITS",
+    help="The limit on each computation; a million is about a second. [default: 5e+06]",
+)
+@parameters.json_option
+@click.pass_context
+def command(
+    ctx: click.Context, /, source: Any, counting: str, budget: float | None, as_json: bool
+) -> None:
+    """Check the paper's claims on a graph.
+
+    Each check has held, has failed with a witness, or was not run, with the reason. The exit
+    status is 1 if a check failed.
+    """
+    from .._api.verification import DEFAULT_BUDGET, verify
+    from .._presentation import checks
+
+    graph = source.read()
+    result = verify(graph, counting=counting, budget=DEFAULT_BUDGET if budget is None else budget)
+    if as_json:
+        click.echo(json.dumps(checks.data(result), indent=2))
+    else:
+        remarks = result.analysis.notes[len(graph.notes) :]
+        head = [*describe(graph), *remarks, f"d* = {result.analysis.d_star}", ""]
+        click.echo("\n".join([*head, str(result)]))
+    ctx.exit(int(not result))
