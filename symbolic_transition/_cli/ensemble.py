@@ -1,0 +1,75 @@
+"""``symbolic-transition ensemble``."""
+
+import json
+from contextlib import nullcontext
+from functools import partial
+from typing import Any
+
+import click
+
+from . import parameters
+from .graph_input import optional_graph_input
+from .many_values import ManyValues
+
+
+@click.command("ensemble", cls=ManyValues)
+@optional_graph_input
+@click.option(
+    "--family",
+    type=click.Choice(["gnp", "fixed-degree", "geometric", "all"]),
+    help="Make the graphs, in place of a FILE.",
+)
+@click.option("--m", type=int, help="The nodes in U.")
+@click.option("--n", type=int, help="The nodes in V.")
+@click.option("--p", metavar="P", help="For gnp: the chance of each edge.")
+@click.option("--d", type=int, help="For fixed-degree: the degree of each node of V.")
+@click.option("--radius", metavar="R", help="For geometric: the reach in the unit square.")
+@click.option("--count", type=int, help="The number of random graphs. [default: 1000]")
+@click.option("--seed", type=int, help="The seed of the random graphs. [default: 0]")
+@click.option("--verify", "checks", is_flag=True, help="Also check the paper's claims on each.")
+@click.option(
+    "-o", "--output", metavar="OUT.csv", help="Save a row for each graph, and resume from it."
+)
+@parameters.counting_option
+@parameters.budget_option
+@click.option(
+    "--workers", type=int, help="Processes. They do not change the result. [default: all]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@parameters.json_option
+@click.pass_context
+def command(
+    ctx: click.Context,
+    /,
+    source: Any,
+    family: str | None,
+    checks: bool,
+    scheduler: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Give the laws of d* and E[S] over many graphs.
+
+    The graphs are those of FILE, or of a family, as in --family gnp --m 8 --n 8 --p 0.4. After an
+    interruption, the same command with the same -o goes on where it stopped. The exit status is 1
+    if --verify finds a failure.
+    """
+    from .._api.ensembles import ensemble
+    from .._api.parallel import cluster
+    from .._api.verification import verify
+    from .._presentation import frequencies
+
+    if (source is None) == (family is None):
+        raise click.UsageError(
+            "Give either a FILE of graphs or a family, as in --family gnp --m 8 --n 8 --p 0.4."
+        )
+    options = {name: value for name, value in options.items() if value is not None}
+    if scheduler and "workers" in options:
+        raise click.UsageError("--scheduler uses the cluster's own workers. Leave out --workers.")
+    if checks:
+        shared = {name: options[name] for name in ("counting", "budget")}
+        options["claim"] = partial(verify, **shared, progress=False)
+    with cluster(scheduler) if scheduler else nullcontext():
+        result = ensemble(family or source.read_all(), **options)
+    click.echo(json.dumps(frequencies.data(result), indent=2) if as_json else str(result))
+    ctx.exit(int(result.counterexample is not None))
