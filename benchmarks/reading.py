@@ -3,14 +3,17 @@
     python benchmarks/reading.py [--edges 100000]
 
 Each reading runs in a fresh process, on a seeded random graph of that many edges and on one of
-ten times as many. Time is processor time, and memory is the rise in the process's peak. Needs
-Linux and the ``test`` extra.
+ten times as many. Then come files that must be refused. Time is processor time, and memory is
+the rise in the process's peak, which for this package is capped at 2 GiB. Needs Linux and the
+``test`` extra.
 """
 
 import argparse
+import gzip
 import json
 import math
 import random
+import resource
 import subprocess
 import sys
 import tempfile
@@ -87,6 +90,20 @@ def lines(format: str, size: int) -> Iterator[str]:
         yield json.dumps({"nodes": listed, "edges": links})
 
 
+def hostile_files() -> dict[str, bytes]:
+    rows = gzip.compress(b"a b\n" * 250_000)
+    noise = gzip.compress(random.Random(1).randbytes(500_000).hex("\n", 2).encode(), 1)
+    entities = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(12))
+    return {
+        "claims 10^12 nodes": b"*Vertices 1000000000000 5\n*Edges\n1 6\n",
+        "gzip of 4 GB": rows * 4000,
+        "gzip of 250 MB of noise": noise * 200,
+        "5 million edges": b"a b\n" * 5_000_000,
+        "XML entities": f'<!DOCTYPE g [<!ENTITY e0 "a">{entities}]><graphml>&e12;'.encode(),
+        "JSON 10^6 deep": b'{"v": ' + b"[" * 10**6 + b"]" * 10**6 + b"}",
+    }
+
+
 def peak_megabytes() -> float:
     return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
@@ -97,8 +114,14 @@ def measure_here(reader: str, format: str, path: Path) -> None:
     if reader == "peer":
         PEERS[format](path)
     else:
-        for _ in read_graphs(path, U=range(6) if format == "graph6" else None):
-            pass
+        resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+        try:
+            for _ in read_graphs(path, U=range(6) if format == "graph6" else None):
+                if format == "hostile":
+                    sys.exit("A hostile file was read.")
+        except st.GraphError as error:
+            if format != "hostile" or isinstance(error.__context__, MemoryError):
+                raise
     print(time.process_time() - start, peak_megabytes() - memory)
 
 
@@ -136,6 +159,12 @@ def main() -> None:
             cells += [f"{a / b:.1f}×" for a, b in zip(tenfold, ours, strict=True)]
             cells.append(f"{tenfold[0]:.1f} s, {tenfold[1]:.0f} MB")
             print(f"| {format} | {' | '.join(cells)} |", flush=True)
+
+        print("\n| refused file | time | memory |\n|---|---|---|")
+        for name, data in hostile_files().items():
+            small.write_bytes(data)
+            seconds, megabytes = measure("ours", "hostile", small)
+            print(f"| {name} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":

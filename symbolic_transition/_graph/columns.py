@@ -23,6 +23,7 @@ _MEASURE = re.compile(
     r"|\d{1,4}([-/.])\d\d?\1(\d\d?|\d{4})([ T].*)?|\d\d?:\d\d(:\d\d)?"  # a date or a time
 )
 _SAMPLE = 1000
+_INSPECTED = 50  # of the columns that are not used
 
 Column = Callable[[int], Sequence[str]]  # the cells of a column, as text
 
@@ -105,14 +106,14 @@ def choose_columns(titles: Sequence[object], column: Column, remedy: str | None)
     ends = end_columns(titles)
     u, v, stated = ends or (free[0], free[1], False)
     unused = [i for i in free if i not in (u, v) and titles[i] != ""]
-    if unused and remedy and not ends and _has_rival(titles, column, (u, v), unused):
+    if unused and remedy and not ends and _has_rival(titles, column, (u, v), unused[:_INSPECTED]):
         raise GraphError(
             f"It is not clear which two of the columns {some(titles[i] for i in free)} hold the "
             f"nodes. Call those two U and V, or {remedy} to take {shown(titles[u])} and "
             f"{shown(titles[v])}."
         )
     if weight is None:
-        for i in unused:
+        for i in unused[:_INSPECTED]:
             _refuse_hidden_weight(titles[i], column(i), beside_nodes=i == max(u, v) + 1)
     ignored = f"Ignored {counted(len(unused), 'column')}: {some(titles[i] for i in unused)}."
     return Columns(u, v, weight, stated, [ignored] if unused else [])

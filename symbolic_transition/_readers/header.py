@@ -96,7 +96,7 @@ def _gives_sizes(first: Row, rest: list[Row]) -> bool:
     within = sizes[0] >= highest[0] and sizes[1] >= highest[1]
     counts = len(first) == 2 and first[0] == str(len({cell for row in rest for cell in row}))
     return (within or counts) and any(
-        all(row[i:][:1] != first[i:][:1] for row in rest) for i in range(len(first))
+        all(row[i:][:1] != first[i:][:1] for row in rest) for i in range(min(len(first), 3))
     )
 
 

@@ -34,6 +34,7 @@ def read_graph(
     bipartite or open to two readings raises :class:`GraphError`, which names the option to give:
 
     - ``format``: edgelist, matrix, konect, mtx, pajek, graphml, gml, json, alist or graph6.
+      ``"edgelist"`` also takes odd-looking names and columns as they stand.
     - ``U``: at least one node of U in each component, for a file without sides.
     - ``separate_names``: the two columns of an edge list, or the rows and columns of a matrix,
       are the two sides, even where names repeat.

@@ -47,7 +47,7 @@ def write_graph(graph: Any, path: str | os.PathLike[str]) -> None:
         sys.stdout.write(text)
         return
     data = text.encode()
-    with replacing(path) as scratch:
+    with replacing(os.path.expanduser(path)) as scratch:
         scratch.write_bytes(gzip.compress(data, 6, mtime=0) if name.endswith(".gz") else data)
 
 
