@@ -29,6 +29,7 @@ def read(tmp_path_factory):
     folder = tmp_path_factory.mktemp("graphs")
 
     def read(content, name="graph", every=False, **options):
+        (folder / name).unlink(missing_ok=True)  # writing over a file waits for the disk
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         if every:
             return list(st.read_graphs(folder / name, **options))

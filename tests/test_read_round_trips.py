@@ -70,6 +70,7 @@ def test_no_table_is_misread_in_silence(tmp_path, write):
         values = rng.choice([(0, 1), (0, 0, 0, 1), (0, 0, 1, 2, 5), (0, 0.5, 1.25)])
         counts = {(u, v): rng.choice(values) for u in U for v in V} | {(U[0], V[1]): 1}
         rows, edges, options = write(U, V, counts, rng)
+        path.unlink(missing_ok=True)  # writing over a file waits for the disk
         path.write_bytes(saved(rows, rng))
         assert edges_of(st.read_graph(path, **options)) == edges, rows
         try:
