@@ -220,6 +220,13 @@ def test_bad_requests_make_no_file(graphs, options, error, message, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_without_joblib_one_process_does_the_work(monkeypatch):
+    monkeypatch.setitem(sys.modules, "joblib", None)
+    assert len(st.ensemble("all", m=1, n=2).rows) == 4
+    with pytest.raises(ImportError, match="cluster"):
+        st.ensemble("all", m=1, n=2, workers=2)
+
+
 def command(*words):
     return CliRunner().invoke(main, ["ensemble", *map(str, words)])
 

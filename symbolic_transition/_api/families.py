@@ -23,7 +23,7 @@ _RANDOM = {
 _NAMES = ", ".join([*_RANDOM, "all"])
 _DEFAULT_COUNT = 1000
 _SEEDS_APART = 10**9  # so that two seeds share no graph
-_MOST_CELLS = 22  # of the matrix, for all graphs
+_MOST_CELLS = 20  # of the matrix, for all graphs
 
 
 def members(source: Any, options: dict[str, Any]) -> tuple[Iterator[Member], int | None]:
