@@ -8,13 +8,13 @@ error, and D is the Kolmogorov distance between simulated times and a law.
 
 import argparse
 import math
+import zlib
 from collections import Counter
 from functools import cache
 
 import numpy as np
 
 import symbolic_transition as st
-from symbolic_transition._evidence.frozen import r_for_accuracy
 from symbolic_transition._evidence.verdict import law_distance
 
 VALUES = {"B": 1, "gamma_U": 1, "c": 1, "rho_U": 0.5}
@@ -50,7 +50,9 @@ def section(*titles):
 
 @cache
 def run(name, r, beta, runs=RUNS, **options):
-    return st.simulate(GRAPHS[name], beta=beta, r=r, runs=runs, seed=1, **options)
+    """Each case has a seed of its own, so that the errors of different rows are independent."""
+    seed = zlib.crc32(f"{name} {r:g} {beta:g} {options}".encode())
+    return st.simulate(GRAPHS[name], beta=beta, r=r, runs=runs, seed=seed, **options)
 
 
 def value(formula, r, **changes):
@@ -148,14 +150,16 @@ def crossover():
         yield beta, estimate(times), *theory, distance(times, law, 1e3)
 
 
-@section("a", "r", "simulated T/r", "window", "D", "noise")
+@section("a", "r", "simulated T/r", "window", "D", "crossover", "its D", "noise")
 def window():
+    a = st.analyze(GRAPHS["example"])
     for shift in (-1, 1):
-        law = st.analyze(GRAPHS["example"]).window(shift)
         for r, runs in [(100, RUNS), (1000, RUNS), (10_000, 5000)]:
-            times = run("example", r, 1 + shift / math.log(r), runs).times
-            mean = value(law.mean(), r) / r
-            yield shift, r, estimate(times / r), mean, distance(times, law, r), noise(runs)
+            beta = 1 + shift / math.log(r)
+            times, cells = run("example", r, beta, runs).times, []
+            for law in a.window(shift), a.crossover(beta):
+                cells += [value(law.mean(), r) / r, distance(times, law, r)]
+            yield shift, r, estimate(times / r), *cells, noise(runs)
 
 
 @section("r", "P({1,2} is first)", "P(T > mean)", "T/r")
@@ -187,7 +191,7 @@ def accuracy():
         ("section 5.2", 0.5),
     ]
     for name, beta in cases:
-        answer = r_for_accuracy(GRAPHS[name], 0.05, beta=beta)
+        answer = st.analyze(GRAPHS[name]).r_for_accuracy(0.05, beta=beta)
         limit = value(st.analyze(GRAPHS[name]).mean(beta), answer.r)
         errors = 100 * (run(name, answer.r, beta).times / limit - 1)
         predicted = f"{100 * answer.frozen_error:+.1f} {100 * answer.draining_error:+.1f}"
