@@ -176,3 +176,7 @@ def test_the_window_is_the_limit_of_the_crossover():
     assert window == pytest.approx(1 - (1 - 0.5 ** (4 / math.e)) ** 2, rel=1e-12)
     assert near == pytest.approx(window, rel=2e-3)
     assert example.window(1).status == "conjectured"
+
+
+def test_many_exact_values_in_one_array():
+    assert example.law("1/2").cdf().evaluate(x=[-1] * 30 + [0] * 30).tolist() == [0] * 60

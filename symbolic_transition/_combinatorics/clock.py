@@ -2,11 +2,13 @@
 
 from collections import Counter
 from itertools import groupby
+from typing import Any
 
 from .budget import Meter
 from .expsum import ExpSum
 from .greedy import Forks, below
-from .plan import Parts, Plan, explore
+from .packed import Packed
+from .plan import Moves, Parts, Plan, explore
 
 
 def clock_cdf(forks: Forks, d_star: int, merge: bool, meter: Meter) -> ExpSum:
@@ -16,7 +18,19 @@ def clock_cdf(forks: Forks, d_star: int, merge: bool, meter: Meter) -> ExpSum:
     has rate n_i and leads to F_i, then F′ = Σ n_i·F_i − F·Σ n_i and F(0) = 0.
     """
     plan = explore(below(forks, d_star), d_star, merge, meter)
-    return _Solver(plan, meter).run()
+    return _solver(plan, meter).run()
+
+
+def _solver(plan: Plan, meter: Meter) -> "_Solver":
+    """Packing pays if most states branch, and their laws have rates near the largest."""
+    widest: list[int] = []  # the largest rate in the law of each state
+    for moves in plan.moves:
+        after = [widest[p[0]] if len(p) == 1 else sum([widest[s] for s in p]) for p in moves[::2]]
+        widest.append(max(sum(moves[1::2]), *after))
+    branching = sum(rate for rate, moves in zip(widest, plan.moves, strict=True) if len(moves) > 2)
+    if 4 * branching > len(widest) * max(widest, default=0):
+        return _PackedSolver(plan, meter, max(widest) + 1)
+    return _Solver(plan, meter)
 
 
 class _Solver:
@@ -24,48 +38,44 @@ class _Solver:
 
     def __init__(self, plan: Plan, meter: Meter) -> None:
         self.plan, self.meter = plan, meter
-        self.uses: Counter[Parts] = Counter([plan.start])
-        for moves in plan.moves:
-            self.uses.update(moves[::2])
-        self.uses.update([(s,) for parts in self.uses if len(parts) > 1 for s in set(parts)])
-        self.laws: dict[Parts, tuple[ExpSum, float]] = {(): (ExpSum.one(), 0)}
+        self.uses: Counter[Parts] = Counter((state,) for state in set(plan.start))
+        after: Counter[Parts] = Counter(parts for moves in plan.moves for parts in moves[::2])
+        self.uses.update(after)
+        self.uses.update([(s,) for parts in after if len(parts) > 1 for s in set(parts)])
+        self.laws: dict[Parts, tuple[Any, float]] = {(): (ExpSum.one(), 0)}
         # A run of states with one move each is a sum of exponentials, taken in one go at its end.
         self.runs: dict[Parts, tuple[ExpSum, Counter[int]]] = {}
 
     def run(self) -> ExpSum:
         """The law of the plan's start."""
         for state, moves in enumerate(self.plan.moves):
-            if len(moves) == 2:
-                parts, rate = moves
-                if parts in self.runs and self.uses[parts] == 1:
-                    run = self.runs.pop(parts)
-                else:
-                    run = self.use(parts), Counter()
-                run[1][rate] += 1
-                self.runs[state,] = run
-            else:
-                rates = moves[1::2]
-                total = ExpSum.combination(zip(map(self.use, moves[::2]), rates, strict=True))
-                self.keep((state,), total.solved(sum(rates)), len(rates))
-        return self.use(self.plan.start)
+            self.solve(state, moves)
+        return self.product(self.plan.start, self.finished) if self.plan.start else ExpSum.one()
 
-    def use(self, parts: Parts) -> ExpSum:
+    def solve(self, state: int, moves: Moves) -> None:
+        """Find the law of one state from those that follow it."""
+        if len(moves) == 2:
+            parts, rate = moves
+            if parts in self.runs and self.uses[parts] == 1:
+                run = self.runs.pop(parts)
+            else:
+                run = self.use(parts), Counter()
+            run[1][rate] += 1
+            self.runs[state,] = run
+        else:
+            rates = moves[1::2]
+            total = ExpSum.combination(zip(map(self.use, moves[::2]), rates, strict=True))
+            self.keep((state,), total.solved(sum(rates)), len(rates))
+
+    def finished(self, parts: Parts) -> ExpSum:
+        """The law of a whole component."""
+        return self.use(parts)
+
+    def use(self, parts: Parts) -> Any:
         """The law of states that run side by side."""
-        if parts in self.runs:
-            law, rates = self.runs.pop(parts)
-            for rate, count in sorted(rates.items(), key=lambda item: item[1]):
-                cells, bits = law.size()
-                cells, bits = cells + rate * count, bits + count * (rate * count).bit_length()
-                self.meter.spend(min(count, 8) * cells * (0.3 + bits / 20_000))
-                law = law.delayed({rate: count})
+        if parts not in self.laws:
+            law = self.delayed(parts) if parts in self.runs else self.product(parts, self.use)
             self.keep(parts, law, 0)
-        elif parts not in self.laws:
-            factors = [self.power(self.use((s,)), len(list(same))) for s, same in groupby(parts)]
-            while len(factors) > 1:  # small factors first, so that sizes stay balanced
-                factors.sort(key=ExpSum.size, reverse=True)
-                for i in range(len(factors) // 2):
-                    factors.insert(i, self.times(factors.pop(), factors.pop()))
-            self.keep(parts, factors[0], 0)
         law, size = self.laws[parts]
         self.uses[parts] -= 1
         if not self.uses[parts]:
@@ -73,7 +83,27 @@ class _Solver:
             self.meter.hold(-size)
         return law
 
-    def keep(self, parts: Parts, law: ExpSum, summands: int) -> None:
+    def delayed(self, parts: Parts) -> ExpSum:
+        """The law at the end of a run."""
+        law, rates = self.runs.pop(parts)
+        for rate, count in sorted(rates.items(), key=lambda item: item[1]):
+            cells, bits = law.size()
+            cells, bits = cells + rate * count, bits + count * (rate * count).bit_length()
+            self.meter.spend(min(count, 8) * cells * (0.3 + bits / 20_000))
+            law = law.delayed({rate: count})
+        return law
+
+    def product(self, parts: Parts, law_of: Any) -> Any:
+        """The law of the last of several states to finish."""
+        factors = [self.power(law_of((s,)), len(list(same))) for s, same in groupby(parts)]
+        while len(factors) > 1:
+            if len(factors) > 2:  # small factors first, so that sizes stay balanced
+                factors.sort(key=lambda law: law.size(), reverse=True)
+            for i in range(len(factors) // 2):
+                factors.insert(i, self.times(factors.pop(), factors.pop()))
+        return factors[0]
+
+    def keep(self, parts: Parts, law: Any, summands: int) -> None:
         """Store a law, and count the work of having summed and integrated it."""
         cells, bits = law.size()
         size = 200 * len(law.rows) + cells * (8 + bits / 16)
@@ -81,17 +111,38 @@ class _Solver:
         self.meter.hold(size)
         self.laws[parts] = law, size
 
-    def times(self, a: ExpSum, b: ExpSum) -> ExpSum:
+    def times(self, a: Any, b: Any) -> Any:
         """A product, paid for before it is taken."""
-        (cells_a, bits_a), (cells_b, bits_b) = a.size(), b.size()
-        cells = cells_a * len(b.rows) + cells_b * len(a.rows)
-        self.meter.spend(3 * len(a.rows) * len(b.rows) + cells * (bits_a + bits_b + 64) / 400)
+        self.meter.spend(a.product_cost(b))
         return a * b
 
-    def power(self, law: ExpSum, exponent: int) -> ExpSum:
+    def power(self, law: Any, exponent: int) -> Any:
         """The law of the largest of several independent copies."""
         if exponent == 1:
             return law
         half = self.power(law, exponent // 2)
         square = self.times(half, half)
         return self.times(square, law) if exponent % 2 else square
+
+
+class _PackedSolver(_Solver):
+    """The same, with the laws packed until a component is finished."""
+
+    def __init__(self, plan: Plan, meter: Meter, stride: int) -> None:
+        super().__init__(plan, meter)
+        self.laws[()] = Packed.one(stride), 0
+
+    def solve(self, state: int, moves: Moves) -> None:
+        rates = moves[1::2]
+        total = Packed.combination(zip(map(self.use, moves[::2]), rates, strict=True))
+        self.keep((state,), total.solved(sum(rates)), len(rates))
+
+    def finished(self, parts: Parts) -> ExpSum:
+        return self.use(parts).unpacked()
+
+    def keep(self, parts: Parts, law: Any, summands: int) -> None:
+        cells, bits = law.size()
+        self.meter.spend(10 + (summands + 6) * (cells * (1 + bits / 1000) + len(law.tops) / 20) / 7)
+        size = 300 + 8 * len(law.tops) + cells * (40 + bits / 8)
+        self.meter.hold(size)
+        self.laws[parts] = law, size

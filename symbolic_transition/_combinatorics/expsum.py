@@ -74,6 +74,12 @@ class ExpSum:
         bits = max((row.numer().height_bits() for row in self.rows[:1] + self.rows[-1:]), default=0)
         return sum(map(len, self.rows)), bits
 
+    def product_cost(self, other: ExpSum) -> float:
+        """The work of a product, in the units of the budget."""
+        (my_cells, my_bits), (cells, bits) = self.size(), other.size()
+        cells = my_cells * len(other.rows) + cells * len(self.rows)
+        return len(self.rows) * len(other.rows) + cells * (my_bits + bits + 64) / 1200
+
     def __mul__(self, other: ExpSum) -> ExpSum:
         product = [_ZERO] * (len(self.rows) + len(other.rows) - 1)
         for i, mine in enumerate(self.rows):

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import factorial
+from math import factorial, prod
 from typing import NamedTuple
 
 from .budget import Meter
@@ -109,8 +109,18 @@ class _States:
         return found
 
 
+def _forced(forks: Forks, merge: bool) -> tuple[list[Step], Forks]:
+    """The first steps, for as long as there is one choice, and the forks that they leave."""
+    state, steps = Greedy(forks, merge), []
+    while state and len(choices := state.choices()) == 1:
+        steps.append(state.take(choices[0], 0))
+    done = {step.node for step in steps}
+    return steps, [state.fork(v) for v in range(len(forks)) if v not in done]
+
+
 def count_paths(forks: Forks, merge: bool, meter: Meter) -> int:
     """The number of admissible paths. It is the same however twins are counted."""
+    forced, forks = _forced(forks, merge)
     states = _States(merge, meter)
     size = sum(map(bool, forks))
     levels: defaultdict[int, Counter[tuple[int, ...]]] = defaultdict(Counter)
@@ -120,7 +130,7 @@ def count_paths(forks: Forks, merge: bool, meter: Meter) -> int:
             for move, count in states.steps(state).items():
                 more = ways * count * move.twins * factorial(move.emptied)
                 levels[left - 1 - move.emptied][move.after] += more
-    return levels[0][()]
+    return levels[0][()] * prod(step.twins for step in forced)
 
 
 def signatures(forks: Forks, merge: bool, meter: Meter) -> dict[Pairs, Fraction]:
@@ -129,6 +139,7 @@ def signatures(forks: Forks, merge: bool, meter: Meter) -> dict[Pairs, Fraction]
     def idle(count: int) -> Pairs:
         return tuple((0, 1 if merge else n) for n in range(count, 0, -1))
 
+    forced, forks = _forced(forks, merge)
     states = _States(merge, meter)
     size = sum(map(bool, forks))
     levels: defaultdict[int, dict[tuple[int, ...], dict[Pairs, Fraction]]] = defaultdict(dict)
@@ -151,4 +162,5 @@ def signatures(forks: Forks, merge: bool, meter: Meter) -> dict[Pairs, Fraction]
                     target[longer] = target.get(longer, 0) + probability * chance
                 meter.hold((len(target) - before) * entry)
             meter.hold(-len(starts) * entry)
-    return levels[0][()]
+    first = tuple((step.degree, 1) for step in forced)
+    return {first + rest: probability for rest, probability in levels[0][()].items()}

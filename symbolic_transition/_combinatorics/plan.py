@@ -3,6 +3,9 @@
 A state is a connected part of the graph in which no fork is smaller than d*, held as the bit mask
 of its nodes of U. Racing forks that overlap form a *cluster*: when one completes, the others drop
 below d* and follow at once, so a cluster is a single move whose rate is its number of forks.
+
+What a cluster removes from a state, it also removes from every later one. So each cluster carries
+the nodes that it spared last time, and most moves are looked up without running their cascade.
 """
 
 from collections import Counter
@@ -16,7 +19,7 @@ from .shapes import Key, Shape, components
 
 Parts = tuple[int, ...]  # the states that run side by side, by number
 Moves = tuple[Any, ...]  # parts, rate, parts, rate, ...: flat, to save memory
-Cluster = tuple[int, int]  # its nodes of U as a mask, and its rate
+Cluster = tuple[int, int, int]  # its nodes as a mask, its rate, and the most that it can spare
 
 
 class Plan:
@@ -28,8 +31,13 @@ class Plan:
         self._numbers: dict[Moves, int] = {}
 
     def add(self, rates: dict[Parts, int]) -> int:
-        """The number of the state with these moves. States with the same moves have one law."""
-        moves = tuple(chain.from_iterable(sorted(rates.items())))
+        """The number of the state with these moves. States with the same moves have one law.
+
+        So has a state with one more move, if that leads to the state without it.
+        """
+        moves: Moves = tuple(chain.from_iterable(sorted(rates.items())))
+        if len(moves[-2]) == 1 and self.moves[moves[-2][0]] == moves[:-2]:
+            return int(moves[-2][0])
         number = self._numbers.setdefault(moves, len(self.moves))
         if number == len(self.moves):
             self.moves.append(moves)
@@ -92,6 +100,7 @@ class _Explorer:
                 self.forks_at[u].append(v)
                 self.reach[u] |= self.masks[v]
         self.known: dict[int, Parts] = {0: ()}
+        self.settled: dict[int, int] = {}  # what the cascade leaves of a mask that is no state
         self.crossing: dict[int, list[int]] = {}
         self.shape_credit = 3000.0 - meter.spent / 20
 
@@ -110,46 +119,63 @@ class _Explorer:
 
     def visit(self, state: int, clusters: list[Cluster]) -> Iterator[tuple[int, list[Cluster]]]:
         """Give the state its number, first yielding each new state that can follow it."""
-        known, d_star, crossing = self.known, self.d_star, self.crossing
-        key, choices = None, clusters
+        known, settled = self.known, self.settled
+        key, orbits = None, None
         if len(clusters) > 2 and self.shape_credit + self.meter.spent / 20 > 0:
-            key, choices = self.recognise(state, clusters)
+            key, orbits = self.recognise(state, clusters)
             if state in known:
                 return
         moves: dict[Parts, int] = {}
-        work = 0
-        for cluster, rate in choices:
-            left, gone, touched = state ^ cluster, [cluster], []
-            for nodes in gone:
-                forks = crossing.get(nodes) or self.forks_across(nodes)
-                work += len(forks) + 2
-                for fork in forks:
-                    if rest := fork & left:
-                        if rest.bit_count() < d_star:
-                            left ^= rest
-                            gone.append(rest)
-                        else:
-                            touched.append(fork)
+        unknown = []
+        for i, (nodes, rate, spared) in enumerate(clusters):
+            weight = rate if orbits is None else rate * orbits.get(i, 0)
+            if not weight:
+                continue
+            guess = state & spared
+            left = settled.get(guess, guess)
             parts = known.get(left)
             if parts is None:
-                rests = [rest for fork in set(touched) if (rest := fork & left)]
+                left, touched = self.cascade(state, nodes)
+                if left != guess:
+                    settled[guess] = left
+                unknown.append((left, touched, weight))
+            else:
+                moves[parts] = moves.get(parts, 0) + weight
+            if left != guess:
+                clusters[i] = nodes, rate, left
+        for left, touched, weight in unknown:
+            if left not in known:
                 after = self.clusters_after(clusters, left, touched)
-                pieces = self.split(left, rests)
+                pieces = self.split(left, touched)
                 for piece in pieces:
                     if piece not in known:
-                        yield piece, [c for c in after if c[0] & piece]
-                parts = known.get(left)
-                if parts is None:
-                    parts = known[left] = tuple(sorted([known[piece][0] for piece in pieces]))
-                work += 30 + 2 * len(clusters) + 4 * len(touched)
-                self.meter.hold(150 + self.mask_bytes)
-            moves[parts] = moves.get(parts, 0) + rate
-        self.meter.spend(5 + work * self.weight / 5)
-        self.meter.hold(350 + self.mask_bytes + 40 * len(moves))
+                        yield piece, after if piece == left else [c for c in after if c[0] & piece]
+                if left not in known:
+                    known[left] = tuple(sorted([known[piece][0] for piece in pieces]))
+            moves[known[left]] = moves.get(known[left], 0) + weight
+        self.meter.spend((8 + len(clusters) + 6 * len(unknown)) * self.weight)
+        self.meter.hold(100 + 16 * len(moves) + (1 + len(unknown)) * (40 + self.mask_bytes))
         number = self.plan.add(moves)
         known[state] = (number,)
         if key is not None:
             self.by_shape[key] = number
+
+    def cascade(self, state: int, cluster: int) -> tuple[int, set[int]]:
+        """What is left when a cluster completes, and the forks in it that have lost a node."""
+        d_star, crossing = self.d_star, self.crossing
+        left, gone, touched, work = state ^ cluster, [cluster], [], 0
+        for nodes in gone:
+            forks = crossing.get(nodes) or self.forks_across(nodes)
+            work += len(forks) + 2
+            for fork in forks:
+                if rest := fork & left:
+                    if rest.bit_count() < d_star:
+                        left ^= rest
+                        gone.append(rest)
+                    else:
+                        touched.append(fork)
+        self.meter.spend(work * self.weight / 7)
+        return left, {fork for fork in touched if fork & left}
 
     def forks_across(self, nodes: int) -> list[int]:
         """The masks of the forks that lie partly in ``nodes``."""
@@ -160,10 +186,10 @@ class _Explorer:
         self.crossing[nodes] = found
         return found
 
-    def clusters_after(self, before: list[Cluster], left: int, touched: list[int]) -> list[Cluster]:
+    def clusters_after(self, before: list[Cluster], left: int, touched: set[int]) -> list[Cluster]:
         """The clusters that outlive a move, and the forks that it has brought down to d*."""
         kept = [c for c in before if c[0] & left]
-        fresh = [f for f in set(touched) if (f & left).bit_count() == self.d_star]
+        fresh = [f for f in touched if (f & left).bit_count() == self.d_star]
         if not self.merge:
             return self.joined(kept, [f & left for f in fresh for _ in range(self.masks_count[f])])
         racing = []
@@ -177,25 +203,26 @@ class _Explorer:
     def joined(clusters: list[Cluster], racing: Iterable[int]) -> list[Cluster]:
         """Add racing forks to clusters."""
         for nodes in racing:
-            rate, apart = 1, []
+            rate, spared, apart = 1, ~nodes, []
             for cluster in clusters:
                 if cluster[0] & nodes:
                     nodes |= cluster[0]
                     rate += cluster[1]
+                    spared &= cluster[2]
                 else:
                     apart.append(cluster)
-            apart.append((nodes, rate))
+            apart.append((nodes, rate, spared))
             clusters = apart
         return clusters
 
-    def split(self, left: int, rests: list[int]) -> list[int]:
+    def split(self, left: int, touched: set[int]) -> list[int]:
         """The components of ``left``, each of which holds one of the masks ``rests``.
 
         A search grows from each mask in turn, and searches that meet unite. The last one need
         not finish, so a small change to a large state costs little.
         """
         reach, pieces, work = self.reach, [], 0
-        searches = [(rest, rest) for rest in rests]  # nodes found, nodes to expand
+        searches = [(fork & left,) * 2 for fork in touched]  # nodes found, nodes to expand
         while len(searches) > 1:
             found, todo = searches.pop()
             grown = 0
@@ -222,7 +249,7 @@ class _Explorer:
         self.meter.spend(work * self.weight / 10)
         return [*pieces, left] if left else pieces
 
-    def recognise(self, state: int, clusters: list[Cluster]) -> tuple[Key, list[Cluster]]:
+    def recognise(self, state: int, clusters: list[Cluster]) -> tuple[Key, dict[int, int]]:
         """Look the state up by its shape. If it is new, keep one cluster of each orbit.
 
         Shapes cost more than they save on a graph without symmetry, so they draw on a credit:
@@ -242,8 +269,8 @@ class _Explorer:
         if key in self.by_shape:
             self.known[state] = (self.by_shape[key],)
             self.shape_credit += 4 * cost
-            return key, []
+            return key, {}
         self.meter.hold(8 * cost)
-        orbits = shape.orbits([_bits(cluster) for cluster, _ in clusters])
+        orbits = shape.orbits([_bits(cluster[0]) for cluster in clusters])
         self.shape_credit += cost * (len(clusters) - len(orbits))
-        return key, [(clusters[i][0], clusters[i][1] * size) for i, size in orbits.items()]
+        return key, orbits

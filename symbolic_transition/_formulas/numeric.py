@@ -45,7 +45,7 @@ class Evaluator:
                 if isinstance(value, float):
                     return value
                 if (accuracy := value.rel_accuracy_bits()) >= 62:
-                    self._bits = bits // 2 if accuracy > bits // 2 + 80 else bits
+                    self._bits = max(96, bits // 2) if accuracy > bits // 2 + 80 else bits
                     return float(value)
                 if value.abs_upper() < arb((1, -1080)):
                     return 0.0
