@@ -107,8 +107,8 @@ def main() -> int:
         print(f"| {Path(name).stem} | {' | '.join(cells)} | {verdict} |", flush=True)
     if ratios:
         print(
-            f"\nOn the {len(ratios)} graphs where Storm takes 1 to 60 s: at least {min(ratios):.0f} "
-            f"times faster, and {statistics.geometric_mean(ratios):.0f} in geometric mean."
+            f"\nOn the {len(ratios)} graphs where Storm takes 1 to 60 s: {min(ratios):.0f} times "
+            f"faster at least, and {statistics.geometric_mean(ratios):.0f} in geometric mean."
         )
     return int(differ)
 

@@ -15,7 +15,7 @@ needs_tex = pytest.mark.skipif(
 )
 
 _DOCUMENT = r"""\documentclass[11pt]{article}
-\usepackage{amsmath,amssymb,booktabs,tikz}
+\usepackage{amsmath,booktabs,tikz}
 \setlength{\textwidth}{%spt}
 \begin{document}
 %s

@@ -1,16 +1,13 @@
 """``symbolic-transition simulate``."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import nullcontext
 from typing import Any
 
 import click
 
-from .._errors import require
-from .._output import replacing
 from . import parameters
+from .figure import saved_figure
 from .graph_input import describe, graph_input
 from .many_values import ManyValues
 
@@ -65,25 +62,11 @@ def command(
     options = {name: value for name, value in options.items() if value is not None}
     options |= values
     graph = source.read()
-    with _axes(plot) as ax:
+    with saved_figure(plot) if plot else nullcontext() as figure:
         if not as_json:
             click.echo("\n".join([*describe(graph), ""]))
         result = compare(graph, beta=beta, r=scales or None, **options)
         click.echo(json.dumps(convergence.data(result), indent=2) if as_json else str(result))
-        if plot:
-            result.plot(ax)
+        if figure:
+            result.plot(figure.subplots())
     ctx.exit(int(result.verdict == "disagrees"))
-
-
-@contextmanager
-def _axes(path: str | None) -> Iterator[Any]:
-    """Axes that are saved at the end. A path that cannot be used is refused at the start."""
-    if not path:
-        yield None
-        return
-    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
-    if Path(path).suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
-        raise ValueError(f"Cannot tell the format of {path}. End its name in .png, .pdf or .svg.")
-    with replacing(path) as scratch:
-        yield figure.subplots()
-        figure.savefig(scratch, dpi=150)

@@ -51,6 +51,11 @@ class Meter:
         if self._held > self._budget * _BYTES_PER_UNIT:
             self._refuse("memory")
 
+    def borrow(self, size: float) -> None:
+        """Check that there is room for bytes that are needed for a moment."""
+        self.hold(size)
+        self.hold(-size)
+
     def _refuse(self, resource: str) -> None:
         raise TooLarge(
             f"{self._task} needs more {resource} than the budget of {self._budget:,.0f} allows. "

@@ -114,6 +114,8 @@ class _Solver:
     def times(self, a: Any, b: Any) -> Any:
         """A product, paid for before it is taken."""
         self.meter.spend(a.product_cost(b))
+        (cells_a, bits_a), (cells_b, bits_b) = a.size(), b.size()
+        self.meter.borrow((cells_a + cells_b) * (bits_a + bits_b))
         return a * b
 
     def power(self, law: Any, exponent: int) -> Any:

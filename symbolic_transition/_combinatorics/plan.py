@@ -263,14 +263,14 @@ class _Explorer:
             forks = list(dict.fromkeys(forks))
         shape = Shape(forks)
         key = shape.key()
-        cost = 20 + 4 * sum(map(len, forks))
+        cost = 20 + 4.5 * sum(map(len, forks)) * self.weight**0.5
         self.meter.spend(cost)
         self.shape_credit -= cost
         if key in self.by_shape:
             self.known[state] = (self.by_shape[key],)
             self.shape_credit += 4 * cost
             return key, {}
-        self.meter.hold(8 * cost)
+        self.meter.hold(200 + 32 * sum(map(len, forks)))
         orbits = shape.orbits([_bits(cluster[0]) for cluster in clusters])
         self.shape_credit += cost * (len(clusters) - len(orbits))
         return key, orbits

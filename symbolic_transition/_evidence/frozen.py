@@ -49,7 +49,7 @@ def frozen_mean(
     (g/2 + 3/2, 13/2)
     """
     chain, budget = Chain(graph._forks), checked_budget(budget)
-    left = r"\mathbb{E}[T_{\mathrm{frozen}}]"
+    left = r"<E>[T_{\mathrm{frozen}}]"
     if g is None:
         above, below = map(_in_g, _function(chain, budget, progress))
         return Formula(Content(above / below, left=left), _FROZEN)

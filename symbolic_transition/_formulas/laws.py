@@ -50,12 +50,12 @@ class Law(Sourced):
 
     def cdf(self, at: Any = x) -> Formula:
         """The distribution function P(X ≤ at)."""
-        left = rf"\mathbb{{P}}({self._variable} \le <at>{self._given})"
+        left = rf"<P>({self._variable} \le <at>{self._given})"
         return self._function(self._below(), left, at, 0, 1, self._relation)
 
     def sf(self, at: Any = x) -> Formula:
         """The survival function P(X > at)."""
-        left = rf"\mathbb{{P}}({self._variable} > <at>{self._given})"
+        left = rf"<P>({self._variable} > <at>{self._given})"
         return self._function(self._above(), left, at, 1, 0, self._relation)
 
     def mean(self) -> Formula:
@@ -67,14 +67,14 @@ class Law(Sourced):
         n = whole(n, "The order of a moment", 0)
         base = f"({self._variable})" if "/" in self._variable else f"{{{self._variable}}}"
         power = self._variable if n == 1 else f"{base}^{{{n}}}"
-        return self._formula(self._moment(n) if n else _ONE, rf"\mathbb{{E}}[{power}{self._given}]")
+        return self._formula(self._moment(n) if n else _ONE, rf"<E>[{power}{self._given}]")
 
     def laplace(self, s: Any) -> Formula:
         """E[e^(−sX)] for s ≥ 0 or a symbol. Raises ``ValueError`` without a closed form."""
         s = expression(s, "s")
         if s.is_negative:
             raise ValueError(f"The Laplace transform is given for s >= 0, not s = {s}.")
-        left = rf"\mathbb{{E}}[\exp(-<at> \cdot {self._variable}){self._given}]"
+        left = rf"<E>[\exp(-<at> \cdot {self._variable}){self._given}]"
         return self._formula(self._laplace(s), left, s)
 
     def quantile(self, p: Any) -> float:
@@ -100,7 +100,7 @@ class Law(Sourced):
         return law
 
     def __repr__(self) -> str:
-        name = self._variable.replace(r"\mathbb", "").translate(dict.fromkeys(map(ord, "<>{}\\")))
+        name = self._variable.translate(dict.fromkeys(map(ord, "<>{}\\")))
         return f"<Law of {name.replace('mid ', '| ').replace('bartau', 'tau')}, {self.status}>"
 
     def __str__(self) -> str:
@@ -227,7 +227,9 @@ class TimeChange(Law):
 
     def _density(self) -> Any:
         inside, outside = (self._speed, 1) if self._speed in (MU, 1) else (_ONE, self._speed)
-        return outside * Slope(self._sf, inside, self._time, self._base, self._rate, self._shift)
+        slope = Slope(self._sf, inside, self._time, self._base, self._rate, self._shift)
+        own = slope.series()  # far shorter if terms telescope, as in an Erlang law
+        return outside * (own if 2 * len(own) <= len(slope) else slope)
 
     def _below(self) -> Any:
         return 1 + Series(self._sf, -_ONE, self._time, self._base, self._rate, _ZERO)

@@ -29,7 +29,11 @@ class Evaluator:
     """A formula compiled once, to be evaluated at many exact points."""
 
     def __init__(self, expr: Any, definitions: Definitions) -> None:
-        self._parts = {part: _compile(value) for part, value in used(expr, definitions).items()}
+        self._parts: dict[Any, Function] = {}
+        needs: dict[Any, set[Any]] = {}
+        for part, value in used(expr, definitions).items():
+            needs[part] = set().union(*(needs.get(s, {s}) for s in value.free_symbols))
+            self._parts[part] = _remembering(_compile(value), list(needs[part]))
         self._function = _compile(expr)
         self._bits = 96
 
@@ -63,6 +67,19 @@ class _Scope(dict[Any, Any]):
     def __missing__(self, part: Any) -> Any:
         value = self[part] = self.parts[part](self)
         return value
+
+
+def _remembering(function: Function, symbols: list[Any]) -> Function:
+    """Keeps the last value at each precision, since along an array most parts do not change."""
+    last: dict[int, tuple[list[Any], Any]] = {}
+
+    def value(scope: Any) -> Any:
+        point = [(type(v := scope.point.get(s)), v) for s in symbols]
+        if ctx.prec not in last or last[ctx.prec][0] != point:
+            last[ctx.prec] = point, function(scope)
+        return last[ctx.prec][1]
+
+    return value
 
 
 def _compile(e: Any) -> Function:

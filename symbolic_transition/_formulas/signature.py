@@ -112,12 +112,12 @@ class Signature:
         def value(steps: Steps) -> tuple[Any, Provenance]:
             return sympy.S.Zero if steps.emptied() else QUEUE * steps.share(), _QUEUES
 
-        left = rf"\mathbb{{E}}[<Q>_u^{{{k}}}]"
+        left = rf"<E>[<Q>_u^{{{k}}}]"
         return self._of_step(k, beta, left, value, first=0, leading=True)
 
     def nucleation_mean(self, k: int, beta: Any) -> Formula:
         """The mean time of step k, f′_k·r^min(1, β(d_k − 1)) (Prop 4.3 and Corollary 4.4)."""
-        left = rf"\mathbb{{E}}[\bar{{<tau>}}_{{{k}}}]"
+        left = rf"<E>[\bar{{<tau>}}_{{{k}}}]"
         return self._of_step(k, beta, left, lambda steps: steps.time(QUEUE, False), leading=True)
 
     def nucleation_law(self, k: int, beta: Any) -> Law:
@@ -131,7 +131,7 @@ class Signature:
         if degree == 0:
             raise ValueError(f"Step {k} has degree 0 and takes no time, so it has no scaled law.")
         time = rf"\bar{{<tau>}}_{{{k}}}"
-        variable, setting = rf"{time}/\mathbb{{E}}[{time}]", self._setting(steps.beta)
+        variable, setting = rf"{time}/<E>[{time}]", self._setting(steps.beta)
         if regime == Regime.SUPERCRITICAL:
             return PointMass(1, variable, Provenance.of("published", "Thm 1.2 (III)."), setting)
         if regime == Regime.SUBCRITICAL:

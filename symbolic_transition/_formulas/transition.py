@@ -48,7 +48,7 @@ class Transition:
 
     @property
     def _mean(self) -> str:
-        return r"\mathbb{E}[<T> \mid <A>_a]" if self.along_path else r"\mathbb{E}[<T>]"
+        return r"<E>[<T> \mid <A>_a]" if self.along_path else r"<E>[<T>]"
 
     def mean(self, beta: Any) -> Formula:
         """The leading term of the mean at one β or regime, or in all three for ``None``."""
@@ -92,7 +92,7 @@ class Transition:
             raise ValueError(
                 "With d* = 0 the mean is 0, so there is no law on the scale of the mean."
             )
-        variable = r"<T>/\mathbb{E}[<T> \mid <A>_a]" if self.along_path else r"<T>/\mathbb{E}[<T>]"
+        variable = r"<T>/<E>[<T> \mid <A>_a]" if self.along_path else r"<T>/<E>[<T>]"
         setting = Setting(known)
         if known.regime == Regime.SUPERCRITICAL:
             return PointMass(1, variable, _POINT_MASS + self.remarks, setting)

@@ -34,7 +34,7 @@ def formula(
     content: Content, room: float, names: Mapping[Any, str], setting: Setting | None = None
 ) -> str:
     """Math-mode content. With a setting it has the left-hand side and conditions too."""
-    return _aligned(_best(content, _checked(room), names, setting, ""))
+    return _aligned(_best(content, checked_width(room), names, setting, ""))
 
 
 def statement(
@@ -48,7 +48,7 @@ def statement(
     """A displayed equation. ``warning`` is a word to set beside it, such as "conjectured"."""
     if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", str(label)):
         raise ValueError(f"A label may hold letters, digits and : . _ / + - only, not {label!r}.")
-    rows = _best(content, _checked(room) - (_NUMBER if label else 0), names, setting, warning)
+    rows = _best(content, checked_width(room) - (_NUMBER if label else 0), names, setting, warning)
     mark = rf"\label{{{label}}}" if label else ""
     if sum(row.height for row in rows) <= _TALL:
         kind = "equation" if label else "equation*"
@@ -60,7 +60,8 @@ def statement(
     return f"{{\\allowdisplaybreaks\n\\begin{{{kind}}}\n{body}\n\\end{{{kind}}}}}"
 
 
-def _checked(room: Any) -> float:
+def checked_width(room: Any) -> float:
+    """A width in points that formulas can be fitted to."""
     if not isinstance(room, Real) or not float(room) >= _LEAST_WIDTH:
         raise ValueError(f"width is in points, and must be at least {_LEAST_WIDTH}; not {room!r}.")
     return min(float(room), 1e6)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 _EM = 10.95 * 1.02
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\d+|\S")
 _SCRIPT = 0.8  # small sizes are drawn wider than a plain scaling
 
 # In ems, italic correction included.
 _WIDTHS = {
-    **dict.fromkeys("0123456789/", 0.5),
+    "/": 0.5,
     **dict.fromkeys("()", 0.39),
     **dict.fromkeys("[]!'", 0.29),
     **dict.fromkeys("ceortijls", 0.48),
@@ -64,6 +64,8 @@ def _atom(token: str, tokens: Iterator[str], script: bool) -> float:
     def argument(small: bool) -> float:
         return _atom(next(tokens, "}"), tokens, small)
 
+    if token.isdigit():
+        return 0.5 * len(token)
     if token == "{":
         return _group(tokens, script)
     if token in ("^", "_"):

@@ -12,6 +12,8 @@ _GREEK = ("beta", "theta", "kappa", "mu", "Lambda", "tau")
 _DEFAULTS = {
     **{name: name for name in "BcrgxTSFCNAQfpamkjt"},
     **{name: "\\" + name for name in _GREEK},
+    "E": r"\mathrm{E}",
+    "P": r"\mathrm{P}",
     "rho_U": r"\rho_U",
     "gamma_U": r"\gamma_U",
 }

@@ -75,9 +75,9 @@ class Printer:
         return [Piece(sign + pieces[0].tex), *pieces[1:]]
 
     def in_names(self, value: Any) -> Any:
-        """A rational as a quotient of named whole numbers."""
-        top = sympy.sign(value) * self._named(abs(value.p))
-        return top if value.q == 1 else top / self._named(value.q)
+        """A rational as a quotient of whole numbers, of which the long ones are named."""
+        top, bottom = (n if n < 10**6 else self._named(n) for n in (abs(value.p), value.q))
+        return sympy.sign(value) * top / bottom
 
     def _sum(self, expr: Any, depth: int, inline: bool) -> Pieces:
         terms = ordered_terms(expr) if _is_sum(expr) else [expr]

@@ -41,13 +41,17 @@ class Tables:
         rows = node.rows()
         indices = (K, J) if any(j for _, j, _ in rows) else (K,)
         name = Part(("m_" if node.is_product else "a_") + "kj"[: len(indices)], real=True)
+        coefficient: Any = name
+        if max(j for _, j, _ in rows) > 3:  # most of a high power's coefficient is 1/j!
+            rows = [(k, j, a * sympy.factorial(j)) for k, j, a in rows]
+            coefficient = name / sympy.factorial(J)
         if self.rows.setdefault(name, rows) != rows:
             return node
         if isinstance(node, Series) and len(indices) == 2 and not node.args[2].is_Symbol:
             table, scale, time, base, rate, shift = node.args
             if self.definitions.setdefault(T, time) == time:
                 node = node.func(table, scale, T, base, -T if base is sympy.E else rate, shift)
-        number, term = node.term(K, J if len(indices) == 2 else 0, name).as_coeff_Mul()
+        number, term = node.term(K, J if len(indices) == 2 else 0, coefficient).as_coeff_Mul()
         return number * (IndexedProduct if node.is_product else Indexed)(term, *indices)
 
 

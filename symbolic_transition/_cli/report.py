@@ -1,0 +1,44 @@
+"""``symbolic-transition report``."""
+
+from typing import Any
+
+import click
+
+from .._output import replacing
+from . import parameters
+from .graph_input import describe, graph_input
+from .many_values import ManyValues
+
+
+@click.command("report", cls=ManyValues)
+@graph_input
+@click.option("-o", "--output", required=True, metavar="OUT.tex", help="The file to write.")
+@click.option("--body", is_flag=True, help="Write no preamble, for \\input.")
+@click.option("--width", default=360.0, show_default=True, help="The text width in points.")
+@parameters.beta_option
+@parameters.set_option
+@parameters.counting_option
+@parameters.budget_option
+def command(
+    source: Any,
+    output: str,
+    body: bool,
+    width: float,
+    beta: str | None,
+    assignments: tuple[str, ...],
+    counting: str,
+    budget: float,
+) -> None:
+    """Write a LaTeX report: the graph, the means, the laws and the paths."""
+    from .._api.analysis import analyze
+    from .._presentation.tex.report import report
+
+    beta, values = parameters.model_parameters(beta, assignments)
+    parameters.refuse_to_overwrite(source, output)
+    with replacing(output) as scratch:
+        analysis = analyze(source.read(), counting=counting, budget=budget)
+        click.echo("\n".join(describe(analysis.graph)))
+        origin = " ".join([source.name, *source.options])
+        text = report(analysis, width, beta=beta, values=values, body=body, source=origin)
+        scratch.write_text(text, encoding="ascii")
+    click.echo(f"Wrote {output}")

@@ -1,0 +1,1 @@
+"""LaTeX beyond one formula: text, tables, TikZ figures and the report."""

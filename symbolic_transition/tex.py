@@ -1,0 +1,12 @@
+"""Tables, TikZ figures and reports, as LaTeX source. A formula has its own ``.latex()``.
+
+Each function returns a string that fits ``width`` points in a font of up to 11 pt, and needs no
+package but amsmath, booktabs and tikz. The exact text is no part of the compatibility promise.
+"""
+
+from ._presentation.tex.escape import text
+from ._presentation.tex.figures import graph, shrinking, tree
+from ._presentation.tex.report import report
+from ._presentation.tex.tables import signatures, steps
+
+__all__ = ["graph", "report", "shrinking", "signatures", "steps", "text", "tree"]
