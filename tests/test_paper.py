@@ -201,3 +201,16 @@ def test_statuses(example):
         for formula in formulas:
             assert (formula.status, formula.differs_from_print) == (status, status == "corrected")
             assert formula.notes and formula._repr_latex_().startswith("$")
+
+
+def test_a_long_recursion_equals_the_product():
+    choices, values = [5, 1, 2, 2, 7, 3, 4], {"B": 3, "c": 2, "rho_U": 1, "gamma_U": 1}
+    s = st.Signature([step for n in choices for step in ((2, n), (1, 1))])
+    level = Rational(1)
+    for i, n in enumerate(choices):
+        step = level / (n * Rational(2, 3) + 1)
+        level -= step
+        for form in "product", "recursive":
+            assert s.f_prime(2 * i + 1, form=form).subs(values) == step
+            assert s.gamma(2 * i + 2, form=form).subs(values) == level
+    assert s.mean(1, form="recursive").subs(values) == (1 - level) * r

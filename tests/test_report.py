@@ -46,7 +46,8 @@ def test_the_report_compiles_and_fits(tmp_path, name, width):
     compile_document(st.tex.report(a, width), tmp_path)
     text = pdf_text(tmp_path)
     assert re.search(rf"degree is d. = {a.d_star}", text)
-    assert st.__version__ in text and "Status: derived" in text
+    assert st.__version__ in text
+    assert f"Status: {a.clock.status}" in text
     assert "Type 3" not in pdf_fonts(tmp_path)
 
 

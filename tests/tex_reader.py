@@ -22,7 +22,7 @@ _RELATIONS = {
 
 def read(tex, values):
     """The value of a formula, and whether the conditions printed after it hold."""
-    tex = re.sub(r"\\(begin|end)\{aligned\}", "", tex)
+    tex = re.sub(r"\\(begin|end)\{aligned\}|\\rule\{0pt\}\{\w+\}", "", tex)
     tables = {}
     for array in re.findall(r"\\begin\{array\}\{[^}]*\}(.*?)\\end\{array\}", tex, re.DOTALL):
         head, *rows = [row.split("&") for row in _rows(array.replace(r"\hline", ""))]
@@ -164,7 +164,7 @@ class _Parser:
             return lambda s: mpmath.mpf(token)
         if token == "e":
             return lambda s: mpmath.e
-        if token == r"\frac":
+        if token in (r"\frac", r"\tfrac"):
             top, bottom = self.group(), self.group()
             return lambda s: top(s) / bottom(s)
         if token == r"\log":
@@ -175,6 +175,8 @@ class _Parser:
             return self.indexed(mpmath.fsum if token == r"\sum" else mpmath.fprod)
         while self.peek() in ("'", "_"):
             token += "'" if self.take() == "'" else "_" + self.raw()
+        if self.tokens[self.at : self.at + 3] == ["^", "{", "("] and token == r"\gamma_U":
+            token += self.take() + self.raw()
         self.seen.append(name := _symbol(token))
         return lambda s: s.lookup(name)
 

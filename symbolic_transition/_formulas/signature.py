@@ -100,10 +100,10 @@ class Signature:
         """γ_U^(k) = γ_U·∏ n_i·θ/(n_i·θ + δ), over the critical steps up to k (Thm 4.7).
 
         It is γ_U for k = 0, and 0 after a supercritical step. ``form="recursive"`` gives the
-        paper's γ_U − δ·Σ f′_i.
+        paper's γ_U − δ·Σ f′_i, which past three steps is written γ_U^(k−1) − δ·f′_k.
         """
         recursive = _is_recursive(form)
-        left = f"{{<gamma_U>}}^{{({k})}}"
+        left = f"<gamma_U>^{{({k})}}"
         return self._of_step(k, beta, left, lambda s: (s.gamma(recursive), _QUEUES), first=0)
 
     def queue(self, k: int, beta: Any) -> Formula:

@@ -11,6 +11,8 @@ from .parts import DELTA, GROUPS, QUEUE, THETA, Definitions, Part, Ratio, theta
 from .provenance import Provenance
 from .regime import Beta, Regime
 
+_SUMMED = 3  # past this many critical steps, the recursion names each γ_U^(k) to stay short
+
 
 class Steps:
     """The first k steps of a signature at one β. The last of them is "the step"."""
@@ -53,10 +55,12 @@ class Steps:
         if not critical:
             return GROUPS
         parts = {**GROUPS, THETA: theta(self.pairs[critical[0][0] - 1][0])}
-        spent = sympy.S.Zero
-        for k, n in critical:
-            parts[f_prime_part(k)] = _left_after(spent) / (n * THETA + DELTA)
-            spent += f_prime_part(k)
+        numbers = [k for k, _ in critical]
+        for i, (k, n) in enumerate(critical):
+            if i >= _SUMMED:
+                parts[_gamma_part(numbers[i - 1])] = _left_after(numbers[:i])
+            before = _left_after(numbers[:i]) if i < _SUMMED else _gamma_part(numbers[i - 1])
+            parts[f_prime_part(k)] = before / (n * THETA + DELTA)
         return parts
 
     def f(self) -> Any:
@@ -80,7 +84,7 @@ class Steps:
         if self.emptied():
             return sympy.S.Zero
         if recursive:
-            return _left_after(sympy.Add(*(f_prime_part(k) for k, _ in self.critical())))
+            return _left_after([k for k, _ in self.critical()])
         return symbols.gamma_U * self.share()
 
     def time(self, queue: Any, recursive: bool) -> tuple[Any, Provenance]:
@@ -114,5 +118,12 @@ def f_prime_part(k: int) -> Part:
     return Part(f"f_prime_{k}", positive=True)
 
 
-def _left_after(spent: Any) -> Any:
-    return symbols.gamma_U - DELTA * spent
+def _gamma_part(k: int) -> Part:
+    return Part(f"gamma_{k}", positive=True)
+
+
+def _left_after(critical: list[int]) -> Any:
+    """γ_U^(k) after the critical steps with these numbers."""
+    if len(critical) > _SUMMED:
+        return _gamma_part(critical[-2]) - DELTA * f_prime_part(critical[-1])
+    return symbols.gamma_U - DELTA * sympy.Add(*map(f_prime_part, critical))

@@ -38,7 +38,8 @@ def ordered_terms(total: Any) -> list[Any]:
     def key(term: Any) -> tuple[Any, ...]:
         power = term.as_coeff_exponent(symbols.g)[1] if term.has(symbols.g) else 0
         last = DELTA in sympy.Mul.make_args(term)
-        return last, -power, is_negative(term), term.is_number, term.sort_key()
+        index = len(term.name) if isinstance(term, Part) else 0  # f′_9 before f′_10
+        return last, -power, is_negative(term), term.is_number, index, term.sort_key()
 
     terms = list(total.args) if isinstance(total, Terms) else sorted(total.args, key=key)
     if runs := [term for term in terms if isinstance(term, Terms)]:

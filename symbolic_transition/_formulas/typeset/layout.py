@@ -151,7 +151,9 @@ class _Page:
         return self.printer.number(expr) if expr.is_Rational else self.printer.display(expr)
 
     def definition(self, part: Part, value: Any) -> Pieces:
-        return [Piece(f"{self.names.of(part)} = "), *self.value(value)]
+        flat = "prime" in part.name and len(self.parts) > 14  # a long recursion must fit a page
+        show = self.printer.inline if flat else self.value
+        return [Piece(f"{self.names.of(part)} = "), *show(value)]
 
     def where(self, definitions: list[Pieces]) -> list[_Row]:
         """Definitions share a line while they fit, and a long one starts its own."""

@@ -72,6 +72,8 @@ def _atom(token: str, tokens: Iterator[str], script: bool) -> float:
         return _SCRIPT * argument(True) + 0.05
     if token == r"\frac":
         return max(argument(script), argument(script)) + 0.24
+    if token == r"\tfrac":
+        return _SCRIPT * max(argument(True), argument(True)) + 0.24
     if token in (r"\sum", r"\prod"):
         return 1.1  # its limits are then counted as if they stood beside it
     if token in _OPERATORS:

@@ -60,6 +60,8 @@ class Names:
         name, _, index = symbol.name.replace("_prime_", "_'").partition("_")
         if index.startswith("'"):
             return f"{self[name]}'_{{{index[1:]}}}"
+        if name == "gamma":
+            return f"{self['gamma_U']}^{{({index})}}"
         if index in ("sub", "cr", "sup"):
             return rf"{self[name]}_{{\mathrm{{{index}}}}}"
         if index.isalpha():

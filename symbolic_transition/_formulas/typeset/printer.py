@@ -266,4 +266,7 @@ def _after(pieces: Pieces, cost: float | None, glue: str, lead: str = "") -> Pie
 
 
 def _bracketed(pieces: Pieces, left: str, right: str) -> Pieces:
-    return [Piece(left + pieces[0].tex), *pieces[1:], Piece(right)]
+    """Pieces in brackets. No line ends inside a short bracket such as (1 − Cx)."""
+    whole = [Piece(left + pieces[0].tex), *pieces[1:], Piece(right)]
+    short = len(pieces) < 20 and width(joined(whole)) < 75
+    return [Piece(joined(whole))] if short else whole

@@ -12,6 +12,8 @@ from .printer import Indexed, IndexedProduct, Printer
 K, J, T = (Part(name, positive=True) for name in "kjt")
 
 _ROWS_PER_ARRAY = 10  # so that a page can break between arrays
+_STRUT = r" \rule{0pt}{12pt}"  # keeps a fraction clear of the rule above it
+_TALL = 250  # a taller table is set in small stacked fractions
 _GAP = 10.0  # between the columns of an array
 
 Rows = list[tuple[int, int, Any]]
@@ -57,6 +59,19 @@ class Tables:
 
 def arrays(name: Part, rows: Rows, printer: Printer, room: float) -> list[tuple[str, float]]:
     """The table as arrays no wider than ``room``, each with its height."""
+    usual = _arrays(name, rows, printer, room, compact=False)
+    if _total(usual) < _TALL:
+        return usual
+    return min(usual, _arrays(name, rows, printer, room, compact=True), key=_total)
+
+
+def _total(arrays: list[tuple[str, float]]) -> float:
+    return sum(height for _, height in arrays)
+
+
+def _arrays(
+    name: Part, rows: Rows, printer: Printer, room: float, compact: bool
+) -> list[tuple[str, float]]:
     indices = [K, J][: len(name.name) - 2]
     header = [printer.names.of(symbol) for symbol in (*indices, name)]
     cells = [[str(k), str(j)][: len(indices)] for k, j, _ in rows]
@@ -64,28 +79,29 @@ def arrays(name: Part, rows: Rows, printer: Printer, room: float) -> list[tuple[
     left = room - lead - _GAP
     tall = False
     for cell, (_, _, value) in zip(cells, rows, strict=True):
-        cell.append(_entry(value, printer, left))
-        tall = tall or r"\frac" in cell[-1]
+        cell.append(_entry(value, printer, left, compact))
+        tall = tall or "frac" in cell[-1]
     block = lead + _GAP + max(width(row[-1]) for row in [header, *cells]) + 1
     across = max(1, min(int(room // block), 4, (len(rows) + 2) // 3))
     columns = "|".join(["r" * len(header)] * across)
-    end, line_height = (r" \\[2.2ex]", 33) if tall else (r" \\", 14)
+    end, line_height = (r" \\[1ex]", 19) if tall else (r" \\", 14)
     result = []
     for start in range(0, len(cells), _ROWS_PER_ARRAY * across):
         chunk = cells[start : start + _ROWS_PER_ARRAY * across]
         depth = -(-len(chunk) // across)
         lines = [" & ".join(" & ".join(row) for row in chunk[i::depth]) for i in range(depth)]
-        top = " & ".join(header * -(-len(chunk) // depth)) + r" \\ \hline"
+        top = " & ".join(header * -(-len(chunk) // depth)) + r" \\ \hline" + _STRUT * tall
         body = f"{end}\n".join(lines)
         tex = f"\\begin{{array}}{{{columns}}}\n{top}\n{body}\n\\end{{array}}"
         result.append((tex, 18.0 + depth * line_height))
     return result
 
 
-def _entry(value: Any, printer: Printer, room: float) -> str:
+def _entry(value: Any, printer: Printer, room: float, compact: bool) -> str:
     """A coefficient as p/q, as a stacked fraction, or through names: the first that fits."""
     unlimited = Printer(printer.names, {}, float("inf"))
-    for text in joined(unlimited.inline(value)), joined(unlimited.display(value)):
+    stacked = joined(unlimited.display(value)).replace(r"\frac", r"\tfrac")
+    for text in [stacked] if compact else [joined(unlimited.inline(value)), stacked]:
         if width(text) <= room:
-            return text.replace(r"\frac", r"\displaystyle\frac")
+            return text
     return joined(printer.inline(printer.in_names(value)))

@@ -67,9 +67,9 @@ def _character(character: str) -> tuple[str, float]:
         narrow = 0.45 if character in " .,:;()ijlftr" else 0.0
         return character, wide or narrow or (0.8 if character.isupper() else 0.57)
     if character in _LETTERS:
-        return rf"\{_LETTERS[character]}{{}}", 1.3
+        return rf"\{_LETTERS[character]}{{}}", 1.4
     if character in _GREEK:
-        return rf"$\{_GREEK[character]}$", 0.85
+        return rf"$\{_GREEK[character]}$", 0.9
     base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         letter = rf"\{base}" if base in "ij" and marks[0] not in "\u0327\u0323" else base
