@@ -36,7 +36,7 @@ def test_the_mean_across_the_threshold():
     numpy.testing.assert_allclose(mean, 0.75 * 1000 ** numpy.array(beta))
     assert set(above.get_ydata()) == {2000}
     assert round(at.get_ydata()[0]) == 578
-    assert round(dict(crossover.get_xydata())[1.05]) == 736
+    assert dict(crossover.get_xydata())[1.05] == pytest.approx(736, rel=2e-3)
 
 
 def test_the_graph_with_its_path():

@@ -93,7 +93,7 @@ def test_the_body_goes_into_a_manuscript(tmp_path):
     assert r"\frac{7}{15}" in (tmp_path / "out.tex").read_text()
     compile_tex(r"\input{out}", tmp_path)
     text = pdf_text(tmp_path)
-    assert "beta=1" in text and "The subcritical regime" not in text
+    assert "beta = 1" in " ".join(text.split()) and "The subcritical regime" not in text
 
 
 def test_a_failure_leaves_the_output_untouched(tmp_path):

@@ -128,7 +128,7 @@ def mean(analysis: Any, *, ax: Any = None, **values: Any) -> Any:
         label = "_"
     ax.plot([float(threshold)], [leading.evaluate(beta=threshold)], "o", color="C0")
     across = [*below, threshold, *above]
-    joined = [analysis.crossover(beta).mean().evaluate(**values) for beta in across]
+    joined = [_rough_mean(analysis.crossover(beta).subs(values)) for beta in across]
     ax.plot(list(map(float, across)), joined, "--", color="C1", label="crossover (conjectured)")
     ax.axvline(float(threshold), color="0.8", linewidth=1, zorder=0)
     ax.set(xlabel=r"$\beta$", ylabel=r"$\mathrm{E}[T]$", yscale="log")
@@ -159,6 +159,12 @@ def fill(figure: Any, analysis: Analysis, kind: str, values: dict[str, Any]) -> 
         graph(analysis, ax=left)
         mean(analysis, ax=right, **values)
         laws(analysis, ax=bottom.subplots(1, 3), **values)
+
+
+def _rough_mean(law: Law) -> float:
+    """The area under the survival function, to the three digits that a plot can show."""
+    points = require("numpy", "plot").linspace(0, law.quantile(0.9999), 201)
+    return float(law.sf().evaluate(x=points[1::2]).sum() * points[2])
 
 
 def _axes(ax: Any) -> Any:

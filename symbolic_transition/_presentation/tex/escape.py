@@ -39,7 +39,7 @@ def text(value: Any) -> str:
         tex, size = _character(character)
         run = 0 if character == " " else run + size
         if run > 7:
-            pieces.append(r"\allowbreak{}")
+            pieces.append(r"\penalty99{}")
             run = size
         pieces.append(tex)
     return "".join(pieces)

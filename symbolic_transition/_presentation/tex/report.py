@@ -14,8 +14,8 @@ from ..._formulas.typeset.layout import checked_width
 from ..summary import betas
 from . import escape, figures, tables
 
-_MOST_TERMS = 60
-_MOST_CHARACTERS = 5000  # of LaTeX, in one formula
+_MOST_TERMS = 80
+_MOST_CHARACTERS = 1800  # of LaTeX, in one formula
 _MOST_PANELS = 12
 _PATH_BUDGET = 3e6
 _SAMPLED_EDGES = 5e6  # the work of an estimate
@@ -144,9 +144,9 @@ class _Writer:
         yield r"\section*{About this report}"
         if self.left_out:
             yield f"Left out as too large: {'; '.join(self.left_out)}."
-        options = {"counting": self.a.counting, "budget": f"{self.a._budget:g}"}
+        options = {"counting": self.a.counting, "budget": f"{self.a._budget:,.0f}"}
         options |= ({} if self.beta is None else {"beta": self.beta}) | self.values
-        listing = ", ".join(f"{key}={value}" for key, value in options.items())
+        listing = ", ".join(f"{key} = {value}" for key, value in options.items())
         origin = f" from {source}" if source else ""
         yield escape.text(f"Made by symbolic-transition {__version__}{origin}, with {listing}.")
         yield (

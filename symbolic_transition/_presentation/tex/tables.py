@@ -42,7 +42,7 @@ def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
     return _table(head, rows, widths, len(path.order) - len(rows), "steps")
 
 
-def signatures(analysis: Analysis, width: float = 360, *, most: int = 12) -> str:
+def signatures(analysis: Analysis, width: float = 360, *, most: int = 8) -> str:
     """A table of the ``most`` likeliest signatures, with their probability and their mean of S.
 
     Steps of degree d* are bold. A fraction too long for its column is rounded, and marked ≈.
