@@ -69,14 +69,14 @@ def _refuse(name: str) -> None:
         outcome = "refused"
     spent = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    start, found = time.perf_counter(), a.estimate(200, 0)
+    start, found = time.perf_counter(), a.estimate(100, 0)
     estimate = f"{found}, in {time.perf_counter() - start:.2g} s"
     print(f"| {name} | {outcome} after {spent:.0f} s, {peak:.0f} MiB | {estimate} |", flush=True)
 
 
 def giving_up() -> None:
     """Hopeless graphs at the default budget, against estimating them."""
-    table("graph", "exact law", "E[S] from 200 paths")
+    table("graph", "exact law", "E[S] from 100 paths")
     sys.stdout.flush()
     for name in "sparse-300", "sparse-1000", "chain-300", "grid-250", "hub-5000", "forks-50000":
         child = multiprocessing.get_context("spawn").Process(target=_refuse, args=(name,))

@@ -227,15 +227,17 @@ class Analysis:
         It is a rational function of ``symbols.g``, or its value at a given g. The greedy
         algorithm has no part in it, yet its leading term is E[S]·g^(d*−1)/d*. Obeys the budget.
         """
-        return frozen.frozen_mean(self.graph, g, budget=self._budget)
+        return frozen.frozen_mean(self.graph, g, budget=self._budget, progress=self._progress)
 
     def first_correction(self) -> Formula:
         """K, where the frozen mean is its leading term times 1 + K/g + O(1/g²)."""
-        return frozen.first_correction(self.graph, budget=self._budget)
+        return frozen.first_correction(self.graph, budget=self._budget, progress=self._progress)
 
     def r_for_accuracy(self, accuracy: Any, *, beta: Any, **values: Any) -> frozen.Accuracy:
         """A heuristic r from which on the leading term has this relative accuracy."""
-        return frozen.r_for_accuracy(self.graph, accuracy, beta=beta, budget=self._budget, **values)
+        return frozen.r_for_accuracy(
+            self.graph, accuracy, beta=beta, budget=self._budget, progress=self._progress, **values
+        )
 
     def __repr__(self) -> str:
         graph = self.graph

@@ -9,7 +9,7 @@ the nodes that it spared last time, and most moves are looked up without running
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -50,7 +50,7 @@ def explore(forks: Forks, d_star: int, merge: bool, meter: Meter) -> Plan:
     by_shape: dict[Key, int] = {}
     seen: dict[Key, int] = {}
     start = []
-    for part in components(forks):
+    for part in components(_without_unions(forks, d_star) if merge else forks):
         key = tuple(dict.fromkeys(part) if merge else part)
         if key not in seen:
             if all(len(fork) == d_star for fork in key):  # one cluster, whatever its size
@@ -60,6 +60,29 @@ def explore(forks: Forks, d_star: int, merge: bool, meter: Meter) -> Plan:
         start.append(seen[key])
     result.start = tuple(sorted(start))
     return result
+
+
+def _without_unions(forks: Forks, d_star: int) -> Forks:
+    """The forks, apart from disjoint unions of racing ones.
+
+    Racing forks vanish whole, so such a union never races but as a twin. Yet it would tie
+    together parts that are independent. With d* = 1 this is common.
+    """
+    racing_at: dict[int, set[int]] = {}
+    for fork in forks:
+        if len(fork) == d_star:
+            racing_at.update(dict.fromkeys(fork, set(fork)))
+
+    def is_union(fork: Sequence[int]) -> bool:
+        left = set(fork)
+        for u in fork:
+            if u in left:
+                if u not in racing_at or not racing_at[u] <= left:
+                    return False
+                left -= racing_at[u]
+        return True
+
+    return [fork for fork in forks if len(fork) == d_star or not is_union(fork)]
 
 
 def _bits(mask: int) -> list[int]:
