@@ -68,10 +68,10 @@ def _without_unions(forks: Forks, d_star: int) -> Forks:
     Racing forks vanish whole, so such a union never races but as a twin. Yet it would tie
     together parts that are independent. With d* = 1 this is common.
     """
-    racing_at: dict[int, set[int]] = {}
+    racing_at: dict[int, frozenset[int]] = {}
     for fork in forks:
         if len(fork) == d_star:
-            racing_at.update(dict.fromkeys(fork, set(fork)))
+            racing_at.update(dict.fromkeys(fork, frozenset(fork)))
 
     def is_union(fork: Sequence[int]) -> bool:
         left = set(fork)
