@@ -78,3 +78,10 @@ def test_help_does_not_load_sympy():
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "analyze" in result.stdout
     assert "click" in result.stderr and "sympy" not in result.stderr
+
+
+def test_the_supercritical_regime_needs_no_clock():
+    data = json.loads(run("analyze", EXAMPLE, "--beta", 5, "--budget", 1, "--json").stdout)
+    assert data["clock_mean"] is None
+    assert data["regimes"]["supercritical"]["mean"]["expr"] == "gamma_U*r/(c - rho_U)"
+    assert "E[S] is left out" in run("analyze", EXAMPLE, "--beta", 5, "--budget", 1).stdout

@@ -154,3 +154,27 @@ def test_a_statement():
 def test_bad_options(options):
     with pytest.raises(ValueError, match=r"rename|math-mode|both print|width"):
         st.analyze(st.graphs.paper_example()).mean(1).latex(**options)
+
+
+def test_statements_carry_their_conditions():
+    a = st.analyze(st.graphs.paper_example())
+    path = a.path(["v2", "v1", "v4", "v3"])
+    later = path.nucleation_law(3, 1)
+    assert later.sf().statement().count(r"\mid Q^{2}") == 2 and "given them" in later.notes[1]
+    assert r"\mid" not in path.nucleation_law(1, 1).sf().statement()
+    # P(T > E[T]) does not tend to 0, so the statement is about the limit itself.
+    assert r"\mathrm{P}(X > 1) = 0" in a.law(2).sf(1).statement()
+    assert r"(\beta - 1)\log r = 1" in a.window(1).mean().statement()
+    assert r"0 \text{ otherwise}" in a.law(1).sf(2).latex()
+    assert r"\exp(-(s + 1)" in a.law(0.5).laplace(sympy.Symbol("s") + 1).statement()
+    assert r"\to 0" in st.Signature([(2, 1), (0, 1)]).nucleation_mean(2, 0.5).statement()
+    assert "r = 10^{12}" in a.mean(2).subs(r=1e12).statement()
+
+
+def test_a_new_name_keeps_its_meaning():
+    mean = st.analyze(st.graphs.paper_example()).mean(2)
+    assert r"c - (\lambda+\mu)" in mean.latex(names={"rho_U": r"\lambda+\mu"})
+    assert r"c - \rho^{-}}" in mean.latex(names={"rho_U": r"\rho^{-}"})
+    for names in {"beta": "r"}, {"c": "T"}:
+        with pytest.raises(ValueError, match="both print"):
+            mean.statement(names=names)

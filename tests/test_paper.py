@@ -150,6 +150,7 @@ def test_paths_cut_at_the_first_supercritical_step():
         (["v2", "v1"], "before step 3"),
         (["v2", "v2"], "step 2, 'v2' comes twice"),
         (["v9"], "step 1, 'v9' is not a node"),
+        ([["v2"]], "is not a node"),
     ],
 )
 def test_an_order_that_is_not_admissible_names_its_step(example, order, message):

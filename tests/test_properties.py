@@ -141,3 +141,20 @@ def test_sampled_paths_follow_their_probabilities():
     for order, _, p in brute.paths(graph):
         assert abs(seen.pop(order) - runs * p) < 4 * math.sqrt(runs * p * (1 - p))
     assert not seen
+
+
+@given(brute.graphs(), countings)
+def test_a_signature_differs_from_print_if_one_of_its_paths_does(graph, counting):
+    other = "forks" if counting == "nodes" else "nodes"
+    means = {
+        order: brute.mean(brute.leading(steps)) for order, steps, _ in brute.paths(graph, other)
+    }
+    changed = {
+        st.Signature(steps)
+        for order, steps, _ in brute.paths(graph, counting)
+        if brute.mean(brute.leading(steps)) != means[order]
+    }
+    flagged = "corrected" if counting == "forks" else "refuted"
+    for signature in st.analyze(graph, counting=counting).signatures():
+        assert (signature.mean("subcritical").status == flagged) == (signature in changed)
+        assert signature.gamma(0, "subcritical").status == "published"

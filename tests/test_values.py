@@ -13,7 +13,7 @@ import sympy
 from sympy import Rational, exp
 
 import symbolic_transition as st
-from symbolic_transition.symbols import B, beta, r, x
+from symbolic_transition.symbols import B, beta, c, r, rho_U, x
 
 example = st.analyze(st.graphs.paper_example())
 
@@ -180,3 +180,60 @@ def test_the_window_is_the_limit_of_the_crossover():
 
 def test_many_exact_values_in_one_array():
     assert example.law("1/2").cdf().evaluate(x=[-1] * 30 + [0] * 30).tolist() == [0] * 60
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [({"rho_U": 2 * rho_U}, {}), ({"r": r - 10}, {}), ({"c": rho_U + 1}, {"rho_U": c})],
+)
+def test_a_symbol_cannot_be_rescaled_out_of_the_checks(first, second):
+    with pytest.raises(ValueError, match="another name"):
+        example.mean(2).subs(first).subs(second)
+
+
+def test_a_users_symbols_keep_their_range():
+    n = sympy.Symbol("n")
+    with pytest.raises(ValueError, match="whole and positive"):
+        st.Signature([(2, n - 1)]).mean(0.5).subs(n=1)
+    with pytest.raises(ValueError, match="s >= 0"):
+        example.law(0.5).laplace(n).subs(n=-2)
+    with pytest.raises(ValueError, match="rho_U < c"):
+        example.mean(2).subs(rho_U=2 * n).subs(n=0.75, c=1)
+
+
+@pytest.mark.parametrize("value", ["0.7312345", "0.999", "0.95", "1/2"])
+def test_powers_of_numbers_stay_as_written(value):
+    exponent = Rational(value)
+    mean = example.mean(value).subs(B=1, gamma_U=1, r=360)
+    assert str(mean) == f"3*360**({exponent})/4"
+    assert mean.latex() == rf"\frac{{3}}{{4}} \cdot 360^{{{exponent}}}"
+    assert float(mean.expr) == pytest.approx(0.75 * 360 ** float(exponent), rel=1e-14)
+    partly = example.mean(value).subs(B=1, gamma_U=360)
+    assert f"(360r)^{{{exponent}}}" in partly.latex()
+    assert partly.expr.free_symbols == {r}
+
+
+@pytest.mark.parametrize("value", ["0.7312", "1/100", "1/10000"])
+def test_a_critical_law_at_a_point_prints_briefly(value):
+    chance = (
+        st.analyze(st.graphs.complete(4, 1)).law("critical").subs(B=value, c=2, rho_U=1).sf(0.5)
+    )
+    kappa = 4 / float(Rational(value)) ** 3
+    expected = math.exp(kappa * math.log1p(-0.5 / (kappa + 1)))
+    assert len(repr(chance)) < 200 and len(chance.latex()) < 300
+    assert [float(chance), float(chance.expr.evalf(30))] == pytest.approx([expected] * 2, rel=1e-12)
+
+
+def test_arrays_read_floats_as_scalars_do():
+    law = st.analyze(st.graphs.complete(2, 1)).law(1).subs(B=80, c=2, rho_U=1)  # ends at 41/40
+    assert law.sf().evaluate(x=[1.025]).tolist() == [0]
+    assert law.sf().evaluate(x=numpy.array(1.025)) == 0
+    with pytest.raises(ValueError, match="finite number"):
+        law.sf().evaluate(x=[1, sympy.pi])
+    assert f"{example.clock.mean():.2f} {example.clock.mean():>4}" == "1.50  3/2"
+
+
+def test_a_float_is_the_simplest_fraction_that_rounds_to_it():
+    mean = example.mean(2).subs(c=2, rho_U=1, gamma_U=1)
+    for p, q in (355, 113), (1, 7), (22, 1), (99991, 100003), (3, 1024):
+        assert mean.subs(r=p / q) == Rational(p, q)

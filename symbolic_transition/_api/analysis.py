@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
@@ -15,6 +15,7 @@ from .._combinatorics import paths
 from .._combinatorics.budget import DEFAULT_BUDGET, Meter, checked_budget, metered
 from .._combinatorics.clock import clock_cdf
 from .._combinatorics.greedy import first_run, random_run
+from .._combinatorics.paths import Pairs
 from .._errors import TooLarge
 from .._evidence import frozen
 from .._evidence.estimate import ClockEstimate, estimate
@@ -31,6 +32,7 @@ from .._graph.convert import as_graph
 from .._graph.interference import InterferenceGraph, Node, isolated_U
 from .path import CutPath, Path
 
+_BRIEF_BUDGET = 4e6  # for a result that comes with another, unasked
 _ESTIMATE = "For an estimate with a standard error, use a.estimate(samples, seed), or --estimate."
 _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is lazy."
 
@@ -178,8 +180,9 @@ class Analysis:
         names, position = list(order), self.graph._V_position
         seen = set()
         for k, v in enumerate(names, 1):
-            if v not in position or v in seen:
-                fault = "comes twice" if v in seen else "is not a node of V"
+            known = isinstance(v, Hashable) and v in position
+            if not known or v in seen:
+                fault = "comes twice" if known else "is not a node of V"
                 raise ValueError(f"At step {k}, {v!r} {fault}. Give each node of V once.")
             seen.add(v)
         steps, left = paths.follow(self.graph._forks, self._merge, [position[v] for v in names])
@@ -211,9 +214,9 @@ class Analysis:
             meter.spend(3 * len(found) * len(self.graph.V))
         result = {}
         for pairs, probability in sorted(found.items(), key=lambda item: (-item[1], item[0])):
-            signature = Signature(pairs)
+            signature = Signature((d, n) for d, n in pairs)
             signature._counting, signature._remarks = self.counting, self._remarks
-            signature._of_many_paths = True
+            signature._rivals = partial(self._counted_otherwise, pairs)
             result[signature] = sympy.Rational(probability)
         return result
 
@@ -245,6 +248,30 @@ class Analysis:
 
     def _meter(self, task: str, way_on: str) -> AbstractContextManager[Meter]:
         return metered(self._budget, task, way_on, self._progress)
+
+    def _briefly(self) -> Analysis:
+        """The same analysis on a few seconds' budget, unless the user has chosen one."""
+        budget = _BRIEF_BUDGET if self._budget == DEFAULT_BUDGET else self._budget
+        return Analysis(self.graph, self.counting, budget, self._progress)
+
+    def _counted_otherwise(self, pairs: Pairs) -> list[Signature] | None:
+        """What the paths with this signature have under the other count of twins."""
+        rivals = self._rival_signatures
+        return None if rivals is None else [Signature(rival) for rival in rivals[pairs]]
+
+    @cached_property
+    def _rival_signatures(self) -> dict[Pairs, list[Any]] | None:
+        try:
+            with self._briefly()._meter("The other count of twins", "") as meter:
+                found = paths.signatures(self.graph._forks, True, meter, both=True)
+        except TooLarge:
+            return None
+        rivals: dict[Pairs, list[Any]] = {}
+        for steps in found:
+            by_forks, by_nodes = (tuple((step[0], step[i]) for step in steps) for i in (1, 2))
+            own, rival = (by_forks, by_nodes) if self._merge else (by_nodes, by_forks)
+            rivals.setdefault(own, []).append(rival)
+        return rivals
 
     @cached_property
     def _remarks(self) -> Provenance:

@@ -74,14 +74,14 @@ class Path(_Steps):
         """The (d_k, n_k), from which all formulas along the path follow."""
         signature = Signature((step.degree, step.choices) for step in self._steps)
         signature._counting = self._analysis.counting
-        signature._rival = self._counted_otherwise
+        signature._rivals = self._counted_otherwise
         signature._remarks = self._analysis._remarks
         return signature
 
-    def _counted_otherwise(self) -> Signature:
+    def _counted_otherwise(self) -> list[Signature]:
         order = [step.node for step in self._steps]
         steps, _ = follow(self.graph._forks, self._analysis.counting != "forks", order)
-        return Signature((step.degree, step.choices) for step in steps)
+        return [Signature((step.degree, step.choices) for step in steps)]
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(Signature, name):

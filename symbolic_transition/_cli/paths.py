@@ -60,13 +60,13 @@ def command(
         if not data["complete"]:
             click.echo(f"\nThere are more {key}: raise --first to see them.")
     try:
-        data["count"] = digits(analysis.count_paths())
+        data["count"] = digits(analysis._briefly().count_paths())
     except TooLarge:
         data["count"] = None
     if as_json:
         click.echo(json.dumps(data, indent=2))
     else:
-        count = data["count"] or "too many to count within the budget (raise --budget)"
+        count = data["count"] or "too many to count quickly (try --budget 1e8)"
         click.echo(f"\nWhole admissible paths: {count}")
 
 

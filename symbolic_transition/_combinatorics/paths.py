@@ -10,7 +10,7 @@ from .budget import Meter
 from .greedy import Forks, Greedy, Step
 from .shapes import Key, Shape, components
 
-Pairs = tuple[tuple[int, int], ...]  # (d_k, n_k) for each step
+Pairs = tuple[tuple[int, ...], ...]  # (d_k, n_k) for each step
 
 
 def all_runs(forks: Forks, merge: bool, stop_at: float) -> Iterator[tuple[list[Step], Greedy]]:
@@ -133,11 +133,17 @@ def count_paths(forks: Forks, merge: bool, meter: Meter) -> int:
     return levels[0][()] * prod(step.twins for step in forced)
 
 
-def signatures(forks: Forks, merge: bool, meter: Meter) -> dict[Pairs, Fraction]:
-    """Each sequence of (d_k, n_k) that a path can have, with its probability."""
+def signatures(
+    forks: Forks, merge: bool, meter: Meter, both: bool = False
+) -> dict[Pairs, Fraction]:
+    """Each sequence of (d_k, n_k) that a path can have, with its probability.
+
+    With ``merge`` and ``both``, each step has the number of nodes of least degree as a third entry.
+    """
+    size_of_step = 3 if both else 2
 
     def idle(count: int) -> Pairs:
-        return tuple((0, 1 if merge else n) for n in range(count, 0, -1))
+        return tuple((0, 1 if merge else n, n)[:size_of_step] for n in range(count, 0, -1))
 
     forced, forks = _forced(forks, merge)
     states = _States(merge, meter)
@@ -149,10 +155,11 @@ def signatures(forks: Forks, merge: bool, meter: Meter) -> dict[Pairs, Fraction]
         for state, starts in levels.pop(left, {}).items():
             steps = states.steps(state)
             choices = steps.total()
+            nodes = sum(move.twins * count for move, count in steps.items())
             for move, count in steps.items():
                 meter.spend(len(starts) * (6 + len(forks) / 30))
                 more, chance = (
-                    ((move.degree, choices), *idle(move.emptied)),
+                    ((move.degree, choices, nodes)[:size_of_step], *idle(move.emptied)),
                     Fraction(count, choices),
                 )
                 target = levels[left - 1 - move.emptied].setdefault(move.after, {})
@@ -162,5 +169,5 @@ def signatures(forks: Forks, merge: bool, meter: Meter) -> dict[Pairs, Fraction]
                     target[longer] = target.get(longer, 0) + probability * chance
                 meter.hold((len(target) - before) * entry)
             meter.hold(-len(starts) * entry)
-    first = tuple((step.degree, 1) for step in forced)
+    first = tuple((step.degree, 1, step.twins)[:size_of_step] for step in forced)
     return {first + rest: probability for rest, probability in levels[0][()].items()}

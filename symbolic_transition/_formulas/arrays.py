@@ -6,7 +6,7 @@ from typing import Any
 from .. import symbols
 from .._errors import require
 from .content import Content
-from .numbers import to_flint
+from .numbers import rational, to_flint
 from .numeric import Evaluator
 from .setting import Setting
 
@@ -20,14 +20,14 @@ def evaluate_arrays(
 ) -> Any:
     """The values at ``point`` and at each element of the arrays, which broadcast.
 
-    Parameters are checked one by one, as in ``subs``. Floats in ``x`` are taken as they are.
+    Parameters are checked one by one, as in ``subs``.
     """
     numpy = require("numpy", "plot")
     given = {name: numpy.asarray(value) for name, value in arrays.items()}
     shape = numpy.broadcast_shapes(*(array.shape for array in given.values()))
     xs = None
     if "x" in given and given["x"].dtype.kind == "f" and symbols.x not in setting.values:
-        xs = numpy.broadcast_to(given.pop("x"), shape).astype(float).ravel()
+        xs = numpy.broadcast_to(given.pop("x"), shape).ravel()
         if numpy.isnan(xs).any():
             raise ValueError("x holds NaN. Remove those entries first.")
         xs = numpy.nan_to_num(xs)
@@ -39,7 +39,11 @@ def evaluate_arrays(
         row = tuple(column[i] for column in columns.values())
         if row not in checked:
             _, changes = setting.given(dict(zip(columns, row, strict=True)), free)
-            checked[row] = {**point, **{s: to_flint(v) for s, v in changes.items()}}
-        here = checked[row] if xs is None else {**checked[row], symbols.x: float(xs[i])}
+            checked[row] = {**point, **{s: _exact(v, s.name) for s, v in changes.items()}}
+        here = checked[row] if xs is None else {**checked[row], symbols.x: _exact(xs[i], "x")}
         result[i] = evaluator(here)
     return result.reshape(shape)
+
+
+def _exact(value: Any, name: str) -> Any:
+    return to_flint(rational(value, name))

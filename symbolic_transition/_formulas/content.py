@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 
 from .parts import GROUPS, Definitions, Part, resolved, used
+from .powers import replaced
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Content:
     point: sympy.Expr = sympy.S.Zero
     relation: str = "="
     leading: bool = False  # whether the statement carries [1+o(1)]
+    remark: tuple[Any, ...] = ()  # a condition of the statement, in pieces like `left` or in sympy
 
     def whole(self) -> Any:
         """The body with its values outside the support."""
@@ -62,17 +64,18 @@ class Content:
     def substituted(self, changes: Mapping[Any, Any]) -> Content:
         """With values for symbols. A point that is known to be off the support gets its value."""
         changes = {s: value for s, value in changes.items() if s not in self._bound()}
-        parts = {part: value.xreplace(changes) for part, value in self.parts.items()}
-        support, point = self.support, self.point.xreplace(changes)
+        parts = {part: replaced(value, changes) for part, value in self.parts.items()}
+        remark = tuple(p if isinstance(p, str) else replaced(p, changes) for p in self.remark)
+        new = replace(self, parts=parts, point=replaced(self.point, changes), remark=remark)
+        support = self.support
         if support is not None:
-            at, end = support.at.xreplace(changes), support.end.xreplace(changes)
+            at, end = replaced(support.at, changes), replaced(support.end, changes)
             support = replace(support, at=at, end=end)
             if at.is_number:
-                end = end.xreplace(resolved(parts, lambda _, value: not value.is_number)[0])
+                end = replaced(end, resolved(parts, lambda _, value: not value.is_number)[0])
                 if at < 0 or (end.is_number and at >= end):
                     value = support.before if at < 0 else support.after
-                    return replace(self, body=sympy.Integer(value), support=None, point=point)
+                    return replace(new, body=sympy.Integer(value), support=None)
                 if end.is_number or at <= support.within:
                     support = None
-        body = self.body.xreplace(changes)
-        return replace(self, body=body, parts=parts, support=support, point=point)
+        return replace(new, body=replaced(self.body, changes), support=support)

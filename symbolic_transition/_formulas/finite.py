@@ -53,7 +53,9 @@ def crossover(clock: Clock, beta: Beta, doubts: Provenance) -> Law:
 def window(clock: Clock, d_star: int, a: sympy.Expr, doubts: Provenance) -> Law:
     """The critical law with κ·e^−a for κ, on the scale of T itself."""
     note = "The limit for beta*(d* - 1) = 1 + a/log(r). It is not proved."
-    return _critical(clock, d_star, a, Provenance.of("conjectured", note) + doubts, Setting())
+    law = _critical(clock, d_star, a, Provenance.of("conjectured", note) + doubts, Setting())
+    law._remark = (f"({d_star - 1 if d_star > 2 else ''}<beta> - 1)\\log <r> = ", a)
+    return law
 
 
 def _critical(clock: Clock, d_star: int, a: Any, provenance: Provenance, setting: Setting) -> Law:

@@ -30,7 +30,7 @@ def prefactor(d: Any, regime: Any) -> Formula:
         if not isinstance(regime, str) or regime not in tuple(Regime):
             raise ValueError(f"With a symbol for d, name the regime: one of {', '.join(Regime)}.")
         d, regime = expression(d, "d"), Regime(regime)
-        setting = Setting(counts=frozenset([d] if d.is_Symbol else []))
+        setting = Setting(counts=frozenset([d]))
     else:
         d = whole(d, "d", 1)
         setting = Setting(Beta.read(regime, d))

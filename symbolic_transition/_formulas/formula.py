@@ -111,6 +111,10 @@ class Formula(Sourced):
     def __float__(self) -> float:
         return float(self.evaluate())
 
+    def __format__(self, spec: str) -> str:
+        numeric = spec.endswith(tuple("eEfFgG%"))
+        return format(float(self) if numeric else str(self), spec)
+
     def latex(self, width: float = 360, *, names: Mapping[Any, str] | None = None) -> str:
         """Math-mode LaTeX, at most ``width`` points wide in fonts of up to 11 pt. Needs amsmath.
 

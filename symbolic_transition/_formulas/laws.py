@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import copy
 import math
+import re
+from dataclasses import replace
 from typing import Any, Self
 
 import sympy
@@ -36,13 +38,15 @@ class Law(Sourced):
     _parts: Definitions = GROUPS
     _end: sympy.Expr = sympy.oo  # of the support
     _within = 0
+    _remark: tuple[Any, ...] = ()
 
     def __init__(self, variable: str, provenance: Provenance, setting: Setting) -> None:
-        self._variable = variable  # LaTeX
+        self._name = self._variable = variable  # LaTeX
         self._provenance, self._setting = provenance, setting
         self._changes: tuple[dict[Any, Any], ...] = ()
         self._relation = "=" if variable == "<S>" else r"\to"
-        self._given = r" \mid <A>_a" if "<A>" in variable else ""  # along a path
+        condition = re.search(r" \\mid [^\]]+", variable)  # what the mean is conditioned on
+        self._given = condition[0] if condition else ""
 
     def pdf(self, at: Any = x) -> Formula:
         """The density."""
@@ -74,8 +78,11 @@ class Law(Sourced):
         s = expression(s, "s")
         if s.is_negative:
             raise ValueError(f"The Laplace transform is given for s >= 0, not s = {s}.")
-        left = rf"<E>[\exp(-<at> \cdot {self._variable}){self._given}]"
-        return self._formula(self._laplace(s), left, s)
+        at = "<at>" if s.is_Atom else "(<at>)"
+        left = rf"<E>[\exp(-{at} \cdot {self._variable}){self._given}]"
+        formula = self._formula(self._laplace(s), left, s)
+        formula._setting = replace(formula._setting, arguments=frozenset([s]))
+        return formula
 
     def quantile(self, p: Any) -> float:
         """The least x with P(X ≤ x) ≥ p, as a float. All parameters of the law need values."""
@@ -100,7 +107,7 @@ class Law(Sourced):
         return law
 
     def __repr__(self) -> str:
-        name = self._variable.translate(dict.fromkeys(map(ord, "<>{}\\")))
+        name = self._name.translate(dict.fromkeys(map(ord, "<>{}\\")))
         return f"<Law of {name.replace('mid ', '| ').replace('bartau', 'tau')}, {self.status}>"
 
     def __str__(self) -> str:
@@ -114,6 +121,7 @@ class Law(Sourced):
         return self._finished(content)
 
     def _finished(self, content: Content) -> Formula:
+        content = replace(content, remark=self._remark)
         for changes in self._changes:
             content = content.substituted(changes)
         return Formula(content, self._provenance, self._setting)
@@ -181,6 +189,10 @@ class PointMass(Law):
     def __init__(self, point: int, variable: str, provenance: Provenance, setting: Setting) -> None:
         super().__init__(variable, provenance, setting)
         self._point = sympy.Integer(point)
+        if self._relation == r"\to":  # chances at the point itself do not converge
+            given = self._given.replace(r"\mid", r"\text{ given }")
+            self._remark = (rf"{variable} \Rightarrow <X>{given} \text{{ as }} <r> \to \infty",)
+            self._variable, self._given, self._relation = "<X>", "", "="
 
     @property
     def support(self) -> sympy.Set:

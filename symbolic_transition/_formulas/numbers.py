@@ -29,6 +29,8 @@ def rational(value: Any, name: str) -> sympy.Rational:
     """
     if hasattr(value, "_sympy_"):
         value = value._sympy_()
+    if getattr(value, "shape", None) == ():  # a numpy array of no dimension
+        value = value[()]
     if isinstance(value, sympy.Rational):
         return value
     if isinstance(value, str | Decimal):
@@ -121,9 +123,10 @@ def _simplest(value: Any) -> Fraction:
 
 
 def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
-    floor = math.floor(low)
-    if floor + 1 < high:
-        return Fraction(floor + 1)
-    if floor == low:
-        return floor + Fraction(1, math.floor(1 / (high - floor)) + 1)
-    return floor + 1 / _simplest_between(1 / (high - floor), 1 / (low - floor))
+    """Follow the continued fractions of a/b < c/d for as long as they agree."""
+    (a, b), (c, d) = low.as_integer_ratio(), high.as_integer_ratio()
+    p, q, last_p, last_q = 1, 0, 0, 1
+    while ((floor := a // b) + 1) * d >= c:
+        p, q, last_p, last_q = floor * p + last_p, floor * q + last_q, p, q
+        a, b, c, d = d, c - floor * d, b, a - floor * b
+    return Fraction((floor + 1) * p + last_p, (floor + 1) * q + last_q)

@@ -11,6 +11,7 @@ from flint import arb, ctx
 
 from .numbers import to_flint
 from .parts import Definitions, Node, Ratio, used
+from .powers import Held
 
 Values = dict[Any, Any]
 Function = Callable[[Values], Any]
@@ -85,6 +86,8 @@ def _remembering(function: Function, symbols: list[Any]) -> Function:
 def _compile(e: Any) -> Function:
     if e.is_Symbol:
         return operator.itemgetter(e)
+    if isinstance(e, Held):
+        return _compile(e.args[0])
     if e.is_Rational:
         fraction = to_flint(e)
         return lambda _: arb(fraction)

@@ -13,10 +13,12 @@ from typing import Any
 
 import sympy
 from flint import arb, arb_poly, ctx, fmpq, fmpz
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from .. import symbols
 from .._combinatorics.expsum import ExpSum
 from .numbers import to_flint, to_sympy
+from .powers import Held, is_costly, power, replaced
 
 Definitions = Mapping["Part", sympy.Expr]  # each uses only the parts before it
 
@@ -125,7 +127,7 @@ class Series(Node):
 
     def term(self, k: Any, j: Any, a: Any) -> sympy.Expr:
         _, scale, t, base, rate, shift = self.args
-        return sympy.Mul(a, scale, t**j, base ** (k * rate + shift))
+        return sympy.Mul(a, scale, t**j, power(base, k * rate + shift))
 
     def ball(self, *arguments: Any) -> Any:
         scale, t, base, rate, shift = arguments
@@ -143,7 +145,7 @@ class Slope(Series):
     def term(self, k: Any, j: Any, a: Any) -> sympy.Expr:
         _, scale, t, base, rate, shift = self.args
         factor = k * t**j - j * t ** (j - 1) if j != 0 else k
-        return sympy.Mul(a, scale, factor, base ** (k * rate + shift))
+        return sympy.Mul(a, scale, factor, power(base, k * rate + shift))
 
     def series(self) -> Series:
         """The same function with its own coefficients."""
@@ -209,7 +211,7 @@ def resolved(definitions: Definitions, keep: Callable[[Part, sympy.Expr], bool])
     inline: dict[Part, sympy.Expr] = {}
     named: dict[Part, sympy.Expr] = {}
     for part, definition in definitions.items():
-        value = definition.xreplace(inline)
+        value = replaced(definition, inline)
         (named if keep(part, value) else inline)[part] = value
     return inline, named
 
@@ -227,6 +229,7 @@ def plain(expr: Any, definitions: Definitions) -> Any:
     """Ordinary sympy, with every part and node written out."""
     done: dict[Any, Any] = {}
     bulky: set[Any] = set()
+    frozen: set[Any] = set()  # what holds a power that sympy would choke on
 
     def write(e: Any) -> Any:
         if e not in done:
@@ -234,9 +237,11 @@ def plain(expr: Any, definitions: Definitions) -> Any:
                 done[e] = write(definitions[e])
             elif not e.args:
                 done[e] = e
+            elif isinstance(e, Held):
+                done[e] = write(e.args[0])
             elif isinstance(e, Node):
                 # Arguments that hold a long sum go in last: sympy would study them in every term.
-                args = [a if write(a) in bulky else write(a) for a in e.args]
+                args = [a if {write(a)} & (bulky | frozen) else write(a) for a in e.args]
                 out = e.func(*args)
                 done[e] = write(out.written_out(sympy.Add) if isinstance(out, Node) else out)
                 if len(e) > 12:
@@ -246,6 +251,9 @@ def plain(expr: Any, definitions: Definitions) -> Any:
                 heavy = not bulky.isdisjoint(args)
                 if isinstance(e, Ratio):
                     done[e] = args[0] / args[1]
+                elif (e.is_Pow and is_costly(*args)) or not frozen.isdisjoint(args):
+                    options = {} if isinstance(e, ExprCondPair) else {"evaluate": False}
+                    frozen.add(done.setdefault(e, e.func(*args, **options)))
                 elif all(a is b for a, b in zip(args, e.args, strict=True)):
                     done[e] = e
                 elif heavy and isinstance(e, sympy.Pow | sympy.log | sympy.Rel | sympy.Piecewise):

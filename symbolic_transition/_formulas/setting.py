@@ -31,11 +31,13 @@ class Setting:
 
     beta: Beta = field(default_factory=lambda: Beta(0))
     values: Mapping[Any, sympy.Expr] = field(default_factory=dict)
-    counts: frozenset[Any] = frozenset()  # a user's symbols for the n_k
+    counts: frozenset[Any] = frozenset()  # a user's expressions for the n_k
+    arguments: frozenset[Any] = frozenset()  # and for the s of a Laplace transform
 
     def given(self, new: Mapping[str, Any], free: Iterable[Any]) -> tuple[Setting, dict[Any, Any]]:
         """The setting with more values, and the substitution to make. ``free`` adds symbols."""
-        known = {s.name: s for s in (*self.values, *self.counts, *free)} | MODEL
+        users = [s for e in (*self.counts, *self.arguments) for s in e.free_symbols]
+        known = {s.name: s for s in (*self.values, *users, *free)} | MODEL
         beta, changes = self.beta, {}
         for name, value in new.items():
             symbol = known.get(name)
@@ -58,17 +60,24 @@ class Setting:
                     f"{symbol} was already set to {values[symbol]}, and cannot become {value}. "
                     f"Substitute in the original formula."
                 )
+        for symbol, value in (*values.items(), *changes.items()):
+            if symbol in value.free_symbols and value != symbol and symbol is not symbols.x:
+                raise ValueError(
+                    f"{symbol} cannot stand for {value}, since later values could not be checked "
+                    f"against the model. Use a symbol with another name."
+                )
         self._check(values)
         return replace(self, beta=beta, values=values), changes
 
     def _check(self, values: Mapping[Any, sympy.Expr]) -> None:
+        for count in self.counts:
+            value = count.xreplace(values)
+            if value.is_integer is False or (value - 1).is_negative:
+                raise ValueError(f"{count} is a count: it must be whole and positive, not {value}.")
+        for argument in self.arguments:
+            if (value := argument.xreplace(values)).is_negative:
+                raise ValueError(f"The Laplace transform is given for s >= 0, not s = {value}.")
         for symbol, value in values.items():
-            if symbol in self.counts and (
-                value.is_integer is False or (value - 1).is_negative is True
-            ):
-                raise ValueError(
-                    f"{symbol} counts choices: give a whole number from 1, not {value}."
-                )
             if symbol.is_positive and value.is_positive is False:
                 raise ValueError(f"{symbol} must be positive, not {value}.")
         c, rho = (values.get(s, s) for s in (symbols.c, symbols.rho_U))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -45,8 +46,7 @@ class Signature:
 
     # A path's signature knows how it was counted, and what the other count gives.
     _counting = "forks"
-    _rival: Callable[[], Signature] | None = None
-    _of_many_paths = False  # which the other count may tell apart
+    _rivals: Callable[[], list[Signature] | None] | None = None  # None if too costly to list
     _remarks = Provenance.of("published")
 
     def __init__(self, steps: Iterable[tuple[Any, Any]]) -> None:
@@ -118,7 +118,10 @@ class Signature:
     def nucleation_mean(self, k: int, beta: Any) -> Formula:
         """The mean time of step k, f′_k·r^min(1, β(d_k − 1)) (Prop 4.3 and Corollary 4.4)."""
         left = rf"<E>[\bar{{<tau>}}_{{{k}}}]"
-        return self._of_step(k, beta, left, lambda steps: steps.time(QUEUE, False), leading=True)
+        mean = self._of_step(k, beta, left, lambda steps: steps.time(QUEUE, False), leading=True)
+        if self._pairs[k - 1][0] == 0:
+            mean._content = replace(mean._content, leading=False, relation=r"\to")
+        return mean
 
     def nucleation_law(self, k: int, beta: Any) -> Law:
         """The law of the time of step k over its mean, given the queues at its start.
@@ -131,13 +134,21 @@ class Signature:
         if degree == 0:
             raise ValueError(f"Step {k} has degree 0 and takes no time, so it has no scaled law.")
         time = rf"\bar{{<tau>}}_{{{k}}}"
-        variable, setting = rf"{time}/<E>[{time}]", self._setting(steps.beta)
+        given, notes = "", []
+        if steps.before().critical():
+            given = rf" \mid <Q>^{{{k - 1}}}"
+            notes.append(
+                "The queues before this step are random. This is the law given them, on the "
+                "scale of the mean given them."
+            )
+        variable, setting = rf"{time}/<E>[{time}{given}]", self._setting(steps.beta)
         if regime == Regime.SUPERCRITICAL:
-            return PointMass(1, variable, Provenance.of("published", "Thm 1.2 (III)."), setting)
+            source = Provenance.of("published", "Thm 1.2 (III).", *notes)
+            return PointMass(1, variable, source, setting)
         if regime == Regime.SUBCRITICAL:
-            source = Provenance.of("published", "Prop 4.6.")
+            source = Provenance.of("published", "Prop 4.6.", *notes)
             return Scaled(Clock([1]), sympy.S.One, variable, source, setting)
-        source = Provenance.of("published", "Appendix A.") + self._doubts(
+        source = Provenance.of("published", "Appendix A.", *notes) + self._doubts(
             lambda s: s.choices[k - 1]
         )
         return Critical(Clock([1]), n * theta(degree) / DELTA, variable, source, setting)
@@ -190,9 +201,7 @@ class Signature:
         return [n for d, n in self._pairs if d == self.d_star]
 
     def _setting(self, beta: Beta) -> Setting:
-        return Setting(
-            beta, counts=frozenset(n for n in self.choices if isinstance(n, sympy.Symbol))
-        )
+        return Setting(beta, counts=frozenset(n for n in self.choices if not isinstance(n, int)))
 
     def _transition(self) -> Transition:
         clock = Clock(self._leading())
@@ -208,10 +217,14 @@ class Signature:
 
     def _doubts(self, feature: Callable[[Signature], Any]) -> Provenance:
         def matters() -> bool | None:
-            if self._of_many_paths:  # a twin always ends up as a step of degree 0
-                return None if 0 in self.degrees else False
-            rival = self._rival() if self._rival else self
-            return rival != self and feature(rival) != feature(self)
+            if self._rivals is None or 0 not in self.degrees:  # a twin ends up with degree 0
+                return False
+            rivals = self._rivals()
+            return (
+                None
+                if rivals is None
+                else any(r != self and feature(r) != feature(self) for r in rivals)
+            )
 
         return twins(self._counting, matters)
 

@@ -25,6 +25,7 @@ from .parts import (
     resolved,
     used,
 )
+from .powers import Held, replaced
 
 
 def is_negative(term: Any) -> bool:
@@ -106,6 +107,9 @@ class _Printer(StrPrinter):
             return super().parenthesize(item, level, strict)
         return f"({self._print(item)})" if own <= level else self._print(item)
 
+    def _print_Held(self, held: Held) -> str:
+        return self.parenthesize(held.args[0], PRECEDENCE["Pow"])
+
     def _print_Part(self, part: Part) -> str:
         return self._print(self.groups[part]) if part in self.groups else part.name
 
@@ -160,6 +164,8 @@ def factor_rank(factor: Any) -> tuple[Any, ...]:
     late = [DELTA, symbols.gamma_U, QUEUE, symbols.r, symbols.x]
     if base.is_Number or isinstance(base, sympy.factorial):
         return -1, ""
+    if isinstance(base, Held) and exponent.is_Rational and not base.has(symbols.x):
+        return 1 + late.index(QUEUE), ""
     if base.is_Symbol:
         return (1 + late.index(base), "") if base in late else (0, base.name.swapcase())
     if base is sympy.E:
@@ -180,7 +186,7 @@ def as_text(content: Content) -> str:
     inline, groups = arranged(content, lambda _: False)
     at_a_number = content.support is not None and content.support.at.is_number
     body = content.whole() if at_a_number else content.body
-    return str(_Printer(groups).doprint(written_out(body.xreplace(inline))))
+    return str(_Printer(groups).doprint(written_out(replaced(body, inline))))
 
 
 def as_lines(content: Content) -> list[str]:
@@ -189,14 +195,14 @@ def as_lines(content: Content) -> list[str]:
     printer = _Printer({part: kept[part] for part in GROUPS if part in kept})
 
     def show(expr: Any) -> str:
-        return str(printer.doprint(written_out(expr.xreplace(inline))))
+        return str(printer.doprint(written_out(replaced(expr, inline))))
 
     lines = [show(content.body)]
     if support := content.support:
         at = show(support.at)
         bounded = support.end is not sympy.oo
         lines[0] += f"   for 0 <= {at} < {show(support.end)}" if bounded else f"   for {at} >= 0"
-    named = used(content.whole().xreplace(inline), kept)
+    named = used(replaced(content.whole(), inline), kept)
     return lines + [
         f"{part} = {show(value)}" for part, value in named.items() if part not in GROUPS
     ]

@@ -73,10 +73,15 @@ def law(law: Law, *, ax: Any = None, **style: Any) -> Any:
     else:
         numpy = require("numpy", "plot")
         points = numpy.union1d(numpy.linspace(0, high, 150), numpy.linspace(low, high, 150))
+        points = points[points < float(law.support.sup) * (1 - 1e-3)]
         density = law.pdf().evaluate(x=points)
-        ax.plot(points, density, **style)
-        if density[-1] > 4 * (usual := density[points <= law.quantile(0.75)].max()):
-            ax.set_ylim(top=4 * usual)  # the density has a pole at the end of its support
+        (line,) = ax.plot(points, density, **style)
+        usual = density[points <= min(law.quantile(0.75), 0.98 * points[-1])].max()
+        if density[-1] > 4 * usual:  # the density has a pole at the end of its support
+            ax.set_ylim(top=4 * usual)
+        if (unseen := float(law.sf(points[-1]))) > 0.02:
+            note = f"{unseen:.0%} of the mass is\nat the right end"
+            ax.text(0.05, 0.95, note, va="top", color=line.get_color(), transform=ax.transAxes)
     ax.set_ylim(bottom=0)
     ax.set(xlabel="$x$", ylabel="probability" if isinstance(law, PointMass) else "density")
     return ax

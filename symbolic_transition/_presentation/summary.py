@@ -10,6 +10,7 @@ import sympy
 from .. import __version__
 from .._api.analysis import Analysis
 from .._api.path import CutPath, Path
+from .._errors import TooLarge
 from .._evidence.estimate import ClockEstimate, Estimate
 from .._formulas.formula import Formula
 from .._formulas.numbers import digits
@@ -57,7 +58,11 @@ def exact(analysis: Analysis, beta: Any, values: Mapping[str, Any], most: float)
             law = analysis.law(at).subs(values)
             entry |= {"pdf": _formula(law.pdf(), most), "sf": _formula(law.sf(), most)}
         regimes[name] = {"range": _range(analysis, at), **entry}
-    clock = analysis.clock
+    needed = list(regimes) != [Regime.SUPERCRITICAL]
+    try:
+        clock = (analysis if needed else analysis._briefly()).clock
+    except TooLarge:
+        return {"clock_mean": None, "regimes": regimes}
     return {"clock_mean": str(clock.mean()), "clock_status": clock.status, "regimes": regimes}
 
 
@@ -103,6 +108,8 @@ def result_lines(data: Data) -> Iterator[str]:
     if sample := data.get("estimate"):
         yield f"E[S] is about {sample['text']}"
         yield from sample["notes"]
+    elif data["clock_mean"] is None:
+        yield "E[S] is left out: it is costly here, and this regime does not need it."
     else:
         mean = sympy.Rational(data["clock_mean"]) if len(data["clock_mean"]) < 4000 else None
         rough = f"   (about {float(mean):.6g})" if mean is not None and mean.q > 1000 else ""

@@ -11,6 +11,7 @@ import sympy
 from ... import symbols
 from ..content import Content
 from ..parts import GROUPS, QUEUE, Part, used
+from ..powers import replaced
 from ..setting import Setting
 from ..text import arranged, is_always_named, term_count, written_out
 from .lines import INDENT, Piece, broken, joined
@@ -80,6 +81,10 @@ def _best(
     """All written out if that is short; else with θ and μ named; else with a table."""
     values = setting.values if setting else {}
     others = [s for e in (content.point, *values, *values.values()) for s in e.free_symbols]
+    if setting:  # all that the statement shows must be told apart
+        words = " ".join([content.left, *(p for p in content.remark if isinstance(p, str))])
+        others += [symbols.r, symbols.beta] if setting.beta.d_star else []
+        others += map(sympy.Symbol, re.findall(r"<([TSXEPAQfp]|tau)>", words))
     names = Names(changes, [*content.free_symbols(), *others])
     plans = [(False, math.inf, 1), (True, math.inf, 8)] if term_count(content) <= 60 else []
     tried = []
@@ -125,7 +130,7 @@ class _Page:
         rows = [_Row(line, _height(line)) for line in broken(pieces, self.room)]
 
         support = self.content.support
-        shown = sympy.Tuple(body, *((support.end.xreplace(self.inline),) if support else ()))
+        shown = sympy.Tuple(body, *((replaced(support.end, self.inline),) if support else ()))
         shown = sympy.Tuple(shown, *self.tables.definitions.values())
         needed = list(used(shown, self.parts).items())
         if not any("prime" in part.name for part in self.parts):
@@ -145,7 +150,7 @@ class _Page:
         return rows + self.where(texts) + tables
 
     def prepared(self, expr: Any) -> Any:
-        return written_out(self.tables.rewritten(expr.xreplace(self.inline)))
+        return written_out(self.tables.rewritten(replaced(expr, self.inline)))
 
     def value(self, expr: Any) -> Pieces:
         return self.printer.number(expr) if expr.is_Rational else self.printer.display(expr)
@@ -174,15 +179,18 @@ class _Page:
         self.longest = max(self.longest, len(lines))
         return [_Row(line, _height(line)) for line in lines]
 
-    def left(self, setting: Setting) -> Pieces:
+    def filled(self, template: str) -> str:
         def name(match: re.Match[str]) -> str:
             if match[1] == "at":
                 return joined(self.printer.inline(self.content.point))
             return self.names[match[1]]
 
+        return re.sub(r"<(\w+)>", name, template)
+
+    def left(self, setting: Setting) -> Pieces:
         rough = self.content.leading and symbols.r in setting.values
         relation = r"\approx" if rough else self.content.relation
-        left = re.sub(r"<(\w+)>", name, self.content.left)
+        left = self.filled(self.content.left)
         return [Piece(f"{left} {relation}")] if left else []
 
     def with_error(self, body: Any, pieces: Pieces) -> Pieces:
@@ -194,20 +202,30 @@ class _Page:
 
     def conditions(self, setting: Setting | None, warning: str, error: bool) -> list[str]:
         def show(expr: Any) -> str:
-            return joined(self.printer.inline(expr.xreplace(self.inline)))
+            return joined(self.printer.inline(replaced(expr, self.inline)))
 
         found = []
         if support := self.content.support:
             at = show(support.at)
             bounded = support.end is not sympy.oo
-            found.append(rf"0 \le {at} < {show(support.end)}" if bounded else rf"{at} \ge 0")
+            if support.at.is_number:
+                found += [
+                    f"{at} < {show(support.end)}",
+                    rf"\text{{and }} {support.after} \text{{ otherwise}}",
+                ]
+            else:
+                found.append(rf"0 \le {at} < {show(support.end)}" if bounded else rf"{at} \ge 0")
         if setting:
             if (condition := setting.beta.condition()) is not sympy.true:
                 found.append(show(condition))
             fixed = [
                 (s, v) for s, v in setting.values.items() if s not in (symbols.x, symbols.beta)
             ]
-            found += [f"{self.names.of(s)} = {show(v)}" for s, v in fixed]
+            found += [f"{self.names.of(s)} = {_short(show(v))}" for s, v in fixed]
+            if remark := self.content.remark:
+                found.append(
+                    "".join(self.filled(p) if isinstance(p, str) else show(p) for p in remark)
+                )
             if error or self.content.relation == r"\to":
                 found.append(rf"{self.names['r']} \to \infty")
             if warning:
@@ -244,6 +262,14 @@ class _Page:
             factor, rest = value, 1
         self.parts[name] = factor
         return name * rest
+
+
+def _short(value: str) -> str:
+    """A round number such as 3000000 with a power of ten."""
+    if round_number := re.fullmatch(r"(\d*[1-9])(0{5,})", value):
+        factor = "" if round_number[1] == "1" else rf"{round_number[1]} \cdot "
+        return f"{factor}10^{{{len(round_number[2])}}}"
+    return value
 
 
 def _height(line: str) -> float:

@@ -36,7 +36,7 @@ _OPERATORS = {
     **dict.fromkeys(["=", "<", ">", r"\le", r"\ge", r"\approx"], (0.78, 0.56)),
     r"\cdot": (0.28, 0.45),
     r"\mid": (0.28, 0.56),
-    r"\to": (1.0, 0.56),
+    **dict.fromkeys([r"\to", r"\Rightarrow"], (1.0, 0.56)),
 }
 
 

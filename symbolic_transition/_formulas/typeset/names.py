@@ -10,7 +10,7 @@ from ..parts import Part
 
 _GREEK = ("beta", "theta", "kappa", "mu", "Lambda", "tau")
 _DEFAULTS = {
-    **{name: name for name in "BcrgxTSFCNAQfpamkjt"},
+    **{name: name for name in "BcrgxXTSFCNAQfpamkjt"},
     **{name: "\\" + name for name in _GREEK},
     "E": r"\mathrm{E}",
     "P": r"\mathrm{P}",
@@ -38,6 +38,7 @@ class Names:
                     f"The new name of {name} must be math-mode LaTeX for one symbol, with balanced "
                     rf"braces and no $, such as r'\lambda_1'; not {tex!r}."
                 )
+        chosen = {name: _enclosed(tex) for name, tex in chosen.items()}
         self._symbols = {name: chosen.get(name) or _default(name) for name in present}
         taken = list(self._symbols.values())
         if twice := next((tex for tex in taken if taken.count(tex) > 1), None):
@@ -75,6 +76,14 @@ def _default(name: str) -> str:
     if not _PLAIN.fullmatch(name):
         raise ValueError(f"The symbol {name!r} has no LaTeX form. Give one with names={{...}}.")
     return str(sympy.latex(sympy.Symbol(name)))
+
+
+def _enclosed(tex: str) -> str:
+    """A sum in brackets, so that it can stand where one symbol did."""
+    outside, count = tex, 1
+    while count:
+        outside, count = re.subn(r"[_^]\{[^{}]*\}|[_^][+-]|\([^()]*\)", "", outside)
+    return f"({tex})" if re.search(r"[+-]", outside) else tex
 
 
 def _is_well_formed(tex: Any) -> bool:

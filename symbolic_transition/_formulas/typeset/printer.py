@@ -8,6 +8,7 @@ import sympy
 from ... import symbols
 from ..numbers import digits
 from ..parts import DELTA, QUEUE, Definitions, Part, Ratio, Terms
+from ..powers import Held
 from ..text import factor_rank, is_negative, ordered_terms
 from .lines import Piece, joined
 from .metrics import width
@@ -200,6 +201,7 @@ class Printer:
         return [Piece(str(sympy.latex(expr)))]  # only a value that the user put in, such as pi
 
     def _power(self, base: Any, exponent: Any, depth: int, inline: bool) -> Pieces:
+        base = base.args[0] if isinstance(base, Held) else base
         if base is sympy.E:
             pieces = [Piece("e")]
         elif base.is_Integer and base > 0:

@@ -21,19 +21,23 @@ _SMALL = 0.86  # \footnotesize against the text, for widths
 
 
 class _Labels:
-    """The nodes' names if all fit in ``room``; else u_i and v_i, with a legend."""
+    """The nodes' names. One that is wider than ``room`` becomes ⟨1⟩, and goes in a legend."""
 
     def __init__(self, graph: InterferenceGraph, room: float, sides: str = "uv") -> None:
         nodes = {side: graph.U if side == "u" else graph.V for side in sides}
-        widths = {s: _SMALL * max(map(escape.width, nodes[s]), default=0) for s in sides}
-        self.tex = {(s, n): escape.name(n) for s in sides for n in nodes[s]}
-        self.legend = ""
-        if max(widths.values()) > room:
-            short = {(s, n): f"${s}_{{{i}}}$" for s in sides for i, n in enumerate(nodes[s], 1)}
-            entries = [f"{short[key]}:~{escape.text(key[1])}" for key in short]
-            self.legend = "\n\\par{\\footnotesize\\raggedright " + "; ".join(entries) + "\\par}"
-            self.tex, widths = short, {s: 10.0 + 4 * len(str(len(nodes[s]))) for s in sides}
-        self.width = sum(widths.values())
+        self.tex: dict[tuple[str, Node], str] = {}
+        self.width = 0.0  # of the widest label
+        entries: list[str] = []
+        for side in sides:
+            for node in nodes[side]:
+                label, size = escape.name(node), _SMALL * escape.width(node)
+                if size > room:
+                    mark = str(len(entries) + 1)
+                    entries.append(rf"$\langle{mark}\rangle$~{label}")
+                    label, size = rf"$\langle{mark}\rangle$", 8 + 5 * len(mark)
+                self.tex[side, node], self.width = label, max(self.width, size)
+        listing = "; ".join(entries)
+        self.legend = f"\n\\par{{\\footnotesize\\raggedright {listing}\\par}}" if entries else ""
 
 
 def graph(graph: Any, width: float = 360) -> str:

@@ -9,6 +9,7 @@ from ..._api.analysis import Analysis
 from ..._errors import TooLarge
 from ..._formulas.formula import Formula
 from ..._formulas.regime import Regime
+from ..._formulas.signature import Signature
 from ..._formulas.text import term_count
 from ..._formulas.typeset.layout import checked_width
 from ..summary import betas
@@ -17,7 +18,6 @@ from . import escape, figures, tables
 _MOST_TERMS = 80
 _MOST_CHARACTERS = 1800  # of LaTeX, in one formula
 _MOST_PANELS = 12
-_PATH_BUDGET = 3e6
 _SAMPLED_EDGES = 5e6  # the work of an estimate
 
 _PREAMBLE = r"""\documentclass[11pt]{article}
@@ -100,6 +100,9 @@ class _Writer:
         for regime, at in self.betas.items():
             yield rf"\section*{{The {regime} regime}}"
             yield from self.shown({f"the {regime} mean": a.mean(at).subs(self.values)}, "The mean:")
+            if "the subcritical mean" in self.left_out and regime == Regime.SUBCRITICAL:
+                fork = Signature([(a.d_star, 1)]).mean(at).subs(self.values).latex(self.width)
+                yield f"Its leading term is the mean of $S$ times \\[{fork}.\\]"
             if a.d_star:
                 law = a.law(at).subs(self.values)
                 shown = {f"the {regime} law": law.sf(), f"the {regime} density": law.pdf()}
@@ -117,7 +120,7 @@ class _Writer:
 
     def paths(self) -> Iterator[str]:
         a = self.a
-        brief = Analysis(a.graph, a.counting, min(a._budget, _PATH_BUDGET), a._progress)
+        brief = a._briefly()
         yield r"\section*{The paths}"
         try:
             yield f"The number of admissible paths is {tables.number(brief.count_paths(), 20)}."
@@ -156,9 +159,10 @@ class _Writer:
 
     def shown(self, formulas: Mapping[str, Formula], intro: str = "") -> Iterator[str]:
         """Statements of results that share a status, then that status."""
-        lines = []
+        lines: list[str] = []
         for title, formula in formulas.items():
             short = term_count(formula._content) <= _MOST_TERMS
+            short &= not any("{array}" in line for line in lines)  # one table is enough
             if short and len(statement := formula.statement(self.width)) <= _MOST_CHARACTERS:
                 lines.append(statement)
             else:
