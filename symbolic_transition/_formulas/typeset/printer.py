@@ -202,6 +202,8 @@ class Printer:
 
     def _power(self, base: Any, exponent: Any, depth: int, inline: bool) -> Pieces:
         base = base.args[0] if isinstance(base, Held) else base
+        if base.is_Rational and width(f"{digits(base.p)}/{digits(base.q)}") > 0.6 * self.room:
+            base = self._named(base)
         if base is sympy.E:
             pieces = [Piece("e")]
         elif base.is_Integer and base > 0:
