@@ -23,8 +23,8 @@ import kinds
 
 import symbolic_transition as st
 
-DEFAULT = """forks-16 forks-200 hub-16 hub-60 hub-200 chain-12 chain-40 ring-12 ring-40 grid-12
-grid-20 grid-30 grid-50 torus-20 sparse-60 sparse-100 geometric-2000"""
+DEFAULT = """forks-8 chain-4 forks-16 forks-200 hub-16 hub-60 hub-200 chain-12 chain-40 ring-12
+ring-40 grid-12 grid-20 grid-30 grid-50 torus-20 sparse-60 sparse-100 geometric-2000"""
 METHODS = ("ours", "storm", "listing")
 
 
