@@ -23,6 +23,7 @@ GRAPHS = {
     "awkward": AWKWARD,
     "no edge": {"v": []},
     "degree 1": st.InterferenceGraph({1: [1], 2: [2]}, extra_U=[3]),
+    "long names": {k: [f"a node with a long name, {k}.{i}" for i in range(9)] for k in range(12)},
     "twins": st.graphs.complete(3, 4),
     "cycle": st.graphs.cycle(24),
     "12 forks": st.graphs.disjoint_forks(12, 3),

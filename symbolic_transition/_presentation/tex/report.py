@@ -17,6 +17,7 @@ from . import escape, figures, tables
 
 _MOST_TERMS = 80
 _MOST_CHARACTERS = 1800  # of LaTeX, in one formula
+_DIGITS_IN_BLOCKS = re.compile(r"\d{12} \\cdot 10\^")
 _MOST_PANELS = 12
 _SAMPLED_EDGES = 5e6  # the work of an estimate
 
@@ -95,8 +96,8 @@ class _Writer:
             self.betas = {k: at for k, at in self.betas.items() if k == Regime.SUPERCRITICAL}
         else:
             yield from self.shown({"the mean of $S$": clock.mean(), "the law of $S$": clock.sf()})
-            if "the mean of $S$" in self.left_out:
-                yield f"The mean of $S$ is {tables.number(clock.mean().expr)}."
+            if clock.mean().expr.q > 1000:
+                yield f"The mean of $S$ is {tables.number(clock.mean().expr, 1)}."
         for regime, at in self.betas.items():
             yield rf"\section*{{The {regime} regime}}"
             yield from self.shown({f"the {regime} mean": a.mean(at).subs(self.values)}, "The mean:")
@@ -163,7 +164,8 @@ class _Writer:
         for title, formula in formulas.items():
             short = term_count(formula._content) <= _MOST_TERMS
             short &= not any("{array}" in line for line in lines)  # one table is enough
-            if short and len(statement := formula.statement(self.width)) <= _MOST_CHARACTERS:
+            statement = formula.statement(self.width) if short else ""
+            if 0 < len(statement) <= _MOST_CHARACTERS and not _DIGITS_IN_BLOCKS.search(statement):
                 lines.append(statement)
             else:
                 self.left_out.append(title)

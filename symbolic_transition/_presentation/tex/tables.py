@@ -14,7 +14,7 @@ from ..walk import forks_in_turn
 from . import escape
 
 _GAP = 12  # between columns
-_MOST_IN_A_CELL = 12
+_LINES = 30
 
 
 def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
@@ -25,21 +25,36 @@ def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
     if not isinstance(path, Path | CutPath):
         raise ValueError("A table of steps needs a path, such as a.sample_path(seed=0).")
     turns = list(islice(forks_in_turn(path), whole(most, "most", 1)))
-    rows = []
-    for k, (v, fork) in enumerate(turns, 1):
-        d, n = path._steps[k - 1].degree, path._steps[k - 1].choices
-        names = [escape.name(u) for u in fork[:_MOST_IN_A_CELL]]
-        listing = ", ".join(names + [r"\dots"] * (len(fork) > _MOST_IN_A_CELL)) or "--"
-        degree = rf"\textbf{{{d}}}" if d == path._analysis.d_star else str(d)
-        rows.append([str(k), degree, str(n), escape.name(v), listing])
-    shown = path._steps[: len(rows)]
+    shown = path._steps[: len(turns)]
     digits = len(str(max((max(s.degree, s.choices) for s in shown), default=0)))
     room = checked_width(width) - 4 * _GAP - 3 * max(13, 6.4 * digits) - 2
     node = min(room / 2, max([26, *(escape.width(v) for v, _ in turns)]))
-    longest = max([24, *(escape.width(", ".join(map(str, fork))) for _, fork in turns)])
+    longest = max([24, *(escape.width(", ".join(map(str, fork[:50]))) for _, fork in turns)])
     widths = [node, min(room - node, longest)]
+    lines = max(1, _LINES // max(1, len(turns)))  # for each row, so that the table fits a page
+    rows = []
+    for k, ((v, fork), step) in enumerate(zip(turns, shown, strict=True), 1):
+        leading = step.degree == path._analysis.d_star
+        degree = rf"\textbf{{{step.degree}}}" if leading else str(step.degree)
+        listing = _listing(fork, widths[1], lines)
+        rows.append([str(k), degree, str(step.choices), escape.name(v), listing])
     head = ["$k$", "$d_k$", "$n_k$", "node", "fork"]
-    return _table(head, rows, widths, len(path.order) - len(rows), "steps")
+    return _table(head, rows, widths, len(path.order) - len(rows), "step")
+
+
+def _listing(nodes: Sequence[Any], room: float, lines: int) -> str:
+    """As many names as fit in about this many lines, and at least one."""
+    names: list[str] = []
+    left = room
+    for node in nodes:
+        size = escape.width(node) + 5
+        if names and size > left + 5:
+            lines, left = lines - 1, room
+        lines, left = lines - int(size // (room + 6)), left - size
+        if names and lines < 1:
+            return ", ".join(names) + r"~\dots"
+        names.append(escape.name(node))
+    return ", ".join(names) or "--"
 
 
 def signatures(analysis: Analysis, width: float = 360, *, most: int = 8) -> str:
@@ -63,7 +78,7 @@ def signatures(analysis: Analysis, width: float = 360, *, most: int = 8) -> str:
         rows.append([number(probability), number(mean), listing])
         widest = max(widest, escape.width(signature))
     head = ["probability", r"mean of $S$", "$(d_k, n_k)$"]
-    return _table(head, rows, [min(room, widest)], len(found) - len(rows), "signatures")
+    return _table(head, rows, [min(room, widest)], len(found) - len(rows), "signature")
 
 
 def number(value: Any, digits: int = 10) -> str:
@@ -89,6 +104,7 @@ def _table(
         for row in [head, *rows]
     ]
     if more:
-        lines.append(rf"\multicolumn{{{len(head)}}}{{@{{}}l}}{{and {more:,} more {what}}} \\")
+        rest = f"and {more:,} more {what}{'s' * (more > 1)}"
+        lines.append(rf"\multicolumn{{{len(head)}}}{{@{{}}l}}{{{rest}}} \\")
     body = [r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule"]
     return "\n".join([rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", *body, r"\end{tabular}"])
