@@ -1,4 +1,4 @@
-"""Progress bars, and files that are written whole or not at all."""
+"""Progress bars, names fit for a terminal, and files that are written whole or not at all."""
 
 import os
 import shutil
@@ -23,6 +23,11 @@ def progress_bar(label: str, total: int | None, unit: str, show: bool | None = N
     return tqdm(
         desc=label, total=total, unit=unit, unit_scale=True, delay=1, leave=False, disable=hidden
     )
+
+
+def printable(name: Any) -> str:
+    """A name as text, quoted and escaped if it holds a control character."""
+    return str(name) if str(name).isprintable() else repr(name)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from .._graph.interference import InterferenceGraph
+from .._output import printable
 from .._readers import FORMATS, Limits, read_graph, read_graphs
 
 Command = Callable[..., Any]
@@ -90,7 +91,7 @@ def describe(graph: InterferenceGraph) -> list[str]:
 
 
 def _side(nodes: tuple[Any, ...]) -> str:
-    names = [str(node) if str(node).isprintable() else repr(node) for node in nodes[:4]]
+    names = [printable(node) for node in nodes[:4]]
     names = [name if len(name) <= 24 else name[:21] + "..." for name in names]
     listing = f" ({', '.join(names)}{', ...' if len(nodes) > 4 else ''})" if nodes else ""
     return f"{len(nodes)} node{'' if len(nodes) == 1 else 's'}{listing}"

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from .._output import printable
 from . import parameters
 from .graph_input import describe, graph_input
 from .many_values import ManyValues
@@ -75,7 +76,7 @@ def _lines(rows: list[dict[str, Any]]) -> Iterator[str]:
         steps = " ".join(f"({d},{n})" for d, n in zip(row["degrees"], row["choices"], strict=True))
         yield f"probability {row['probability']}"
         if "order" in row:
-            order = [name if name.isprintable() else repr(name) for name in row["order"]]
+            order = [printable(name) for name in row["order"]]
             if row["remaining"]:
                 order.append(f"then any of the {len(row['remaining'])} supercritical nodes")
             yield f"  order:      {', '.join(order)}"

@@ -13,6 +13,7 @@ from typing import Any
 from flint import fmpq_poly, fmpz, fmpz_poly
 
 from .expsum import ExpSum
+from .masks import set_bits
 
 
 class Packed:
@@ -54,10 +55,8 @@ class Packed:
     def __mul__(self, other: Packed) -> Packed:
         few, many = sorted((self.cells, other.cells), key=int.bit_count)
         cells = 0
-        while few:
-            top = few.bit_length() - 1
-            cells |= many << top
-            few ^= 1 << top
+        for cell in set_bits(few):
+            cells |= many << cell
         return Packed(self.tops * other.tops, self.bottom * other.bottom, cells, self.stride)
 
     def solved(self, n: int) -> Packed:
@@ -88,10 +87,8 @@ class Packed:
         for j in range(self.cells.bit_length() // stride, -1, -1):
             fresh = (self.cells >> j * stride) & ((1 << stride) - 1) & ~seen
             seen |= fresh
-            while fresh:
-                k = fresh.bit_length() - 1
+            for k in set_bits(fresh):
                 degrees[k] = j
-                fresh ^= 1 << k
         return degrees
 
     def unpacked(self) -> ExpSum:

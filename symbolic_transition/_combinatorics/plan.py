@@ -15,6 +15,7 @@ from typing import Any
 
 from .budget import Meter
 from .greedy import Forks
+from .masks import set_bits
 from .shapes import Key, Shape, components
 
 Parts = tuple[int, ...]  # the states that run side by side, by number
@@ -83,15 +84,6 @@ def _without_unions(forks: Forks, d_star: int) -> Forks:
         return True
 
     return [fork for fork in forks if len(fork) == d_star or not is_union(fork)]
-
-
-def _bits(mask: int) -> list[int]:
-    found = []
-    while mask:
-        top = mask.bit_length() - 1
-        found.append(top)
-        mask ^= 1 << top
-    return found
 
 
 class _Explorer:
@@ -202,7 +194,7 @@ class _Explorer:
 
     def forks_across(self, nodes: int) -> list[int]:
         """The masks of the forks that lie partly in ``nodes``."""
-        near = {v for u in _bits(nodes) for v in self.forks_at[u]}
+        near = {v for u in set_bits(nodes) for v in self.forks_at[u]}
         found = [fork for v in near if (fork := self.masks[v]) & nodes != fork]
         self.meter.spend(2 + len(near) * self.weight / 2)
         self.meter.hold(150 + self.mask_bytes + 8 * len(found))
@@ -278,7 +270,7 @@ class _Explorer:
         Shapes cost more than they save on a graph without symmetry, so they draw on a credit:
         a twentieth of all work, and a reward for each one that pays off.
         """
-        nodes = set(_bits(state))
+        nodes = set(set_bits(state))
         inside = nodes.__contains__
         near = sorted({v for u in nodes for v in self.forks_at[u]})
         forks = [tuple(filter(inside, self.forks[v])) for v in near]
@@ -294,6 +286,6 @@ class _Explorer:
             self.shape_credit += 4 * cost
             return key, {}
         self.meter.hold(200 + 32 * sum(map(len, forks)))
-        orbits = shape.orbits([_bits(cluster[0]) for cluster in clusters])
+        orbits = shape.orbits([set_bits(cluster[0]) for cluster in clusters])
         self.shape_credit += cost * (len(clusters) - len(orbits))
         return key, orbits

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 from .._errors import TooLarge
+from .._output import printable
 from .summary import Data, fraction, heading
 
 if TYPE_CHECKING:
@@ -67,4 +68,4 @@ def _plain(value: Any) -> str | list[str]:
 def _shown(value: str | list[str]) -> str:
     if isinstance(value, str):
         return value
-    return ", ".join(name if name.isprintable() else repr(name) for name in value)
+    return ", ".join(map(printable, value))
