@@ -266,7 +266,7 @@ def test_U_is_used_or_checked(read):
         ("a,x\nb\0,x\n", r"Line 2 has the control character '.x00'"),
         (b"PK\x03\x04\x14\x00", "CSV"),
         (bytes(range(256)), "not text"),
-        (gzip.compress(b"a x\n" * 100)[:-9], "cut short"),
+        (gzip.compress(b"a x\n" * 100, mtime=0)[:-9], "cut short"),
         ("graph G {\n a -- b\n}\n", "DOT"),
     ],
 )
