@@ -13,6 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as hs
 
 import symbolic_transition as st
+from symbolic_transition._combinatorics import backward, forward
+from symbolic_transition._combinatorics.grade import Grade
 from symbolic_transition.symbols import x
 
 countings = hs.sampled_from(["forks", "nodes"])
@@ -69,13 +71,47 @@ def knotty(seed):
     return dict(enumerate(forks))
 
 
+def solve_forward(monkeypatch):
+    """Send even the smallest components, and those that fall apart, down the forward equations."""
+    monkeypatch.setattr(forward, "_FEWEST_STATES", 0)
+    monkeypatch.setattr(forward, "_MOST_JOINT_STATES", 10**6)
+    monkeypatch.setattr(forward, "_WIDEST_DIGIT", 10**6)
+    monkeypatch.setattr(backward._Solver, "solve", None)
+
+
 @pytest.mark.parametrize("counting", ["forks", "nodes"])
-def test_shortcuts_of_the_recursion_change_nothing(counting):
+def test_shortcuts_of_the_recursion_change_nothing(counting, monkeypatch):
     for seed in range(250):
         graph = knotty(seed)
         a = st.analyze(graph, counting=counting)
         expected = brute.transform(graph, a.d_star, Fraction(3, 5), counting)
         assert a.clock.laplace("3/5") == expected, seed
+        with monkeypatch.context() as patch:
+            solve_forward(patch)
+            assert st.analyze(graph, counting=counting).clock.laplace("3/5") == expected, seed
+
+
+@pytest.mark.parametrize("rates", [[2] * 12, [40, 39] * 6, [9] * 8 + [1], [1, 17, 17, 17, 1, 9]])
+def test_a_grade_has_room_for_its_worst_paths(rates):
+    """Gaps of 1 give the largest digits, and a repeated prime gap the largest denominators."""
+    grade = Grade(max(rates), len(rates) + 1, max(rates))
+    chance = grade.decaying(rates[0])
+    for i, n in enumerate([*rates[1:], 0]):
+        chance = grade.solved(chance * rates[i], n, set(rates[: i + 1]) - {n})
+    s = Fraction(3, 5)
+    terms = grade.unpacked(chance).terms()
+    found = sum(Fraction(str(a)) * math.factorial(j) / (s + k) ** (j + 1) for k, j, a in terms)
+    assert s * found == math.prod(n / (n + s) for n in rates)
+
+
+def test_a_sparse_graph_of_a_thousand_states_goes_forward_beside_a_small_component(monkeypatch):
+    graph = st.graphs.random_bipartite(60, 60, 4 / 60, seed=2)
+    forks = {v: graph.neighbors(v) for v in graph.V} | {"apart": "ab"}
+    forks = {v: list(fork) for v, fork in forks.items()}
+    flows = []
+    monkeypatch.setattr(forward, "_flow", lambda *a, f=forward._flow: flows.append(1) or f(*a))
+    assert st.analyze(forks).clock.laplace(2) == brute.transform(forks, 2, Fraction(2))
+    assert flows == [1]
 
 
 @given(brute.graphs(8, 10, least_degree=1), hs.randoms(use_true_random=False))

@@ -45,6 +45,11 @@ class Meter:
             self._bar.update(int(self.spent) - self._bar.n)
             self._next_report = min(self._budget, self.spent + _REPORT_EVERY)
 
+    def foresee(self, units: float) -> None:
+        """Check that there is room for work that is still to come."""
+        if self.spent + units > self._budget:
+            self._refuse("work")
+
     def hold(self, size: float) -> None:
         """Count bytes taken, or given back. Raises :class:`TooLarge` past the budget."""
         self._held += size

@@ -74,6 +74,11 @@ class ExpSum:
         bits = max((row.numer().height_bits() for row in self.rows[:1] + self.rows[-1:]), default=0)
         return sum(map(len, self.rows)), bits
 
+    def sum_cost(self) -> tuple[float, float]:
+        """The work of adding this to a sum, in the units of the budget, and its size in bytes."""
+        cells, bits = self.size()
+        return len(self.rows) + cells * bits / 8000, 200 * len(self.rows) + cells * (8 + bits / 16)
+
     def product_cost(self, other: ExpSum) -> float:
         """The work of a product, in the units of the budget."""
         (my_cells, my_bits), (cells, bits) = self.size(), other.size()

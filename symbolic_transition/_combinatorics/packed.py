@@ -47,6 +47,12 @@ class Packed:
         """The number of coefficients, and about how many bits each has."""
         return self.cells.bit_count(), self.bottom.bit_length()
 
+    def sum_cost(self) -> tuple[float, float]:
+        """The work of adding this to a sum, in the units of the budget, and its size in bytes."""
+        (cells, bits), length = self.size(), len(self.tops)
+        work = (cells * (1 + bits / 1000) + length / 20) / 7
+        return work, 300 + 8 * length + cells * (40 + bits / 8)
+
     def product_cost(self, other: Packed) -> float:
         """The work of a product, in the units of the budget."""
         bits = self.tops.height_bits() + other.tops.height_bits() + 64

@@ -1,0 +1,106 @@
+"""The law of a state with very many after it, by following probability from the start.
+
+If moves of rates n_i lead from the states i to one that is left at rate n, the chances of being in
+them at time t obey p′ = Σ n_i·p_i − n·p. The chance of having finished is the law. Each p holds
+only the rates met on the way. These mostly lie close together, which keeps its numbers short.
+"""
+
+from functools import cache
+from typing import Any
+
+from .budget import Meter
+from .chain import Chain, unfolded
+from .expsum import ExpSum
+from .grade import Grade
+from .masks import set_bits
+from .plan import Plan
+
+# Outside these limits the backward recursion is faster.
+_FEWEST_STATES = 300
+_MOST_JOINT_STATES = 1  # for each state of the plan
+_WIDEST_DIGIT = 2000  # bits, in the smallest grade
+
+_SHARES = 0.9, 0.99, 0.999, 1  # of the states, whose span and depth each grade covers
+
+
+def cdf(plan: Plan, start: int, meter: Meter) -> ExpSum | None:
+    """The distribution function of a state, or ``None`` if this way does not suit it."""
+    states = plan.reached([start])
+    if len(states) < _FEWEST_STATES:
+        return None
+    chain = unfolded(plan, states, _MOST_JOINT_STATES * len(states), meter)
+    if chain is None:
+        return None
+    top = max(sum(chain.moves[state][1::2]) for state in chain.order)
+    meter.borrow(len(chain.moves) * (150 + top / 4))
+    met, depths = _survey(chain)
+    spans = [rates.bit_length() - (rates & -rates).bit_length() for rates in met]
+    ranked = list(zip(sorted(spans), sorted(depths), strict=True))
+    sizes = [ranked[int(share * (len(ranked) - 1))] for share in _SHARES]
+    if Grade.bits(*sizes[0], top) > _WIDEST_DIGIT:
+        return None
+    meter.borrow(top * Grade.bits(*sizes[-1], top) / 2)
+    grades = [Grade(span, depth, top) for span, depth in dict.fromkeys(sizes)]
+    fitting = cache(
+        lambda span, depth: next(g for g in grades if span <= g.span and depth <= g.depth)
+    )
+    return _flow(chain, met, depths, list(map(fitting, spans, depths)), meter)
+
+
+def _survey(chain: Chain) -> tuple[list[int], list[int]]:
+    """For each state in order, the rates met on the way as a mask, and the most states passed."""
+    rates_before, depth_before = [0] * len(chain.moves), [0] * len(chain.moves)
+    met, depths = [], []
+    for state in chain.order:
+        moves = chain.moves[state]
+        rates, depth = rates_before[state] | 1 << sum(moves[1::2]), depth_before[state] + 1
+        met.append(rates)
+        depths.append(depth)
+        for after in moves[::2]:
+            rates_before[after] |= rates
+            if depth_before[after] < depth:
+                depth_before[after] = depth
+    return met, depths
+
+
+def _cost(moves: int, rates: int, depth: int, width: int, top: int) -> tuple[float, float]:
+    """The work for one state, in the units of the budget, and the bytes that its chance takes."""
+    bits = width * depth / 2  # for each rate
+    adding, dividing = (
+        1.5 + top / 200 + rates * (0.2 + bits / 6000),
+        rates * (1 + bits * width / 1e6),
+    )
+    return 12 + moves * adding + dividing, 300 + 8 * top + rates * (60 + bits / 6)
+
+
+def _flow(
+    chain: Chain, met: list[int], depths: list[int], grades: list[Grade], meter: Meter
+) -> ExpSum:
+    """Pass each state's chance on to those that follow it."""
+    cost, listed = cache(_cost), cache(set_bits)
+    costs = [
+        cost(len(chain.moves[state]) // 2, rates.bit_count(), depth, grade.width, grade.top)
+        for state, rates, depth, grade in zip(chain.order, met, depths, grades, strict=True)
+    ]
+    meter.foresee(sum(work for work, _ in costs))
+    mean_size = sum(size for _, size in costs) / len(costs)
+    inflows: dict[Grade, dict[int, Any]] = {grade: {} for grade in grades}
+    for state, rates_met, grade, (work, _) in zip(chain.order, met, grades, costs, strict=True):
+        moves, inflow = chain.moves[state], inflows[grade]
+        meter.spend(work)
+        meter.borrow(sum(map(len, inflows.values())) * mean_size)
+        given = inflow.pop(state, None)
+        for smaller, waiting in inflows.items():
+            if state in waiting:
+                more = grade.converted(waiting.pop(state), smaller)
+                given = more if given is None else given + more
+        n = sum(moves[1::2])
+        if given is None:
+            chance = grade.decaying(n)
+        else:
+            chance = grade.solved(given, n, listed(rates_met ^ 1 << n))
+        for after, rate in zip(moves[::2], moves[1::2], strict=True):
+            flow = chance if rate == 1 else chance * rate
+            before = inflow.get(after)
+            inflow[after] = flow if before is None else before + flow
+    return grade.unpacked(chance)
