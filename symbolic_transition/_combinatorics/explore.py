@@ -120,9 +120,11 @@ class _Explorer:
             weight = rate if orbits is None else rate * orbits.get(i, 0)
             if not weight:
                 continue
-            guess = state & spared
-            left = settled.get(guess, guess)
-            number = known.get(left)
+            left = guess = state & spared
+            number = known.get(guess)
+            if number is None and guess in settled:
+                left = settled[guess]
+                number = known.get(left)
             if number is None:
                 left, touched = self.cascade(state, nodes)
                 if left != guess:
@@ -181,11 +183,13 @@ class _Explorer:
         fresh = [f for f in touched if (f & left).bit_count() == self.d_star]
         if not self.merge:
             return self.joined(kept, [f & left for f in fresh for _ in range(self.masks_count[f])])
-        racing = []
+        masks, racing = self.masks, []
         for rest in {f & left for f in fresh}:
-            others = self.forks_at[rest.bit_length() - 1]
-            if all(self.masks[v] in fresh for v in others if self.masks[v] & left == rest):
-                racing.append(rest)  # else it is the twin of a fork that races already
+            for v in self.forks_at[rest.bit_length() - 1]:
+                if masks[v] & left == rest and masks[v] not in touched:
+                    break  # the twin of a fork that races already
+            else:
+                racing.append(rest)
         return self.joined(kept, racing)
 
     @staticmethod

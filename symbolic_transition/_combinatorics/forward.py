@@ -21,6 +21,7 @@ _MOST_JOINT_STATES = 1  # for each state of the plan
 _WIDEST_DIGIT = 2000  # bits, in the smallest grade
 
 _SHARES = 0.9, 0.99, 0.999, 1  # of the states, whose span and depth each grade covers
+_LONGEST_WAIT = 20  # chances that wait to be summed: one late sum suits the cache, but holds memory
 
 
 def cdf(plan: Plan, start: int, meter: Meter) -> ExpSum | None:
@@ -84,23 +85,38 @@ def _flow(
     ]
     meter.foresee(sum(work for work, _ in costs))
     mean_size = sum(size for _, size in costs) / len(costs)
-    inflows: dict[Grade, dict[int, Any]] = {grade: {} for grade in grades}
+    inflows: dict[Grade, dict[int, list[Any]]] = {grade: {} for grade in grades}
     for state, rates_met, grade, (work, _) in zip(chain.order, met, grades, costs, strict=True):
-        moves, inflow = chain.moves[state], inflows[grade]
         meter.spend(work)
         meter.borrow(sum(map(len, inflows.values())) * mean_size)
-        given = inflow.pop(state, None)
-        for smaller, waiting in inflows.items():
+        given = None
+        for source, waiting in inflows.items():
             if state in waiting:
-                more = grade.converted(waiting.pop(state), smaller)
+                more = grade.converted(_total(waiting.pop(state)), source)
                 given = more if given is None else given + more
+        moves, inflow = chain.moves[state], inflows[grade]
         n = sum(moves[1::2])
         if given is None:
             chance = grade.decaying(n)
         else:
             chance = grade.solved(given, n, listed(rates_met ^ 1 << n))
         for after, rate in zip(moves[::2], moves[1::2], strict=True):
-            flow = chance if rate == 1 else chance * rate
-            before = inflow.get(after)
-            inflow[after] = flow if before is None else before + flow
+            terms = inflow.get(after)
+            if terms is None:
+                inflow[after] = [chance, rate]
+            elif len(terms) < 2 * _LONGEST_WAIT:
+                terms += chance, rate
+            else:
+                inflow[after] = [_total(terms), 1, chance, rate]
     return grade.unpacked(chance)
+
+
+def _total(terms: list[Any]) -> Any:
+    """The sum over a list of chance, rate, chance, rate, ..., with one product for each rate."""
+    sums: dict[int, Any] = {}
+    for chance, rate in zip(terms[::2], terms[1::2], strict=True):
+        sums[rate] = sums[rate] + chance if rate in sums else chance
+    total = sums.pop(1, None)
+    for rate, part in sums.items():
+        total = part * rate if total is None else total + part * rate
+    return total

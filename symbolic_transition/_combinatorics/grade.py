@@ -62,6 +62,8 @@ class Grade:
 
     def converted(self, function: Any, smaller: Grade) -> Any:
         """The same function, from a grade of no more span and depth."""
+        if smaller is self:
+            return function
         blocks = []
         for block in function.coeffs():
             wide = 0
