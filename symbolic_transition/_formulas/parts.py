@@ -19,6 +19,7 @@ from .. import symbols
 from .._combinatorics.expsum import ExpSum
 from .numbers import to_flint, to_sympy
 from .powers import Held, is_costly, power, replaced
+from .quick import product, raised, rebuilt, total
 
 Definitions = Mapping["Part", sympy.Expr]  # each uses only the parts before it
 
@@ -88,7 +89,7 @@ class Ratio(sympy.Expr):
     is_commutative = True
 
     def __new__(cls, top: Any, bottom: Any) -> Any:
-        quotient = top / bottom
+        quotient = product(top, raised(bottom, -1))
         return quotient if quotient.is_Rational else super().__new__(cls, top, bottom)
 
 
@@ -119,7 +120,7 @@ class Node(sympy.Expr):
     def written_out(self, add: Callable[..., sympy.Expr]) -> sympy.Expr:
         """All the terms, joined by ``add`` if this is a sum."""
         terms = [self.term(*row) for row in self.rows()]
-        return sympy.Mul(*terms) if self.is_product else add(*terms)
+        return product(*terms) if self.is_product else add(*terms)
 
 
 class Series(Node):
@@ -127,16 +128,16 @@ class Series(Node):
 
     def term(self, k: Any, j: Any, a: Any) -> sympy.Expr:
         _, scale, t, base, rate, shift = self.args
-        return sympy.Mul(a, scale, t**j, power(base, k * rate + shift))
+        return product(a, scale, raised(t, j), power(base, total(product(k, rate), shift)))
 
     def ball(self, *arguments: Any) -> Any:
         scale, t, base, rate, shift = arguments
         log = 1 if self.args[3] is sympy.E else base.log()
         z = (log * rate).exp()
-        total = arb()
+        value = arb()
         for j, row in self.args[0].ball_rows():
-            total += row(z) * t**j if j else row(z)
-        return total * scale * (log * shift).exp()
+            value += row(z) * t**j if j else row(z)
+        return value * scale * (log * shift).exp()
 
 
 class Slope(Series):
@@ -171,7 +172,7 @@ class Transform(Node):
 
     def term(self, k: Any, j: Any, a: Any) -> sympy.Expr:
         _, p, q = self.args
-        return sympy.Mul(a, sympy.factorial(j), p**j, (k * p + q) ** (-j - 1))
+        return product(a, sympy.factorial(j), raised(p, j), raised(total(product(k, p), q), -j - 1))
 
     def ball(self, *arguments: Any) -> Any:
         p, q = arguments
@@ -199,7 +200,8 @@ class Factors(Node):
 
     def term(self, k: Any, j: Any, a: Any) -> sympy.Expr:
         _, p, q = self.args
-        return Ratio(k * p, k * p + q) ** a
+        top = product(k, p)
+        return Ratio(top, total(top, q)) ** a
 
     def ball(self, *arguments: Any) -> Any:
         p, q = arguments
@@ -243,14 +245,14 @@ def plain(expr: Any, definitions: Definitions) -> Any:
                 # Arguments that hold a long sum go in last: sympy would study them in every term.
                 args = [a if {write(a)} & (bulky | frozen) else write(a) for a in e.args]
                 out = e.func(*args)
-                done[e] = write(out.written_out(sympy.Add) if isinstance(out, Node) else out)
+                done[e] = write(out.written_out(total) if isinstance(out, Node) else out)
                 if len(e) > 12:
                     bulky.add(done[e])
             else:
                 args = [write(a) for a in e.args]
                 heavy = not bulky.isdisjoint(args)
                 if isinstance(e, Ratio):
-                    done[e] = args[0] / args[1]
+                    done[e] = product(args[0], raised(args[1], -1))
                 elif (e.is_Pow and is_costly(*args)) or not frozen.isdisjoint(args):
                     options = {} if isinstance(e, ExprCondPair) else {"evaluate": False}
                     frozen.add(done.setdefault(e, e.func(*args, **options)))
@@ -259,7 +261,7 @@ def plain(expr: Any, definitions: Definitions) -> Any:
                 elif heavy and isinstance(e, sympy.Pow | sympy.log | sympy.Rel | sympy.Piecewise):
                     done[e] = e.func(*args, evaluate=False)
                 else:
-                    done[e] = e.func(*args)
+                    done[e] = rebuilt(e, args)
                 if heavy:
                     bulky.add(done[e])
         return done[e]

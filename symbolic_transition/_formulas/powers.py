@@ -9,6 +9,8 @@ from typing import Any
 
 import sympy
 
+from .quick import raised
+
 _PRINTED_BITS = 1000  # the longest power that is multiplied out for print
 _PLAIN_BITS = 20_000  # the same, for plain sympy
 
@@ -28,7 +30,7 @@ def power(base: Any, exponent: Any) -> Any:
     base = base.args[0] if isinstance(base, Held) else base
     number = base.as_coeff_Mul()[0]
     if not exponent.is_Rational or number in (0, 1) or abs(exponent) == 1:
-        return base**exponent
+        return raised(base, exponent)
     if _bits(number, exponent) > _PRINTED_BITS * exponent.q or exponent.q > 1000:
         return Held(base) ** exponent
     if not all(sympy.integer_nthroot(abs(n), exponent.q)[1] for n in (number.p, number.q)):

@@ -26,6 +26,7 @@ from .parts import (
     used,
 )
 from .powers import Held, replaced
+from .quick import raised
 
 
 def is_negative(term: Any) -> bool:
@@ -40,9 +41,14 @@ def ordered_terms(total: Any) -> list[Any]:
         power = term.as_coeff_exponent(symbols.g)[1] if term.has(symbols.g) else 0
         last = DELTA in sympy.Mul.make_args(term)
         index = len(term.name) if isinstance(term, Part) else 0  # f′_9 before f′_10
-        return last, -power, is_negative(term), term.is_number, index, term.sort_key()
+        return last, -power, is_negative(term), term.is_number, index
 
-    terms = list(total.args) if isinstance(total, Terms) else sorted(total.args, key=key)
+    terms = list(total.args)
+    if not isinstance(total, Terms):
+        keys = {term: key(term) for term in terms}
+        if len(set(keys.values())) < len(terms):  # sympy's key is slow, and only breaks ties
+            terms.sort(key=lambda term: term.sort_key())
+        terms.sort(key=keys.__getitem__)
     if runs := [term for term in terms if isinstance(term, Terms)]:
         terms = [term for term in terms if term not in runs] + [t for run in runs for t in run.args]
     first = next((i for i, term in enumerate(terms) if not is_negative(term)), 0)
@@ -103,6 +109,8 @@ class _Printer(StrPrinter):
             own = PRECEDENCE["Add"]
         elif item == QUEUE or isinstance(item, Ratio):
             own = PRECEDENCE["Mul"] + 1
+        elif item.is_Mul:
+            own = PRECEDENCE["Add" if is_negative(item) else "Mul"]
         else:
             return super().parenthesize(item, level, strict)
         return f"({self._print(item)})" if own <= level else self._print(item)
@@ -129,7 +137,7 @@ class _Printer(StrPrinter):
         top, bottom = [], []
         for factor in sorted(sympy.Mul.make_args(rest), key=factor_rank):
             if factor.is_Pow and factor.exp.is_Integer and factor.exp < 0:
-                bottom.append(self.parenthesize(1 / factor, PRECEDENCE["Mul"] + 1))
+                bottom.append(self.parenthesize(raised(factor, -1), PRECEDENCE["Mul"] + 1))
             else:
                 top.append(self.parenthesize(factor, PRECEDENCE["Mul"]))
         if abs(number.p) != 1 or not top:
