@@ -74,8 +74,8 @@ def knotty(seed):
 def solve_forward(monkeypatch):
     """Send even the smallest components, and those that fall apart, down the forward equations."""
     monkeypatch.setattr(forward, "_FEWEST_STATES", 0)
-    monkeypatch.setattr(forward, "_MOST_JOINT_STATES", 10**6)
-    monkeypatch.setattr(forward, "_WIDEST_DIGIT", 10**6)
+    monkeypatch.setattr(forward, "_MOST_PRODUCTS", 10**6)
+    monkeypatch.setattr(forward, "_MOST_WORK", 10**9)
     monkeypatch.setattr(forward, "_SHARES", (0.3, 0.7, 1))
     monkeypatch.setattr(forward, "_LONGEST_WAIT", 3)
     monkeypatch.setattr(backward._Solver, "solve", None)

@@ -14,9 +14,11 @@ class Chain(NamedTuple):
     moves: list[Moves]
 
 
-def unfolded(plan: Plan, states: list[int], most: int, meter: Meter) -> Chain | None:
-    """The chain on ``plan.reached(...)``, unless products add more than ``most`` states to it."""
+def unfolded(plan: Plan, states: list[int], most: float, meter: Meter) -> Chain | None:
+    """The chain on ``plan.reached(...)``, unless it has more than ``most`` products."""
     named = {plan.parts[state]: state for state in states if state in plan.parts}
+    if len(named) > most:
+        return None
     moves, order = list(plan.moves), [FINISHED]
     placed: dict[Parts, int] = {(): FINISHED}
     for state in states:
@@ -40,7 +42,7 @@ def unfolded(plan: Plan, states: list[int], most: int, meter: Meter) -> Chain | 
                 number = placed[parts] = named.get(parts, len(moves))
                 moves[number : number + 1] = [tuple(flat)]
                 order.append(number)
-            if len(moves) + len(stack) > len(plan.moves) + most:
+            if len(named) + len(moves) - len(plan.moves) + len(stack) > most:
                 return None
     return Chain(order[::-1], moves)
 

@@ -15,10 +15,12 @@ from .grade import Grade
 from .masks import set_bits
 from .plan import Plan
 
+Cost = tuple[float, float]  # the work for one state, and the bytes that its chance takes
+
 # Outside these limits the backward recursion is faster.
 _FEWEST_STATES = 300
-_MOST_JOINT_STATES = 1  # for each state of the plan
-_WIDEST_DIGIT = 2000  # bits, in the smallest grade
+_MOST_PRODUCTS = 0.5  # for each state of the plan
+_MOST_WORK = 1000  # the same, in the units of the budget
 
 _SHARES = 0.9, 0.99, 0.999, 1  # of the states, whose span and depth each grade covers
 _LONGEST_WAIT = 20  # chances that wait to be summed: one late sum suits the cache, but holds memory
@@ -29,23 +31,29 @@ def cdf(plan: Plan, start: int, meter: Meter) -> ExpSum | None:
     states = plan.reached([start])
     if len(states) < _FEWEST_STATES:
         return None
-    chain = unfolded(plan, states, _MOST_JOINT_STATES * len(states), meter)
+    chain = unfolded(plan, states, _MOST_PRODUCTS * len(states), meter)
     if chain is None:
         return None
     top = max(sum(chain.moves[state][1::2]) for state in chain.order)
     meter.borrow(len(chain.moves) * (150 + top / 4))
     met, depths = _survey(chain)
     spans = [rates.bit_length() - (rates & -rates).bit_length() for rates in met]
-    ranked = list(zip(sorted(spans), sorted(depths), strict=True))
-    sizes = [ranked[int(share * (len(ranked) - 1))] for share in _SHARES]
-    if Grade.bits(*sizes[0], top) > _WIDEST_DIGIT:
-        return None
-    meter.borrow(top * Grade.bits(*sizes[-1], top) / 2)
-    grades = [Grade(span, depth, top) for span, depth in dict.fromkeys(sizes)]
+    ranked_spans, ranked_depths = sorted(spans), sorted(depths)
+    ranks = [int(share * (len(spans) - 1)) for share in _SHARES]
+    ladder = [Grade(ranked_spans[i], ranked_depths[i], top) for i in ranks]
     fitting = cache(
-        lambda span, depth: next(g for g in grades if span <= g.span and depth <= g.depth)
+        lambda span, depth: next(g for g in ladder if span <= g.span and depth <= g.depth)
     )
-    return _flow(chain, met, depths, list(map(fitting, spans, depths)), meter)
+    grades, cost = list(map(fitting, spans, depths)), cache(_cost)
+    costs = [
+        cost(len(chain.moves[state]) // 2, rates.bit_count(), depth, grade)
+        for state, rates, depth, grade in zip(chain.order, met, depths, grades, strict=True)
+    ]
+    total_work = sum(work for work, _ in costs)
+    if total_work > _MOST_WORK * len(states):
+        return None
+    meter.foresee(total_work)
+    return _flow(chain, met, grades, costs, meter)
 
 
 def _survey(chain: Chain) -> tuple[list[int], list[int]]:
@@ -64,26 +72,18 @@ def _survey(chain: Chain) -> tuple[list[int], list[int]]:
     return met, depths
 
 
-def _cost(moves: int, rates: int, depth: int, width: int, top: int) -> tuple[float, float]:
-    """The work for one state, in the units of the budget, and the bytes that its chance takes."""
-    bits = width * depth / 2  # for each rate
-    adding, dividing = (
-        1.5 + top / 200 + rates * (0.2 + bits / 6000),
-        rates * (1 + bits * width / 1e6),
-    )
-    return 12 + moves * adding + dividing, 300 + 8 * top + rates * (60 + bits / 6)
+def _cost(moves: int, rates: int, depth: int, grade: Grade) -> Cost:
+    bits = grade.width * depth / 2  # for each rate
+    adding = 1.5 + grade.top / 200 + rates * (0.2 + bits / 6000)
+    dividing = rates * (1 + bits * grade.width / 1e6)
+    return 12 + moves * adding + dividing, 300 + 8 * grade.top + rates * (60 + bits / 6)
 
 
 def _flow(
-    chain: Chain, met: list[int], depths: list[int], grades: list[Grade], meter: Meter
+    chain: Chain, met: list[int], grades: list[Grade], costs: list[Cost], meter: Meter
 ) -> ExpSum:
     """Pass each state's chance on to those that follow it."""
-    cost, listed = cache(_cost), cache(set_bits)
-    costs = [
-        cost(len(chain.moves[state]) // 2, rates.bit_count(), depth, grade.width, grade.top)
-        for state, rates, depth, grade in zip(chain.order, met, depths, grades, strict=True)
-    ]
-    meter.foresee(sum(work for work, _ in costs))
+    listed = cache(set_bits)
     mean_size = sum(size for _, size in costs) / len(costs)
     inflows: dict[Grade, dict[int, list[Any]]] = {grade: {} for grade in grades}
     for state, rates_met, grade, (work, _) in zip(chain.order, met, grades, costs, strict=True):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 from flint import fmpq, fmpz, fmpz_poly
@@ -28,19 +29,19 @@ class Grade:
 
     def __init__(self, span: int, depth: int, top: int) -> None:
         self.span, self.depth, self.top = span, depth, top
-        self.bottom = math.lcm(*range(1, span + 1)) ** (depth - 1)
-        self.width = self.bits(span, depth, top)
-        self._half = fmpz(1) << self.width - 1
-        self._mask = 2 * self._half - 1
-        self._divisors = {
-            gap: (2 * gap * self._half + 1, gap * self._half) for gap in range(-span, span + 1)
-        }
+        self._gaps = math.lcm(*range(1, span + 1))
+        self.width = self._gaps.bit_length() * (depth - 1) + (2 * top).bit_length() * depth + 2
 
-    @staticmethod
-    def bits(span: int, depth: int, top: int) -> int:
-        """The width of a digit, found without building the grade."""
-        gaps = math.lcm(*range(1, span + 1)).bit_length()
-        return gaps * (depth - 1) + (2 * top).bit_length() * depth + 2
+    @cached_property
+    def bottom(self) -> int:
+        """The denominator of every digit."""
+        return int(self._gaps ** (self.depth - 1))
+
+    @cached_property
+    def _constants(self) -> tuple[Any, Any, dict[int, tuple[Any, Any]]]:
+        """Half the base, the mask of a digit, and for each gap its divisor and about half that."""
+        half, gaps = fmpz(1) << self.width - 1, range(-self.span, self.span + 1)
+        return half, 2 * half - 1, {gap: (2 * gap * half + 1, gap * half) for gap in gaps}
 
     def decaying(self, n: int) -> Any:
         """The function e^(−nt)."""
@@ -52,11 +53,12 @@ class Grade:
         At the rate k the digits obey (n − k)·a_j + a_(j+1) = g_j. In base X that reads
         X·g = ((n − k)·X + 1)·a − a_0, so a is the nearest integer to a quotient.
         """
-        top, width, divisors, found = self.top, self.width, self._divisors, fmpz_poly()
+        top, width, found = self.top, self.width, fmpz_poly()
+        half, mask, divisors = self._constants
         for k in others:
             divisor, rounding = divisors[n - k]
             found[top - k] = ((given[top - k] << width) + rounding) // divisor
-        at_zero = ((found(1) + self._half) & self._mask) - self._half
+        at_zero = ((found(1) + half) & mask) - half
         found[top - n] = (given[top - n] << width) - at_zero
         return found
 
