@@ -45,19 +45,20 @@ def one_path() -> None:
 
 def using_a_law() -> None:
     """The subcritical and the critical density, against computing the clock."""
-    table("graph", "clock", "regime", "to sympy", "to LaTeX", "1,000 points")
+    table("graph", "clock", "regime", "to sympy", "to text", "to LaTeX", "1,000 points")
     st.analyze(st.graphs.paper_example()).law(1).pdf().latex()  # sympy imports on first use
-    for name in "forks-200", "hub-200", "chain-40", "grid-50", "queue-5000":
+    for name in "forks-200", "hub-200", "chain-40", "grid-50", "sparse-60", "queue-5000":
         a = st.analyze(kinds.graph(name))
         clock = seconds(getattr, a, "clock")
         for regime in "subcritical", "critical":
             density = a.law(regime).pdf()
             times = [
                 seconds(getattr, density, "expr"),
+                seconds(str, density),
                 seconds(density.latex),
                 seconds(density.evaluate, x=numpy.linspace(0, 3, 1000), B=1, c=2, rho_U=1),
             ]
-            cells = " | ".join(f"{t:.2f} s ({t / clock:,.2f}×)" for t in times)
+            cells = " | ".join(f"{t:.2g} s ({t / clock:,.2f}×)" for t in times)
             print(f"| {name} | {clock:.2g} s | {regime} | {cells} |")
 
 

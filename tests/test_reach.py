@@ -8,7 +8,7 @@ import pytest
 from sympy import Rational, exp
 
 import symbolic_transition as st
-from symbolic_transition._combinatorics import budget
+from symbolic_transition._combinatorics import budget, forward
 from symbolic_transition.symbols import x
 
 KNOT = {
@@ -59,6 +59,16 @@ def test_past_the_budget_the_way_on_is_named():
             ask()
     assert a.mean(2).status == "published"  # needs no clock
     assert a.estimate(10, 0).standard_error > 0
+
+
+def test_work_that_cannot_fit_is_refused_before_it_is_done(monkeypatch):
+    graph = st.graphs.random_bipartite(60, 60, 4 / 60, seed=3)
+    surveyed = []
+    monkeypatch.setattr(forward, "_survey", lambda c, f=forward._survey: surveyed.append(1) or f(c))
+    monkeypatch.setattr(forward, "_flow", None)
+    with pytest.raises(st.TooLarge, match="more work"):
+        st.analyze(graph, budget=320_000).clock.mean()
+    assert surveyed
 
 
 @pytest.mark.parametrize("value", [0, -1, "much", True, math.nan])

@@ -237,3 +237,10 @@ def test_a_float_is_the_simplest_fraction_that_rounds_to_it():
     mean = example.mean(2).subs(c=2, rho_U=1, gamma_U=1)
     for p, q in (355, 113), (1, 7), (22, 1), (99991, 100003), (3, 1024):
         assert mean.subs(r=p / q) == Rational(p, q)
+
+
+@pytest.mark.parametrize("kind", ["float16", "float32", "float64", "longdouble"])
+def test_infinite_points_in_an_array_of_any_float_type(kind):
+    points = numpy.array([-math.inf, 0.5, math.inf], dtype=kind)
+    values = st.analyze({"v": [1, 2]}).clock.sf().evaluate(x=points)
+    assert list(values) == pytest.approx([1, math.exp(-0.5), 0], rel=1e-15, abs=0)

@@ -1,12 +1,15 @@
 """Formulas on numpy arrays."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
+
+from flint import fmpq
 
 from .. import symbols
 from .._errors import require
 from .content import Content
-from .numbers import rational, to_flint
+from .numbers import rational, simplest, to_flint
 from .numeric import Evaluator
 from .setting import Setting
 
@@ -30,7 +33,6 @@ def evaluate_arrays(
         xs = numpy.broadcast_to(given.pop("x"), shape).ravel()
         if numpy.isnan(xs).any():
             raise ValueError("x holds NaN. Remove those entries first.")
-        xs = numpy.nan_to_num(xs)
     columns = {name: numpy.broadcast_to(array, shape).ravel() for name, array in given.items()}
     evaluator = Evaluator(content.whole(), content.parts)
     result = numpy.empty(shape).ravel()
@@ -40,10 +42,15 @@ def evaluate_arrays(
         if row not in checked:
             _, changes = setting.given(dict(zip(columns, row, strict=True)), free)
             checked[row] = {**point, **{s: _exact(v, s.name) for s, v in changes.items()}}
-        here = checked[row] if xs is None else {**checked[row], symbols.x: _exact(xs[i], "x")}
+        here = checked[row] if xs is None else {**checked[row], symbols.x: _point(xs[i])}
         result[i] = evaluator(here)
     return result.reshape(shape)
 
 
 def _exact(value: Any, name: str) -> Any:
     return to_flint(rational(value, name))
+
+
+def _point(x: Any) -> Any:
+    """An infinite x stands for one that is far past every float."""
+    return simplest(x) if math.isfinite(x) else fmpq(10**1000 if x > 0 else -1)

@@ -40,7 +40,7 @@ def rational(value: Any, name: str) -> sympy.Rational:
     if isinstance(value, Rational | fmpq) and not isinstance(value, bool):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if is_float(value) and math.isfinite(value):
-        return sympy.Rational(_simplest(value))
+        return to_sympy(simplest(value))
     raise ValueError(f"{name} must be a finite number, such as 2, 0.25 or '1/3', not {value!r}.")
 
 
@@ -107,7 +107,8 @@ def _from_text(text: str, name: str) -> sympy.Rational:
     return sympy.Rational(Fraction(top) / Fraction(bottom or 1))
 
 
-def _simplest(value: Any) -> Fraction:
+def simplest(value: Any) -> fmpq:
+    """The simplest fraction that rounds to a finite float."""
     if getattr(value, "itemsize", 8) < 8:  # a short numpy float has a wider rounding interval
         import numpy
 
@@ -115,18 +116,19 @@ def _simplest(value: Any) -> Fraction:
     else:
         value = float(value)
         sides = [math.nextafter(value, end) for end in (-math.inf, math.inf)]
-    decimal = Fraction(str(value))
-    if decimal.denominator == 1 or abs(decimal.numerator) == 1:
-        return decimal  # 1e30 and 1e-30 mean these powers of ten, not an equally simple neighbour
-    low, high = sorted(abs(Fraction(float(value)) + Fraction(side)) / 2 for side in sides)
+    top, bottom = Decimal(str(value)).as_integer_ratio()
+    if bottom == 1 or abs(top) == 1:
+        return fmpq(top, bottom)  # 1e30 and 1e-30 mean powers of ten, not a neighbour as simple
+    here, *ends = (fmpq(*v.as_integer_ratio()) for v in (float(value), *sides))
+    low, high = sorted(abs(here + end) / 2 for end in ends)
     return _simplest_between(low, high) * (1 if value > 0 else -1)
 
 
-def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
+def _simplest_between(low: fmpq, high: fmpq) -> fmpq:
     """Follow the continued fractions of a/b < c/d for as long as they agree."""
-    (a, b), (c, d) = low.as_integer_ratio(), high.as_integer_ratio()
+    a, b, c, d = int(low.p), int(low.q), int(high.p), int(high.q)
     p, q, last_p, last_q = 1, 0, 0, 1
     while ((floor := a // b) + 1) * d >= c:
         p, q, last_p, last_q = floor * p + last_p, floor * q + last_q, p, q
         a, b, c, d = d, c - floor * d, b, a - floor * b
-    return Fraction((floor + 1) * p + last_p, (floor + 1) * q + last_q)
+    return fmpq((floor + 1) * p + last_p, (floor + 1) * q + last_q)
