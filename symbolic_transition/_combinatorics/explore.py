@@ -91,6 +91,7 @@ class _Explorer:
         self.known: dict[int, int] = {0: FINISHED}
         self.settled: dict[int, int] = {}  # what the cascade leaves of a mask that is no state
         self.crossing: dict[int, list[int]] = {}
+        self.owed = 0  # about the least work that the laws of the new states will take
         self.shape_credit = 3000.0 - meter.spent / 20
 
     def run(self) -> int:
@@ -145,9 +146,12 @@ class _Explorer:
                     known[left] = self.plan.product([known[piece] for piece in pieces])
             moves[known[left]] = moves.get(known[left], 0) + weight
         self.meter.spend((8 + len(clusters) + 6 * len(unknown)) * self.weight)
-        self.meter.foresee(30 * len(self.plan.moves))  # each state will need a law
         self.meter.hold(100 + 16 * len(moves) + (1 + len(unknown)) * (40 + self.mask_bytes))
+        count = len(self.plan.moves)
         known[state] = self.plan.race(moves)
+        if known[state] == count:
+            self.owed += min(len(moves), 15) ** 2
+            self.meter.foresee(self.owed)
         if key is not None:
             self.by_shape[key] = known[state]
 
