@@ -9,11 +9,13 @@ import brute
 import mpmath
 import pytest
 import sympy
+from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as hs
 
 import symbolic_transition as st
 from symbolic_transition._combinatorics import backward, forward
+from symbolic_transition._combinatorics.expsum import ExpSum
 from symbolic_transition._combinatorics.grade import Grade
 from symbolic_transition.symbols import x
 
@@ -196,3 +198,16 @@ def test_a_signature_differs_from_print_if_one_of_its_paths_does(graph, counting
     for signature in st.analyze(graph, counting=counting).signatures():
         assert (signature.mean("subcritical").status == flagged) == (signature in changed)
         assert signature.gamma(0, "subcritical").status == "published"
+
+
+@given(hs.lists(hs.integers(1, 9), min_size=1, max_size=7))
+def test_a_sum_of_exponentials_is_recognised(rates):
+    assert ExpSum.one().delayed(Counter(rates)).as_sum_of_exponentials() == Counter(rates)
+
+
+@pytest.mark.parametrize("rates", [{1: 1, 2: 1, 3: 1}, {1: 2, 2: 1, 3: 1}, {1: 4, 2: 2, 3: 1}])
+def test_a_law_with_the_rates_and_the_mean_of_a_sum_is_not_taken_for_it(rates):
+    """z − 4z² + 3z³, with z = e^(−t), vanishes at t = 0 and has the integral 0."""
+    change = ExpSum.from_terms([(1, 0, 1), (2, 0, -4), (3, 0, 3)])
+    law = ExpSum.combination([(ExpSum.one().delayed(rates), 1), (change, fmpq(1, 100))])
+    assert law.as_sum_of_exponentials() is None

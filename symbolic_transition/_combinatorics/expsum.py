@@ -174,7 +174,17 @@ class ExpSum:
         rates = {k: j + 1 for k, j, _ in terms if k}
         if self.complement().integral() != sum((fmpq(m, k) for k, m in rates.items()), fmpq()):
             return None
-        return rates if ExpSum.one().delayed(rates) == self else None
+        repeats = [k for k, count in rates.items() for _ in range(count - 1)]
+        if len(repeats) >= len(rates):
+            return rates if ExpSum.one().delayed(rates) == self else None
+        function = self
+        for k in repeats:  # undo one exponential
+            if function.rows[0](1):
+                return None
+            function = ExpSum.combination([(function, 1), (function.derivative(), fmpq(1, k))])
+        # With n distinct rates, only their sum has a distribution function of order t^n.
+        vanishing = fmpz_poly([-1, 1]) ** len(rates)
+        return None if function.rows[0].numer() % vanishing else rates
 
 
 def _polynomial(coefficients: Mapping[int, fmpq]) -> Any:
