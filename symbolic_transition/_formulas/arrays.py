@@ -1,15 +1,12 @@
 """Formulas on numpy arrays."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
-
-from flint import fmpq
 
 from .. import symbols
 from .._errors import require
 from .content import Content
-from .numbers import rational, simplest, to_flint
+from .numbers import float_point, rational, to_flint
 from .numeric import Evaluator
 from .setting import Setting
 
@@ -42,15 +39,10 @@ def evaluate_arrays(
         if row not in checked:
             _, changes = setting.given(dict(zip(columns, row, strict=True)), free)
             checked[row] = {**point, **{s: _exact(v, s.name) for s, v in changes.items()}}
-        here = checked[row] if xs is None else {**checked[row], symbols.x: _point(xs[i])}
+        here = checked[row] if xs is None else {**checked[row], symbols.x: float_point(xs[i])}
         result[i] = evaluator(here)
     return result.reshape(shape)
 
 
 def _exact(value: Any, name: str) -> Any:
     return to_flint(rational(value, name))
-
-
-def _point(x: Any) -> Any:
-    """An infinite x stands for one that is far past every float."""
-    return simplest(x) if math.isfinite(x) else fmpq(10**1000 if x > 0 else -1)

@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 
 from .content import Content
-from .numbers import expression, to_flint
+from .numbers import expression, float_point, to_flint
 from .numeric import Evaluator
 from .parts import plain
 from .provenance import Provenance, Sourced
@@ -91,7 +91,7 @@ class Formula(Sourced):
         arrays |= {n: v for n, v in values.items() if getattr(v, "ndim", 0)}
         scalars = {n: v for n, v in values.items() if n not in arrays}
         if isinstance(scalars.get("x"), float) and math.isinf(scalars["x"]):
-            scalars["x"] = "1e1000" if scalars["x"] > 0 else -1
+            scalars["x"] = float_point(scalars["x"])
         setting, changes = self._setting.given(scalars, free := self.free_symbols)
         # Fractions go in as balls: an exact power of one can be too long to hold.
         point = {s: to_flint(v) for s, v in changes.items() if v.is_Rational}

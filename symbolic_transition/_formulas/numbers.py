@@ -40,7 +40,7 @@ def rational(value: Any, name: str) -> sympy.Rational:
     if isinstance(value, Rational | fmpq) and not isinstance(value, bool):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if is_float(value) and math.isfinite(value):
-        return to_sympy(simplest(value))
+        return to_sympy(_simplest(value))
     raise ValueError(f"{name} must be a finite number, such as 2, 0.25 or '1/3', not {value!r}.")
 
 
@@ -58,6 +58,11 @@ def expression(value: Any, name: str) -> sympy.Expr:
     changes = {f: rational(f, name) for f in value.atoms(sympy.Float)}
     changes |= {s: MODEL[s.name] for s in value.free_symbols if s.name in MODEL}
     return value.xreplace(changes)
+
+
+def float_point(x: Any) -> fmpq:
+    """A float for a law's variable. Infinity stands for a point far past every float."""
+    return _simplest(x) if math.isfinite(x) else fmpq(10**1000 if x > 0 else -1)
 
 
 def whole(value: Any, name: str, least: int) -> int:
@@ -107,7 +112,7 @@ def _from_text(text: str, name: str) -> sympy.Rational:
     return sympy.Rational(Fraction(top) / Fraction(bottom or 1))
 
 
-def simplest(value: Any) -> fmpq:
+def _simplest(value: Any) -> fmpq:
     """The simplest fraction that rounds to a finite float."""
     if getattr(value, "itemsize", 8) < 8:  # a short numpy float has a wider rounding interval
         import numpy

@@ -19,7 +19,7 @@ from .. import symbols
 from .._combinatorics.expsum import ExpSum
 from .numbers import to_flint, to_sympy
 from .powers import Held, is_costly, power, replaced
-from .quick import product, raised, rebuilt, total
+from .quick import product, quotient, raised, rebuilt, total
 
 Definitions = Mapping["Part", sympy.Expr]  # each uses only the parts before it
 
@@ -89,8 +89,8 @@ class Ratio(sympy.Expr):
     is_commutative = True
 
     def __new__(cls, top: Any, bottom: Any) -> Any:
-        quotient = product(top, raised(bottom, -1))
-        return quotient if quotient.is_Rational else super().__new__(cls, top, bottom)
+        value = quotient(top, bottom)
+        return value if value.is_Rational else super().__new__(cls, top, bottom)
 
 
 class Node(sympy.Expr):
@@ -252,7 +252,7 @@ def plain(expr: Any, definitions: Definitions) -> Any:
                 args = [write(a) for a in e.args]
                 heavy = not bulky.isdisjoint(args)
                 if isinstance(e, Ratio):
-                    done[e] = product(args[0], raised(args[1], -1))
+                    done[e] = quotient(*args)
                 elif (e.is_Pow and is_costly(*args)) or not frozen.isdisjoint(args):
                     options = {} if isinstance(e, ExprCondPair) else {"evaluate": False}
                     frozen.add(done.setdefault(e, e.func(*args, **options)))

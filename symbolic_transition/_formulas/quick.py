@@ -74,6 +74,11 @@ def raised(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
+def quotient(top: Any, bottom: Any) -> Any:
+    """``top / bottom``."""
+    return product(top, raised(bottom, -1))
+
+
 def rebuilt(expr: Any, args: list[Any]) -> Any:
     """``expr.func(*args)``."""
     return {Add: total, Mul: product, Pow: raised}.get(expr.func, expr.func)(*args)
