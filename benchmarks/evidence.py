@@ -15,7 +15,7 @@ from functools import cache
 import numpy as np
 
 import symbolic_transition as st
-from symbolic_transition._evidence.verdict import law_distance
+from symbolic_transition._checks.verdict import law_distance
 
 VALUES = {"B": 1, "gamma_U": 1, "c": 1, "rho_U": 0.5}
 RUNS = 20_000

@@ -2,13 +2,12 @@
 
 import math
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 from numbers import Integral, Real
-from typing import Any
 
-from ._errors import GraphError
-from ._graph.interference import MAX_SIZE, InterferenceGraph
+from ._base.errors import GraphError
+from ._graph.interference import MAX_SIZE, InterferenceGraph, from_indices
 from ._graph.positions import checked_radius, from_positions
 
 __all__ = [
@@ -122,9 +121,9 @@ def random_geometric(m: int, n: int, radius: float, *, seed: int) -> Interferenc
     return from_positions(U, V, radius)
 
 
-def _numbered(m: int, forks: list[Any]) -> InterferenceGraph:
+def _numbered(m: int, forks: Sequence[Iterable[int]]) -> InterferenceGraph:
     U, V = [f"u{i + 1}" for i in range(m)], [f"v{i + 1}" for i in range(len(forks))]
-    return InterferenceGraph._from_indices(U, V, forks)
+    return from_indices(U, V, forks)
 
 
 def _lattice(shape: tuple[int, ...], *, wrap: bool) -> InterferenceGraph:
@@ -139,14 +138,14 @@ def _lattice(shape: tuple[int, ...], *, wrap: bool) -> InterferenceGraph:
                 if wrap or 0 <= to < length:
                     yield U[(*p[:axis], to % length, *p[axis + 1 :])]
 
-    return InterferenceGraph._from_indices(list(U), V, map(fork, V))
+    return from_indices(list(U), V, map(fork, V))
 
 
 def _generator(seed: int) -> random.Random:
     return random.Random(_size("seed", seed, 0))
 
 
-def _size(name: str, value: Any, least: int, *, even: bool = False) -> int:
+def _size(name: str, value: object, least: int, *, even: bool = False) -> int:
     if not isinstance(value, Integral) or int(value) < least or (even and int(value) % 2):
         kind, why = ("an even", " An odd cycle is not bipartite.") if even else ("a whole", "")
         raise GraphError(f"{name} must be {kind} number of at least {least}, not {value!r}.{why}")

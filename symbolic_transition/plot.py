@@ -4,6 +4,6 @@ Save one with ``ax.figure.savefig("name.pdf")``, or .svg or .png. Parameters tha
 are B = γ_U = c = 1, ρ_U = c/2 and r = 1000.
 """
 
-from ._presentation.plots import graph, law, laws, mean
+from ._report.plots import graph, law, laws, mean
 
 __all__ = ["graph", "law", "laws", "mean"]

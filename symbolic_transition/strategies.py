@@ -16,14 +16,15 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from ._api.analysis import analyze
-from ._api.path import Path
-from ._errors import require
-from ._evidence.small_graphs import Small
-from ._formulas.numbers import whole
-from ._formulas.regime import Regime
-from ._graph.convert import as_graph
+from ._analysis.analysis import analyze
+from ._analysis.path import Path
+from ._base.aliases import Counting
+from ._base.errors import require
+from ._base.numbers import whole
+from ._formula.regime import Regime
+from ._graph.convert import GraphLike, as_graph
 from ._graph.interference import InterferenceGraph
+from ._graph.small import Small
 
 if TYPE_CHECKING:
     from hypothesis import strategies as _hypothesis
@@ -51,7 +52,11 @@ def graphs(
     return _graphs(max_U, max_V, min_d_star)
 
 
-def paths(graph: Any = None, *, counting: str = "forks") -> SearchStrategy[Path]:
+def paths(
+    graph: GraphLike | SearchStrategy[InterferenceGraph] | None = None,
+    *,
+    counting: Counting = "forks",
+) -> SearchStrategy[Path]:
     """Admissible paths of a graph, or of the graphs from a strategy, by default :func:`graphs`.
 
     A path knows its ``.graph``. Paths are not drawn with their probabilities: for that, use
@@ -106,7 +111,7 @@ def _graphs(draw: DrawFn, max_U: int, max_V: int, min_d_star: int) -> Interferen
 
 
 @_hypothesis.composite
-def _paths(draw: DrawFn, source: SearchStrategy[Any], counting: str) -> Path:
+def _paths(draw: DrawFn, source: SearchStrategy[Any], counting: Counting) -> Path:
     analysis = analyze(draw(source), counting=counting)
     left = {v: set(analysis.graph.neighbors(v)) for v in analysis.graph.V}
     order = []

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import symbolic_transition as st
-from symbolic_transition._api import comparison
+from symbolic_transition._checks import comparison
 from symbolic_transition._cli import main
 from symbolic_transition.symbols import B, c, gamma_U, r, rho_U
 

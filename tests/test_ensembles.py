@@ -16,9 +16,9 @@ from click.testing import CliRunner
 from scipy import stats
 
 import symbolic_transition as st
-from symbolic_transition._api import rows
 from symbolic_transition._cli import main
-from symbolic_transition._evidence.proportions import quantile_interval, share
+from symbolic_transition._ensemble import rows
+from symbolic_transition._ensemble.proportions import quantile_interval, share
 
 GNP = {"m": 5, "n": 4, "p": 0.5, "count": 30}
 MIXED = [st.graphs.complete(2, 1), st.graphs.grid(8), st.graphs.paper_example()]

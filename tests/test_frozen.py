@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as draw
 
 import symbolic_transition as st
-from symbolic_transition._evidence import chain
-from symbolic_transition._evidence.frozen import first_correction, frozen_mean, r_for_accuracy
+from symbolic_transition._analysis.frozen import first_correction, frozen_mean, r_for_accuracy
+from symbolic_transition._network import chain
 
 EXAMPLE = st.graphs.paper_example()
 TWO_FORK = st.graphs.complete(2, 1)

@@ -14,9 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as hs
 
 import symbolic_transition as st
-from symbolic_transition._combinatorics import backward, forward
-from symbolic_transition._combinatorics.expsum import ExpSum
-from symbolic_transition._combinatorics.grade import Grade
+from symbolic_transition._clock import backward, forward
+from symbolic_transition._clock.digits import Layout
+from symbolic_transition._clock.expsum import ExpSum
 from symbolic_transition.symbols import x
 
 countings = hs.sampled_from(["forks", "nodes"])
@@ -96,14 +96,14 @@ def test_shortcuts_of_the_recursion_change_nothing(counting, monkeypatch):
 
 
 @pytest.mark.parametrize("rates", [[2] * 12, [40, 39] * 6, [9] * 8 + [1], [1, 17, 17, 17, 1, 9]])
-def test_a_grade_has_room_for_its_worst_paths(rates):
+def test_a_layout_has_room_for_its_worst_paths(rates):
     """Gaps of 1 give the largest digits, and a repeated prime gap the largest denominators."""
-    grade = Grade(max(rates), len(rates) + 1, max(rates))
-    chance = grade.decaying(rates[0])
+    layout = Layout(max(rates), len(rates) + 1, max(rates))
+    chance = layout.decaying(rates[0])
     for i, n in enumerate([*rates[1:], 0]):
-        chance = grade.solved(chance * rates[i], n, set(rates[: i + 1]) - {n})
+        chance = layout.solved(chance * rates[i], n, set(rates[: i + 1]) - {n})
     s = Fraction(3, 5)
-    terms = grade.unpacked(chance).terms()
+    terms = layout.unpacked(chance).terms()
     found = sum(Fraction(str(a)) * math.factorial(j) / (s + k) ** (j + 1) for k, j, a in terms)
     assert s * found == math.prod(n / (n + s) for n in rates)
 

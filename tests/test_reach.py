@@ -8,7 +8,8 @@ import pytest
 from sympy import Rational, exp
 
 import symbolic_transition as st
-from symbolic_transition._combinatorics import budget, forward
+from symbolic_transition._base import budget
+from symbolic_transition._clock import forward
 from symbolic_transition.symbols import x
 
 KNOT = {

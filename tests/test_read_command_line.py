@@ -10,7 +10,6 @@ from click.testing import CliRunner
 import symbolic_transition as st
 from symbolic_transition._cli.graph_input import describe, optional_graph_input
 from symbolic_transition._cli.many_values import ManyValues
-from symbolic_transition._csv_text import safe_cell
 
 
 @click.command(cls=ManyValues)
@@ -92,13 +91,3 @@ def test_reading_loads_no_heavy_library():
         "print({'sympy', 'networkx', 'numpy', 'scipy', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
-
-
-@pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\tx", "\r=1", " =1", "＝1"])
-def test_a_formula_becomes_text(text):
-    assert safe_cell(text) == "'" + text
-
-
-@pytest.mark.parametrize("text", ["", "u1", "a=b", "-3", "-1.5e-3", "3/2"])
-def test_other_cells_stay(text):
-    assert safe_cell(text) == text

@@ -12,7 +12,7 @@ from hypothesis import strategies as draw
 
 import symbolic_transition as st
 from symbolic_transition import strategies
-from symbolic_transition._evidence.small_graphs import all_shapes
+from symbolic_transition._graph.small import all_shapes
 
 
 def shape(graph):

@@ -15,7 +15,7 @@ import pytest
 from scipy import stats
 
 import symbolic_transition as st
-from symbolic_transition._evidence import kernel, workers
+from symbolic_transition._network import kernel, workers
 
 EXAMPLE = st.graphs.paper_example()
 TWINS_LATER = {"v1": [1], "v2": [1, 2, 3], "v3": [2, 3]}

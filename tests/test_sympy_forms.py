@@ -7,7 +7,7 @@ import sympy
 from sympy import Add, Mul, Rational, exp, log, sqrt
 
 import symbolic_transition as st
-from symbolic_transition._formulas import quick
+from symbolic_transition._formula import quick
 from symbolic_transition.symbols import B, beta, c, gamma_U, r, rho_U, x
 
 NUMBERS = [sympy.S(n) for n in (0, 1, -1, 2, -3, Rational(1, 2), Rational(-7, 3))]

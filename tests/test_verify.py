@@ -12,11 +12,10 @@ from hypothesis import given
 
 import symbolic_transition as st
 from symbolic_transition import strategies
-from symbolic_transition._api import verification
+from symbolic_transition._checks import orders, verification
+from symbolic_transition._checks.claims import CLAIMS
+from symbolic_transition._checks.integrals import mass_and_mean
 from symbolic_transition._cli import main
-from symbolic_transition._evidence import orders
-from symbolic_transition._evidence.claims import CLAIMS
-from symbolic_transition._evidence.integrals import mass_and_mean
 
 EXAMPLE = st.graphs.paper_example()
 EXAMPLE_FILE = Path(__file__).parents[1] / "examples" / "paper-example.csv"

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from .._errors import MissingExtra, TooLarge
+from .._base.errors import MissingExtra, TooLarge
 
 _COMMANDS = ("analyze", "paths", "report", "plot", "verify", "simulate", "ensemble")
 

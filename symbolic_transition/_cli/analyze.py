@@ -2,12 +2,12 @@
 
 import json
 import math
-from typing import Any
 
 import click
 
+from .._base.aliases import Counting
 from . import parameters
-from .graph_input import describe, graph_input
+from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 
 _MOST_TERMS = 40  # in a formula on the terminal
@@ -24,10 +24,10 @@ _MOST_TERMS = 40  # in a formula on the terminal
 @click.option("--seed", default=0, show_default=True, help="The seed for --estimate.")
 @parameters.json_option
 def command(
-    source: Any,
+    source: Source,
     beta: str | None,
     assignments: tuple[str, ...],
-    counting: str,
+    counting: Counting,
     budget: float,
     estimate: bool,
     samples: int,
@@ -35,8 +35,8 @@ def command(
     as_json: bool,
 ) -> None:
     """Give the mean transition time and its law in each regime."""
-    from .._api.analysis import analyze
-    from .._presentation import summary
+    from .._analysis.analysis import analyze
+    from .._report import summary
 
     beta, values = parameters.model_parameters(beta, assignments)
     analysis = analyze(source.read(), counting=counting, budget=budget)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from . import parameters
-from .graph_input import optional_graph_input
+from .graph_input import Source, optional_graph_input
 from .many_values import ManyValues
 
 
@@ -41,7 +41,7 @@ from .many_values import ManyValues
 def command(
     ctx: click.Context,
     /,
-    source: Any,
+    source: Source,
     family: str | None,
     checks: bool,
     scheduler: str | None,
@@ -54,10 +54,10 @@ def command(
     interruption, the same command with the same -o goes on where it stopped. The exit status is 1
     if --verify finds a failure.
     """
-    from .._api.ensembles import ensemble
-    from .._api.parallel import cluster
-    from .._api.verification import verify
-    from .._presentation import frequencies
+    from .._checks.verification import verify
+    from .._ensemble import frequencies
+    from .._ensemble.ensembles import ensemble
+    from .._ensemble.parallel import cluster
 
     if (source is None) == (family is None):
         raise click.UsageError(

@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
-from .._graph.interference import InterferenceGraph
-from .._output import printable
+from .._base.aliases import Data
+from .._base.output import printable
+from .._graph.interference import InterferenceGraph, Node
 from .._readers import FORMATS, Limits, read_graph, read_graphs
 
 Command = Callable[..., Any]
@@ -57,7 +58,7 @@ class Source:
         """Each graph of the file, as it is read."""
         return map(self._oriented, read_graphs(self.path, **self._keywords()))
 
-    def _keywords(self) -> dict[str, Any]:
+    def _keywords(self) -> Data:
         return {
             "format": self.format,
             "U": self.U or None,
@@ -90,7 +91,7 @@ def describe(graph: InterferenceGraph) -> list[str]:
     ]
 
 
-def _side(nodes: tuple[Any, ...]) -> str:
+def _side(nodes: tuple[Node, ...]) -> str:
     names = [printable(node) for node in nodes[:4]]
     names = [name if len(name) <= 24 else name[:21] + "..." for name in names]
     listing = f" ({', '.join(names)}{', ...' if len(nodes) > 4 else ''})" if nodes else ""

@@ -6,7 +6,9 @@ from typing import Any
 
 import click
 
-from .._combinatorics.budget import DEFAULT_BUDGET
+from .._base.aliases import Data
+from .._base.budget import DEFAULT_BUDGET
+from .graph_input import Source
 
 Decorator = Callable[[Any], Any]
 
@@ -38,7 +40,7 @@ json_option: Decorator = click.option(
 )
 
 
-def refuse_to_overwrite(source: Any, output: str) -> None:
+def refuse_to_overwrite(source: Source, output: str) -> None:
     """Raise ``ValueError`` if the output is the graph's own file."""
     if all(map(os.path.exists, (source.path, output))) and os.path.samefile(source.path, output):
         raise ValueError(f"{output} is the file of the graph. Give another name for the output.")
@@ -56,12 +58,10 @@ def split_assignments(assignments: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def model_parameters(
-    beta: str | None, assignments: Iterable[str]
-) -> tuple[str | None, dict[str, Any]]:
+def model_parameters(beta: str | None, assignments: Iterable[str]) -> tuple[str | None, Data]:
     """β, from ``--beta`` or ``--set``, and the other values as exact numbers within the model."""
-    from .._formulas.regime import Beta
-    from .._formulas.setting import Setting
+    from .._formula.regime import Beta
+    from .._formula.setting import Setting
 
     values = split_assignments(assignments)
     if "beta" in values and beta not in (None, values["beta"]):

@@ -3,13 +3,13 @@
 import json
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 import click
 
-from .._output import printable
+from .._base.aliases import Counting, Data
+from .._base.output import printable
 from . import parameters
-from .graph_input import describe, graph_input
+from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 
 
@@ -24,19 +24,19 @@ from .many_values import ManyValues
 @parameters.budget_option
 @parameters.json_option
 def command(
-    source: Any,
+    source: Source,
     beta: str | None,
     first: int,
     signatures: bool,
-    counting: str,
+    counting: Counting,
     budget: float,
     as_json: bool,
 ) -> None:
     """List the admissible paths with their exact probabilities."""
-    from .._api.analysis import analyze
-    from .._errors import TooLarge
-    from .._formulas.numbers import digits
-    from .._presentation import summary
+    from .._analysis.analysis import analyze
+    from .._base.errors import TooLarge
+    from .._base.numbers import digits
+    from .._report import summary
 
     if signatures and beta is not None:
         raise ValueError("Signatures are those of whole paths: drop --beta or --signatures.")
@@ -71,7 +71,7 @@ def command(
         click.echo(f"\nWhole admissible paths: {count}")
 
 
-def _lines(rows: list[dict[str, Any]]) -> Iterator[str]:
+def _lines(rows: list[Data]) -> Iterator[str]:
     for row in rows:
         steps = " ".join(f"({d},{n})" for d, n in zip(row["degrees"], row["choices"], strict=True))
         yield f"probability {row['probability']}"

@@ -1,12 +1,11 @@
 """``symbolic-transition plot``."""
 
-from typing import Any
-
 import click
 
+from .._base.aliases import Counting
 from . import parameters
 from .figure import saved_figure
-from .graph_input import describe, graph_input
+from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 
 
@@ -23,15 +22,20 @@ from .many_values import ManyValues
 @parameters.counting_option
 @parameters.budget_option
 def command(
-    source: Any, output: str, kind: str, assignments: tuple[str, ...], counting: str, budget: float
+    source: Source,
+    output: str,
+    kind: str,
+    assignments: tuple[str, ...],
+    counting: Counting,
+    budget: float,
 ) -> None:
     """Plot the graph with a path, the three laws, and the mean against beta.
 
     Unless --set says otherwise, B = gamma_U = c = 1, rho_U = c/2 and r = 1000.
     """
-    from .._api.analysis import analyze
-    from .._errors import TooLarge
-    from .._presentation import plots
+    from .._analysis.analysis import analyze
+    from .._base.errors import TooLarge
+    from .._report import plots
 
     beta, values = parameters.model_parameters(None, assignments)
     if beta is not None:

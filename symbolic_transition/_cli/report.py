@@ -1,12 +1,11 @@
 """``symbolic-transition report``."""
 
-from typing import Any
-
 import click
 
-from .._output import replacing
+from .._base.aliases import Counting
+from .._base.output import replacing
 from . import parameters
-from .graph_input import describe, graph_input
+from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 
 
@@ -20,18 +19,18 @@ from .many_values import ManyValues
 @parameters.counting_option
 @parameters.budget_option
 def command(
-    source: Any,
+    source: Source,
     output: str,
     body: bool,
     width: float,
     beta: str | None,
     assignments: tuple[str, ...],
-    counting: str,
+    counting: Counting,
     budget: float,
 ) -> None:
     """Write a LaTeX report: the graph, the means, the laws and the paths."""
-    from .._api.analysis import analyze
-    from .._presentation.tex.report import report
+    from .._analysis.analysis import analyze
+    from .._report.tex.report import report
 
     beta, values = parameters.model_parameters(beta, assignments)
     parameters.refuse_to_overwrite(source, output)

@@ -8,7 +8,7 @@ import click
 
 from . import parameters
 from .figure import saved_figure
-from .graph_input import describe, graph_input
+from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 
 
@@ -37,7 +37,7 @@ from .many_values import ManyValues
 def command(
     ctx: click.Context,
     /,
-    source: Any,
+    source: Source,
     beta: str | None,
     scales: tuple[str, ...],
     assignments: tuple[str, ...],
@@ -50,8 +50,8 @@ def command(
     --set takes B, c, gamma_U, rho_U, mu_U, B_prime, beta_prime, gamma_V, rho_V and mu_V. The exit
     status is 1 if simulation and theory disagree.
     """
-    from .._api.comparison import check_names, compare
-    from .._presentation import convergence
+    from .._checks import convergence
+    from .._checks.comparison import check_names, compare
 
     values = parameters.split_assignments([*assignments, *([f"beta={beta}"] if beta else [])])
     if "beta" not in values:

@@ -1,12 +1,12 @@
 """``symbolic-transition verify``."""
 
 import json
-from typing import Any
 
 import click
 
+from .._base.aliases import Counting
 from . import parameters
-from .graph_input import describe, graph_input
+from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 
 
@@ -22,15 +22,15 @@ from .many_values import ManyValues
 @parameters.json_option
 @click.pass_context
 def command(
-    ctx: click.Context, /, source: Any, counting: str, budget: float | None, as_json: bool
+    ctx: click.Context, /, source: Source, counting: Counting, budget: float | None, as_json: bool
 ) -> None:
     """Check the paper's claims on a graph.
 
     Each check has held, has failed with a witness, or was not run, with the reason. The exit
     status is 1 if a check failed.
     """
-    from .._api.verification import DEFAULT_BUDGET, verify
-    from .._presentation import checks
+    from .._checks import verification_text as checks
+    from .._checks.verification import DEFAULT_BUDGET, verify
 
     graph = source.read()
     result = verify(graph, counting=counting, budget=DEFAULT_BUDGET if budget is None else budget)

@@ -1,13 +1,16 @@
 """numpy arrays, scipy sparse matrices and pandas frames. Whoever holds one has numpy."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._errors import GraphError
+from .._base.aliases import Array
+from .._base.errors import GraphError
 from .columns import choose_columns, end_columns, refuse_total, rows_are_V
 from .interference import MAX_SIZE, InterferenceGraph, Node
 from .pairs import from_pairs
@@ -16,14 +19,18 @@ from .square import ROWS_ARE_V, settle_matrix
 from .values import is_edge
 from .wording import shown, zero_notes
 
+if TYPE_CHECKING:
+    import pandas
+    import scipy.sparse
 
-def from_array(array: Any, named: Named) -> InterferenceGraph:
+
+def from_array(array: Array, named: Named) -> InterferenceGraph:
     """A dense biadjacency matrix, with rows and columns numbered from 0."""
     _check_shape(array.shape)
     return _dense(array, range(array.shape[0]), range(array.shape[1]), named)
 
 
-def from_sparse(matrix: Any, named: Named) -> InterferenceGraph:
+def from_sparse(matrix: scipy.sparse.sparray, named: Named) -> InterferenceGraph:
     """A sparse biadjacency matrix. Repeated entries add up, as in scipy, and zeros are no edges."""
     _check_shape(matrix.shape)
     entries = matrix.tocoo(copy=True)
@@ -34,7 +41,7 @@ def from_sparse(matrix: Any, named: Named) -> InterferenceGraph:
     return _matrix(rows, columns, (entries.row[keep], entries.col[keep]), named, notes)
 
 
-def from_frame(frame: Any, named: Named) -> InterferenceGraph:
+def from_frame(frame: pandas.DataFrame, named: Named) -> InterferenceGraph:
     """A frame that is an edge list, or a biadjacency matrix named by its index and columns."""
     titles = frame.columns.tolist()
     textual = [dtype.kind not in "biuf" for dtype in frame.infer_objects().dtypes]
@@ -59,7 +66,7 @@ def from_frame(frame: Any, named: Named) -> InterferenceGraph:
     return _dense(values, rows, titles, named)
 
 
-def _edge_frame(frame: Any, named: Named) -> InterferenceGraph:
+def _edge_frame(frame: pandas.DataFrame, named: Named) -> InterferenceGraph:
     def cells(column: int) -> list[str]:
         return list(map(str, frame.iloc[:, column].tolist()))
 
@@ -81,7 +88,7 @@ def _edge_frame(frame: Any, named: Named) -> InterferenceGraph:
 
 
 def _dense(
-    array: Any, rows: Sequence[Node], columns: Sequence[Node], named: Named
+    array: Array, rows: Sequence[Node], columns: Sequence[Node], named: Named
 ) -> InterferenceGraph:
     values = _numbers(np.ma.filled(array, 0))
     if len(rows) > 2 and len(columns) in (2, 3) and all(isinstance(row, int) for row in rows):
@@ -96,14 +103,18 @@ def _dense(
 
 
 def _matrix(
-    rows: Sequence[Node], columns: Sequence[Node], cells: Any, named: Named, notes: list[str]
+    rows: Sequence[Node],
+    columns: Sequence[Node],
+    cells: Sequence[Array],
+    named: Named,
+    notes: list[str],
 ) -> InterferenceGraph:
     edges = list(zip(cells[0].tolist(), cells[1].tolist(), strict=True))
     remedy = "all the rows as U: U=range(number of rows), or U=frame.index"
     return settle_matrix(joined(rows, columns, edges, notes), named, remedy)
 
 
-def _numbers(array: Any) -> Any:
+def _numbers(array: Array) -> Array:
     values = np.asarray(array)
     if values.dtype.kind == "O" and not any(isinstance(value, str) for value in values.flat):
         with suppress(TypeError, ValueError, OverflowError):

@@ -1,9 +1,8 @@
 """Graphs whose nodes carry attributes: networkx, GraphML, GML and node-link JSON."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .interference import InterferenceGraph, Node
 from .sides import Named, split
 from .values import is_edge
@@ -14,13 +13,13 @@ _SIDES = {"0": 0, "0.0": 0, "false": 0, "u": 0, "1": 1, "1.0": 1, "true": 1, "v"
 
 
 def from_attributed(
-    nodes: Sequence[tuple[Node, Mapping[str, Any]]],
-    edges: Iterable[tuple[Node, Node, Any]],
+    nodes: Sequence[tuple[Node, Mapping[str, object]]],
+    edges: Iterable[tuple[Node, Node, object]],
     named: Named,
     notes: Iterable[str],
     *,
     directed: bool,
-    labels: Sequence[Any] | None = None,
+    labels: Sequence[Node] | None = None,
 ) -> InterferenceGraph:
     """Build from (id, attributes) and (id, id, weight). Distinct ``labels`` replace the ids."""
     position: dict[Node, int] = {}
@@ -52,7 +51,7 @@ def from_attributed(
 
 
 def _stated_sides(
-    nodes: Sequence[tuple[Node, Mapping[str, Any]]],
+    nodes: Sequence[tuple[Node, Mapping[str, object]]],
     pairs: list[tuple[int, int]],
     named: Named,
     notes: list[str],

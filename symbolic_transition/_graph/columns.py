@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .values import nonzero, truth
 from .wording import counted, shown, some
 

@@ -3,16 +3,29 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .attributed import from_attributed
-from .interference import InterferenceGraph
+from .interference import InterferenceGraph, Node
 from .sides import checked, named_nodes
 from .square import settle_forks
 
 
-def as_graph(source: Any, U: Iterable[Any] | None = None) -> InterferenceGraph:
+class _Networkx(Protocol):
+    def is_directed(self) -> bool: ...
+
+
+class _Matrix(Protocol):
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+#: A graph, a dict from each node of V to its neighbours, a networkx graph, or a matrix or frame.
+GraphLike: TypeAlias = InterferenceGraph | Mapping[Any, Iterable[Node]] | _Networkx | _Matrix
+
+
+def as_graph(source: Any, U: Iterable[Node] | None = None) -> InterferenceGraph:
     """The graph that ``source`` describes.
 
     ``U`` names a node of U in each component of a source without sides. Where the source states

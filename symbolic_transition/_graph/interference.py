@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .values import is_edge
 from .wording import repeat_notes, shown, zero_notes
 
@@ -34,10 +34,10 @@ class InterferenceGraph:
 
     _U: tuple[Node, ...]
     _V: tuple[Node, ...]
-    _forks: Forks  # for each node of V, the rising positions of its neighbours in U
+    _forks: Forks
     _notes: tuple[str, ...]
 
-    def __init__(self, forks: Mapping[Any, Iterable[Any]], extra_U: Iterable[Any] = ()) -> None:
+    def __init__(self, forks: Mapping[Any, Iterable[Node]], extra_U: Iterable[Node] = ()) -> None:
         if not isinstance(forks, Mapping):
             raise GraphError(
                 f"Expected a dict from each node of V to its neighbours in U, such as "
@@ -56,32 +56,7 @@ class InterferenceGraph:
         if any(isinstance(name, float) and name != name for name in (*position, *forks)):
             raise GraphError("NaN cannot name a node. Remove the missing values.")
         repeats = sum(len(row) - len(set(row)) for row in rows)
-        self._fill(list(position), list(forks), rows, zero_notes(zeros) + repeat_notes(repeats))
-
-    @classmethod
-    def _from_indices(
-        cls,
-        U: Sequence[Node],
-        V: Sequence[Node],
-        forks: Iterable[Iterable[int]],
-        notes: Iterable[str] = (),
-    ) -> InterferenceGraph:
-        """Build from distinct names and, for each node of V, positions in ``U``."""
-        graph = cls.__new__(cls)
-        graph._fill(U, V, forks, notes)
-        return graph
-
-    def _fill(
-        self,
-        U: Sequence[Node],
-        V: Sequence[Node],
-        forks: Iterable[Iterable[int]],
-        notes: Iterable[str],
-    ) -> None:
-        if not V:
-            raise GraphError("The graph has no node in V, so nothing can switch on. Add one.")
-        rows = tuple(tuple(sorted(set(fork))) for fork in forks)
-        vars(self).update(_U=tuple(U), _V=tuple(V), _forks=rows, _notes=tuple(notes))
+        _fill(self, list(position), list(forks), rows, zero_notes(zeros) + repeat_notes(repeats))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("An InterferenceGraph cannot be changed. Build a new one.")
@@ -125,7 +100,7 @@ class InterferenceGraph:
             for u in fork:
                 columns[u].append(v)
         notes = (*self._notes, "U and V were then swapped.") if self._notes else ()
-        return self._from_indices(self._V, self._U, columns, notes)
+        return from_indices(self._V, self._U, columns, notes)
 
     def to_networkx(self) -> nx.Graph:
         """A networkx graph with ``bipartite=0`` on U and ``bipartite=1`` on V.
@@ -163,6 +138,44 @@ class InterferenceGraph:
         return f"InterferenceGraph({forks!r}{extra})"
 
 
+def from_indices(
+    U: Sequence[Node], V: Sequence[Node], forks: Iterable[Iterable[int]], notes: Iterable[str] = ()
+) -> InterferenceGraph:
+    """Build from distinct names and, for each node of V, positions in ``U``."""
+    return _fill(InterferenceGraph.__new__(InterferenceGraph), U, V, forks, notes)
+
+
+def _fill(
+    graph: InterferenceGraph,
+    U: Sequence[Node],
+    V: Sequence[Node],
+    forks: Iterable[Iterable[int]],
+    notes: Iterable[str],
+) -> InterferenceGraph:
+    if not V:
+        raise GraphError("The graph has no node in V, so nothing can switch on. Add one.")
+    rows = tuple(tuple(sorted(set(fork))) for fork in forks)
+    vars(graph).update(_U=tuple(U), _V=tuple(V), _forks=rows, _notes=tuple(notes))
+    return graph
+
+
+def with_notes(graph: InterferenceGraph, notes: Iterable[str]) -> InterferenceGraph:
+    """The same graph with more notes."""
+    noted = InterferenceGraph.__new__(InterferenceGraph)
+    vars(noted).update(vars(graph), _notes=(*graph.notes, *notes))
+    return noted
+
+
+def forks_of(graph: InterferenceGraph) -> Forks:
+    """For each node of V, the rising positions of its neighbours in U."""
+    return graph._forks
+
+
+def positions_in_V(graph: InterferenceGraph) -> dict[Node, int]:
+    """The position of each node of V."""
+    return graph._V_position
+
+
 def isolated_U(graph: InterferenceGraph) -> tuple[Node, ...]:
     """The nodes of U that have no neighbour."""
     used = set().union(*graph._forks)
@@ -174,7 +187,7 @@ def _positions(nodes: Any, position: dict[Node, int], what: str) -> list[int]:
     if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
         raise GraphError(f"{what} must be a list of nodes, such as [{nodes!r}], not {nodes!r}.")
     if isinstance(nodes, set | frozenset):
-        nodes = sorted(nodes, key=_stable_key)  # a set's own order changes with the hash seed
+        nodes = sorted(nodes, key=stable_key)  # a set's own order changes with the hash seed
     elif getattr(nodes, "ndim", None) == 1:
         nodes = nodes.tolist()  # type: ignore[attr-defined]
     try:
@@ -185,6 +198,7 @@ def _positions(nodes: Any, position: dict[Node, int], what: str) -> list[int]:
         ) from None
 
 
-def _stable_key(node: Node) -> tuple[int, str]:
-    text = repr(sorted(map(_stable_key, node))) if isinstance(node, frozenset) else repr(node)
+def stable_key(node: Node) -> tuple[int, str]:
+    """An order on names that does not change with the hash seed."""
+    text = repr(sorted(map(stable_key, node))) if isinstance(node, frozenset) else repr(node)
     return len(text), text

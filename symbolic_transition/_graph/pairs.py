@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .interference import InterferenceGraph, Node
 from .sides import Named, checked, joined, locate, split
 from .wording import NAME_U, some

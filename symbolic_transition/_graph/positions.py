@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
-from .._errors import GraphError
-from .interference import MAX_SIZE, InterferenceGraph, Node
+from .._base.errors import GraphError
+from .interference import MAX_SIZE, InterferenceGraph, Node, from_indices
 from .wording import counted, shown
 
 Point = tuple[float, ...]
@@ -36,10 +36,10 @@ def from_positions(U: Any, V: Any, radius: float) -> InterferenceGraph:
             f"{dimensions[-1]}. Give all the same number."
         )
     forks = _within(U_points, V_points, length * (1 + _ROUNDING))
-    return InterferenceGraph._from_indices(U_names, V_names, forks)
+    return from_indices(U_names, V_names, forks)
 
 
-def checked_radius(radius: Any) -> float:
+def checked_radius(radius: object) -> float:
     """The radius as a float, if it is a length."""
     length = _number(radius)
     if length is None or length < 0:
@@ -97,7 +97,7 @@ def _points(side: Any, which: str) -> tuple[list[Node], list[Point]]:
     return names, points
 
 
-def _is_sequence(value: Any) -> bool:
+def _is_sequence(value: object) -> bool:
     """Whether the value lists things in an order of its own."""
     if isinstance(value, str | bytes | set | frozenset | Mapping):
         return False

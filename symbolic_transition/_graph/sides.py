@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._errors import GraphError
-from .interference import InterferenceGraph, Node, _stable_key
+from .._base.errors import GraphError
+from .interference import InterferenceGraph, Node, from_indices, stable_key
 from .wording import NAME_U, counted, repeat_notes, shown, some
 
 Edges = Sequence[tuple[int, int]]
@@ -17,7 +17,7 @@ def named_nodes(U: Any) -> Named:
         return None
     if isinstance(U, str | bytes) or not isinstance(U, Iterable):
         return (U,)
-    named = tuple(sorted(U, key=_stable_key) if isinstance(U, set | frozenset) else U)
+    named = tuple(sorted(U, key=stable_key) if isinstance(U, set | frozenset) else U)
     try:
         hash(named)
     except TypeError:
@@ -32,13 +32,6 @@ def locate(named: Iterable[Node], names: Sequence[Node]) -> list[int | None]:
     return [position.get(node, position.get(str(node))) for node in named]
 
 
-def with_notes(graph: InterferenceGraph, notes: Iterable[str]) -> InterferenceGraph:
-    """The same graph with more notes."""
-    noted = InterferenceGraph.__new__(InterferenceGraph)
-    vars(noted).update(vars(graph), _notes=(*graph.notes, *notes))
-    return noted
-
-
 def joined(
     U: Sequence[Node], V: Sequence[Node], edges: Edges, notes: Iterable[str]
 ) -> InterferenceGraph:
@@ -48,7 +41,7 @@ def joined(
         forks.setdefault(v, []).append(u)
     rows = [set(forks.pop(v)) if v in forks else () for v in range(len(V))]
     repeats = len(edges) - sum(map(len, rows))
-    return InterferenceGraph._from_indices(U, V, rows, [*notes, *repeat_notes(repeats)])
+    return from_indices(U, V, rows, [*notes, *repeat_notes(repeats)])
 
 
 def checked(graph: InterferenceGraph, named: Named) -> InterferenceGraph:

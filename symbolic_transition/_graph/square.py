@@ -6,10 +6,10 @@ plain reading instead. ``remedy`` says how to ask for two sides outright.
 
 from collections.abc import Sequence
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .columns import counts_up
-from .interference import InterferenceGraph, Node
-from .sides import Named, checked, locate, split, with_notes
+from .interference import InterferenceGraph, Node, forks_of, with_notes
+from .sides import Named, checked, locate, split
 from .wording import NAME_U
 
 ROWS_ARE_U = "U is the rows of the matrix, and V its columns."
@@ -62,7 +62,7 @@ def _choose(
     *,
     same_names: bool,
 ) -> InterferenceGraph:
-    arcs = {(place[u], v) for v, fork in enumerate(graph._forks) for u in fork}
+    arcs = {(place[u], v) for v, fork in enumerate(forks_of(graph)) for u in fork}
     hollow = bool(arcs) and all(a != b for a, b in arcs)
     if named is not None:
         if not hollow or set(locate(named, graph.U)) == set(range(len(graph.U))):

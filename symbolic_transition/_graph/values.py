@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .wording import shown
 
 _NUMBER = re.compile(r"[-+−]?(?=[.,]?\d)([\d.,．' ]*+)(?:[eEdD][-+]?\d+|/\d+| ?%)?")
@@ -29,7 +29,7 @@ def truth(text: str) -> bool | None:
     return _WORDS.get(text.lower()) if number is None else number
 
 
-def is_edge(weight: Any, ends: tuple[Any, Any]) -> bool:
+def is_edge(weight: Any, ends: tuple[object, object]) -> bool:
     """False for a weight of zero. An edge without a weight has None, and a dict may hold one."""
     if isinstance(weight, dict):
         weight = weight.get("weight")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.interference import InterferenceGraph
 from .._graph.sides import checked, joined
 from .options import Options

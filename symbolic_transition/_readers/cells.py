@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.values import nonzero
 from .._graph.wording import counted, shown
 from .options import Options

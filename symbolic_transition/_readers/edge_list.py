@@ -1,6 +1,6 @@
 """Edge lists: two names to a row, and perhaps a weight."""
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.columns import Columns, choose_columns, counts_up, end_columns, refuse_total
 from .._graph.interference import InterferenceGraph
 from .._graph.pairs import Pair, from_pairs

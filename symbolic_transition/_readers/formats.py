@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import PurePath
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import SEPARATE, use_format
 from . import alist, gml, graph6, graphml, json_graphs, konect, matrix_market, pajek, table

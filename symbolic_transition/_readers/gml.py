@@ -3,11 +3,11 @@
 import html
 import re
 from collections.abc import Iterator
-from typing import Any
 
-from .._errors import GraphError
+from .._base.aliases import Data
+from .._base.errors import GraphError
 from .._graph.attributed import SIDE_ATTRIBUTES, from_attributed
-from .._graph.interference import InterferenceGraph
+from .._graph.interference import InterferenceGraph, Node
 from .._graph.wording import shown
 from .options import Options
 
@@ -22,9 +22,9 @@ _WANTED = {*SIDE_ATTRIBUTES, "id", "label", "name", "source", "target", "weight"
 def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
     """Each ``graph [...]`` of the file."""
     path: list[str] = []
-    nodes: list[tuple[Any, dict[str, Any]]] = []
-    edges: list[tuple[Any, Any, Any]] = []
-    item: dict[str, Any] = {}
+    nodes: list[tuple[Node, Data]] = []
+    edges: list[tuple[Node, Node, object]] = []
+    item: Data = {}
     directed = False
 
     def fault(match: re.Match[str], cause: str) -> GraphError:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.interference import InterferenceGraph
 from .._graph.sides import split
 from .._graph.wording import shown

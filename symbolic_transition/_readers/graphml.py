@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 from xml.parsers import expat
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.attributed import SIDE_ATTRIBUTES, from_attributed
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
@@ -39,7 +38,7 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
         document.graphs.clear()
 
 
-def _refuse_declarations(name: str, system: Any, public: Any, has_declarations: int) -> None:
+def _refuse_declarations(name: str, system: object, public: object, has_declarations: int) -> None:
     if has_declarations:
         raise GraphError(
             "The XML has a DOCTYPE with declarations, such as entities, which can expand without "

@@ -1,6 +1,6 @@
 """Whether the first row of an edge list is a header or an edge, and likewise the last."""
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.columns import end_columns, is_node_title
 from .._graph.values import nonzero, truth
 from .._graph.wording import HEADER, NO_HEADER

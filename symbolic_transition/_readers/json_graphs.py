@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any
 
-from .._errors import GraphError
+from .._base.aliases import Data
+from .._base.errors import GraphError
 from .._graph.attributed import from_attributed
-from .._graph.interference import InterferenceGraph, Node
-from .._graph.sides import checked, joined, with_notes
+from .._graph.interference import InterferenceGraph, Node, with_notes
+from .._graph.sides import checked, joined
 from .._graph.square import settle_forks
 from .._graph.values import is_edge
 from .._graph.wording import SEPARATE, shown, zero_notes
@@ -50,7 +51,7 @@ def _check_structure(text: str, options: Options) -> None:
     options.check(depth=max(accumulate(map(_STEP.__getitem__, brackets)), default=0))
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Data:
     data = dict(pairs)
     if len(data) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -64,7 +65,7 @@ def _short_int(digits: str) -> int:
     return int(digits)
 
 
-def _graph(data: Any, options: Options) -> InterferenceGraph:
+def _graph(data: object, options: Options) -> InterferenceGraph:
     if not isinstance(data, dict):
         raise GraphError(f"The JSON is not an object. {_SHAPES}")
     if data.get("format") == FORMAT:
@@ -79,7 +80,7 @@ def _graph(data: Any, options: Options) -> InterferenceGraph:
     return _forks(data, options)
 
 
-def _forks(data: dict[str, Any], options: Options) -> InterferenceGraph:
+def _forks(data: Data, options: Options) -> InterferenceGraph:
     place: dict[Node, int] = {}
     edges: list[tuple[int, int]] = []
     zeros = 0
@@ -115,7 +116,7 @@ def _forks(data: dict[str, Any], options: Options) -> InterferenceGraph:
     return settle_forks(graph, options.U, SEPARATE, reading)
 
 
-def _node_link(nodes: Any, links: Any, directed: bool, options: Options) -> InterferenceGraph:
+def _node_link(nodes: object, links: object, directed: bool, options: Options) -> InterferenceGraph:
     if not (isinstance(nodes, list) and isinstance(links, list)):
         raise GraphError(f"The nodes and edges of the JSON must be lists. {_SHAPES}")
     options.check(nodes=len(nodes), edges=len(links))
@@ -138,7 +139,7 @@ def _node_link(nodes: Any, links: Any, directed: bool, options: Options) -> Inte
     return from_attributed(listed, edges, options.U, notes, directed=directed)
 
 
-def _link(link: Any) -> tuple[Any, Any, Any]:
+def _link(link: Any) -> tuple[Any, Any, object]:
     if isinstance(link, list) and len(link) in (2, 3):
         link = dict(zip(("source", "target", "weight"), link, strict=False))
     if isinstance(link, dict):

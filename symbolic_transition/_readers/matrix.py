@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.columns import counts_up, refuse_total, rows_are_V
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import Edges, checked, joined

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.columns import is_measure
 from .._graph.values import nonzero
 from .._graph.wording import shown, some, use_format

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.sides import Named
 
 _WHAT = {"bytes": "bytes", "nodes": "nodes", "edges": "edges", "depth": "levels of nesting"}

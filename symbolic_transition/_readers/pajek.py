@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import checked, split
 from .._graph.values import nonzero

@@ -4,11 +4,10 @@ import os
 import re
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from typing import Any
 
-from .._errors import GraphError
-from .._graph.interference import InterferenceGraph
-from .._graph.sides import named_nodes, with_notes
+from .._base.errors import GraphError
+from .._graph.interference import InterferenceGraph, Node, with_notes
+from .._graph.sides import named_nodes
 from .._graph.wording import shown
 from . import graph6
 from .formats import FORMATS, is_graph6, parse, refuse_unused
@@ -22,7 +21,7 @@ def read_graph(
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
-    U: Iterable[Any] | None = None,
+    U: Iterable[Node] | None = None,
     separate_names: bool = False,
     header: bool | None = None,
     limits: Limits | None = None,
@@ -56,7 +55,7 @@ def read_graphs(
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
-    U: Iterable[Any] | None = None,
+    U: Iterable[Node] | None = None,
     separate_names: bool = False,
     header: bool | None = None,
     limits: Limits | None = None,
@@ -70,7 +69,12 @@ def read_graphs(
 
 
 def _request(
-    path: Any, format: Any, U: Any, separate_names: bool, header: bool | None, limits: Any
+    path: object,
+    format: str | None,
+    U: object,
+    separate_names: bool,
+    header: bool | None,
+    limits: object,
 ) -> tuple[str, Options]:
     if not isinstance(path, str | bytes | os.PathLike):
         raise GraphError(

@@ -8,19 +8,20 @@ import sys
 from numbers import Integral
 from typing import Any
 
-from .._errors import GraphError
-from .._graph.convert import as_graph
-from .._graph.interference import InterferenceGraph, Node
+from .._base.aliases import Data
+from .._base.errors import GraphError
+from .._base.output import replacing
+from .._graph.convert import GraphLike, as_graph
+from .._graph.interference import InterferenceGraph, Node, forks_of
 from .._graph.sides import checked, joined
 from .._graph.wording import shown
-from .._output import replacing
 from .options import Options
 
 FORMAT = "symbolic-transition-graph"
 VERSION = 1
 
 
-def write_graph(graph: Any, path: str | os.PathLike[str]) -> None:
+def write_graph(graph: GraphLike, path: str | os.PathLike[str]) -> None:
     """Save a graph so that :func:`read_graph` gives it back: sides, order, isolated nodes and all.
 
     The file is JSON, so its name ends in ``.json``, or in ``.json.gz`` to compress it; ``"-"`` is
@@ -40,7 +41,7 @@ def write_graph(graph: Any, path: str | os.PathLike[str]) -> None:
         "version": VERSION,
         "U": [_plain(u) for u in graph.U],
         "V": [_plain(v) for v in graph.V],
-        "forks": graph._forks,
+        "forks": forks_of(graph),
     }
     text = "{\n" + ",\n".join(f' "{k}": {json.dumps(v)}' for k, v in parts.items()) + "\n}\n"
     if name == "-":
@@ -75,7 +76,7 @@ def node_name(value: Any) -> Node:
     return value
 
 
-def read_stored(data: dict[str, Any], options: Options) -> InterferenceGraph:
+def read_stored(data: Data, options: Options) -> InterferenceGraph:
     """The graph that :func:`write_graph` saved."""
     if type(data.get("version")) is not int:
         raise _damaged("'version' must be a whole number")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.columns import counts_up, end_columns, weight_column
 from .._graph.interference import InterferenceGraph
 from .._graph.values import nonzero, truth

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from .._errors import GraphError
+from .._base.errors import GraphError
 from .._graph.wording import shown
 from .options import Options
 

@@ -1,0 +1,1 @@
+"""Errors, users' numbers made exact, the budget, and safe output."""

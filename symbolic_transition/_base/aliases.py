@@ -1,0 +1,25 @@
+"""Names for the kinds of value that a user may pass."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeAlias
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+    from matplotlib.figure import Figure as Figure
+    from numpy.typing import NDArray
+
+    Array: TypeAlias = NDArray[Any]
+else:  # numpy and matplotlib load only when they are used
+    Array = Axes = Figure = Any
+
+#: A number of any library, a sympy expression, or text such as ``"1/3"`` or ``"1e8"``.
+NumberLike: TypeAlias = SupportsFloat | str
+#: A number for β, or the name of a regime: ``"subcritical"``, ``"critical"``, ``"supercritical"``.
+BetaLike: TypeAlias = SupportsFloat | str
+#: Whether nodes of V with the same fork count as one choice, or each as its own.
+Counting: TypeAlias = Literal["forks", "nodes"]
+#: Whether a critical step's formula is written as a product, or as the paper's recursion.
+Form: TypeAlias = Literal["product", "recursive"]
+#: One JSON object.
+Data: TypeAlias = dict[str, Any]

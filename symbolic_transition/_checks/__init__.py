@@ -1,0 +1,1 @@
+"""Claims on trial: against the definitions, against simulation, and on small graphs."""

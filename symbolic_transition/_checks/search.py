@@ -1,0 +1,103 @@
+"""The search for a small counterexample to a user's claim."""
+
+from collections.abc import Callable, Iterable
+from itertools import islice, takewhile
+from random import Random
+
+from .._base.errors import TooLarge
+from .._base.numbers import whole
+from .._base.output import progress_bar
+from .._graph.interference import InterferenceGraph, forks_of
+from .._graph.small import Small, all_shapes, fewest_shapes, random_graph, simpler
+from .orders import order_within
+from .predicates import Predicate, check_callable, holds
+
+_MOST_SHAPES = 1_000_000  # of the largest size, in an exhaustive search
+_MOST_NODES = 1000  # on one side, in a random search
+_SURELY_TRIED = 7  # shrinking tries every smaller graph of up to this many nodes: 414 shapes
+
+
+def find_counterexample(
+    claim: Predicate,
+    *,
+    max_U: int = 5,
+    max_V: int = 5,
+    min_d_star: int = 0,
+    exhaustive: bool = False,
+    tries: int = 1000,
+    seed: int = 0,
+    progress: bool | None = None,
+) -> InterferenceGraph | None:
+    """A small graph on which ``claim(graph)`` is false, or ``None`` if the search finds none.
+
+    The graphs have up to ``max_U`` and ``max_V`` nodes, and d* ≥ ``min_d_star``. The paper
+    assumes d* ≥ 2, and the critical regime needs it. Smaller means fewer nodes, then fewer edges.
+
+    By default ``tries`` random graphs are tried, so ``None`` proves nothing. A counterexample is
+    shrunk until no deletion of a node or an edge keeps it one. With ``exhaustive``, one graph of
+    every shape is tried: the result is a smallest counterexample, and ``None`` proves the claim up
+    to that size, provided that it does not depend on the names or the order of the nodes.
+
+    A failed ``assert`` in the claim counts as false. Any other error stops the search, and names
+    the graph. Raises :class:`TooLarge` for an exhaustive search of over a million shapes.
+
+    >>> from symbolic_transition import verify
+    >>> find_counterexample(lambda graph: verify(graph, counting="nodes"), min_d_star=2)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u2']})
+    """
+    check_callable(claim)
+    max_U, max_V = whole(max_U, "max_U", 0), whole(max_V, "max_V", 1)
+    min_d_star = whole(min_d_star, "min_d_star", 0)
+    tries, seed = whole(tries, "tries", 1), whole(seed, "seed", 0)
+    _check_sizes(max_U, max_V, min_d_star, exhaustive)
+
+    def allowed(small: Small) -> bool:
+        forks = forks_of(small.graph())
+        return len(order_within(forks, min_d_star - 1)) < len(forks)
+
+    with progress_bar("Searching", None, " graphs", progress) as bar:
+
+        def refutes(small: Small) -> bool:
+            bar.update()
+            return allowed(small) and not holds(claim, small.graph())
+
+        if exhaustive:
+            found = _smallest(all_shapes(max_U, max_V), refutes)
+        else:
+            rng = Random(seed)
+            drawn = iter(lambda: random_graph(max_U, max_V, rng), None)
+            found = next(filter(refutes, islice(filter(allowed, drawn), tries)), None)
+            if found is not None:
+                found = _shrunk(found, refutes, max_U, max_V)
+    return None if found is None else found.graph()
+
+
+def _check_sizes(max_U: int, max_V: int, min_d_star: int, exhaustive: bool) -> None:
+    if min_d_star > max_U:
+        raise ValueError(f"No graph with |U| <= {max_U} has d* >= {min_d_star}. Raise max_U.")
+    if exhaustive and fewest_shapes(max_U, max_V) > _MOST_SHAPES:
+        raise TooLarge(
+            f"Graphs with {max_U} + {max_V} nodes have too many shapes to try them all. Lower "
+            "max_U or max_V (6 + 6 is within reach), or leave out exhaustive."
+        )
+    if max(max_U, max_V) > _MOST_NODES:
+        raise ValueError(f"The search is for small graphs: keep each side within {_MOST_NODES}.")
+
+
+def _smallest(rising: Iterable[Small], refutes: Callable[[Small], bool]) -> Small | None:
+    """The least counterexample among graphs that come by rising number of nodes."""
+    best = None
+    for small in rising:
+        if best is not None and small.size()[0] > best.size()[0]:
+            break
+        if (best is None or small.size() < best.size()) and refutes(small):
+            best = small
+    return best
+
+
+def _shrunk(found: Small, refutes: Callable[[Small], bool], max_U: int, max_V: int) -> Small:
+    while (smaller := next(filter(refutes, simpler(found)), None)) is not None:
+        found = smaller
+    nodes = min(found.size()[0], _SURELY_TRIED)
+    tiny = takewhile(lambda small: small.size()[0] <= nodes, all_shapes(max_U, max_V))
+    return _smallest((small for small in tiny if small.size() <= found.size()), refutes) or found

@@ -1,0 +1,1 @@
+"""An analysis, or a claim, over many graphs."""

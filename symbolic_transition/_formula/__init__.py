@@ -1,0 +1,1 @@
+"""What a formula is: named parts, values, text and LaTeX. It holds no theorem."""

@@ -1,0 +1,48 @@
+"""Formulas on numpy arrays."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .. import symbols
+from .._base.errors import require
+from .._base.numbers import float_point, rational, to_flint
+from .content import Content
+from .numeric import Evaluator
+from .setting import Setting
+
+
+def evaluate_arrays(
+    content: Content,
+    setting: Setting,
+    point: Mapping[Any, Any],
+    arrays: Mapping[str, Any],
+    free: set[Any],
+) -> Any:
+    """The values at ``point`` and at each element of the arrays, which broadcast.
+
+    Parameters are checked one by one, as in ``subs``.
+    """
+    numpy = require("numpy", "plot")
+    given = {name: numpy.asarray(value) for name, value in arrays.items()}
+    shape = numpy.broadcast_shapes(*(array.shape for array in given.values()))
+    xs = None
+    if "x" in given and given["x"].dtype.kind == "f" and symbols.x not in setting.values:
+        xs = numpy.broadcast_to(given.pop("x"), shape).ravel()
+        if numpy.isnan(xs).any():
+            raise ValueError("x holds NaN. Remove those entries first.")
+    columns = {name: numpy.broadcast_to(array, shape).ravel() for name, array in given.items()}
+    evaluator = Evaluator(content.whole(), content.parts)
+    result = numpy.empty(shape).ravel()
+    checked: dict[tuple[Any, ...], dict[Any, Any]] = {}
+    for i in range(result.size):
+        row = tuple(column[i] for column in columns.values())
+        if row not in checked:
+            _, changes = setting.given(dict(zip(columns, row, strict=True)), free)
+            checked[row] = {**point, **{s: _exact(v, s.name) for s, v in changes.items()}}
+        here = checked[row] if xs is None else {**checked[row], symbols.x: float_point(xs[i])}
+        result[i] = evaluator(here)
+    return result.reshape(shape)
+
+
+def _exact(value: Any, name: str) -> Any:
+    return to_flint(rational(value, name))

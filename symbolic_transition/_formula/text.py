@@ -1,0 +1,216 @@
+"""Formulas as plain text, and the arrangement of terms that text and LaTeX share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from .. import symbols
+from .._base.numbers import digits
+from .content import Content
+from .parts import (
+    DELTA,
+    GROUPS,
+    MU,
+    QUEUE,
+    THETA,
+    C,
+    Definitions,
+    Node,
+    Part,
+    Ratio,
+    Terms,
+    resolved,
+    used,
+)
+from .powers import Held, replaced
+from .quick import raised
+
+
+def is_negative(term: Any) -> bool:
+    """Whether a term is written with a minus sign."""
+    return bool(term.as_coeff_Mul()[0].p < 0)
+
+
+def ordered_terms(total: Any) -> list[Any]:
+    """The terms of a sum: a positive one first, falling powers of g, and c − ρ_U last."""
+
+    def key(term: Any) -> tuple[Any, ...]:
+        power = term.as_coeff_exponent(symbols.g)[1] if term.has(symbols.g) else 0
+        last = DELTA in sympy.Mul.make_args(term)
+        index = len(term.name) if isinstance(term, Part) else 0  # f′_9 before f′_10
+        return last, -power, is_negative(term), term.is_number, index
+
+    terms = list(total.args)
+    if not isinstance(total, Terms):
+        keys = {term: key(term) for term in terms}
+        if len(set(keys.values())) < len(terms):  # sympy's key is slow, and only breaks ties
+            terms.sort(key=lambda term: term.sort_key())
+        terms.sort(key=keys.__getitem__)
+    if runs := [term for term in terms if isinstance(term, Terms)]:
+        terms = [term for term in terms if term not in runs] + [t for run in runs for t in run.args]
+    first = next((i for i, term in enumerate(terms) if not is_negative(term)), 0)
+    return [terms.pop(first), *terms]
+
+
+def term_count(content: Content) -> int:
+    """The number of terms that writing out all long sums takes."""
+    pieces = [content.body, *used(content.whole(), content.parts).values()]
+    return sum(len(node) for piece in pieces for node in piece.atoms(Node))
+
+
+def arranged(content: Content, naming: Callable[[Part], bool]) -> tuple[Any, Definitions]:
+    """What to write in place, and the parts that stay: groups, and those chosen by ``naming``."""
+
+    def keep(part: Part, value: Any) -> bool:
+        if part == DELTA:
+            return bool(value.is_Add and value.free_symbols)
+        if part == QUEUE:
+            return bool(value.is_Mul and len(value.free_symbols) > 1)
+        return naming(part) and not (value.is_Symbol or (value.is_number and is_short(value)))
+
+    return resolved(content.parts, keep)
+
+
+def is_short(number: Any) -> bool:
+    """Whether a number is small enough to repeat in every term."""
+    return all(max(abs(a.p), a.q) < 1000 for a in number.atoms(sympy.Rational))
+
+
+def is_always_named(part: Part) -> bool:
+    """Whether a part is named even when the formula is short."""
+    return part not in (THETA, MU)
+
+
+def written_out(expr: Any) -> Any:
+    """The expression with each node replaced by its terms, in order."""
+
+    def in_order(*terms: Any) -> Any:
+        numbers = [term for term in terms if term.is_Rational]
+        if len(numbers) > 1 or len(terms) < 2 or any(t.is_Add or t == 0 for t in terms):
+            return sympy.Add(*terms)
+        return Terms(*terms)
+
+    while nodes := expr.atoms(Node):
+        inner = [n for n in nodes if not any(a.atoms(Node) for a in n.args)]
+        expr = expr.xreplace({node: node.written_out(in_order) for node in inner})
+    return expr
+
+
+class _Printer(StrPrinter):
+    def __init__(self, groups: Definitions) -> None:
+        super().__init__({"order": "none"})
+        self.groups = groups
+
+    def parenthesize(self, item: Any, level: int, strict: bool = False) -> str:
+        if isinstance(item, Terms) or item == DELTA:
+            own = PRECEDENCE["Add"]
+        elif item == QUEUE or isinstance(item, Ratio):
+            own = PRECEDENCE["Mul"] + 1
+        elif item.is_Mul:
+            own = PRECEDENCE["Add" if is_negative(item) else "Mul"]
+        else:
+            return super().parenthesize(item, level, strict)
+        return f"({self._print(item)})" if own <= level else self._print(item)
+
+    def _print_Held(self, held: Held) -> str:
+        return self.parenthesize(held.args[0], PRECEDENCE["Pow"])
+
+    def _print_Part(self, part: Part) -> str:
+        return self._print(self.groups[part]) if part in self.groups else part.name
+
+    def _print_Add(self, total: Any, order: Any = None) -> str:
+        pieces = []
+        for term in ordered_terms(total):
+            minus = is_negative(term)
+            size = -term if minus else term
+            text = self.parenthesize(size, PRECEDENCE["Add"]) if minus else self._print(size)
+            pieces += [" - " if minus else " + ", text]
+        return "".join(["-" if pieces[0] == " - " else "", *pieces[1:]])
+
+    _print_Terms = _print_Add
+
+    def _print_Mul(self, product: Any) -> str:
+        number, rest = product.as_coeff_Mul()
+        top, bottom = [], []
+        for factor in sorted(sympy.Mul.make_args(rest), key=factor_rank):
+            if factor.is_Pow and factor.exp.is_Integer and factor.exp < 0:
+                bottom.append(self.parenthesize(raised(factor, -1), PRECEDENCE["Mul"] + 1))
+            else:
+                top.append(self.parenthesize(factor, PRECEDENCE["Mul"]))
+        if abs(number.p) != 1 or not top:
+            top.insert(0, digits(abs(number.p)))
+        if number.q != 1:
+            bottom.insert(0, digits(number.q))
+        under = f"/({'*'.join(bottom)})" if len(bottom) > 1 else f"/{bottom[0]}" if bottom else ""
+        return ("-" if number.p < 0 else "") + "*".join(top) + under
+
+    def _print_Pow(self, power: Any, rational: bool = False) -> str:
+        if power.exp.is_Integer and power.exp < 0:
+            return self._print_Mul(power)
+        base, exponent = (self.parenthesize(a, PRECEDENCE["Pow"]) for a in power.args)
+        return f"{base}**{exponent}"
+
+    def _print_Ratio(self, ratio: Any) -> str:
+        top, bottom = ratio.args
+        level = PRECEDENCE["Mul"]
+        over = self.parenthesize(top, level - 1)
+        over = f"({over})" if "/" in over and not top.is_Add else over
+        return f"{over}/{self.parenthesize(bottom, level + 1)}"
+
+    def _print_Rational(self, number: Any) -> str:
+        return digits(number.p) + (f"/{digits(number.q)}" if number.q != 1 else "")
+
+    _print_Integer = _print_Rational
+
+
+def factor_rank(factor: Any) -> tuple[Any, ...]:
+    """Where a factor stands in a product: symbols, the queue, x, then all that is bracketed."""
+    base, exponent = factor.as_base_exp()
+    late = [DELTA, symbols.gamma_U, QUEUE, symbols.r, symbols.x]
+    if base.is_Number or isinstance(base, sympy.factorial):
+        return -1, ""
+    if isinstance(base, Held) and exponent.is_Rational and not base.has(symbols.x):
+        return 1 + late.index(QUEUE), ""
+    if base.is_Symbol:
+        return (1 + late.index(base), "") if base in late else (0, base.name.swapcase())
+    if base is sympy.E:
+        return 9, ""
+    if isinstance(base, sympy.log):
+        return 8, ""
+    if isinstance(base, Terms | Node):
+        return 10, ""
+    total = base.args[-1] if isinstance(base, Ratio) else base
+    scale = sum(abs(term.as_coeff_Mul()[0]) for term in sympy.Add.make_args(total))
+    return 6 if exponent.is_Integer else 7, scale
+
+
+def as_text(content: Content) -> str:
+    """One expression that sympy can read back, unless a long part would fill every term."""
+    if term_count(content) > 60 and C in used(content.body, content.parts):
+        return "\n  where ".join(as_lines(content))
+    inline, groups = arranged(content, lambda _: False)
+    at_a_number = content.support is not None and content.support.at.is_number
+    body = content.whole() if at_a_number else content.body
+    return str(_Printer(groups).doprint(written_out(replaced(body, inline))))
+
+
+def as_lines(content: Content) -> list[str]:
+    """The formula for a terminal: the body with its support, then a line for each named part."""
+    inline, kept = arranged(content, lambda part: part != THETA)
+    printer = _Printer({part: kept[part] for part in GROUPS if part in kept})
+
+    def show(expr: Any) -> str:
+        return str(printer.doprint(written_out(replaced(expr, inline))))
+
+    lines = [show(content.body)]
+    if support := content.support:
+        at = show(support.at)
+        bounded = support.end is not sympy.oo
+        lines[0] += f"   for 0 <= {at} < {show(support.end)}" if bounded else f"   for {at} >= 0"
+    named = used(replaced(content.whole(), inline), kept)
+    return lines + [
+        f"{part} = {show(value)}" for part, value in named.items() if part not in GROUPS
+    ]

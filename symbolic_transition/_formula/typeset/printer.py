@@ -1,0 +1,276 @@
+"""Expressions as a person would type them, in pieces between which a line may break."""
+
+import math
+from typing import Any
+
+import sympy
+
+from ... import symbols
+from ..._base.numbers import digits
+from ..parts import DELTA, QUEUE, Definitions, Part, Ratio, Terms
+from ..powers import Held
+from ..text import factor_rank, is_negative, ordered_terms
+from .lines import Piece, joined
+from .metrics import width
+from .names import Names
+
+Pieces = list[Piece]
+
+_RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "="}
+
+
+class Indexed(sympy.Expr):
+    """``Indexed(term, first, last)`` sums over a table's rows, or from ``first`` to ``last``."""
+
+    is_commutative = True
+    sign = r"\sum"
+
+
+class IndexedProduct(Indexed):
+    """Like :class:`Indexed`, for a product."""
+
+    sign = r"\prod"
+
+
+class Printer:
+    """Prints expressions of which no unbreakable piece is wider than ``room``.
+
+    *Display* style has fractions. *Inline* style, used in fractions, exponents and the bases of
+    powers, has none. What would be too wide gets a name, and is listed in ``extracted``.
+    """
+
+    def __init__(self, names: Names, groups: Definitions, room: float) -> None:
+        self.names, self.groups, self.room = names, groups, room
+        self.extracted: dict[Any, Part] = {}
+
+    def display(self, expr: Any, depth: int = 0) -> Pieces:
+        """An expression in display style."""
+        return self._sum(expr, depth, inline=False)
+
+    def inline(self, expr: Any, depth: int = 0) -> Pieces:
+        """An expression in inline style."""
+        if expr is sympy.oo:
+            return [Piece(r"\infty")]
+        if expr.is_Relational:
+            sign = f" {_RELATIONS[expr.rel_op]} "
+            return self.inline(expr.lhs) + _after(self.inline(expr.rhs), None, sign)
+        return self._sum(expr, depth, inline=True)
+
+    def number(self, value: Any) -> Pieces:
+        """A rational on its own, which may be wider than one inside a formula."""
+        top, bottom = digits(abs(value.p)), digits(value.q)
+        sign = "-" if value.p < 0 else ""
+        if value.q != 1:
+            fraction = rf"{sign}\frac{{{top}}}{{{bottom}}}"
+            return [Piece(fraction)] if width(fraction) <= self.room else self.display(value)
+        if width(top) <= self.room:
+            return [Piece(sign + top)]
+        # Blocks of digits times powers of ten: exact, and no convention to explain.
+        step = max(1, int((self.room - width(r"+\cdot 10^{00000}")) / width("0")))
+        pieces = []
+        for end in range((len(top) - 1) % step + 1, len(top) + 1, step):
+            if block := top[max(0, end - step) : end].lstrip("0"):
+                power = rf" \cdot 10^{{{len(top) - end}}}" if end < len(top) else ""
+                mark = sign or "+"
+                pieces.append(Piece(block + power, 0, f" {mark} ", f"{mark} "))
+        return [Piece(sign + pieces[0].tex), *pieces[1:]]
+
+    def in_names(self, value: Any) -> Any:
+        """A rational as a quotient of whole numbers, of which the long ones are named."""
+        top, bottom = (n if n < 10**6 else self._named(n) for n in (abs(value.p), value.q))
+        return sympy.sign(value) * top / bottom
+
+    def _sum(self, expr: Any, depth: int, inline: bool) -> Pieces:
+        terms = ordered_terms(expr) if _is_sum(expr) else [expr]
+        pieces: Pieces = []
+        for term in terms:
+            sign = "-" if is_negative(term) else "+"
+            size = -term if sign == "-" else term
+            if size == DELTA and sign == "+":
+                body = self._group(DELTA)
+            else:
+                body = self._product(size, depth, inline)
+            if pieces:
+                pieces += _after(body, 3 * depth, f" {sign} ", f"{sign} ")
+            else:
+                pieces = [Piece("-"), *body] if sign == "-" else body
+        return pieces
+
+    def _product(self, expr: Any, depth: int, inline: bool) -> Pieces:
+        number, rest = expr.as_coeff_Mul(rational=True)
+        factors = sorted(sympy.Mul.make_args(rest), key=factor_rank) if rest != 1 else []
+        under = [1 / f for f in factors if _is_divisor(f)]
+        over = [f for f in factors if not _is_divisor(f)]
+        if inline:
+            pieces = self._run(number.p, over, depth, True)
+            if number.q != 1 or under:
+                bottom = self._run(number.q, under, depth + 1, True)
+                several = len(under) + (number.q != 1) > 1 or under == [QUEUE]
+                pieces += [Piece("/"), *(_bracketed(bottom, "(", ")") if several else bottom)]
+            return pieces
+        if number.q == 1 and not under:
+            return self._run(number.p, over, depth, False)
+        inside = [f for f in over if _fits_over(f, bool(under))]
+        outside = [f for f in over if f not in inside]
+        return self._run(1, outside, depth, False, self._fraction(number, inside, under))
+
+    def _fraction(self, number: Any, over: list[Any], under: list[Any]) -> Pieces:
+        sides = []
+        for factors, power in (over, 1), (under, -1):
+            cleared = [_without_fractions(f) for f in factors]
+            number /= math.prod(scale for scale, _ in cleared) ** sympy.Integer(power)
+            sides.append([f for _, f in cleared])
+        texts = []
+        for whole, factors in zip((number.p, number.q), sides, strict=True):
+            if whole == 1 and len(factors) == 1:
+                text = joined(self.inline(factors[0]))
+            else:
+                text = joined(self._run(whole, factors, 0, True))
+            if width(text) + 3 > self.room:
+                if len(factors) == 1:
+                    base, exponent = factors[0].as_base_exp()
+                    named = self._run(whole, [self._named(base) ** exponent], 0, True)
+                else:
+                    named = self.inline(self._named(sympy.Mul(whole, *factors)))
+                text = joined(named)
+            texts.append(text)
+        return [
+            Piece(rf"\frac{{{texts[0]}}}{{{texts[1]}}}" if texts[1] != "1" else f"({texts[0]})")
+        ]
+
+    def _run(
+        self, number: int, factors: list[Any], depth: int, inline: bool, start: Pieces | None = None
+    ) -> Pieces:
+        """A whole number and factors, side by side."""
+        pieces = start or ([] if number == 1 and factors else [Piece(self._integer(number))])
+        for factor in factors:
+            enclose = _is_sum(factor) or factor == DELTA
+            body = (self._enclosed if enclose else self._factor)(factor, depth, inline)
+            if pieces:
+                last, first = pieces[-1].tex, body[0].tex
+                tall = first.startswith(r"\frac") or last.startswith(r"\frac")
+                clash = first[0].isdigit() or (last.isdigit() and first.startswith(r"\frac"))
+                glue = (
+                    r" \cdot "
+                    if clash
+                    else r" \, "
+                    if tall and not first.startswith(r"\bigg")
+                    else ""
+                )
+                body = _after(body, 3 * depth + (4 if tall else 7), glue, r"\times ")
+            pieces = pieces + body
+        return pieces
+
+    def _enclosed(self, expr: Any, depth: int, inline: bool) -> Pieces:
+        pieces = self._sum(expr, depth + 1, inline)
+        text = joined(pieces)
+        if any(tall in text for tall in (r"\frac", r"\sum", r"\prod")):
+            fence = (r"\biggl[", r"\biggr]") if _is_sum(expr) else (r"\biggl(", r"\biggr)")
+        else:
+            fence = (r"\bigl[", r"\bigr]") if "(" in text else ("(", ")")
+        return _bracketed(pieces, *fence)
+
+    def _factor(self, expr: Any, depth: int, inline: bool) -> Pieces:
+        if expr in self.groups:
+            return self._group(expr)
+        if expr.is_Symbol:
+            return [Piece(self.names.of(expr))]
+        if isinstance(expr, Ratio):
+            return self._product(expr.args[0] / expr.args[1], depth, inline)
+        if isinstance(expr, Indexed):
+            term, *limits = expr.args
+            first = f"={limits[1]}}}^{{{limits[2]}" if len(limits) == 3 else ""
+            indices = ",".join(map(self.names.of, limits[:1] if first else limits))
+            sign = Piece(f"{expr.sign}_{{{indices}{first}}} ")
+            return [sign, *self._product(term, depth + 1, inline)]
+        if isinstance(expr, sympy.Integral):
+            ((variable, _, end),) = expr.limits
+            sign = Piece(rf"\int_{{0}}^{{{joined(self.inline(end))}}} ")
+            body = self._product(expr.function, depth + 1, inline)
+            return [sign, *body, Piece(rf" \, \mathrm{{d}}{self.names.of(variable)}")]
+        if isinstance(expr, sympy.factorial):
+            return [Piece(joined(self.inline(expr.args[0])) + "!")]
+        if isinstance(expr, sympy.DiracDelta):
+            return _bracketed(self.inline(expr.args[0], depth + 2), r"\delta(", ")")
+        base, exponent = expr.as_base_exp()
+        if isinstance(base, sympy.log) and exponent.is_Integer and exponent > 0:
+            power = f"^{{{exponent}}}" if exponent != 1 else ""
+            return _bracketed(self.inline(base.args[0], depth + 2), rf"\log{power}(", ")")
+        if expr.is_Pow or base is sympy.E:
+            return self._power(base, exponent, depth, inline)
+        return [Piece(str(sympy.latex(expr)))]  # only a value that the user put in, such as pi
+
+    def _power(self, base: Any, exponent: Any, depth: int, inline: bool) -> Pieces:
+        base = base.args[0] if isinstance(base, Held) else base
+        if base.is_Rational and width(f"{digits(base.p)}/{digits(base.q)}") > 0.6 * self.room:
+            base = self._named(base)
+        if base is sympy.E:
+            pieces = [Piece("e")]
+        elif base.is_Integer and base > 0:
+            pieces = [Piece(self._integer(base.p))]
+        elif base.is_Symbol and base not in self.groups:
+            name = self.names.of(base)
+            pieces = [Piece(f"{{{name}}}" if "^" in name or "'" in name else name)]
+        else:
+            pieces = self._enclosed(base, depth + 1, inline or not base.has(Ratio, Terms))
+        script = joined(self.inline(exponent))
+        if width(f"^{{{script}}}") > 0.6 * self.room:
+            script = self.names.of(self._named(exponent))
+        return [*pieces, Piece(f"^{{{script}}}")] if exponent != 1 else pieces
+
+    def _group(self, part: Part) -> Pieces:
+        return [Piece(joined(self.inline(self.groups[part])))]
+
+    def _integer(self, value: int) -> str:
+        text = digits(value)
+        return text if width(text) <= 0.7 * self.room else self.names.of(self._named(value))
+
+    def _named(self, expr: Any) -> Part:
+        name = Part(f"N_{len(self.extracted) + 1}", positive=True)
+        return self.extracted.setdefault(sympy.sympify(expr), name)
+
+
+def _is_sum(expr: Any) -> bool:
+    return bool(expr.is_Add or isinstance(expr, Terms))
+
+
+def _is_divisor(factor: Any) -> bool:
+    """Whether a factor goes under the bar. B^−(d−1) stays a power, as in the paper."""
+    base, exponent = factor.as_base_exp()
+    simple = not base.has(Ratio, Terms, Indexed, symbols.x) and base not in (symbols.B, sympy.E)
+    return bool(exponent.is_Integer and exponent < 0 and simple)
+
+
+def _fits_over(factor: Any, over_symbols: bool) -> bool:
+    """Whether a factor goes above the bar, rather than after the fraction."""
+    base, exponent = factor.as_base_exp()
+    if base == symbols.B or isinstance(base, sympy.factorial):
+        return True
+    if base.has(Ratio, Terms, Indexed, symbols.x, sympy.exp, sympy.log, sympy.Integral):
+        return False
+    if base is sympy.E or not (exponent.is_Integer or exponent.has(Part)):
+        return False
+    if base.is_Add:
+        factors = [f for term in base.args for f in sympy.Mul.make_args(term)]
+        return over_symbols and not any(map(_is_divisor, factors))
+    return over_symbols or base not in (QUEUE, symbols.r)
+
+
+def _without_fractions(factor: Any) -> tuple[Any, Any]:
+    """A power of a sum with its coefficients made whole, and by how much that scaled it."""
+    base, exponent = factor.as_base_exp()
+    if not (base.is_Add and exponent.is_Integer):
+        return 1, factor
+    scale = sympy.Integer(math.lcm(*(term.as_coeff_Mul()[0].q for term in base.args)))
+    return scale**exponent, (scale * base) ** exponent
+
+
+def _after(pieces: Pieces, cost: float | None, glue: str, lead: str = "") -> Pieces:
+    return [Piece(pieces[0].tex, cost, glue, lead), *pieces[1:]]
+
+
+def _bracketed(pieces: Pieces, left: str, right: str) -> Pieces:
+    """Pieces in brackets. No line ends inside a short bracket such as (1 − Cx)."""
+    whole = [Piece(left + pieces[0].tex), *pieces[1:], Piece(right)]
+    short = len(pieces) < 20 and width(joined(whole)) < 75
+    return [Piece(joined(whole))] if short else whole

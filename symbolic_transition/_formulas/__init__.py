@@ -1,1 +1,0 @@
-"""Regimes, prefactors, means and laws as formulas, and the LaTeX of one formula."""

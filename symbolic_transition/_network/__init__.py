@@ -1,0 +1,1 @@
+"""The simulator and the frozen chain: witnesses that take no value from the theory."""

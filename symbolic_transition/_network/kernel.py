@@ -1,0 +1,348 @@
+"""The event loop of the simulator, compiled with numba.
+
+An inactive node does not drain its queue, and an active node switches off at rate 1, so every
+rate is constant between events and the process can be drawn exactly, one event at a time.
+
+- A node is active, free (inactive, with no active neighbour) or blocked.
+- A free node tries to switch on at a rate just above its own, which holds for a band of queues,
+  and succeeds with the ratio of the two. This thinning is exact, and spares nearly every power.
+- Those rates are the leaves of a tree of sums, as tall as the number of free nodes needs. Every
+  sum is made afresh from its two parts, so a rate of 10^27 leaves no rounding behind when it goes.
+- A blocked node watches one active neighbour, and is looked at only when that one switches off.
+- A queue is kept as its change since the start, and the clock restarts after every epoch, so
+  neither loses small steps against a large total.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from .._base.aliases import Array
+from .._base.errors import require
+from .._graph.interference import InterferenceGraph, forks_of
+from .model import Model
+
+numba = require("numba", "simulate")
+np = require("numpy", "simulate")
+
+Record: TypeAlias = Any  # an element of a structured array, whose fields numba reads by name
+
+FINISHED, STOPPED, OVERFLOW = range(3)
+RUNS, EVENTS, STOP = range(3)  # the places in a worker's tally
+
+_EPOCH = 1 << 18  # events between two restarts of the clock, and two looks at the stop signal
+_SURE = 0.99  # a rate is at least this share of its bound, anywhere in its band
+_ACTIVE, _FREE, _BLOCKED = range(3)
+_U, _V = range(2)
+_NOBODY = -1
+
+_SIDE = np.dtype(
+    [(name, "f8") for name in ("start", "B", "beta", "band", "c", "arrivals", "packet")]
+    + [(name, "i8") for name in ("size", "free", "active")]
+)
+_NODE = np.dtype(
+    [
+        ("change", "f8"),  # the queue less its first value; if active, as it was at `since`
+        ("since", "f8"),
+        ("low", "f8"),  # the band of queues in which `bound` holds
+        ("high", "f8"),
+        ("bound", "f8"),
+        ("first", "u4"),  # the neighbours are neighbours[first:last]
+        ("last", "u4"),
+        ("watcher", "i4"),  # the first node that watches this one
+        ("next", "i4"),  # the next node that watches the same neighbour
+        ("leaf", "u4"),  # of a free node
+        ("state", "u1"),
+        ("side", "u1"),
+        ("removed", "?"),  # in V: has been active. In U: has had an active neighbour
+    ],
+    align=True,
+)
+
+
+class Network(NamedTuple):
+    """One worker's copy of the network. The nodes of U come first, then those of V."""
+
+    sides: Array
+    nodes: Array
+    neighbours: Array
+    active: Array  # starts with the active nodes, in no order
+    tree: Array  # entry i is the sum of entries 2i and 2i + 1, and the second half are the leaves
+    root: Array  # one entry: the lowest place in the tree that is above every leaf in use
+    owner: Array  # the node on each leaf
+    spare: Array  # with k nodes free, spare[k:] are the unused leaves
+
+
+class Records(NamedTuple):
+    """One row for each run: its random state, and what it records."""
+
+    streams: Array
+    times: Array
+    orders: Array
+    step_times: Array
+    stuck: Array
+    queues: Array  # has no entries where queues are not wanted
+
+
+def network(graph: InterferenceGraph, model: Model) -> Network:
+    """Lay out the graph and the parameters for :func:`run_many`."""
+    size_U, size_V = len(graph.U), len(graph.V)
+    rows: list[Any] = [[] for _ in graph.U]
+    for v, fork in enumerate(forks_of(graph), size_U):
+        for u in fork:
+            rows[u].append(v)
+    rows += forks_of(graph)
+    nodes = np.zeros(len(rows), _NODE)
+    ends = np.cumsum([0, *map(len, rows)])
+    nodes["first"], nodes["last"], nodes["side"][size_U:] = ends[:-1], ends[1:], _V
+    sides = np.zeros(2, _SIDE)
+    for i, (side, size) in enumerate([(model.U, size_U), (model.V, size_V)]):
+        band = 1 + (1 - _SURE) / 2 / max(1, side.beta)
+        traffic = side.arrivals, 1 / side.mu
+        sides[i] = (side.gamma * model.r, side.B, side.beta, band, model.c, *traffic, size, 0, 0)
+    leaves = 1 << (len(rows) - 1).bit_length()
+    return Network(
+        sides,
+        nodes,
+        neighbours=np.fromiter((w for row in rows for w in row), "u4", ends[-1]),
+        active=np.zeros(len(rows), "u4"),
+        tree=np.zeros(2 * leaves),
+        root=np.zeros(1, "u8"),
+        owner=np.zeros(2 * leaves, "u4"),
+        spare=np.zeros(leaves, "u4"),
+    )
+
+
+# The loop allocates nothing, so it can do without reference counts on its arrays.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_u64 = np.uint64
+
+
+def _compiled(function: Callable[..., int]) -> Any:
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # there is no folder in which to keep the machine code
+        return numba.njit(**_OPTIONS)(function)
+
+
+@_inlined
+def _uniform(s: Array) -> float:
+    """The next number in (0, 1) from the xoshiro256+ generator with state ``s``."""
+    a, b, c, d = s[0], s[1], s[2] ^ s[0], s[3] ^ s[1]
+    bits = np.int64((a + s[3]) >> _u64(12))
+    s[0], s[1], s[2], s[3] = a ^ d, b ^ c, c ^ b << _u64(17), d << _u64(45) | d >> _u64(19)
+    return (bits + 0.5) * 2.0**-52
+
+
+@_inlined
+def _set_leaf(net: Network, leaf: int, rate: float) -> None:
+    at, root = _u64(leaf), net.root[0]
+    while at > root:
+        net.tree[at] = rate
+        rate += net.tree[at ^ _u64(1)]
+        at >>= _u64(1)
+    net.tree[at] = rate
+
+
+@_inlined
+def _find_free(net: Network, pick: float) -> int:
+    """The free node on whose leaf ``pick`` falls. Rounding never leads to a leaf of rate 0."""
+    at = net.root[0]
+    while at < _u64(len(net.spare)):
+        at += at
+        left = net.tree[at]
+        right = (pick >= left) & (net.tree[at + _u64(1)] > 0)
+        pick = pick - left if right else pick
+        at += _u64(right)
+    return net.owner[at]
+
+
+@_inlined
+def _queue(net: Network, node: Record) -> float:
+    return net.sides[node.side].start + node.change
+
+
+@_inlined
+def _post_bound(net: Network, node: Record) -> None:
+    """Put on a free node's leaf a bound for its present rate."""
+    side, queue = net.sides[node.side], _queue(net, node)
+    if not node.low <= queue <= node.high:
+        node.low, node.high = queue / side.band, queue * side.band
+        node.bound = side.B * node.high**side.beta
+    _set_leaf(net, node.leaf, node.bound)
+
+
+@_inlined
+def _succeeds(net: Network, node: Record, chance: float) -> bool:
+    return chance < _SURE or chance < (_queue(net, node) / node.high) ** net.sides[node.side].beta
+
+
+@_inlined
+def _change_at(net: Network, node: Record, now: float) -> float:
+    side = net.sides[node.side]
+    served = side.c * (now - node.since) * (node.state == _ACTIVE)
+    return max(node.change - served, -side.start)
+
+
+@_inlined
+def _drain(net: Network, node: Record, now: float) -> None:
+    node.change, node.since = _change_at(net, node, now), now
+
+
+@_inlined
+def _set_free(net: Network, w: int) -> None:
+    node, free = net.nodes[w], net.sides[_U].free + net.sides[_V].free
+    if free * np.int64(net.root[0]) == len(net.spare):  # every leaf under the root is in use
+        net.root[0] >>= _u64(1)
+    node.state, node.leaf = _FREE, net.spare[free]
+    net.owner[node.leaf] = w
+    net.sides[node.side].free += 1
+    _post_bound(net, node)
+
+
+@_inlined
+def _give_up_leaf(net: Network, node: Record) -> None:
+    net.sides[node.side].free -= 1
+    net.spare[_u64(net.sides[_U].free + net.sides[_V].free)] = node.leaf
+    _set_leaf(net, node.leaf, 0.0)
+
+
+@_inlined
+def _block(net: Network, w: int, blocker: int) -> None:
+    net.nodes[w].state, net.nodes[w].next = _BLOCKED, net.nodes[blocker].watcher
+    net.nodes[blocker].watcher = w
+
+
+@_inlined
+def _block_or_free(net: Network, w: int) -> None:
+    for edge in range(net.nodes[w].first, net.nodes[w].last):
+        if net.nodes[net.neighbours[edge]].state == _ACTIVE:
+            _block(net, w, net.neighbours[edge])
+            return
+    _set_free(net, w)
+
+
+@_inlined
+def _count_active(net: Network) -> int:
+    return net.sides[_U].active + net.sides[_V].active
+
+
+@_inlined
+def _arrive(net: Network, pick: float, now: float, size: float) -> None:
+    """Add ``size`` mean packets to the node on whose share of the arrivals ``pick`` falls."""
+    U = net.sides[_U]
+    in_V = pick >= U.size * U.arrivals
+    side = net.sides[_u64(in_V)]
+    place = min(int((pick - in_V * U.size * U.arrivals) / side.arrivals), side.size - 1)
+    node = net.nodes[_u64(in_V * U.size + place)]
+    _drain(net, node, now)
+    node.change += side.packet * size
+    if node.state == _FREE:
+        _post_bound(net, node)
+
+
+@_inlined
+def _switch_off(net: Network, pick: float, now: float) -> None:
+    last = _u64(_count_active(net) - 1)
+    place = min(_u64(pick), last)
+    w, net.active[place] = net.active[place], net.active[last]
+    node = net.nodes[w]
+    net.sides[node.side].active -= 1
+    _drain(net, node, now)
+    _set_free(net, w)
+    watcher, node.watcher = node.watcher, _NOBODY
+    while watcher != _NOBODY:
+        following = net.nodes[np.uint32(watcher)].next
+        _block_or_free(net, np.uint32(watcher))
+        watcher = following
+
+
+@_inlined
+def _switch_on(net: Network, w: int, now: float) -> None:
+    node = net.nodes[w]
+    node.state, node.since = _ACTIVE, now
+    net.active[_u64(_count_active(net))] = w
+    net.sides[node.side].active += 1
+    _give_up_leaf(net, node)
+    if net.sides[1 - node.side].free:
+        for edge in range(node.first, node.last):
+            other = net.neighbours[edge]
+            if net.nodes[other].state == _FREE:
+                _give_up_leaf(net, net.nodes[other])
+                _block(net, other, w)
+
+
+@_inlined
+def _restart(net: Network) -> None:
+    """All of U active, all of V inactive, and every queue at its first value."""
+    U, V = net.sides[_U], net.sides[_V]
+    U.free, V.free, U.active, V.active = 0, 0, U.size, 0
+    net.root[0] = len(net.spare)
+    for i in range(len(net.spare)):
+        net.spare[i] = len(net.spare) + i
+        net.tree[2 * i] = net.tree[2 * i + 1] = 0
+    for w in range(U.size + V.size):
+        node = net.nodes[w]
+        node.change, node.since, node.low, node.high = 0, 0, 1, 0
+        node.state, node.watcher, node.removed, net.active[w] = _ACTIVE, _NOBODY, False, w
+        if node.side == _V:
+            _block_or_free(net, np.uint32(w))
+
+
+@_inlined
+def _record_step(net: Network, out: Records, run: int, step: int, w: int, now: float) -> None:
+    out.orders[run, step] = w - net.sides[_U].size
+    net.nodes[w].removed = True
+    for edge in range(net.nodes[w].first, net.nodes[w].last):
+        net.nodes[net.neighbours[edge]].removed = True
+    for other in range(out.queues.shape[2]):
+        node = net.nodes[other]
+        out.queues[run, step, other] = net.sides[node.side].start + _change_at(net, node, now)
+
+
+@_compiled
+def run_many(net: Network, out: Records, tally: Array) -> int:
+    """Fill each row of ``out`` with one run, counting runs and events in ``tally``."""
+    U, V = net.sides[_U], net.sides[_V]
+    arrivals = U.size * U.arrivals + V.size * V.arrivals
+    for run in range(len(out.times)):
+        _restart(net)
+        stream, step, past = out.streams[run], 0, 0.0
+        out.stuck[run] = True
+        while V.active < V.size:
+            if tally[STOP]:
+                return STOPPED
+            now, events = 0.0, 0
+            while V.active < V.size and events < _EPOCH:
+                steady = arrivals + _count_active(net)
+                total = steady + net.tree[net.root[0]]
+                if not total < math.inf:
+                    return OVERFLOW
+                now -= math.log(_uniform(stream)) / total
+                pick = _uniform(stream) * total
+                if pick < arrivals:
+                    _arrive(net, pick, now, -math.log(_uniform(stream)))
+                elif pick < steady:
+                    _switch_off(net, pick - arrivals, now)
+                else:
+                    w = _find_free(net, pick - steady)
+                    node = net.nodes[w]
+                    if not _succeeds(net, node, _uniform(stream)):
+                        continue  # nothing happens, and it is not counted as an event
+                    _switch_on(net, w, now)
+                    if node.side == _U and node.removed:
+                        out.stuck[run] = False
+                    if node.side == _V and not node.removed:
+                        out.step_times[run, step] = past + now
+                        _record_step(net, out, run, step, w, now)
+                        step += 1
+                events += 1
+            for w in range(U.size + V.size):
+                _drain(net, net.nodes[w], now)
+                net.nodes[w].since = 0
+            past += now
+            tally[EVENTS] += events
+        out.times[run] = past
+        tally[RUNS] += 1
+    return FINISHED

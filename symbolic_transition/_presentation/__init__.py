@@ -1,1 +1,0 @@
-"""Tables, TikZ figures and the report."""

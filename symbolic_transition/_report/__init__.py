@@ -1,0 +1,1 @@
+"""Text for a terminal, plots, tables, TikZ figures and documents."""

@@ -1,0 +1,76 @@
+"""Any text as LaTeX that prints it, in a plain pdflatex with no font package."""
+
+import re
+import unicodedata
+
+_EM = 11.2  # points, a little over the em of an 11 pt document
+
+# The typewriter font has every ASCII sign in its ASCII place; the roman one does not.
+_TYPED = '_%&#$~^\\{}<>|"'
+_MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0323"
+_ACCENTS = dict(zip(_MARKS, "`'^~=u.\"rHvcd", strict=True))
+_LETTERS = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ł": "l"}
+_LETTERS |= {"Ł": "L", "ı": "i", "…": "dots", "–": "textendash", "—": "textemdash"}
+_GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ±",
+        """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
+        varsigma sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma
+        Upsilon Phi Psi Omega pm""".split(),  # noqa: SIM905
+        strict=True,
+    )
+)
+_OTHERS = {"-": "-{}", "'": "{'}", "’": "{'}", "`": "{`}", "[": "{[}", "]": "{]}", "*": "{*}"}
+_INDEXED = re.compile(r"([A-Za-z])([0-9]{1,5})")
+
+
+def text(value: object) -> str:
+    r"""Text-mode LaTeX that prints ``str(value)``. A line may break inside a long word.
+
+    Accented Latin and Greek letters print as themselves. A character that pdflatex's standard
+    fonts lack prints as its code point.
+
+    >>> print(text("Zoë 5% 東"))
+    Zo\"{e} 5\texttt{\symbol{37}} {[}U+6771{]}
+    """
+    pieces, run = [], 0.0
+    for character in unicodedata.normalize("NFC", str(value)):
+        tex, size = _character(character)
+        run = 0 if character == " " else run + size
+        if run > 7:
+            pieces.append(r"\penalty99{}")
+            run = size
+        pieces.append(tex)
+    return "".join(pieces)
+
+
+def name(node: object) -> str:
+    """A node's name. One letter with a number is set as in the paper: v2 as $v_{2}$."""
+    indexed = _INDEXED.fullmatch(str(node))
+    return f"${indexed[1]}_{{{indexed[2]}}}$" if indexed else text(node)
+
+
+def width(value: object) -> float:
+    """An upper estimate of the width of :func:`text` or :func:`name`, in points."""
+    return _EM * sum(_character(c)[1] for c in unicodedata.normalize("NFC", str(value)))
+
+
+def _character(character: str) -> tuple[str, float]:
+    """The LaTeX of a character, and its width in ems."""
+    if character in _TYPED:
+        return rf"\texttt{{\symbol{{{ord(character)}}}}}", 0.53
+    if character in _OTHERS:
+        return _OTHERS[character], 0.5
+    if " " <= character <= "~":
+        wide = 1.03 if character in "MW" else 0.84 if character in "mw+=@" else 0.0
+        narrow = 0.45 if character in " .,:;()ijlftr" else 0.0
+        return character, wide or narrow or (0.8 if character.isupper() else 0.57)
+    if character in _LETTERS:
+        return rf"\{_LETTERS[character]}{{}}", 1.4
+    if character in _GREEK:
+        return rf"$\{_GREEK[character]}$", 0.9
+    base, *marks = list(unicodedata.normalize("NFD", character))
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        letter = rf"\{base}" if base in "ij" and marks[0] not in "\u0327\u0323" else base
+        return rf"\{_ACCENTS[marks[0]]}{{{letter}}}", _character(base)[1] + 0.1
+    return f"{{[}}U+{ord(character):04X}{{]}}", 5.9

@@ -1,0 +1,110 @@
+"""Tables in booktabs style: the steps of a path, and paths grouped by signature."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import sympy
+
+from ..._analysis.analysis import Analysis
+from ..._analysis.path import CutPath, Path
+from ..._base.numbers import whole
+from ..._formula.typeset.layout import checked_width
+from ..walk import forks_in_turn
+from . import escape
+
+_GAP = 12  # between columns
+_LINES = 30
+
+
+def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
+    """A table of the first ``most`` steps: the node, d_k, n_k and the fork at its turn.
+
+    Degrees equal to d* are bold. Needs booktabs.
+    """
+    if not isinstance(path, Path | CutPath):
+        raise ValueError("A table of steps needs a path, such as a.sample_path(seed=0).")
+    turns = list(islice(forks_in_turn(path), whole(most, "most", 1)))
+    shown = path._steps[: len(turns)]
+    digits = len(str(max((max(s.degree, s.choices) for s in shown), default=0)))
+    room = checked_width(width) - 4 * _GAP - 3 * max(13, 6.4 * digits) - 2
+    node = min(room / 2, max([26, *(escape.width(v) for v, _ in turns)]))
+    longest = max([24, *(escape.width(", ".join(map(str, fork[:50]))) for _, fork in turns)])
+    widths = [node, min(room - node, longest)]
+    lines = max(1, _LINES // max(1, len(turns)))  # for each row, so that the table fits a page
+    rows = []
+    for k, ((v, fork), step) in enumerate(zip(turns, shown, strict=True), 1):
+        leading = step.degree == path._analysis.d_star
+        degree = rf"\textbf{{{step.degree}}}" if leading else str(step.degree)
+        listing = _listing(fork, widths[1], lines)
+        rows.append([str(k), degree, str(step.choices), escape.name(v), listing])
+    head = ["$k$", "$d_k$", "$n_k$", "node", "fork"]
+    return _table(head, rows, widths, len(path.order) - len(rows), "step")
+
+
+def _listing(nodes: Sequence[Any], room: float, lines: int) -> str:
+    """As many names as fit in about this many lines, and at least one."""
+    names: list[str] = []
+    left = room
+    for node in nodes:
+        size = escape.width(node) + 5
+        if names and size > left + 5:
+            lines, left = lines - 1, room
+        lines, left = lines - int(size // (room + 6)), left - size
+        if names and lines < 1:
+            return ", ".join(names) + r"~\dots"
+        names.append(escape.name(node))
+    return ", ".join(names) or "--"
+
+
+def signatures(analysis: Analysis, width: float = 360, *, most: int = 8) -> str:
+    """A table of the ``most`` likeliest signatures, with their probability and their mean of S.
+
+    Steps of degree d* are bold. A fraction too long for its column is rounded, and marked ≈.
+    Needs booktabs. Raises :class:`TooLarge` past the budget.
+    """
+    if not isinstance(analysis, Analysis):
+        raise ValueError("A table of signatures needs the result of analyze(graph).")
+    room = checked_width(width) - 2 * _GAP - 2 * 62
+    found = analysis.signatures()
+    rows, widest = [], 50.0
+    for signature, probability in islice(found.items(), whole(most, "most", 1)):
+        pairs = [
+            rf"\textbf{{({d},{n})}}" if d == analysis.d_star else f"({d},{n})" for d, n in signature
+        ]
+        fitting = 3 * int(room // 30)  # about three lines
+        listing = " ".join(pairs[:fitting] + [r"\dots"] * (len(pairs) > fitting))
+        mean = sum(sympy.Rational(1, n) for d, n in signature if d == analysis.d_star > 0)
+        rows.append([number(probability), number(mean), listing])
+        widest = max(widest, escape.width(signature))
+    head = ["probability", r"mean of $S$", "$(d_k, n_k)$"]
+    return _table(head, rows, [min(room, widest)], len(found) - len(rows), "signature")
+
+
+def number(value: Any, digits: int = 10) -> str:
+    """A rational in text: exact if it has at most this many digits, else rounded and marked."""
+    value = sympy.Rational(value)
+    if value.p * value.q < 10 ** (digits - 1):
+        return f"${value}$"
+    rounded, _, power = f"{value.evalf(20):.3e}".partition("e")
+    if -3 < int(power) < 3:
+        return rf"$\approx {float(value):.4g}$"
+    return rf"${{\approx}}{float(rounded):.1f}{{\cdot}}10^{{{int(power)}}}$"
+
+
+def _table(
+    head: list[str], rows: list[list[str]], wrapped: Sequence[float], more: int, what: str
+) -> str:
+    """Right-aligned columns, then columns of the ``wrapped`` widths."""
+    plain = len(head) - len(wrapped)
+    columns = "r" * plain + "".join(f"p{{{int(size)}pt}}" for size in wrapped)
+    lines = [
+        " & ".join([*row[:plain], *(rf"\raggedright {cell}" for cell in row[plain:])])
+        + r" \tabularnewline"
+        for row in [head, *rows]
+    ]
+    if more:
+        rest = f"and {more:,} more {what}{'s' * (more > 1)}"
+        lines.append(rf"\multicolumn{{{len(head)}}}{{@{{}}l}}{{{rest}}} \\")
+    body = [r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule"]
+    return "\n".join([rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", *body, r"\end{tabular}"])
