@@ -20,7 +20,7 @@ from ._analysis.analysis import analyze
 from ._analysis.path import Path
 from ._base.aliases import Counting
 from ._base.errors import require
-from ._base.numbers import whole
+from ._base.options import whole
 from ._formula.regime import Regime
 from ._graph.convert import GraphLike, as_graph
 from ._graph.interference import InterferenceGraph

@@ -218,3 +218,15 @@ def test_a_long_chain_is_built_without_recursion():
     graph = InterferenceGraph(chain)
     assert (len(graph.U), graph.number_of_edges()) == (2400, 3599)
     assert pickle.loads(pickle.dumps(graph)) == graph.swap_sides().swap_sides() == graph
+
+
+def test_edges_and_a_smaller_graph():
+    graph = st.InterferenceGraph({"v": [1, 2], "w": [2, 3], 1: [1]})
+    assert graph.edges == ((1, "v"), (2, "v"), (2, "w"), (3, "w"), (1, 1))
+    assert graph.without(edges=[(3, "w")]) == st.InterferenceGraph(
+        {"v": [1, 2], "w": [2], 1: [1]}, extra_U=[3]
+    )
+    assert graph.without(U=[1], V=["w"]) == st.InterferenceGraph({"v": [2], 1: []}, extra_U=[3])
+    for options in {"edges": [("v", 1)]}, {"U": ["v"]}, {"V": [2]}, {"V": "v"}, {"V": graph.V}:
+        with pytest.raises(st.GraphError):
+            graph.without(**options)

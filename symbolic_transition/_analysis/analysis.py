@@ -14,7 +14,8 @@ import sympy
 from .._base.aliases import BetaLike, Counting, NumberLike
 from .._base.budget import DEFAULT_BUDGET, Meter, checked_budget, metered
 from .._base.errors import TooLarge
-from .._base.numbers import expression, whole
+from .._base.numbers import expression
+from .._base.options import whole
 from .._clock.solve import clock_cdf
 from .._formula.formula import Formula
 from .._formula.laws import Law

@@ -14,7 +14,8 @@ import sympy
 
 from .. import symbols
 from .._base.aliases import BetaLike, NumberLike
-from .._base.numbers import rational, whole
+from .._base.numbers import rational
+from .._base.options import whole
 from .._base.output import progress_bar
 from .._formula.content import Content
 from .._formula.formula import Formula

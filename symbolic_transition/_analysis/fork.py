@@ -5,7 +5,8 @@ from typing import Any
 
 import sympy
 
-from .._base.numbers import expression, whole
+from .._base.numbers import expression
+from .._base.options import whole
 from .._formula.content import Content
 from .._formula.formula import Formula
 from .._formula.parts import DELTA, theta

@@ -12,7 +12,8 @@ import sympy
 
 from .. import symbols
 from .._base.aliases import BetaLike, Form
-from .._base.numbers import MODEL, expression, whole
+from .._base.numbers import MODEL, expression
+from .._base.options import whole
 from .._formula.content import Content
 from .._formula.formula import Formula
 from .._formula.laws import Critical, Law, PointMass, Scaled

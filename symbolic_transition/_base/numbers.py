@@ -65,13 +65,6 @@ def float_point(x: Any) -> fmpq:
     return _simplest(x) if math.isfinite(x) else fmpq(10**1000 if x > 0 else -1)
 
 
-def whole(value: object, name: str, least: int) -> int:
-    """A whole number of at least ``least``."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    return int(value)
-
-
 def is_float(value: object) -> bool:
     """Whether this is a floating-point number of any library."""
     return isinstance(value, Real | sympy.Float) and not isinstance(value, Rational)

@@ -13,7 +13,8 @@ from .._analysis.analysis import Analysis, analyze
 from .._base.aliases import Axes, BetaLike, Counting, Data, NumberLike
 from .._base.budget import DEFAULT_BUDGET
 from .._base.errors import TooLarge
-from .._base.numbers import expression, rational, whole
+from .._base.numbers import expression, rational
+from .._base.options import whole
 from .._formula.formula import Formula
 from .._formula.regime import Beta, Regime
 from .._graph.convert import GraphLike

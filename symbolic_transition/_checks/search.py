@@ -5,7 +5,7 @@ from itertools import islice, takewhile
 from random import Random
 
 from .._base.errors import TooLarge
-from .._base.numbers import whole
+from .._base.options import whole
 from .._base.output import progress_bar
 from .._graph.interference import InterferenceGraph, forks_of
 from .._graph.small import Small, all_shapes, fewest_shapes, random_graph, simpler

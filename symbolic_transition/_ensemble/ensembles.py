@@ -16,7 +16,8 @@ from typing import Any
 from .._analysis.analysis import analyze
 from .._base.aliases import Counting, NumberLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
-from .._base.numbers import rational, whole
+from .._base.numbers import rational
+from .._base.options import whole
 from .._base.output import progress_bar
 from .._checks.predicates import Predicate, check_callable
 from .._graph.interference import InterferenceGraph

@@ -7,7 +7,8 @@ from typing import Any
 
 from .. import graphs
 from .._base.errors import GraphError, TooLarge
-from .._base.numbers import rational, whole
+from .._base.numbers import rational
+from .._base.options import whole
 from .._graph.convert import as_graph
 from .._graph.interference import InterferenceGraph
 from .._graph.small import Small

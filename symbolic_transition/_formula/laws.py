@@ -12,7 +12,8 @@ import sympy
 
 from .. import symbols
 from .._analysis.clock import Clock
-from .._base.numbers import expression, rational, whole
+from .._base.numbers import expression, rational
+from .._base.options import whole
 from .content import Content, Support
 from .formula import Formula
 from .numeric import Evaluator

@@ -89,6 +89,47 @@ class InterferenceGraph:
             raise GraphError(f"{v!r} is not a node of V. For a node of U, use swap_sides() first.")
         return tuple(self._U[u] for u in self._forks[self._V_position[v]])
 
+    @property
+    def edges(self) -> tuple[tuple[Node, Node], ...]:
+        """The edges, as pairs (u, v) with u in U and v in V."""
+        return tuple((u, v) for v in self._V for u in self.neighbors(v))
+
+    def without(
+        self,
+        *,
+        edges: Iterable[tuple[Node, Node]] = (),
+        U: Iterable[Node] = (),
+        V: Iterable[Node] = (),
+    ) -> InterferenceGraph:
+        """A smaller graph. A node that loses its last edge stays, unless it is named too.
+
+        Parameters
+        ----------
+        edges
+            Pairs (u, v) to remove, with u in U and v in V.
+        U, V
+            Nodes to remove from each side, with their edges.
+
+        Raises
+        ------
+        GraphError
+            If the graph lacks one of them, or no node of V is left.
+
+        Examples
+        --------
+        >>> InterferenceGraph({"v": ["a", "b"], "w": ["b"]}).without(edges=[("b", "v")])
+        InterferenceGraph({'v': ['a'], 'w': ['b']})
+        """
+        cut = _among(edges, self.edges, "edges", "an edge (u, v)")
+        gone_U = _among(U, self._U, "U", "a node of U")
+        gone_V = _among(V, self._V, "V", "a node of V")
+        place = {u: i for i, u in enumerate(u for u in self._U if u not in gone_U)}
+        kept = [v for v in self._V if v not in gone_V]
+        forks = [
+            [place[u] for u in self.neighbors(v) if u in place and (u, v) not in cut] for v in kept
+        ]
+        return from_indices(list(place), kept, forks)
+
     def number_of_edges(self) -> int:
         """The number of edges."""
         return sum(map(len, self._forks))
@@ -180,6 +221,18 @@ def isolated_U(graph: InterferenceGraph) -> tuple[Node, ...]:
     """The nodes of U that have no neighbour."""
     used = set().union(*graph._forks)
     return tuple(u for i, u in enumerate(graph.U) if i not in used)
+
+
+def _among(given: Any, present: Iterable[Node], option: str, kind: str) -> set[Node]:
+    """The things that a user lists, all of which must be present."""
+    chosen: dict[Node, int] = {}
+    if option == "edges" and isinstance(given, Iterable):
+        given = [tuple(edge) if isinstance(edge, list) else edge for edge in given]
+    _positions(given, chosen, option)
+    known = set(present)
+    if missing := [item for item in chosen if item not in known]:
+        raise GraphError(f"{option} lists {shown(missing[0])}, which is not {kind} of this graph.")
+    return set(chosen)
 
 
 def _positions(nodes: Any, position: dict[Node, int], what: str) -> list[int]:

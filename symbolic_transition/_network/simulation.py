@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from .._base.aliases import Array, BetaLike, NumberLike
 from .._base.errors import TooLarge, require
-from .._base.numbers import whole
+from .._base.options import whole
 from .._graph.convert import GraphLike, as_graph
 from .._graph.interference import InterferenceGraph, isolated_U
 from .forecast import Forecast

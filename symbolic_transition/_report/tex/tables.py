@@ -8,7 +8,7 @@ import sympy
 
 from ..._analysis.analysis import Analysis
 from ..._analysis.path import CutPath, Path
-from ..._base.numbers import whole
+from ..._base.options import whole
 from ..._formula.typeset.layout import checked_width
 from ..walk import forks_in_turn
 from . import escape
