@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from hypothesis import given
-from hypothesis import strategies as hs
+from hypothesis import given, strategies as hs
 
 from symbolic_transition import GraphError, InterferenceGraph
 from symbolic_transition._graph.convert import as_graph

@@ -5,8 +5,7 @@ from itertools import combinations
 
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as draw
+from hypothesis import given, strategies as draw
 
 import symbolic_transition as st
 from symbolic_transition._analysis.frozen import first_correction, frozen_mean, r_for_accuracy

@@ -5,8 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as hs
+from hypothesis import given, strategies as hs
 
 from symbolic_transition import GraphError, InterferenceGraph
 from symbolic_transition.graphs import from_positions

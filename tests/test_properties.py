@@ -10,8 +10,7 @@ import mpmath
 import pytest
 import sympy
 from flint import fmpq
-from hypothesis import given, settings
-from hypothesis import strategies as hs
+from hypothesis import given, settings, strategies as hs
 
 import symbolic_transition as st
 from symbolic_transition._clock import backward, forward

@@ -7,8 +7,7 @@ from itertools import permutations
 
 import pytest
 import sympy
-from hypothesis import find, given, settings
-from hypothesis import strategies as draw
+from hypothesis import find, given, settings, strategies as draw
 
 import symbolic_transition as st
 from symbolic_transition import strategies

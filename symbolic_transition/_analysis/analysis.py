@@ -4,37 +4,35 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import AbstractContextManager
-from functools import cached_property, partial
-from typing import Any
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import get_args, overload
 
 import sympy
 
-from .._base.aliases import BetaLike, Counting, NumberLike
-from .._base.budget import DEFAULT_BUDGET, Meter, checked_budget, metered
-from .._base.errors import TooLarge
+from .. import symbols
+from .._base.aliases import BetaLike, Counting, NumberLike, SeedLike
+from .._base.budget import DEFAULT_BUDGET, checked_budget
 from .._base.numbers import expression
-from .._base.options import whole
-from .._clock.solve import clock_cdf
+from .._base.options import checked_seed
+from .._formula.distribution import Distribution
 from .._formula.formula import Formula
 from .._formula.laws import Law
-from .._formula.provenance import Provenance, twins
-from .._formula.regime import Beta, Regime, critical_beta
+from .._formula.provenance import Provenance, settled
+from .._formula.setting import Setting
 from .._graph.convert import GraphLike, as_graph
-from .._graph.interference import InterferenceGraph, Node, forks_of, isolated_U, positions_in_V
+from .._graph.interference import InterferenceGraph, Node
 from .._greedy import paths
-from .._greedy.paths import Pairs
-from .._greedy.step import first_run, random_run
-from . import finite, frozen
-from .clock import Clock
+from .._greedy.step import random_run
+from .._theory import finite
+from .._theory.regime import Beta, Regime
+from . import frozen, sources
+from .engine import Engine
 from .estimate import ClockEstimate, estimate
-from .path import CutPath, Path
-from .signature import Signature
-from .transition import Transition
+from .path import CutPath, Path, places_in_V
+from .signature import Origin, Signature
+from .transition import Timed, Transition
 
-_BRIEF_BUDGET = 4e6  # for a result that comes with another, unasked
-_ESTIMATE = "For an estimate with a standard error, use a.estimate(samples, seed), or --estimate."
 _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is lazy."
 
 
@@ -46,106 +44,111 @@ def analyze(
     budget: float | None = DEFAULT_BUDGET,
     progress: bool | None = None,
 ) -> Analysis:
-    """Analyse a graph. This is cheap: each result is computed when it is first asked for.
+    """Analyse the transition on a bipartite interference graph.
 
-    ``graph`` is an :class:`InterferenceGraph`, a networkx graph (``bipartite=0`` is U), a dict
-    from each node of V to its neighbours, or a matrix whose rows are U. For a networkx graph
-    without sides, ``U`` names a node of U in each component. Raises :class:`GraphError` if the
-    graph cannot be used.
+    This is cheap: each result is computed when it is first asked for.
 
-    ``counting="nodes"`` counts twins as the paper prints it, which is wrong where it matters.
-    ``budget`` limits each exact computation, in units of about a microsecond of work; past it
-    comes :class:`TooLarge`, and ``None`` lifts it. Long work shows a bar on a terminal or in a
-    notebook, unless ``progress`` says otherwise.
+    Parameters
+    ----------
+    graph
+        An :class:`InterferenceGraph`, a dict from each node of V to its neighbours in U, a networkx
+        graph in which ``bipartite=0`` marks U, or a matrix or a frame whose rows are U.
+    U
+        For a networkx graph without sides, a node of U in each component.
+    counting
+        Nodes of V with the same fork are twins. ``"forks"`` counts them as one choice. ``"nodes"``
+        counts them as the paper does, which is wrong where it changes a value.
+    budget
+        The limit on each exact computation, in units of about a microsecond of work. Past it comes
+        :class:`TooLarge`, and ``None`` lifts it.
+    progress
+        Whether long work shows a bar. By default it does on a terminal and in a notebook.
 
+    Returns
+    -------
+    Analysis
+
+    Raises
+    ------
+    GraphError
+        If the graph is not bipartite, or does not say which side is U.
+
+    Examples
+    --------
     >>> a = analyze({"v1": ["a", "b"], "v2": ["c", "d"]})
     >>> a.d_star, a.regime("1/2"), a.mean("subcritical")
     (2, 'subcritical', 3*B*(gamma_U*r)**beta/4)
     """
-    if counting not in ("forks", "nodes"):
+    if counting not in get_args(Counting):
         raise ValueError(f"counting is 'forks' or 'nodes', not {counting!r}.")
     return Analysis(as_graph(graph, U), counting, checked_budget(budget), progress)
 
 
-class Analysis:
-    """The result of :func:`analyze`.
+class Analysis(Timed):
+    """The result of :func:`analyze`: the time T from "all of U on" to "all of V on".
 
     Wherever ``beta`` is asked for, it is a number, a string such as ``"1/3"``, or the name of a
-    regime. A quantity that is not defined raises ``ValueError``.
+    regime. Below, d is :attr:`d_star`, θ = d·B^−(d−1) and δ = c − ρ_U. Two analyses are equal if
+    their graphs and their counts of twins are.
     """
 
     def __init__(
         self, graph: InterferenceGraph, counting: Counting, budget: float, progress: bool | None
     ) -> None:
-        self._graph, self._counting = graph, counting
-        self._budget, self._progress = budget, progress
-        self._merge = counting == "forks"
-        self._refusal: str | None = None
-        self._work = 0.0
+        self._engine = Engine(graph, counting, budget, progress)
+
+    def _transition(self) -> Transition:
+        return self._engine.transition()
 
     @property
     def graph(self) -> InterferenceGraph:
         """The graph."""
-        return self._graph
+        return self._engine.graph
 
     @property
     def counting(self) -> Counting:
         """How twins are counted: ``"forks"`` or ``"nodes"``."""
-        return self._counting
-
-    @cached_property
-    def d_star(self) -> int:
-        """The largest least degree along an admissible path (Def 2.8); all paths agree."""
-        return max(step.degree for step in first_run(forks_of(self.graph), merge=False))
+        return self._engine.counting
 
     @property
-    def critical_beta(self) -> sympy.Expr:
-        """1/(d* − 1), which is infinite for d* ≤ 1."""
-        return critical_beta(self.d_star)
+    def d_star(self) -> int:
+        """The size of the largest fork that the greedy algorithm has to take (Def 2.8).
 
-    def regime(self, beta: BetaLike) -> Regime:
-        """The regime at this β, decided exactly."""
-        return Regime(Beta.read(beta, self.d_star).regime or "")
+        It is the same on all admissible paths, and takes time nearly linear in the edges.
+        """
+        return self._engine.d_star
 
     @property
     def notes(self) -> tuple[str, ...]:
         """How the graph was read, and what a user should know about it."""
-        notes = [*self.graph.notes, *self._remarks.verdict.notes]
+        notes = [*self.graph.notes, *(ground.note for ground in settled(self._engine.remarks, {}))]
         if self.d_star == 0:
             notes.append("The graph has no edge: the transition takes no time.")
         if self.d_star == 1:
             notes.append("With d* = 1 every beta is subcritical, and T tends to the clock S.")
-        if not self._merge:
-            notes.append("Twins are counted as printed. Results that this changes are refuted.")
+        if self.counting == "nodes":
+            notes.append(
+                "Twins are counted as in the paper. Results that this changes are refuted."
+            )
         return tuple(notes)
 
-    @cached_property
-    def clock(self) -> Law:
-        """The law of S: the sum of exponentials of rate n_k over the steps of degree d*."""
-        return self._transition.clock_law()
-
-    def mean(self, beta: BetaLike | None = None) -> Formula:
-        """The leading term of E[T] as r → ∞; all three cases without ``beta`` (Thms 3.2, 3.3).
-
-        With θ = d*·B^−(d*−1) and δ = c − ρ_U, it is E[S]·(γ_U r)^(β(d*−1))/θ when subcritical,
-        (1 − E[e^(−Sδ/θ)])·γ_U r/δ when critical, and γ_U r/δ when supercritical.
-        """
-        return self._transition.mean(beta)
-
-    def law(self, beta: BetaLike) -> Law:
-        """The limit law of T/E[T] (Thm 3.5).
-
-        It is that of S/E[S] when subcritical, and the point mass at 1 when supercritical. In the
-        critical regime, which the paper leaves open, it is conjectured to be that of
-        (1 − e^(−S/κ))/C, with κ = θ/δ and C = 1 − E[e^(−S/κ)].
-        """
-        return self._transition.law(beta)
-
     def crossover(self, beta: BetaLike) -> Law:
-        """A conjectured law of T itself at finite r, which joins the three regimes.
+        """Give a conjectured law of T itself at finite r, which joins the three regimes.
 
-        P(T > x) = P(S > Λ(x)) for x < γ_U r/δ, where Λ(x) = ∫ θ/(γ_U r − δt)^(β(d*−1)) dt.
+        P(T > x) = P(S > Λ(x)) for x < γ_U r/δ, where Λ(x) = ∫ θ/(γ_U r − δt)^(β(d−1)) dt.
 
+        Parameters
+        ----------
+        beta
+            The exponent, as a number.
+
+        Raises
+        ------
+        ValueError
+            If β is not a number, or the graph has no edge.
+
+        Examples
+        --------
         >>> from symbolic_transition.graphs import paper_example
         >>> law = analyze(paper_example()).crossover("1.05")
         >>> round(law.mean().evaluate(B=1, gamma_U=1, c=1, rho_U="1/2", r=1000))
@@ -154,39 +157,78 @@ class Analysis:
         known = Beta.read(beta, self.d_star)
         if self.d_star == 0 or not known.value.is_number:
             raise ValueError("The crossover needs a number for beta, and a graph with an edge.")
-        return finite.crossover(self._exact_clock(), known, self._transition.finite_doubts())
+        law = finite.crossover(self._engine.clock(), self.d_star, known.value)
+        return self._near(law, sources.CROSSOVER, known.setting())
 
-    def window(self, a: Any) -> Law:
-        """A conjectured law of T for β(d* − 1) = 1 + a/log r: the critical one at κ·e^−a."""
-        Beta.read(Regime.CRITICAL, self.d_star)
-        shift = expression(a, "a")
-        doubts = self._transition.finite_doubts()
-        return finite.window(self._exact_clock(), self.d_star, shift, doubts)
+    def window(self, a: NumberLike) -> Law:
+        """Give a conjectured law of T for β(d − 1) = 1 + a/log r: the critical one at κ·e^−a.
 
-    def paths(self, cut_at: Any = None) -> Iterator[Path | CutPath]:
-        """The admissible paths, one at a time. There can be up to |V|! of them.
+        Parameters
+        ----------
+        a
+            The place in the window: a number or a sympy expression.
 
-        With a β for ``cut_at``, a path stops before its first supercritical step (Def 3.1).
+        Raises
+        ------
+        ValueError
+            If the graph has no critical regime.
         """
-        stop = math.inf
+        Beta.read(Regime.CRITICAL, self.d_star)
+        shift, alpha = expression(a, "a"), symbols.beta * (self.d_star - 1)
+        law = finite.window(self._engine.clock(), self.d_star, shift)
+        where = sympy.Eq((alpha - 1) * sympy.log(symbols.r), shift, evaluate=False)
+        return self._near(law, sources.WINDOW, Setting(), where)
+
+    def _near(
+        self, law: Distribution, source: Provenance, setting: Setting, *at: sympy.Basic
+    ) -> Law:
+        own = self._transition()
+        return Law(law, own.time, "near", source + own.twins("law") + own.remarks, setting, at)
+
+    @overload
+    def paths(self, cut_at: None = None) -> Iterator[Path]: ...
+    @overload
+    def paths(self, cut_at: BetaLike) -> Iterator[Path | CutPath]: ...
+
+    def paths(self, cut_at: BetaLike | None = None) -> Iterator[Path | CutPath]:
+        """Yield the admissible paths: the orders of V that the greedy algorithm can give.
+
+        There can be as many as there are orders, so they come one at a time.
+
+        Parameters
+        ----------
+        cut_at
+            A value of β. A path then stops before its first supercritical step (Def 3.1).
+
+        Examples
+        --------
+        >>> [p.order for p in analyze({"v": [1], "w": [1, 2]}).paths()]
+        [('v', 'w')]
+        """
+        stop, engine = math.inf, self._engine
         if cut_at is not None:
             beta = Beta.read(cut_at, self.d_star)
             degrees = range(2, self.d_star + 1)
             stop = next((d for d in degrees if beta.step(d) == Regime.SUPERCRITICAL), stop)
-        runs = paths.all_runs(forks_of(self.graph), self._merge, stop)
-        return ((CutPath if left else Path)(self, steps) for steps, left in runs)
+        runs = paths.all_runs(engine.forks, engine.merge, stop)
+        return (CutPath(engine, steps) if left else Path(engine, steps) for steps, left in runs)
 
     def path(self, order: Iterable[Node]) -> Path:
-        """The path with this order of V. If it is not admissible, the error names the step."""
-        names, position = list(order), positions_in_V(self.graph)
-        seen = set()
-        for k, v in enumerate(names, 1):
-            known = isinstance(v, Hashable) and v in position
-            if not known or v in seen:
-                fault = "comes twice" if known else "is not a node of V"
-                raise ValueError(f"At step {k}, {v!r} {fault}. Give each node of V once.")
-            seen.add(v)
-        steps, left = paths.follow(forks_of(self.graph), self._merge, [position[v] for v in names])
+        """Give the path that takes V in this order.
+
+        Parameters
+        ----------
+        order
+            Each node of V once.
+
+        Raises
+        ------
+        ValueError
+            If the order is not admissible. The message names the step.
+        """
+        engine, names = self._engine, list(order)
+        places = places_in_V(self.graph, names)
+        steps, left = paths.follow(engine.forks, engine.merge, places)
         if left:
             k, best = len(steps) + 1, left.members(left.choices()[0])[0]
             advice = f"{self.graph.V[best]!r} has the least degree, {len(left.fork(best))}"
@@ -194,141 +236,139 @@ class Analysis:
                 raise ValueError(f"The order ends before step {k}, where {advice}. Give all of V.")
             raise ValueError(
                 f"The order is not admissible at step {k}: {names[k - 1]!r} has degree "
-                f"{len(left.fork(position[names[k - 1]]))}, while {advice}."
+                f"{len(left.fork(places[k - 1]))}, while {advice}."
             )
-        return Path(self, steps)
+        return Path(engine, steps)
 
-    def sample_path(self, seed: int | None = None) -> Path:
-        """One run of the greedy algorithm (Def 2.1), in time nearly linear in the edges."""
-        rng = random.Random(None if seed is None else whole(seed, "seed", 0))
-        return Path(self, random_run(forks_of(self.graph), self._merge, rng))
+    def sample_path(self, seed: SeedLike | None = None) -> Path:
+        """Run the greedy algorithm once (Def 2.1), in time nearly linear in the edges.
+
+        Parameters
+        ----------
+        seed
+            The same seed gives the same path. Without one, each call draws afresh.
+        """
+        engine = self._engine
+        return Path(
+            engine, random_run(engine.forks, engine.merge, random.Random(checked_seed(seed)))
+        )
 
     def count_paths(self) -> int:
-        """The number of admissible paths. Raises :class:`TooLarge` past the budget."""
-        with self._meter("Counting the paths", _SAMPLE) as meter:
-            return paths.count_paths(forks_of(self.graph), True, meter)
+        """Count the admissible paths, without listing them.
+
+        Raises
+        ------
+        TooLarge
+            If that would take more work than the budget allows.
+        """
+        with self._engine.meter("Counting the paths", _SAMPLE) as meter:
+            return paths.count_paths(self._engine.forks, True, meter)
 
     def signatures(self) -> dict[Signature, sympy.Rational]:
-        """Each signature with its probability, likeliest first. Obeys the budget."""
-        with self._meter("Listing the signatures", _SAMPLE) as meter:
-            found = paths.signatures(forks_of(self.graph), self._merge, meter)
+        """Group the paths by their signature, the sequence of (d_k, n_k).
+
+        Returns
+        -------
+        dict
+            Each signature with its probability, likeliest first.
+
+        Raises
+        ------
+        TooLarge
+            If that would take more work than the budget allows.
+        """
+        engine = self._engine
+        with engine.meter("Listing the signatures", _SAMPLE) as meter:
+            found = paths.signatures(engine.forks, engine.merge, meter)
             meter.spend(3 * len(found) * len(self.graph.V))
         result = {}
         for pairs, probability in sorted(found.items(), key=lambda item: (-item[1], item[0])):
-            signature = Signature((d, n) for d, n in pairs)
-            signature._counting, signature._remarks = self.counting, self._remarks
-            signature._rivals = partial(self._counted_otherwise, pairs)
-            result[signature] = sympy.Rational(probability)
+            origin = Origin(self.counting, partial(engine.recounted, pairs), engine.remarks)
+            result[Signature(pairs, _origin=origin)] = sympy.Rational(probability)
         return result
 
-    def estimate(self, samples: int = 1000, seed: int | None = None) -> ClockEstimate:
-        """Estimate E[S], and the means and laws that follow, from sampled paths. Has no budget."""
-        return estimate(
-            forks_of(self.graph), self.d_star, self._merge, samples, seed, self._progress
-        )
+    def estimate(self, samples: int = 1000, seed: SeedLike | None = None) -> ClockEstimate:
+        """Estimate E[S], and the means and laws that follow, from sampled paths.
+
+        It has no budget, and so works where the exact clock does not.
+
+        Parameters
+        ----------
+        samples
+            The number of paths, at least 2.
+        seed
+            The same seed gives the same estimate. Without one, each call draws afresh.
+        """
+        engine = self._engine
+        return estimate(engine.forks, self.d_star, engine.merge, samples, seed, engine.progress)
 
     def frozen_mean(self, g: NumberLike | None = None) -> Formula:
-        """The exact mean with every rate in U frozen at g, from the Markov chain.
+        """Give the exact mean when every activation rate in U stays at g, from the Markov chain.
 
-        It is a rational function of ``symbols.g``, or its value at a given g. The greedy
-        algorithm has no part in it, yet its leading term is E[S]·g^(d*−1)/d*. Obeys the budget.
+        The greedy algorithm has no part in it, yet its leading term is E[S]·g^(d−1)/d.
+
+        Parameters
+        ----------
+        g
+            The rate. Without it the result is a rational function of ``symbols.g``.
+
+        Raises
+        ------
+        TooLarge
+            Before any work, if the chain is too large for the budget.
+
+        Examples
+        --------
+        >>> analyze({"v": ["a", "b"]}).frozen_mean().expr
+        g/2 + 3/2
         """
-        return frozen.frozen_mean(self.graph, g, budget=self._budget, progress=self._progress)
+        engine = self._engine
+        return frozen.frozen_mean(self.graph, g, budget=engine.budget, progress=engine.progress)
 
     def first_correction(self) -> Formula:
-        """K, where the frozen mean is its leading term times 1 + K/g + O(1/g²)."""
-        return frozen.first_correction(self.graph, budget=self._budget, progress=self._progress)
+        """Give the K for which the frozen mean is its leading term times 1 + K/g + O(1/g²).
+
+        Raises
+        ------
+        ValueError
+            If the graph has no edge.
+        TooLarge
+            As :meth:`frozen_mean` does.
+        """
+        engine = self._engine
+        return frozen.first_correction(self.graph, budget=engine.budget, progress=engine.progress)
 
     def r_for_accuracy(
         self, accuracy: NumberLike, *, beta: BetaLike, **values: NumberLike
     ) -> frozen.Accuracy:
         """A heuristic r from which on the leading term has this relative accuracy."""
+        engine = self._engine
         return frozen.r_for_accuracy(
-            self.graph, accuracy, beta=beta, budget=self._budget, progress=self._progress, **values
+            self.graph,
+            accuracy,
+            beta=beta,
+            budget=engine.budget,
+            progress=engine.progress,
+            **values,
         )
+
+    def __eq__(self, other: object) -> bool:
+        return self._engine == other._engine if isinstance(other, Analysis) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._engine)
 
     def __repr__(self) -> str:
         graph = self.graph
         return f"<Analysis: |U| = {len(graph.U)}, |V| = {len(graph.V)}, d* = {self.d_star}>"
 
-    def _meter(self, task: str, way_on: str) -> AbstractContextManager[Meter]:
-        return metered(self._budget, task, way_on, self._progress)
 
-    def _briefly(self) -> Analysis:
-        """The same analysis on a few seconds' budget, unless the user has chosen one."""
-        budget = _BRIEF_BUDGET if self._budget == DEFAULT_BUDGET else self._budget
-        return Analysis(self.graph, self.counting, budget, self._progress)
+def engine_of(analysis: Analysis) -> Engine:
+    """The computations behind an analysis."""
+    return analysis._engine
 
-    def _counted_otherwise(self, pairs: Pairs) -> list[Signature] | None:
-        """What the paths with this signature have under the other count of twins."""
-        rivals = self._rival_signatures
-        return None if rivals is None else [Signature(rival) for rival in rivals[pairs]]
 
-    @cached_property
-    def _rival_signatures(self) -> dict[Pairs, list[Any]] | None:
-        try:
-            with self._briefly()._meter("The other count of twins", "") as meter:
-                found = paths.signatures(forks_of(self.graph), True, meter, both=True)
-        except TooLarge:
-            return None
-        rivals: dict[Pairs, list[Any]] = {}
-        for steps in found:
-            by_forks, by_nodes = (tuple((step[0], step[i]) for step in steps) for i in (1, 2))
-            own, rival = (by_forks, by_nodes) if self._merge else (by_nodes, by_forks)
-            rivals.setdefault(own, []).append(rival)
-        return rivals
-
-    @cached_property
-    def _remarks(self) -> Provenance:
-        count = len(isolated_U(self.graph))
-        note = (
-            f"{count} {'node of U is' if count == 1 else 'nodes of U are'} isolated. Nothing "
-            f"blocks such a node, so T is taken as the time until all of V is on."
-        )
-        return Provenance.of("published", *([note] if count else []))
-
-    @cached_property
-    def _transition(self) -> Transition:
-        forks = set(forks_of(self.graph)) - {()}
-        return Transition(
-            self.d_star,
-            self._exact_clock,
-            self._doubts,
-            along_path=False,
-            one_fork=len(forks) == 1,
-            remarks=self._remarks,
-        )
-
-    def _exact_clock(self) -> Clock:
-        if self._refusal is None:
-            try:
-                return self._clock
-            except TooLarge as error:
-                self._refusal = str(error)  # the outcome will not change, and the states can go
-        raise TooLarge(self._refusal)
-
-    @cached_property
-    def _clock(self) -> Clock:
-        with self._meter("The exact law", _ESTIMATE) as meter:
-            cdf = clock_cdf(forks_of(self.graph), self.d_star, self._merge, meter)
-        self._work = meter.spent
-        return Clock(cdf)
-
-    @cached_property
-    def _rival_clock(self) -> Clock | None:
-        """The clock under the other count of twins, unless it is much work."""
-        budget = min(self._budget, 3 * self._work + 2e6, 1e7)
-        try:
-            with metered(budget, "The other count of twins", "", self._progress) as meter:
-                return Clock(clock_cdf(forks_of(self.graph), self.d_star, not self._merge, meter))
-        except TooLarge:
-            return None
-
-    def _doubts(self, feature: Callable[[Clock], Any]) -> Provenance:
-        def matters() -> bool | None:
-            own, rival = self._exact_clock(), self._rival_clock
-            if rival is None:
-                return None
-            return rival.cdf != own.cdf and feature(rival) != feature(own)
-
-        return twins(self.counting, matters)
+def briefly(analysis: Analysis) -> Analysis:
+    """The same analysis on a few seconds' budget, unless the user has chosen one."""
+    engine = analysis._engine.briefly()
+    return Analysis(engine.graph, engine.counting, engine.budget, engine.progress)

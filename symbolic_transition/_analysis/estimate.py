@@ -8,22 +8,19 @@ import random
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 
-from .. import symbols
-from .._base.aliases import BetaLike, NumberLike
+from .._base.aliases import BetaLike, Data, NumberLike, SeedLike
 from .._base.numbers import rational
-from .._base.options import whole
+from .._base.options import checked_seed, whole
 from .._base.output import progress_bar
-from .._formula.content import Content
 from .._formula.formula import Formula
-from .._formula.parts import DELTA, QUEUE, theta
-from .._formula.provenance import Provenance
-from .._formula.regime import Beta, Regime
-from .._formula.setting import Setting
+from .._formula.where import Where
 from .._greedy.step import Forks, below, random_run
+from .._theory import transition as theory
+from .._theory.clocks import Clock
+from .._theory.regime import Beta
 
 
 @dataclass(frozen=True)
@@ -81,50 +78,58 @@ class ClockEstimate(Estimate):
 
     def mean(self, beta: BetaLike, **values: NumberLike) -> Estimate:
         """The leading term of E[T]. The critical regime needs values for B, c and rho_U."""
-        known = Beta.read(beta, self._d_star)
-        if known.regime == Regime.SUPERCRITICAL:
-            estimate, factor = Estimate(1.0, 0.0), QUEUE / DELTA
-        elif known.regime == Regime.CRITICAL:
-            estimate, factor = _average(self._drained(self._kappa(known, values))), QUEUE / DELTA
-        else:
-            degree = max(self._d_star, 1)
-            estimate, factor = self, QUEUE ** (known.value * (degree - 1)) / theta(degree)
-        exact = _formula(factor, known).subs(values)
-        if exact.free_symbols:
-            return Estimate(estimate.value, estimate.standard_error, exact.expr)
-        return Estimate(estimate.value * float(exact), estimate.standard_error * float(exact))
+        factor, s = self._in_theory(beta, values)
+        found = Estimate(1.0, 0.0) if s is None else _average(self._waits(s))
+        if factor.free_symbols:
+            return Estimate(found.value, found.standard_error, factor.expr)
+        return Estimate(found.value * float(factor), found.standard_error * float(factor))
 
     def law(self, beta: BetaLike, **values: NumberLike) -> EstimatedLaw:
         """The law of T/E[T]. The critical one is a conjecture, and needs B, c and rho_U."""
-        known = Beta.read(beta, self._d_star)
-        _formula(sympy.S.One, known).subs(values)  # refuses values outside the model
+        _, s = self._in_theory(beta, values)
         if self._d_star == 0:
             raise ValueError(
                 "With d* = 0 the mean is 0, so there is no law on the scale of the mean."
             )
-        if known.regime == Regime.SUPERCRITICAL:
+        if s is None:
             return EstimatedLaw([1.0], [1.0], conjectured=False)
-        if known.regime == Regime.SUBCRITICAL:
-            return EstimatedLaw(self._draws, self._means, conjectured=False)
-        kappa = self._kappa(known, values)
-        draws = [-math.expm1(-s / kappa) for s in self._draws]
-        return EstimatedLaw(draws, self._drained(kappa), conjectured=True)
+        draws = [-math.expm1(-s * draw) / s if s else draw for draw in self._draws]
+        return EstimatedLaw(draws, self._waits(s), conjectured=s > 0)
 
-    def _kappa(self, beta: Beta, values: dict[str, Any]) -> float:
-        kappa = _formula(theta(self._d_star) / DELTA, beta).subs(values)
-        if kappa.free_symbols:
-            names = [
-                s.name for s in (symbols.B, symbols.c, symbols.rho_U) if s in kappa.free_symbols
-            ]
+    def _in_theory(self, beta: BetaLike, values: Data) -> tuple[Formula, float | None]:
+        """The mean as a factor times W(s); ``None`` for s if it does not depend on the clock."""
+        known = Beta.read(beta, self._d_star)
+        where = theory.mean(_Unknown, known)
+
+        def formula(body: sympy.Expr) -> Formula:
+            return Formula(Where(body, where.parts), None, (), known.setting()).subs(values)
+
+        if not where.body.has(_W):
+            return formula(where.body), None
+        (wait,) = where.body.atoms(_W)
+        s = formula(wait.args[0])
+        if names := sorted(symbol.name for symbol in s.free_symbols):
             raise ValueError(
                 f"An estimate in the critical regime needs values for {', '.join(names)}."
             )
-        return float(kappa)
+        return formula(where.body / wait), float(s)
 
-    def _drained(self, kappa: float) -> list[float]:
-        """1 − E[e^(−S/κ)] along each path."""
-        logs = (math.fsum(math.log1p(1 / (n * kappa)) for n in path) for path in self._rates)
-        return [-math.expm1(-log) for log in logs]
+    def _waits(self, s: float) -> list[float]:
+        """W(s) along each path."""
+        logs = (math.fsum(math.log1p(s / n) for n in path) for path in self._rates)
+        return [-math.expm1(-log) / s for log in logs] if s else self._means
+
+
+_W = sympy.Function("W")
+
+
+class _Unknown(Clock):
+    """A clock of which only W(s) = (1 − E[e^(−sS)])/s can be sampled. W(0) is E[S]."""
+
+    mean = _W(0)
+
+    def laplace(self, s: sympy.Expr) -> sympy.Expr:
+        return 1 - s * _W(s)
 
 
 class EstimatedLaw:
@@ -162,11 +167,16 @@ class EstimatedLaw:
 
 
 def estimate(
-    forks: Forks, d_star: int, merge: bool, samples: int, seed: int | None, progress: bool | None
+    forks: Forks,
+    d_star: int,
+    merge: bool,
+    samples: int,
+    seed: SeedLike | None,
+    progress: bool | None,
 ) -> ClockEstimate:
     """Sample paths. Each gives its exact mean of S, Σ 1/n_k, and one draw of S."""
     samples = whole(samples, "samples", 2)
-    rng = random.Random(None if seed is None else whole(seed, "seed", 0))
+    rng = random.Random(checked_seed(seed))
     core = below(forks, d_star)
     rates = []
     with progress_bar("Sampling", samples, " paths", progress) as bar:
@@ -179,7 +189,3 @@ def estimate(
 
 def _average(values: Sequence[float]) -> Estimate:
     return Estimate(statistics.mean(values), statistics.stdev(values) / math.sqrt(len(values)))
-
-
-def _formula(body: Any, beta: Beta) -> Formula:
-    return Formula(Content(body), Provenance.of("derived"), Setting(beta))

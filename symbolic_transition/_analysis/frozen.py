@@ -13,22 +13,19 @@ from .._base.budget import DEFAULT_BUDGET, checked_budget, metered
 from .._base.errors import TooLarge
 from .._base.numbers import rational, to_flint, to_sympy
 from .._clock.solve import clock_cdf
-from .._formula.content import Content
 from .._formula.formula import Formula
-from .._formula.provenance import Provenance
-from .._formula.regime import Beta, Regime
+from .._formula.parts import Part
+from .._formula.quantity import Variable, mean_of, named
+from .._formula.where import Where
 from .._graph.interference import InterferenceGraph, forks_of
 from .._network.chain import Chain
 from .._network.model import checked_model, positive
+from .._theory.regime import Beta, Regime
+from . import sources
 
 _TASK = "The frozen chain"
 _WAY_ON = "For a larger graph, use st.simulate or st.compare."
 _MOST_DIGITS = 300  # of r, and of g
-_FROZEN = Provenance.of(
-    "derived",
-    "Exact when every node of U switches on at the fixed rate g, and a node of V switches on as "
-    "soon as it can and stays on. It comes from the Markov chain, not from the greedy algorithm.",
-)
 
 
 def frozen_mean(
@@ -49,10 +46,10 @@ def frozen_mean(
     (g/2 + 3/2, 13/2)
     """
     chain, budget = Chain(forks_of(graph)), checked_budget(budget)
-    left = r"<E>[T_{\mathrm{frozen}}]"
+    mean = mean_of(Variable(Part("T_frozen")))
     if g is None:
         above, below = map(_in_g, _function(chain, budget, progress))
-        return Formula(Content(above / below, left=left), _FROZEN)
+        return Formula(Where(above / below), mean, sources.FROZEN)
     exact = rational(g, "g")
     if exact <= 0:
         raise ValueError(f"g is an activation rate: give a positive number, not {g}.")
@@ -63,7 +60,7 @@ def frozen_mean(
     else:
         above, below = _function(chain, budget, progress, hint="")
         value = above(rate) / below(rate)
-    return Formula(Content(to_sympy(value), left=left), _FROZEN).subs(g=exact)
+    return Formula(Where(to_sympy(value)), mean, sources.FROZEN).subs(g=exact)
 
 
 def first_correction(
@@ -78,7 +75,7 @@ def first_correction(
     5
     """
     above, below, _ = _relative(graph, checked_budget(budget), progress)
-    return Formula(Content(to_sympy(above[1] - below[1]), left="K"), _FROZEN)
+    return Formula(Where(to_sympy(above[1] - below[1])), named("K"), sources.FROZEN)
 
 
 @dataclass(frozen=True)

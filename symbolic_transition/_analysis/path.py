@@ -3,34 +3,39 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property, partial
 
 import sympy
 
-from .._graph.interference import InterferenceGraph, Node, forks_of
-from .._greedy.paths import follow
+from .._graph.interference import InterferenceGraph, Node, positions_in_V
+from .._greedy.paths import Pairs, follow
 from .._greedy.step import Step
-from .signature import Signature
-
-if TYPE_CHECKING:
-    from .analysis import Analysis
+from .engine import Engine
+from .signature import Origin, Signature, Stepped
 
 
-class _Steps:
-    def __init__(self, analysis: Analysis, steps: Sequence[Step]) -> None:
-        self._analysis, self._steps = analysis, steps
+class Walk:
+    """The steps of one run of the greedy algorithm through a graph."""
+
+    def __init__(self, engine: Engine, steps: Sequence[Step]) -> None:
+        self._engine, self._steps = engine, steps
 
     @property
     def graph(self) -> InterferenceGraph:
         """The graph that the path runs through."""
-        return self._analysis.graph
+        return self._engine.graph
 
     @cached_property
     def order(self) -> tuple[Node, ...]:
         """The nodes of V, in the order in which they switch on."""
         return tuple(self.graph.V[step.node] for step in self._steps)
+
+    @cached_property
+    def remaining(self) -> tuple[Node, ...]:
+        """The nodes of V that are left at a cut. A whole path leaves none."""
+        done = {step.node for step in self._steps}
+        return tuple(v for i, v in enumerate(self.graph.V) if i not in done)
 
     @cached_property
     def probability(self) -> sympy.Rational:
@@ -42,19 +47,18 @@ class _Steps:
 
     @property
     def degrees(self) -> tuple[int, ...]:
-        """The d_k."""
+        """The d_k: the number of neighbours that the node of each step has left."""
         return tuple(step.degree for step in self._steps)
 
     @property
     def choices(self) -> tuple[int, ...]:
-        """The n_k."""
+        """The n_k: the number of forks that race in each step."""
         return tuple(step.choices for step in self._steps)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Steps) and (self.order, self._steps) == (
-            other.order,
-            other._steps,
-        )
+        if not isinstance(other, Walk):
+            return NotImplemented
+        return (self.order, self._steps) == (other.order, other._steps)
 
     def __hash__(self) -> int:
         return hash(self.order)
@@ -63,50 +67,68 @@ class _Steps:
         return ", ".join(map(str, self.order[:12])) + (", ..." if len(self.order) > 12 else "")
 
 
-class Path(_Steps):
-    """An admissible path (Def 2.2). It has all the members of its :class:`Signature`."""
+class Path(Walk, Stepped):
+    """An order of V that the greedy algorithm can give (Def 2.2), with the formulas along it.
 
-    #: The nodes of V after a cut. A whole path leaves none.
-    remaining: tuple[Node, ...] = ()
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> path = st.analyze(st.graphs.paper_example()).path(["v2", "v1", "v4", "v3"])
+    >>> path.degrees, path.choices, path.probability
+    ((2, 1, 2, 1), (2, 1, 1, 1), 1/2)
+    """
 
-    @cached_property
+    def __init__(self, engine: Engine, steps: Sequence[Step]) -> None:
+        super().__init__(engine, steps)
+        self._pairs = tuple((step.degree, step.choices) for step in steps)
+        self._origin = Origin(engine.counting, partial(_recounted, engine, steps), engine.remarks)
+
+    @property
     def signature(self) -> Signature:
-        """The (d_k, n_k), from which all formulas along the path follow."""
-        signature = Signature((step.degree, step.choices) for step in self._steps)
-        signature._counting = self._analysis.counting
-        signature._rivals = self._counted_otherwise
-        signature._remarks = self._analysis._remarks
-        return signature
-
-    def _counted_otherwise(self) -> list[Signature]:
-        order = [step.node for step in self._steps]
-        steps, _ = follow(forks_of(self.graph), self._analysis.counting != "forks", order)
-        return [Signature((step.degree, step.choices) for step in steps)]
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or not hasattr(Signature, name):
-            raise AttributeError(f"A path has no attribute {name!r}.")
-        return getattr(self.signature, name)
-
-    def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *(n for n in dir(Signature) if not n.startswith("_"))})
+        """The pairs (d_k, n_k), from which all formulas along the path follow."""
+        return Signature(self._pairs, _origin=self._origin)
 
     def __repr__(self) -> str:
         return f"<Path {self._names()}>"
 
 
-class CutPath(_Steps):
+class CutPath(Walk):
     """The steps of a path before its first supercritical one (Def 3.1).
 
     Any node in ``remaining`` may take that last step, and the paper's theory does not say with
     what chance. So ``order`` stops before it, and ``probability`` is that of getting there.
     """
 
-    @cached_property
-    def remaining(self) -> tuple[Node, ...]:
-        """The nodes of V that are left, all of them supercritical."""
-        done = {step.node for step in self._steps}
-        return tuple(v for i, v in enumerate(self.graph.V) if i not in done)
-
     def __repr__(self) -> str:
         return f"<CutPath {self._names() or '(no step)'}, then any of {len(self.remaining)} nodes>"
+
+
+def d_star_of(path: Walk) -> int:
+    """The d* of the path's graph, which a cut path may not reach."""
+    return path._engine.d_star
+
+
+def forks_in_turn(path: Walk) -> Iterator[tuple[Node, list[Node]]]:
+    """Each node of the path, with the neighbours that it still has at its turn."""
+    gone: set[Node] = set()
+    for v in path.order:
+        fork = [u for u in path.graph.neighbors(v) if u not in gone]
+        gone.update(fork)
+        yield v, fork
+
+
+def _recounted(engine: Engine, steps: Sequence[Step]) -> list[Pairs]:
+    other, _ = follow(engine.forks, not engine.merge, [step.node for step in steps])
+    return [tuple((step.degree, step.choices) for step in other)]
+
+
+def places_in_V(graph: InterferenceGraph, order: Sequence[Node]) -> list[int]:
+    """The positions of the nodes of a user's order, which must be distinct nodes of V."""
+    position, seen = positions_in_V(graph), set()
+    for k, v in enumerate(order, 1):
+        known = isinstance(v, Hashable) and v in position
+        if not known or v in seen:
+            fault = "comes twice" if known else "is not a node of V"
+            raise ValueError(f"At step {k}, {v!r} {fault}. Give each node of V once.")
+        seen.add(v)
+    return [position[v] for v in order]

@@ -3,73 +3,58 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple, get_args
 
-import sympy
+from sympy import Expr
 
 from .. import symbols
-from .._base.aliases import BetaLike, Form
+from .._base.aliases import BetaLike, Counting, Form
 from .._base.numbers import MODEL, expression
 from .._base.options import whole
-from .._formula.content import Content
 from .._formula.formula import Formula
-from .._formula.laws import Critical, Law, PointMass, Scaled
-from .._formula.parts import DELTA, QUEUE, theta
-from .._formula.provenance import Provenance, twins
-from .._formula.regime import Beta, Regime
-from .._formula.setting import Setting
-from .clock import Clock
-from .steps import Steps, f_prime_part
-from .transition import CRITICAL_MEAN, Transition
+from .._formula.laws import Law
+from .._formula.parts import QUEUE, Part
+from .._formula.provenance import Provenance
+from .._formula.quantity import Quantity, Variable, mean_of, named
+from .._formula.setting import Setting, is_count
+from .._formula.where import Where
+from .._greedy.paths import Pairs
+from .._theory import steps as theory
+from .._theory.clocks import Stages
+from .._theory.regime import Beta, Regime
+from . import sources
+from .steps import FirstSteps, Pair
+from .transition import Feature, Timed, Transition
 
-Pair = tuple[int, Any]
 
-_QUEUES = Provenance.of(
-    "published", "Thm 4.7: the mean queue of a node of U that is still in the graph."
-)
+class Origin(NamedTuple):
+    """How the graph of a signature counts twins, and what the other count gives for its paths."""
+
+    counting: Counting = "forks"
+    recounted: Callable[[], Sequence[Pairs] | None] = tuple  # None if too costly to list
+    remarks: Provenance = ()
 
 
-class Signature:
-    """The degree d_k and the number of choices n_k of each step. Steps count from 1.
+class Stepped(Timed):
+    """What follows from the degree d_k and the number of choices n_k of each step.
 
-    An n_k may be a sympy symbol, except for laws. ``beta`` is a number, a string such as
-    ``"1/3"``, or the name of the regime of d*; each step is classed by its own degree. Below,
-    θ = d·B^−(d−1) and δ = c − ρ_U. What is not defined raises ``ValueError``.
-
-    >>> s = Signature([(2, 2), (1, 1), (2, 1), (1, 1)])
-    >>> s.d_star, s.multiplicity, s.mean("subcritical")
-    (2, 2, 3*B*(gamma_U*r)**beta/4)
-    >>> s.f_prime(1)
-    gamma_U/(4/B + c - rho_U)
+    Steps count from 1. A regime given for ``beta`` is that of the slowest steps, and each step is
+    classed by its own degree. A quantity that is not defined raises ``ValueError``.
     """
 
-    # A path's signature knows how it was counted, and what the other count gives.
-    _counting = "forks"
-    _rivals: Callable[[], list[Signature] | None] | None = None  # None if too costly to list
-    _remarks = Provenance.of("published")
-
-    def __init__(self, steps: Iterable[tuple[Any, Any]]) -> None:
-        try:
-            pairs = [(d, n) for d, n in steps]
-        except (TypeError, ValueError):
-            raise ValueError("A signature is a list of pairs (d_k, n_k), as in [(2, 1)].") from None
-        if not pairs:
-            raise ValueError("A signature needs at least one step, as in [(2, 1)].")
-        self._pairs = tuple(
-            (whole(d, f"d_{k}", 0), _choices(n, f"n_{k}")) for k, (d, n) in enumerate(pairs, 1)
-        )
+    _pairs: tuple[Pair, ...]
+    _origin: Origin
 
     @property
     def degrees(self) -> tuple[int, ...]:
-        """The d_k."""
+        """The d_k: the number of neighbours that the node of each step has left."""
         return tuple(d for d, _ in self._pairs)
 
     @property
-    def choices(self) -> tuple[Any, ...]:
-        """The n_k."""
+    def choices(self) -> tuple[int | Expr, ...]:
+        """The n_k: the number of forks that race in each step."""
         return tuple(n for _, n in self._pairs)
 
     @cached_property
@@ -79,107 +64,220 @@ class Signature:
 
     @property
     def multiplicity(self) -> int:
-        """The number of steps of degree d* (Def 3.4)."""
+        """The number of steps of the largest degree (Def 3.4)."""
         return self.degrees.count(self.d_star)
 
     def f(self, k: int, beta: BetaLike) -> Formula:
-        """f_k of Prop 4.3: 1/n_k for a subcritical step, (θ + δ)/(n_k·θ + δ) for a critical one."""
-        source = Provenance.of("published", "Prop 4.3.")
-        return self._of_step(k, beta, f"<f>_{{{k}}}", lambda steps: (steps.f(), source))
+        """Give f_k, the factor by which the race shortens step k (Prop 4.3).
+
+        It is 1/n_k for a subcritical step, and (θ + δ)/(n_k·θ + δ) for a critical one.
+
+        Parameters
+        ----------
+        k
+            The step.
+        beta
+            The exponent, or a regime.
+
+        Examples
+        --------
+        >>> Signature([(2, 3)]).f(1, "subcritical")
+        1/3
+        """
+        return self._of_step(k, beta, named(f"f_{k}"), FirstSteps.f)
 
     def f_prime(self, k: int, beta: BetaLike = "critical", *, form: Form = "product") -> Formula:
-        """f′_k, the coefficient of r^min(1, p) in the mean time of step k, with p = β(d_k − 1).
+        """Give f′_k, the coefficient of r^min(1, p) in the mean time of step k.
 
-        For a critical step it is γ_U^(k−1)/(n_k·θ + δ) (Thm 4.7). For a subcritical one it is
-        γ_U^p/(n_k·θ_{d_k})·∏ n_i·θ/(n_i·θ + p·δ), over earlier critical steps; there the print
-        lacks the power p. ``form="recursive"`` gives the paper's recursion.
+        Here p = β(d_k − 1). For a critical step f′_k is γ_U^(k−1)/(n_k·θ + δ) (Thm 4.7). For a
+        subcritical one it is γ_U^p/(n_k·θ_d)·∏ n_i·θ/(n_i·θ + p·δ), over the earlier critical
+        steps; there the paper lacks the power p.
+
+        Parameters
+        ----------
+        k
+            The step.
+        beta
+            The exponent, or a regime.
+        form
+            ``"recursive"`` gives the paper's recursion in place of the shorter product.
+
+        Examples
+        --------
+        >>> Signature([(2, 2), (1, 1)]).f_prime(1)
+        gamma_U/(4/B + c - rho_U)
         """
-        recursive = _is_recursive(form)
-        left = f"<f>'_{{{k}}}"
-        return self._of_step(k, beta, left, lambda steps: steps.time(symbols.gamma_U, recursive))
+        recursive, name = _is_recursive(form), named(f"f_prime_{k}")
+        return self._of_step(k, beta, name, lambda steps: steps.time(symbols.gamma_U, recursive))
 
     def gamma(self, k: int, beta: BetaLike = "critical", *, form: Form = "product") -> Formula:
-        """γ_U^(k) = γ_U·∏ n_i·θ/(n_i·θ + δ), over the critical steps up to k (Thm 4.7).
+        """Give γ_U^(k), the mean queue in U after step k, over r (Thm 4.7).
 
-        It is γ_U for k = 0, and 0 after a supercritical step. ``form="recursive"`` gives the
-        paper's γ_U − δ·Σ f′_i, which past three steps is written γ_U^(k−1) − δ·f′_k.
+        It is γ_U·∏ n_i·θ/(n_i·θ + δ) over the critical steps up to k, and 0 after a supercritical
+        step.
+
+        Parameters
+        ----------
+        k
+            The step, or 0 for the start.
+        beta
+            The exponent, or a regime.
+        form
+            ``"recursive"`` gives the paper's γ_U − δ·Σ f′_i, which past three steps is written
+            γ_U^(k−1) − δ·f′_k.
         """
-        recursive = _is_recursive(form)
-        left = f"<gamma_U>^{{({k})}}"
-        return self._of_step(k, beta, left, lambda s: (s.gamma(recursive), _QUEUES), first=0)
+        recursive, name = _is_recursive(form), named(f"gamma_{k}")
+        return self._of_step(k, beta, name, lambda s: s.queue(symbols.gamma_U, recursive), first=0)
 
     def queue(self, k: int, beta: BetaLike) -> Formula:
-        """The mean queue γ_U^(k)·r of a remaining node of U after step k, to order r (Thm 4.7)."""
+        """Give the mean queue γ_U^(k)·r of a remaining node of U after step k (Thm 4.7).
 
-        def value(steps: Steps) -> tuple[Any, Provenance]:
-            return sympy.S.Zero if steps.emptied() else QUEUE * steps.share(), _QUEUES
-
-        left = rf"<E>[<Q>_u^{{{k}}}]"
-        return self._of_step(k, beta, left, value, first=0, leading=True)
+        The parameters are those of :meth:`gamma`.
+        """
+        mean = mean_of(Variable(Part(f"Q_u^{k}")), "leading")
+        return self._of_step(k, beta, mean, lambda steps: steps.queue(QUEUE, False), first=0)
 
     def nucleation_mean(self, k: int, beta: BetaLike) -> Formula:
-        """The mean time of step k, f′_k·r^min(1, β(d_k − 1)) (Prop 4.3 and Corollary 4.4)."""
-        left = rf"<E>[\bar{{<tau>}}_{{{k}}}]"
-        mean = self._of_step(k, beta, left, lambda steps: steps.time(QUEUE, False), leading=True)
-        if self._pairs[k - 1][0] == 0:
-            mean._content = replace(mean._content, leading=False, relation=r"\to")
-        return mean
+        """Give the mean time of step k, f′_k·r^min(1, β(d_k − 1)) (Prop 4.3, Corollary 4.4).
+
+        The parameters are those of :meth:`f`.
+        """
+        degree, _ = self._first(k, beta, 1).pairs[-1]
+        mean = mean_of(Variable(Part(f"tau_{k}")), "leading" if degree != 0 else "limit")
+        return self._of_step(k, beta, mean, lambda steps: steps.time(QUEUE, False))
 
     def nucleation_law(self, k: int, beta: BetaLike) -> Law:
-        """The law of the time of step k over its mean, given the queues at its start.
+        """Give the law of the time of step k over its mean, given the queues at its start.
 
         It is exponential for a subcritical step (Prop 4.6). For a critical one,
-        P(X > x) = (1 − Cx)^((1−C)/C) with C = δ/(n_k·θ + δ) (Appendix A).
+        P(X > x) = (1 − Cx)^((1−C)/C) with C = δ/(n_k·θ + δ) (Appendix A). The parameters are those
+        of :meth:`f`.
         """
-        steps = self._steps(k, beta, 1)
-        regime, (degree, n) = steps.regime(), self._pairs[k - 1]
+        steps = self._first(k, beta, 1)
+        regime, (degree, n) = steps.regime(), steps.pairs[-1]
         if degree == 0:
             raise ValueError(f"Step {k} has degree 0 and takes no time, so it has no scaled law.")
-        time = rf"\bar{{<tau>}}_{{{k}}}"
-        given, notes = "", []
+        source, given = sources.STEP_LAWS[regime], None
         if steps.before().critical():
-            given = rf" \mid <Q>^{{{k - 1}}}"
-            notes.append(
-                "The queues before this step are random. This is the law given them, on the "
-                "scale of the mean given them."
-            )
-        variable, setting = rf"{time}/<E>[{time}{given}]", self._setting(steps.beta)
-        if regime == Regime.SUPERCRITICAL:
-            source = Provenance.of("published", "Thm 1.2 (III).", *notes)
-            return PointMass(1, variable, source, setting)
-        if regime == Regime.SUBCRITICAL:
-            source = Provenance.of("published", "Prop 4.6.", *notes)
-            return Scaled(Clock([1]), sympy.S.One, variable, source, setting)
-        source = Provenance.of("published", "Appendix A.", *notes) + self._doubts(
-            lambda s: s.choices[k - 1]
-        )
-        return Critical(Clock([1]), n * theta(degree) / DELTA, variable, source, setting)
+            source, given = source + sources.GIVEN_QUEUES, Part(f"Q^{k - 1}")
+        if regime == Regime.CRITICAL:
+            source += self._twins(lambda other: other.choices[k - 1])
+        variable, setting = Variable(Part(f"tau_{k}"), given, True), self._setting(steps.beta)
+        return Law(theory.step_law(degree, n, regime), variable, "limit", source, setting)
 
     def mean(self, beta: BetaLike | None = None, *, form: Form = "product") -> Formula:
-        """The mean transition time along the path (Thm 3.3); all three cases without ``beta``.
+        """Give the leading term of the mean transition time along the path (Thm 3.3).
 
-        Over the steps of degree d*, it is Σ (γ_U r)^(β(d*−1))/(n_k·θ), r·Σ f′_k or γ_U r/δ. In
-        the critical case the print has γ_U^(k) for γ_U^(k−1). ``form="recursive"`` keeps that
-        sum, where the default is (γ_U − γ_U^(N))·r/δ with the product for γ_U^(N).
+        Over the slowest steps, it is Σ (γ_U r)^(β(d−1))/(n_k·θ), r·Σ f′_k or γ_U r/δ. In the
+        critical case the paper has γ_U^(k) where it needs γ_U^(k−1).
+
+        Parameters
+        ----------
+        beta
+            The exponent, or a regime. Without it the formula has all three cases.
+        form
+            ``"recursive"`` keeps the critical sum, in place of the shorter (γ_U − γ_U^(N))·r/δ.
+
+        Examples
+        --------
+        >>> Signature([(2, 2), (1, 1), (2, 1), (1, 1)]).mean("subcritical")
+        3*B*(gamma_U*r)**beta/4
         """
-        if _is_recursive(form) and self.d_star > 1:
+        transition = self._transition()
+        if _is_recursive(form) and self.d_star != 1 and self.d_star != 0:
             if beta is None:
                 raise ValueError("form='recursive' is for one regime: use mean('critical', ...).")
-            steps = self._steps(len(self._pairs), beta, 1)
+            steps = self._first(len(self._pairs), beta, 1)
             if steps.beta.regime == Regime.CRITICAL:
-                total = symbols.r * sympy.Add(*(f_prime_part(k) for k, _ in steps.critical()))
-                source = CRITICAL_MEAN + self._doubts(lambda s: Counter(s._leading()))
-                return self._transition().as_mean(total, source, steps.beta, steps.parts())
-        return self._transition().mean(beta)
+                source = sources.CRITICAL_MEAN + transition.twins("law")
+                return transition.as_mean(steps.total(), source, steps.beta.setting())
+        return transition.mean(beta)
 
-    def law(self, beta: BetaLike) -> Law:
-        """The law of the transition time along the path, over its mean (Thm 3.5).
+    def _slowest(self) -> list[int | Expr]:
+        return [n for d, n in self._pairs if d == self.d_star]
 
-        Subcritical: the convolution of exponentials of rates n_k·Σ_j 1/n_j, over the steps of
-        degree d*. Critical: a conjecture, since the paper leaves it open. Supercritical: the
-        point mass at 1.
-        """
-        return self._transition().law(beta)
+    def _setting(self, beta: Beta | None = None) -> Setting:
+        counts = tuple(is_count(n) for n in set(self.choices) if not isinstance(n, int))
+        return Setting(counts) + (beta.setting() if beta else Setting())
+
+    def _transition(self) -> Transition:
+        return Transition(
+            self.d_star,
+            lambda: Stages(self._slowest()),
+            Variable(Part("T"), Part("A_a")),
+            twins=lambda feature: self._twins(lambda other: other._feature(feature)),
+            one_fork=[pair for pair in self._pairs if pair[0] != 0] == [(self.d_star, 1)],
+            remarks=self._origin.remarks,
+            setting=self._setting(),
+        )
+
+    def _feature(self, feature: Feature) -> object:
+        mean = Stages(self._slowest()).mean
+        scale = mean if feature == "shape" else 1
+        return mean if feature == "mean" else Counter(n * scale for n in self._slowest())
+
+    def _twins(self, feature: Callable[[Stepped], object]) -> Provenance:
+        def matters() -> bool | None:
+            found = self._origin.recounted() if 0 in self.degrees else ()  # a twin ends at degree 0
+            if found is None:
+                return None
+            return any(feature(Signature(p)) != feature(self) for p in found if p != self._pairs)
+
+        return sources.twins(self._origin.counting, matters)
+
+    def _first(self, k: int, beta: BetaLike, first: int) -> FirstSteps:
+        if whole(k, "The step k", first) > len(self._pairs):
+            raise ValueError(f"There are {len(self._pairs)} steps, so k = {k} is too large.")
+        return FirstSteps(self._pairs[:k], Beta.read(beta, self.d_star))
+
+    def _of_step(
+        self,
+        k: int,
+        beta: BetaLike,
+        quantity: Quantity,
+        value: Callable[[FirstSteps], tuple[Where, Provenance]],
+        first: int = 1,
+    ) -> Formula:
+        steps = self._first(k, beta, first)
+        where, source = value(steps)
+        twins = self._twins(lambda s: Formula(value(s._first(k, beta, first))[0], None, ()))
+        return Formula(where, quantity, source + twins, self._setting(steps.beta))
+
+
+class Signature(Stepped):
+    """The degree d_k and the number of choices n_k of each step of a path.
+
+    All formulas along a path follow from these. Two signatures are equal if their steps are. One
+    that comes from a graph also knows whether twins changed its steps, which a status may say.
+
+    Parameters
+    ----------
+    steps
+        The pairs (d_k, n_k). An n_k may be a sympy symbol.
+
+    Raises
+    ------
+    ValueError
+        If there is no step, or a number is not whole, or an n_k is below 1.
+
+    Examples
+    --------
+    >>> s = Signature([(2, 2), (1, 1), (2, 1), (1, 1)])
+    >>> s.d_star, s.multiplicity, s.mean("subcritical")
+    (2, 2, 3*B*(gamma_U*r)**beta/4)
+    """
+
+    def __init__(self, steps: Iterable[Sequence[int | Expr]], *, _origin: Origin | None = None):
+        try:
+            pairs = [(d, n) for d, n in steps]
+        except (TypeError, ValueError):
+            raise ValueError("A signature is a list of pairs (d_k, n_k), as in [(2, 1)].") from None
+        if not pairs:
+            raise ValueError("A signature needs at least one step, as in [(2, 1)].")
+        self._origin = _origin or Origin()
+        self._pairs = tuple(
+            (whole(d, f"d_{k}", 0), _choices(n, f"n_{k}")) for k, (d, n) in enumerate(pairs, 1)
+        )
 
     def __iter__(self) -> Iterator[Pair]:
         return iter(self._pairs)
@@ -199,65 +297,9 @@ class Signature:
     def __str__(self) -> str:
         return " ".join(f"({d},{n})" for d, n in self._pairs)
 
-    def _leading(self) -> list[Any]:
-        return [n for d, n in self._pairs if d == self.d_star]
 
-    def _setting(self, beta: Beta) -> Setting:
-        return Setting(beta, counts=frozenset(n for n in self.choices if not isinstance(n, int)))
-
-    def _transition(self) -> Transition:
-        clock = Clock(self._leading())
-        return Transition(
-            self.d_star,
-            lambda: clock,
-            lambda feature: self._doubts(lambda s: feature(Clock(s._leading()))),
-            along_path=True,
-            one_fork=[pair for pair in self._pairs if pair[0]] == [(self.d_star, 1)],
-            remarks=self._remarks,
-            counts=self._setting(Beta(0)).counts,
-        )
-
-    def _doubts(self, feature: Callable[[Signature], Any]) -> Provenance:
-        def matters() -> bool | None:
-            if self._rivals is None or 0 not in self.degrees:  # a twin ends up with degree 0
-                return False
-            rivals = self._rivals()
-            return (
-                None
-                if rivals is None
-                else any(r != self and feature(r) != feature(self) for r in rivals)
-            )
-
-        return twins(self._counting, matters)
-
-    def _steps(self, k: int, beta: BetaLike, first: int) -> Steps:
-        if whole(k, "The step k", first) > len(self._pairs):
-            raise ValueError(f"There are {len(self._pairs)} steps, so k = {k} is too large.")
-        return Steps(self._pairs[:k], Beta.read(beta, self.d_star))
-
-    def _of_step(
-        self,
-        k: int,
-        beta: BetaLike,
-        left: str,
-        value: Callable[[Steps], tuple[Any, Provenance]],
-        *,
-        first: int = 1,
-        leading: bool = False,
-    ) -> Formula:
-        def build(signature: Signature) -> Formula:
-            steps = signature._steps(k, beta, first)
-            body, source = value(steps)
-            content = Content(body, steps.parts(), left=left, leading=leading)
-            return Formula(content, source, self._setting(steps.beta))
-
-        formula = build(self)
-        formula._provenance += self._doubts(build)
-        return formula
-
-
-def _choices(n: Any, name: str) -> Any:
-    if not (isinstance(n, sympy.Expr) and n.free_symbols):
+def _choices(n: int | Expr, name: str) -> int | Expr:
+    if not (isinstance(n, Expr) and n.free_symbols):
         return whole(n, name, 1)
     if taken := sorted(s.name for s in n.free_symbols if s.name in MODEL):
         raise ValueError(f"{name} uses {taken[0]}, a parameter of the model. Take another symbol.")
@@ -265,6 +307,6 @@ def _choices(n: Any, name: str) -> Any:
 
 
 def _is_recursive(form: Form) -> bool:
-    if form not in ("product", "recursive"):
+    if form not in get_args(Form):
         raise ValueError(f"form is 'product' or 'recursive', not {form!r}.")
     return form == "recursive"

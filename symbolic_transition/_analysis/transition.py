@@ -1,131 +1,239 @@
-"""The mean and the law of the transition time, from a clock: a path's, or a whole graph's."""
+"""What every subject with a clock answers: its regime, its mean and its law."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal
 
 import sympy
+from sympy import Expr
 
-from .. import symbols
 from .._base.aliases import BetaLike
-from .._formula.content import Content
+from .._formula.distribution import Distribution
 from .._formula.formula import Formula
-from .._formula.laws import Critical, Law, PointMass, Scaled
-from .._formula.parts import DELTA, GROUPS, QUEUE, THETA, theta
-from .._formula.provenance import Provenance
-from .._formula.regime import Beta, Regime, critical_beta
+from .._formula.laws import Law
+from .._formula.nodes import tidy
+from .._formula.parts import Part
+from .._formula.provenance import Provenance, because, only
+from .._formula.quantity import Variable, mean_of
 from .._formula.setting import Setting
-from .clock import Clock
+from .._formula.where import Where
+from .._theory import transition as theory
+from .._theory.clocks import Clock
+from .._theory.regime import Beta, Regime, critical_beta
+from . import sources
 
-CRITICAL_MEAN = Provenance.of(
-    "corrected", "Thm 3.3 (II), with the queue before each step where the print has the one after."
-)
-_CRITICAL_LAW = Provenance.of(
-    "conjectured",
-    "The paper leaves the critical law open. This one comes from a change of time and is not "
-    "proved; it reduces to Thm 1.2 for one fork, and has the mean of Thm 3.3 (II) as corrected.",
-)
-_POINT_MASS = Provenance.of(
-    "published",
-    "Thm 3.5 (III). The limit law has P(X > 1) = 0, but at finite r that chance stays near 1/2.",
-)
+#: What of the clock a result depends on: its mean, its law, or its law up to scale.
+Feature = Literal["mean", "law", "shape"]
+
+TIME, CLOCK = Variable(Part("T")), Variable(Part("S"))
+
+
+def _no_twins(feature: Feature) -> Provenance:
+    return ()
 
 
 @dataclass(frozen=True)
 class Transition:
-    """The formulas that follow from d* and a clock, which is computed only if one needs it.
+    """A random time with its slowest degree and its clock, and all else that its results carry."""
 
-    ``doubts(same)`` gives what the count of twins adds to the provenance of a result, where
-    ``same`` is the feature of a clock that the result depends on.
-    """
-
-    d_star: int
+    d: int
     clock: Callable[[], Clock]
-    doubts: Callable[[Callable[[Clock], Any]], Provenance]
-    along_path: bool
-    one_fork: bool  # then Thm 1.2 applies
-    remarks: Provenance = field(default_factory=lambda: Provenance.of("published"))
-    counts: frozenset[Any] = frozenset()
-
-    @property
-    def _mean(self) -> str:
-        return r"<E>[<T> \mid <A>_a]" if self.along_path else r"<E>[<T>]"
+    time: Variable = TIME
+    clock_name: Variable = CLOCK
+    twins: Callable[[Feature], Provenance] = _no_twins
+    one_fork: bool = False  # then Thm 1.2 applies
+    remarks: Provenance = ()
+    setting: Setting = field(default_factory=Setting)
 
     def mean(self, beta: BetaLike | None) -> Formula:
         """The leading term of the mean at one β or regime, or in all three for ``None``."""
-        if beta is not None:
-            known = Beta.read(beta, self.d_star)
-            return self.as_mean(*self._mean_in(known), known)
-        if self.d_star <= 1:
-            return self.mean(Regime.SUBCRITICAL)
-        cases = [self._mean_in(Beta.read(regime, self.d_star)) for regime in Regime]
-        threshold = critical_beta(self.d_star)
-        ranges = symbols.beta < threshold, sympy.Eq(symbols.beta, threshold), True
-        body = sympy.Piecewise(*zip([value for value, _ in cases], ranges, strict=True))
-        formula = self.as_mean(body, cases[0][1] + cases[1][1] + cases[2][1], Beta(self.d_star))
-        formula._by_regime = {
-            regime: source + self.remarks for regime, (_, source) in zip(Regime, cases, strict=True)
-        }
-        return formula
+        if beta is not None or self.d <= 1:
+            known = Beta.read(Regime.SUBCRITICAL if beta is None else beta, self.d)
+            where = theory.mean(self.clock, known)
+            return self.as_mean(where, self._mean_source(known.regime), known.setting())
+        cases, source = [], because("published")
+        parts: dict[Part, Expr] = {}
+        for known in (Beta.read(regime, self.d) for regime in Regime):
+            where = theory.mean(self.clock, known)
+            cases.append((where.body, known.condition()))
+            parts.update(where.parts)
+            source += only(known.condition(), self._mean_source(known.regime))
+        body = sympy.Piecewise(*cases[:2], (cases[2][0], True))
+        return self.as_mean(Where(body, parts), source, Setting(degree=sympy.S(self.d)))
 
-    def as_mean(self, body: Any, source: Provenance, beta: Beta, parts: Any = None) -> Formula:
-        """A leading term of the mean, with its statement."""
-        parts = parts or {**GROUPS, THETA: theta(self.d_star)}
-        content = Content(body, parts, left=self._mean, leading=self.d_star > 0)
-        return Formula(content, source + self.remarks, Setting(beta, counts=self.counts))
-
-    def _mean_in(self, beta: Beta) -> tuple[Any, Provenance]:
-        if self.d_star == 0:
-            return sympy.S.Zero, Provenance.of("derived", "No node of V has to wait.")
-        if beta.regime == Regime.SUPERCRITICAL:
-            return QUEUE / DELTA, Provenance.of("published", "Thm 3.3 (III).")
-        clock = self.clock()
-        if beta.regime == Regime.CRITICAL:
-            return QUEUE * clock.drained(THETA, DELTA), CRITICAL_MEAN + self.doubts(_whole_law)
-        power = QUEUE ** (beta.value * (self.d_star - 1))
-        body = sympy.Mul(clock.mean, power / theta(self.d_star))
-        return body, self._source("Thm 3.3 (I)") + self.doubts(lambda clock: clock.mean)
+    def as_mean(self, where: Where, source: Provenance, beta: Setting) -> Formula:
+        """An expression as the leading term of the mean."""
+        quantity = mean_of(self.time, "leading" if self.d != 0 else "equal")
+        return Formula(
+            Where(tidy(where.body), where.parts),
+            quantity,
+            source + self.remarks,
+            beta + self.setting,
+        )
 
     def law(self, beta: BetaLike) -> Law:
-        """The limit law of the transition time over its mean."""
-        known = Beta.read(beta, self.d_star)
-        if self.d_star == 0:
-            raise ValueError(
-                "With d* = 0 the mean is 0, so there is no law on the scale of the mean."
-            )
-        variable = r"<T>/<E>[<T> \mid <A>_a]" if self.along_path else r"<T>/<E>[<T>]"
-        setting = Setting(known)
-        if known.regime == Regime.SUPERCRITICAL:
-            return PointMass(1, variable, _POINT_MASS + self.remarks, setting)
-        clock = self.clock()
-        if known.regime == Regime.CRITICAL:
-            doubts = self.doubts(_whole_law)
-            if self.one_fork:
-                source = Provenance.of("published", "Thm 1.2 (II).") + doubts.if_refuting()
-            else:
-                source = _CRITICAL_LAW + doubts
-            source += self.remarks
-            return Critical(clock, theta(self.d_star) / DELTA, variable, source, setting)
-        source = self._source("Thm 3.5 (I)") + self.doubts(Clock.scaled_terms) + self.remarks
-        return Scaled(clock, clock.mean, variable, source, setting)
+        """The limit law of the time over its mean."""
+        known = Beta.read(beta, self.d)
+        distribution, scaled = theory.law(self.clock, known), self.time._replace(scaled=True)
+        source = self._law_source(known.regime) + self.remarks
+        return Law(distribution, scaled, "limit", source, known.setting() + self.setting)
 
     def clock_law(self) -> Law:
         """The law of S."""
-        note = "S adds an exponential of rate n_k for each step of degree d* (Thms 3.2 and 3.5)."
-        source = Provenance.of("derived", note) + self.doubts(_whole_law) + self.remarks
-        if self.d_star == 0:
-            return PointMass(0, "<S>", source, Setting())
-        return Scaled(self.clock(), sympy.S.One, "<S>", source, Setting())
+        law = theory.scaled_law(self.clock(), sympy.S.One) if self.d else Distribution.point_mass(0)
+        source = sources.CLOCK + self.twins("law") + self.remarks
+        return Law(law, self.clock_name, "equal", source, self.setting)
 
-    def finite_doubts(self) -> Provenance:
-        """What twins and the graph's remarks add to a law at finite r."""
-        return self.doubts(_whole_law) + self.remarks
+    def _mean_source(self, regime: Regime) -> Provenance:
+        if self.d == 0:
+            return sources.NO_WAIT
+        if regime == Regime.SUBCRITICAL:
+            return self._subcritical("Thm 3.3 (I)") + self.twins("mean")
+        if regime == Regime.CRITICAL:
+            return sources.CRITICAL_MEAN + self.twins("law")
+        return sources.SUPERCRITICAL_MEAN
 
-    def _source(self, theorem: str) -> Provenance:
-        if self.along_path:
-            return Provenance.of("published", f"{theorem}.")
-        return Provenance.of("derived", f"{theorem}, averaged over the paths as in Thm 3.2.")
+    def _law_source(self, regime: Regime) -> Provenance:
+        if regime == Regime.SUBCRITICAL:
+            return self._subcritical("Thm 3.5 (I)") + self.twins("shape")
+        if regime == Regime.CRITICAL and self.one_fork:  # which the paper has right in Thm 1.2
+            return because("published", "Thm 1.2 (II).") + sources.if_refuted(self.twins("law"))
+        if regime == Regime.CRITICAL:
+            return sources.CRITICAL_LAW + self.twins("law")
+        return sources.SUPERCRITICAL_LAW
+
+    def _subcritical(self, theorem: str) -> Provenance:
+        if self.time.given:
+            return because("published", f"{theorem}.")
+        return because("derived", f"{theorem}, averaged over the paths as in Thm 3.2.")
 
 
-def _whole_law(clock: Clock) -> Any:
-    return clock.cdf
+class Timed:
+    """A random time T that has a clock: that of a graph, a path, a node or a family.
+
+    Wherever ``beta`` is asked for, it is a number, a string such as ``"1/3"``, or the name of a
+    regime. Below, d is the degree of the slowest steps, θ = d·B^−(d−1) and δ = c − ρ_U.
+    """
+
+    def _transition(self) -> Transition:
+        raise NotImplementedError
+
+    @property
+    def critical_beta(self) -> Expr:
+        """The threshold 1/(d − 1) between the regimes. It is infinite for d ≤ 1."""
+        return critical_beta(self._transition().d)
+
+    def regime(self, beta: BetaLike) -> Regime:
+        """Decide exactly whether β(d − 1) is below 1, equal to 1 or above 1.
+
+        Parameters
+        ----------
+        beta
+            The exponent of the activation rate.
+
+        Returns
+        -------
+        Regime
+            It equals ``"subcritical"``, ``"critical"`` or ``"supercritical"``.
+
+        Raises
+        ------
+        ValueError
+            If β is not positive, or is a float that misses a threshold by a rounding error.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.complete(4, 1)).regime("1/3")
+        'critical'
+        """
+        return Beta.read(beta, self._transition().d).regime
+
+    @property
+    def clock(self) -> Law:
+        """The law of the clock S, of which T is a function in every regime.
+
+        Along a path, S adds an independent exponential of rate n_k for each step of degree d.
+
+        Raises
+        ------
+        TooLarge
+            If it would take more work than the budget allows.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.disjoint_forks(2)).clock.cdf()
+        1 - 2*exp(-x) + exp(-2*x)
+        """
+        return self._transition().clock_law()
+
+    def mean(self, beta: BetaLike | None = None) -> Formula:
+        """Give the leading term of E[T] as r → ∞.
+
+        It is E[S]·(γ_U r)^(β(d−1))/θ when subcritical, (1 − E[e^(−Sδ/θ)])·γ_U r/δ when critical,
+        and γ_U r/δ when supercritical (Thms 3.2 and 3.3).
+
+        Parameters
+        ----------
+        beta
+            The exponent, or a regime. Without it the formula has all three cases.
+
+        Returns
+        -------
+        Formula
+            It knows its range of β, and refuses values outside it.
+
+        Raises
+        ------
+        ValueError
+            If the regime does not exist, as the critical one does not for d ≤ 1.
+        TooLarge
+            If the clock would take more work than the budget allows.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.complete(2, 1)).mean("critical")
+        gamma_U*r/(2/B + c - rho_U)
+        """
+        return self._transition().mean(beta)
+
+    def law(self, beta: BetaLike) -> Law:
+        """Give the limit law of T/E[T] as r → ∞.
+
+        It is that of S/E[S] when subcritical, and the point mass at 1 when supercritical
+        (Thm 3.5). In the critical regime, which the paper leaves open, it is conjectured to be
+        that of (1 − e^(−S/κ))/C, with κ = θ/δ and C = 1 − E[e^(−S/κ)].
+
+        Parameters
+        ----------
+        beta
+            The exponent, or a regime.
+
+        Returns
+        -------
+        Law
+            Its functions and moments are formulas.
+
+        Raises
+        ------
+        ValueError
+            If the regime does not exist, or if d = 0, so that the mean is 0.
+        TooLarge
+            If the clock would take more work than the budget allows.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.complete(2, 1)).law("subcritical").sf()
+        exp(-x)
+        """
+        return self._transition().law(beta)
+
+
+def transition_of(subject: Timed) -> Transition:
+    """The degree and the clock behind a subject."""
+    return subject._transition()

@@ -12,7 +12,9 @@ from flint import fmpq, fmpz
 
 from .. import symbols
 
-MODEL = {name: getattr(symbols, name) for name in symbols.__all__}
+MODEL = {
+    name: getattr(symbols, name) for name in ("B", "beta", "c", "g", "gamma_U", "r", "rho_U", "x")
+}
 
 _MAX_DIGITS = 1000
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?"
@@ -58,6 +60,24 @@ def expression(value: Any, name: str) -> sympy.Expr:
     changes = {f: rational(f, name) for f in value.atoms(sympy.Float)}
     changes |= {s: MODEL[s.name] for s in value.free_symbols if s.name in MODEL}
     return value.xreplace(changes)
+
+
+def exact_beta(value: object, degree: int | sympy.Expr) -> sympy.Rational:
+    """A positive β. A float must not be a near miss of 1/m, for a whole m below ``degree``."""
+    if isinstance(value, str) and value.strip().isalpha():
+        raise ValueError(f"Substitute a number for beta, not a name such as {value!r}.")
+    beta = rational(value, "beta")
+    if beta.p <= 0:
+        raise ValueError(f"beta must be positive, not {value}.")
+    m = (2 * beta.q + beta.p) // (2 * beta.p)
+    near = is_float(value) and m and 0 < abs(beta.p * m - beta.q) * 10**12 <= beta.q * m
+    if near and sympy.Lt(m, degree) is not sympy.false:
+        raise ValueError(
+            f"beta = {value} is within 1e-12 of the threshold {sympy.Rational(1, m)} but not on "
+            f"it, which looks like a rounding error. Give a string: '{sympy.Rational(1, m)}' for "
+            f"the threshold, or '{value}' for this value."
+        )
+    return beta
 
 
 def float_point(x: Any) -> fmpq:

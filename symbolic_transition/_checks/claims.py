@@ -16,8 +16,8 @@ from .. import symbols
 from .._analysis.signature import Signature
 from .._base.errors import TooLarge
 from .._base.numbers import digits
-from .._formula.regime import Regime
 from .._graph.interference import forks_of, positions_in_V
+from .._theory.regime import Regime
 from . import orders
 from .integrals import mass_and_mean
 

@@ -4,61 +4,26 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
-import sympy
-
 from .._analysis.analysis import Analysis, analyze
-from .._base.aliases import Axes, BetaLike, Counting, Data, NumberLike
+from .._base.aliases import BetaLike, Counting, Data, NumberLike
 from .._base.budget import DEFAULT_BUDGET
 from .._base.errors import TooLarge
 from .._base.numbers import expression, rational
 from .._base.options import whole
 from .._formula.formula import Formula
-from .._formula.regime import Beta, Regime
 from .._graph.convert import GraphLike
 from .._network.forecast import Forecast
 from .._network.model import Model, checked_model, positive
 from .._network.simulation import DEFAULT_MAX_EVENTS, check_cost, simulate
-from . import convergence
-from .verdict import Point, Theory, Verdict, allow_for_finite_r, judge, law_distance
+from .._theory.regime import Beta
+from .convergence import Comparison
+from .verdict import Point, Theory, allow_for_finite_r, judge, law_distance
 
 _PARAMETERS = [p for p in inspect.signature(checked_model).parameters if p not in ("beta", "r")]
 _EVENTS_BY_DEFAULT = 2e8  # at the largest r, when the user names none
 _GROWTH_BY_DEFAULT = 1e4  # of g: past it, more r shows nothing new
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """The result of :func:`compare`. Print it for a table and the verdict."""
-
-    analysis: Analysis
-    beta: sympy.Rational
-    regime: Regime
-    #: One for each r, rising, with ``.r``, ``.simulation``, ``.interval``, ``.theory.mean`` and
-    #: ``.distance``.
-    points: tuple[Point, ...]
-    #: ``"agrees"``, ``"approaches"``, ``"disagrees"`` or ``"inconclusive"``, about the mean.
-    verdict: Verdict
-    reason: str
-
-    @property
-    def metric(self) -> str:
-        """The distance between laws: Kolmogorov's, or Wasserstein's to a point mass."""
-        return "Wasserstein" if self.regime == Regime.SUPERCRITICAL else "Kolmogorov"
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the simulated mean over theory against r, and return the matplotlib axes."""
-        return convergence.plot(self, ax)
-
-    def __str__(self) -> str:
-        return convergence.text(self)
-
-    def __repr__(self) -> str:
-        return (
-            f"<Comparison at beta = {self.beta}, up to r = {self.points[-1].r:g}: {self.verdict}>"
-        )
 
 
 def compare(

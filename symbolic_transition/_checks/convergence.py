@@ -1,16 +1,18 @@
-"""Simulation beside theory over growing r, as plain data, as a table and as a plot."""
+"""The result of a comparison, as plain data, as a table and as a plot."""
 
 from __future__ import annotations
 
 import textwrap
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
+import sympy
+
+from .._analysis.analysis import Analysis
 from .._base.aliases import Axes, Data
 from .._base.errors import require
 from .._report.summary import heading
-
-if TYPE_CHECKING:
-    from .comparison import Comparison
+from .._theory.regime import Regime
+from .verdict import Point, Verdict
 
 _LABEL: Data = {
     "xytext": (0, 6),
@@ -19,6 +21,38 @@ _LABEL: Data = {
     "fontsize": "small",
     "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
 }
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The result of :func:`compare`. Print it for a table and the verdict."""
+
+    analysis: Analysis
+    beta: sympy.Rational
+    regime: Regime
+    #: One for each r, rising, with ``.r``, ``.simulation``, ``.interval``, ``.theory.mean`` and
+    #: ``.distance``.
+    points: tuple[Point, ...]
+    #: ``"agrees"``, ``"approaches"``, ``"disagrees"`` or ``"inconclusive"``, about the mean.
+    verdict: Verdict
+    reason: str
+
+    @property
+    def metric(self) -> str:
+        """The distance between laws: Kolmogorov's, or Wasserstein's to a point mass."""
+        return "Wasserstein" if self.regime == Regime.SUPERCRITICAL else "Kolmogorov"
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the simulated mean over theory against r, and return the matplotlib axes."""
+        return _plot(self, ax)
+
+    def __str__(self) -> str:
+        return _text(self)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Comparison at beta = {self.beta}, up to r = {self.points[-1].r:g}: {self.verdict}>"
+        )
 
 
 def data(comparison: Comparison) -> Data:
@@ -49,7 +83,7 @@ def data(comparison: Comparison) -> Data:
     }
 
 
-def text(comparison: Comparison) -> str:
+def _text(comparison: Comparison) -> str:
     """The table, how to read it, and the verdict."""
     simulation = comparison.points[0].simulation
     runs = len(simulation.times)
@@ -81,7 +115,7 @@ def _table(comparison: Comparison) -> str:
     return "\n".join("   ".join(line) for line in zip(*aligned, strict=True))
 
 
-def plot(comparison: Comparison, ax: Axes | None) -> Axes:
+def _plot(comparison: Comparison, ax: Axes | None) -> Axes:
     """The simulated mean over theory, against the range that finite r explains."""
     if ax is None:
         _, ax = require("matplotlib.pyplot", "plot").subplots(layout="constrained")

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from .._base.aliases import Array
 from .._base.errors import require
-from .._formula.laws import Law, PointMass
+from .._formula.laws import Law
 from .._network.forecast import Forecast
 from .._network.model import Model
 from .._network.simulation import Simulation
@@ -84,7 +84,7 @@ def law_distance(sample: Array, law: Law) -> float:
     The law is evaluated at no more than 2,000 ranks, so the result may be low by 1/2,000.
     """
     np = require("numpy", "simulate")
-    if isinstance(law, PointMass):
+    if law.support.is_FiniteSet:
         return float(np.abs(sample - float(law.mean())).mean())
     size = len(sample)
     ranks = np.linspace(0, size - 1, min(size, _MOST_RANKS)).round().astype(int)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import textwrap
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import sympy
+
 from .._analysis.analysis import Analysis, analyze
-from .._base.aliases import Counting
+from .._base.aliases import Counting, Data
 from .._base.budget import checked_budget
 from .._base.errors import TooLarge
-from .._base.output import progress_bar
+from .._base.output import printable, progress_bar
 from .._graph.convert import GraphLike
 from .._graph.interference import Node
-from . import verification_text
+from .._report.summary import fraction, heading
 from .claims import CLAIMS, Claim, Failed, NotRun, Subject
 
 Outcome = Literal["held", "failed", "not run"]
@@ -53,10 +57,10 @@ class Verification:
         return all(self.checks.values())
 
     def __str__(self) -> str:
-        return verification_text.text(self)
+        return _text(self)
 
     def __repr__(self) -> str:
-        return f"<Verification: {verification_text.tally(self)}>"
+        return f"<Verification: {_tally(self)}>"
 
 
 def verify(
@@ -99,3 +103,56 @@ def _decide(claim: Claim, subject: Subject) -> Check:
     except TooLarge as error:
         cause = str(error).partition(". ")[0].rstrip(".")  # the ways on are for other commands
         return Check(*about, "not run", f"{cause}.", past_budget=True)
+
+
+def data(verification: Verification) -> Data:
+    """The checks for JSON. ``clock_mean`` is null if it is past the budget."""
+    try:
+        clock_mean = str(verification.analysis.clock.mean())
+    except TooLarge:
+        clock_mean = None
+    checks = [vars(check) | {"witness": _witness(check)} for check in verification.checks.values()]
+    result = {"clock_mean": clock_mean, "ok": bool(verification), "checks": checks}
+    return heading(verification.analysis) | result
+
+
+def _tally(verification: Verification) -> str:
+    """The number of checks with each outcome."""
+    counts = Counter(check.outcome for check in verification.checks.values())
+    return f"{counts['held']} held, {counts['failed']} failed, {counts['not run']} not run"
+
+
+def _text(verification: Verification) -> str:
+    """Each check with its outcome, its reason and its witness, then the tally."""
+    lines = []
+    for check in verification.checks.values():
+        outcome = check.outcome if check else check.outcome.upper()
+        lines.append(f"{outcome:9}{check.name} ({check.source})")
+        details = [check.statement, check.reason]
+        if witness := _witness(check):
+            shown = {name: _shown(value) for name, value in witness.items()}
+            details.append("Witness: " + "; ".join(f"{n}={value}" for n, value in shown.items()))
+        for detail in details:
+            lines += textwrap.wrap(detail, 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
+    lines += ["", f"{_tally(verification)}."]
+    if any(check.past_budget for check in verification.checks.values()):
+        lines.append(
+            "To run more checks, raise the budget: verify(graph, budget=...), or --budget."
+        )
+    return "\n".join(lines)
+
+
+def _witness(check: Check) -> Data:
+    return {name: _plain(value) for name, value in check.witness.items()}
+
+
+def _plain(value: object) -> str | list[str]:
+    if isinstance(value, tuple):
+        return list(map(str, value))
+    return fraction(value) if isinstance(value, sympy.Rational) else str(value)
+
+
+def _shown(value: str | list[str]) -> str:
+    if isinstance(value, str):
+        return value
+    return ", ".join(map(printable, value))

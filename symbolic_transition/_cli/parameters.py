@@ -60,8 +60,8 @@ def split_assignments(assignments: Iterable[str]) -> dict[str, str]:
 
 def model_parameters(beta: str | None, assignments: Iterable[str]) -> tuple[str | None, Data]:
     """β, from ``--beta`` or ``--set``, and the other values as exact numbers within the model."""
-    from .._formula.regime import Beta
     from .._formula.setting import Setting
+    from .._theory.regime import Beta
 
     values = split_assignments(assignments)
     if "beta" in values and beta not in (None, values["beta"]):

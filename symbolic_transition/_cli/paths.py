@@ -33,7 +33,7 @@ def command(
     as_json: bool,
 ) -> None:
     """List the admissible paths with their exact probabilities."""
-    from .._analysis.analysis import analyze
+    from .._analysis.analysis import analyze, briefly
     from .._base.errors import TooLarge
     from .._base.numbers import digits
     from .._report import summary
@@ -61,7 +61,7 @@ def command(
         if not data["complete"]:
             click.echo(f"\nThere are more {key}: raise --first to see them.")
     try:
-        data["count"] = digits(analysis._briefly().count_paths())
+        data["count"] = digits(briefly(analysis).count_paths())
     except TooLarge:
         data["count"] = None
     if as_json:

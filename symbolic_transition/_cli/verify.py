@@ -29,13 +29,12 @@ def command(
     Each check has held, has failed with a witness, or was not run, with the reason. The exit
     status is 1 if a check failed.
     """
-    from .._checks import verification_text as checks
-    from .._checks.verification import DEFAULT_BUDGET, verify
+    from .._checks.verification import DEFAULT_BUDGET, data, verify
 
     graph = source.read()
     result = verify(graph, counting=counting, budget=DEFAULT_BUDGET if budget is None else budget)
     if as_json:
-        click.echo(json.dumps(checks.data(result), indent=2))
+        click.echo(json.dumps(data(result), indent=2))
     else:
         remarks = result.analysis.notes[len(graph.notes) :]
         head = [*describe(graph), *remarks, f"d* = {result.analysis.d_star}", ""]

@@ -44,7 +44,7 @@ class ExpSum:
         return ExpSum([_polynomial(rows.get(j, {})) for j in range(max(rows, default=0) + 1)])
 
     @staticmethod
-    def combination(weighted: Iterable[tuple[ExpSum, Any]]) -> ExpSum:
+    def combination(weighted: Iterable[tuple[ExpSum, fmpq | int]]) -> ExpSum:
         """The sum of functions, each times a rational weight."""
         total: list[Any] = []
         for function, weight in weighted:
@@ -66,8 +66,10 @@ class ExpSum:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ExpSum) and self.rows == other.rows
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return ExpSum.from_terms, (self.terms(),)
+    def __reduce__(self) -> tuple[object, ...]:
+        return _from_whole, (
+            [([*map(int, r.numer().coeffs())], int(r.denom())) for r in self.rows],
+        )
 
     def size(self) -> tuple[int, int]:
         """Bounds on the number of coefficients, and on the bits in each."""
@@ -103,7 +105,7 @@ class ExpSum:
             [above[j] * (j + 1) - row.derivative().left_shift(1) for j, row in enumerate(self.rows)]
         )
 
-    def integral(self, power: int = 0, s: Any = 0) -> fmpq:
+    def integral(self, power: int = 0, s: fmpq | int = 0) -> fmpq:
         """The integral over t > 0 of t^power·e^(−st) times this function, which must decay."""
         total = fmpq()
         for j, row in enumerate(self.rows):
@@ -187,11 +189,15 @@ class ExpSum:
         return None if function.rows[0].numer() % vanishing else rates
 
 
-def _polynomial(coefficients: Mapping[int, fmpq]) -> Any:
+def _from_whole(rows: list[tuple[list[int], int]]) -> ExpSum:
+    return ExpSum([fmpq_poly(tops, bottom) for tops, bottom in rows])
+
+
+def _polynomial(coefficients: Mapping[int, fmpq]) -> fmpq_poly:
     return fmpq_poly([coefficients.get(k, 0) for k in range(max(coefficients, default=-1) + 1)])
 
 
-def _inverse_power(a: int, m: int, length: int) -> Any:
+def _inverse_power(a: int, m: int, length: int) -> fmpq_poly:
     """The first terms of the series of (a + x)^−m."""
     tops = [
         fmpz.bin_uiui(m + i - 1, i) * (-1) ** i * fmpz(a) ** (length - i) for i in range(length)

@@ -1,23 +1,29 @@
 """Formulas on numpy arrays."""
 
 from collections.abc import Mapping
-from typing import Any
+
+from sympy import Symbol
 
 from .. import symbols
+from .._base.aliases import Array
 from .._base.errors import require
 from .._base.numbers import float_point, rational, to_flint
-from .content import Content
-from .numeric import Evaluator
+from .numeric import Evaluator, Point
 from .setting import Setting
 
 
+def is_array(value: object) -> bool:
+    """Whether the value is many numbers."""
+    return isinstance(value, list | tuple | range) or bool(getattr(value, "ndim", 0))
+
+
 def evaluate_arrays(
-    content: Content,
+    evaluator: Evaluator,
     setting: Setting,
-    point: Mapping[Any, Any],
-    arrays: Mapping[str, Any],
-    free: set[Any],
-) -> Any:
+    point: Point,
+    arrays: Mapping[str, object],
+    free: set[Symbol],
+) -> Array:
     """The values at ``point`` and at each element of the arrays, which broadcast.
 
     Parameters are checked one by one, as in ``subs``.
@@ -31,18 +37,16 @@ def evaluate_arrays(
         if numpy.isnan(xs).any():
             raise ValueError("x holds NaN. Remove those entries first.")
     columns = {name: numpy.broadcast_to(array, shape).ravel() for name, array in given.items()}
-    evaluator = Evaluator(content.whole(), content.parts)
     result = numpy.empty(shape).ravel()
-    checked: dict[tuple[Any, ...], dict[Any, Any]] = {}
+    checked: dict[tuple[object, ...], Point] = {}
     for i in range(result.size):
         row = tuple(column[i] for column in columns.values())
         if row not in checked:
             _, changes = setting.given(dict(zip(columns, row, strict=True)), free)
-            checked[row] = {**point, **{s: _exact(v, s.name) for s, v in changes.items()}}
+            checked[row] = {
+                **point,
+                **{s: to_flint(rational(v, s.name)) for s, v in changes.items()},
+            }
         here = checked[row] if xs is None else {**checked[row], symbols.x: float_point(xs[i])}
         result[i] = evaluator(here)
     return result.reshape(shape)
-
-
-def _exact(value: Any, name: str) -> Any:
-    return to_flint(rational(value, name))

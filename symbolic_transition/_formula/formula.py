@@ -8,26 +8,33 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
-import sympy
+from sympy import Basic, Expr, Symbol
 
+from .._base.aliases import NumberLike
 from .._base.numbers import expression, float_point, to_flint
-from .content import Content
+from .arrays import evaluate_arrays, is_array
 from .numeric import Evaluator
-from .parts import plain
-from .provenance import Provenance, Sourced
+from .parts import GROUPS, used
+from .provenance import Provenance
+from .quantity import Quantity
+from .result import Result
 from .setting import Setting, by_name
-from .text import as_text, term_count
+from .text import as_text
 from .typeset import layout
+from .typeset.names import NameChanges
+from .where import Where, plain
 
 _TOO_LONG_TO_SHOW = 200  # terms
 
 
-def _arithmetic(operation: Callable[[Any, Any], Any], *, flip: bool = False) -> Any:
-    def method(self: Formula, other: Any) -> Any:
+def _arithmetic(
+    operation: Callable[[Expr, Expr], Basic], *, flip: bool = False
+) -> Callable[[Formula, object], Any]:
+    def method(self: Formula, other: object) -> Basic:
         try:
             if isinstance(other, str):
                 return NotImplemented
-            value = other if isinstance(other, sympy.Basic) else expression(other, "The operand")
+            value = other if isinstance(other, Basic) else expression(other, "The operand")
         except ValueError:
             return NotImplemented
         return operation(value, self.expr) if flip else operation(self.expr, value)
@@ -35,10 +42,14 @@ def _arithmetic(operation: Callable[[Any, Any], Any], *, flip: bool = False) -> 
     return method
 
 
-class Formula(Sourced):
-    """An exact result. It works with ``sympify``, ``sympy.latex``, ``==`` and ``float``, and
-    arithmetic on it gives plain sympy. The package makes these; there is no public constructor.
+class Formula(Result):
+    """An exact result, as a short body with named parts.
 
+    It works with ``sympify``, ``sympy.latex``, ``==`` and ``float``, and arithmetic on it gives
+    plain sympy. The package makes these; there is no public constructor.
+
+    Examples
+    --------
     >>> import symbolic_transition as st
     >>> mean = st.analyze(st.graphs.paper_example()).mean("critical")
     >>> mean.subs(B=1, gamma_U=1, c=2, rho_U=1)
@@ -48,65 +59,132 @@ class Formula(Sourced):
     """
 
     def __init__(
-        self, content: Content, provenance: Provenance, setting: Setting | None = None
+        self,
+        where: Where,
+        quantity: Quantity | None,
+        provenance: Provenance,
+        setting: Setting | None = None,
     ) -> None:
-        self._content = content
-        self._provenance = provenance
-        self._setting = setting or Setting()
-        self._by_regime: Mapping[Any, Provenance] = {}  # of each case, if there are three
+        super().__init__(provenance, setting or Setting())
+        self._where, self._quantity = where, quantity
 
-    @cached_property
-    def expr(self) -> sympy.Expr:
-        """The formula in plain sympy. For a law in ``x``, it holds on the support."""
-        content = self._content
-        if content.support is not None and content.support.at.is_number:
-            return self.piecewise
-        return plain(content.body, content.parts)
-
-    @cached_property
-    def piecewise(self) -> sympy.Expr:
-        """The formula in plain sympy, on the whole line."""
-        return plain(self._content.whole(), self._content.parts)
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name.startswith("_")}
 
     @property
-    def free_symbols(self) -> set[sympy.Symbol]:
+    def body(self) -> Expr:
+        """The short form in sympy, whose named parts :attr:`where` defines.
+
+        A sum of over 200 terms stands as one node, which ``doit()`` writes out.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> tail = st.analyze(st.graphs.complete(2, 1)).law("critical").sf()
+        >>> tail.body
+        (-C*x + 1)**kappa
+        >>> tail.where
+        {C: 1/(kappa + 1), kappa: 2/(B*(c - rho_U))}
+        """
+        return plain(self._valued(), self._groups(), _TOO_LONG_TO_SHOW)
+
+    @property
+    def where(self) -> dict[Symbol, Expr]:
+        """The named parts of :attr:`body`. Each definition uses only the parts that come after it.
+
+        So ``body.subs(list(where.items()))`` has the value of :attr:`expr`.
+        """
+        parts = reversed(used(self._valued(), self._where.parts).items())
+        return {p: plain(v, self._groups(), _TOO_LONG_TO_SHOW) for p, v in parts if p not in GROUPS}
+
+    @cached_property
+    def expr(self) -> Expr:
+        """The formula in plain sympy, all written out. For a law in x, it holds on the support."""
+        return plain(self._valued(), self._where.parts)
+
+    @cached_property
+    def piecewise(self) -> Expr:
+        """The formula in plain sympy, on the whole line."""
+        return plain(self._where.whole(), self._where.parts)
+
+    @property
+    def free_symbols(self) -> set[Symbol]:
         """The symbols that have no value yet."""
-        return self._content.free_symbols()
+        return self._where.free_symbols()
 
-    def subs(self, *args: Any, **values: Any) -> Formula:
-        """Give symbols exact values, by name or as in sympy.
+    def subs(self, *args: object, **values: NumberLike) -> Formula:
+        """Give symbols exact values.
 
-        Raises ``ValueError`` for an unknown name, for a β outside the formula's range, and for
-        values that leave the model, alone or together with earlier ones.
+        Parameters
+        ----------
+        *args
+            A symbol and its value, a dict, or a list of pairs, as in sympy.
+        **values
+            Values by name: numbers, strings such as ``"1/3"``, or sympy expressions. A float
+            stands for the simplest fraction that rounds to it.
+
+        Returns
+        -------
+        Formula
+            It remembers the values, and its statement lists them.
+
+        Raises
+        ------
+        ValueError
+            For an unknown name, and for values that leave the model or the formula's range, alone
+            or together with earlier ones.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.complete(2, 1)).mean("supercritical").subs(c=1, rho_U=0.5)
+        2*gamma_U*r
         """
         setting, changes = self._setting.given(by_name(args, values), self.free_symbols)
-        provenance = self._by_regime.get(setting.beta.regime, self._provenance)
-        formula = Formula(self._content.substituted(changes), provenance, setting)
-        formula._by_regime = self._by_regime
-        return formula
+        quantity = self._quantity and self._quantity.substituted(changes)
+        return Formula(self._where.substituted(changes), quantity, self._provenance, setting)
 
-    def evaluate(self, **values: Any) -> Any:
-        """The value as a float, right to the last digits. Arrays broadcast, and give an array."""
-        arrays = {n: v for n, v in values.items() if isinstance(v, list | tuple | range)}
-        arrays |= {n: v for n, v in values.items() if getattr(v, "ndim", 0)}
-        scalars = {n: v for n, v in values.items() if n not in arrays}
-        if isinstance(scalars.get("x"), float) and math.isinf(scalars["x"]):
-            scalars["x"] = float_point(scalars["x"])
+    def evaluate(self, **values: object) -> Any:
+        """Give the value as a float that is right to the last digits, even where terms cancel.
+
+        Parameters
+        ----------
+        **values
+            A number, or an array of numbers, for each symbol that is left. Arrays broadcast.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            An array if any value is one.
+
+        Raises
+        ------
+        ValueError
+            If a symbol has no value, and as :meth:`subs` does.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> mean = st.analyze(st.graphs.complete(2, 1)).mean("1/2")
+        >>> mean.evaluate(B=1, gamma_U=1, r=[100, 400]).tolist()
+        [5.0, 10.0]
+        """
+        arrays = {name: value for name, value in values.items() if is_array(value)}
+        scalars = {name: value for name, value in values.items() if name not in arrays}
+        if isinstance(at := scalars.get("x"), float) and math.isinf(at):
+            scalars["x"] = float_point(at)
         setting, changes = self._setting.given(scalars, free := self.free_symbols)
         # Fractions go in as balls: an exact power of one can be too long to hold.
         point = {s: to_flint(v) for s, v in changes.items() if v.is_Rational}
-        content = self._content.substituted({s: v for s, v in changes.items() if s not in point})
-        missing = {s.name for s in content.free_symbols() if s not in point} - set(arrays)
-        if missing:
-            names = sorted(missing)
+        where = self._where.substituted({s: v for s, v in changes.items() if s not in point})
+        if missing := sorted({s.name for s in where.free_symbols() - point.keys()} - set(arrays)):
             raise ValueError(
-                f"The formula needs values for {', '.join(names)}, as in evaluate({names[0]}=...)."
+                f"The formula needs values for {', '.join(missing)}, as in "
+                f"evaluate({missing[0]}=...)."
             )
         if not arrays:
-            return Evaluator(content.whole(), content.parts)(point)
-        from .arrays import evaluate_arrays
-
-        return evaluate_arrays(content, setting, point, arrays, free)
+            return Evaluator(where)(point)
+        return evaluate_arrays(Evaluator(where), setting, point, arrays, free)
 
     def __float__(self) -> float:
         return float(self.evaluate())
@@ -115,45 +193,76 @@ class Formula(Sourced):
         numeric = spec.endswith(tuple("eEfFgG%"))
         return format(float(self) if numeric else str(self), spec)
 
-    def latex(self, width: float = 360, *, names: Mapping[Any, str] | None = None) -> str:
-        """Math-mode LaTeX, at most ``width`` points wide in fonts of up to 11 pt. Needs amsmath.
+    def latex(self, width: float = 360, *, names: NameChanges | None = None) -> str:
+        r"""Write the formula as math-mode LaTeX, which needs amsmath.
 
-        ``names`` gives other LaTeX for symbols, as in ``{"rho_U": r"\\rho"}``.
+        Parameters
+        ----------
+        width
+            The most points that it may take, in fonts of up to 11 pt. At least 200.
+        names
+            Other LaTeX for symbols, as in ``{"rho_U": r"\rho"}``.
+
+        Returns
+        -------
+        str
+            One box. A long formula has several lines, and defines its named parts.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> print(st.analyze(st.graphs.complete(2, 1)).mean(2).latex(names={"rho_U": r"\rho"}))
+        \frac{\gamma_U r}{c - \rho}
         """
-        return layout.formula(self._content, width, names or {})
+        return layout.formula(self._where, width, names or {})
 
     def statement(
         self,
         width: float = 360,
         *,
         label: str | None = None,
-        names: Mapping[Any, str] | None = None,
+        names: NameChanges | None = None,
     ) -> str:
-        """A whole displayed equation, with its left-hand side, [1+o(1)] and range of β.
+        r"""Write a whole displayed equation, with its left-hand side, [1+o(1)] and conditions.
 
-        It is numbered if it has a ``label``, and says so if it is conjectured or refuted. Unlike
-        :meth:`latex`, a long one may break across pages.
+        It says so if the result is conjectured or refuted. A long one may break across pages.
+
+        Parameters
+        ----------
+        width, names
+            As in :meth:`latex`.
+        label
+            A label for ``\ref``. With it the equation is numbered.
+
+        Returns
+        -------
+        str
+            Text-mode LaTeX, which needs amsmath.
         """
-        warning = self.status if self.status in ("conjectured", "refuted") else ""
-        return layout.statement(self._content, self._setting, width, names or {}, label, warning)
+        return layout.statement(self._where, heading_of(self), width, names or {}, label)
 
-    def _latex(self, printer: Any) -> str:
+    def _valued(self) -> Expr:
+        """The body, with both cases if it is not known whether a point is on the support."""
+        support = self._where.support
+        return self._where.whole() if support and support.at.is_number else self._where.body
+
+    def _groups(self) -> Mapping[Any, Expr]:
+        return {part: self._where.parts[part] for part in GROUPS}
+
+    def _latex(self, printer: object) -> str:
         return self.latex()
 
-    def _repr_latex_(self, *, whole: bool = False) -> str | None:
-        if term_count(self._content) > _TOO_LONG_TO_SHOW:
-            return None
-        setting = self._setting if whole else None
-        return f"$\\displaystyle {layout.formula(self._content, 480, {}, setting)}$"
+    def _repr_latex_(self) -> str | None:
+        return for_notebook(self, whole=False)
 
-    def _sympy_(self) -> sympy.Expr:
+    def _sympy_(self) -> Expr:
         return self.expr
 
     def __str__(self) -> str:
-        return as_text(self._content)
+        return as_text(self._where)
 
     def __repr__(self) -> str:
-        count = term_count(self._content)
+        count = self._where.term_count()
         if count > _TOO_LONG_TO_SHOW:
             return f"<Formula of {count:,} terms: print it to see them>"
         return str(self)
@@ -164,10 +273,10 @@ class Formula(Sourced):
     def __bool__(self) -> bool:
         return bool(self.expr)
 
-    def __neg__(self) -> sympy.Expr:
+    def __neg__(self) -> Expr:
         return -self.expr
 
-    def __abs__(self) -> sympy.Expr:
+    def __abs__(self) -> Expr:
         return abs(self.expr)
 
     __eq__ = _arithmetic(operator.eq)
@@ -179,3 +288,22 @@ class Formula(Sourced):
     __pow__, __rpow__ = _arithmetic(operator.pow), _arithmetic(operator.pow, flip=True)
     __truediv__ = _arithmetic(operator.truediv)
     __rtruediv__ = _arithmetic(operator.truediv, flip=True)
+
+
+def where_of(formula: Formula) -> Where:
+    """The body and the parts, as the printers take them."""
+    return formula._where
+
+
+def heading_of(formula: Formula) -> layout.Heading:
+    """What a statement says around the formula."""
+    warning = formula.status if formula.status in ("conjectured", "refuted") else ""
+    return layout.Heading(formula._quantity, formula._setting, warning)
+
+
+def for_notebook(formula: Formula, *, whole: bool) -> str | None:
+    """The formula for MathJax, with its left-hand side if ``whole``; ``None`` if it is too long."""
+    if formula._where.term_count() > _TOO_LONG_TO_SHOW:
+        return None
+    heading = heading_of(formula) if whole else None
+    return f"$\\displaystyle {layout.formula(formula._where, 480, {}, heading)}$"

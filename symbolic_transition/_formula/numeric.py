@@ -2,138 +2,147 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping
-from functools import reduce
-from typing import Any
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial, reduce
+from typing import Any, TypeAlias
 
 import sympy
-from flint import arb, ctx
+from flint import acb, arb, ctx, fmpq
+from sympy import Basic
 
 from .._base.numbers import to_flint
-from .parts import Definitions, Node, Ratio, used
-from .powers import Held
+from .nodes import Lazy, Ratio, analytic_log
+from .parts import used
+from .powers import StandIn
+from .quadrature import integral
+from .where import Where
 
-Values = dict[Any, Any]
-Function = Callable[[Values], Any]
+Ball: TypeAlias = Any  # an arb; under an integral an acb; for a condition a bool
+Point = Mapping[Basic, fmpq | float]
+Scope = dict[Basic, Ball]
+Function = Callable[[Scope], Ball]
 
 _MAX_BITS = 1 << 20
 _TIE_BITS = 2048  # two sides that still overlap at this precision are taken to be equal
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
+_LOCK = threading.RLock()  # flint has one precision for all threads
 
 
 class _Undecided(Exception):
     """A comparison needs more precision."""
 
 
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work at this precision, and leave flint's as it was."""
+    with _LOCK, ctx.workprec(bits):
+        yield
+
+
 class Evaluator:
     """A formula compiled once, to be evaluated at many exact points."""
 
-    def __init__(self, expr: Any, definitions: Definitions) -> None:
-        self._parts: dict[Any, Function] = {}
-        needs: dict[Any, set[Any]] = {}
-        for part, value in used(expr, definitions).items():
+    def __init__(self, where: Where) -> None:
+        whole = where.whole()
+        self._parts: list[tuple[Basic, list[Basic], Function]] = []
+        needs: dict[Basic, set[Basic]] = {}
+        for part, value in used(whole, where.parts).items():
             needs[part] = set().union(*(needs.get(s, {s}) for s in value.free_symbols))
-            self._parts[part] = _remembering(_compile(value), list(needs[part]))
-        self._function = _compile(expr)
+            self._parts.append((part, list(needs[part]), self._compile(value)))
+        self._function = self._compile(whole)
+        self._known: dict[tuple[Basic, int], tuple[list[object], Ball]] = {}
         self._bits = 96
 
-    def __call__(self, point: Mapping[Any, Any]) -> float:
+    def __call__(self, point: Point) -> float:
         """The nearest float, given flint fractions or floats for the symbols."""
-        bits = self._bits
+        return float(self.ball(point, 62, negligible=-1080))
+
+    def ball(self, point: Point, accuracy: int, negligible: int = -_MAX_BITS // 2) -> arb:
+        """The value with this many bits right, or 0 if it is below 2^``negligible``."""
+        bits = max(self._bits, accuracy + 32)
         while bits <= _MAX_BITS:
-            with ctx.workprec(bits):
-                try:
-                    value = self._function(_Scope(point, self._parts))
-                except _Undecided:
-                    value = arb.nan()
-                if isinstance(value, float):
-                    return value
-                if (accuracy := value.rel_accuracy_bits()) >= 62:
-                    self._bits = max(96, bits // 2) if accuracy > bits // 2 + 80 else bits
-                    return float(value)
-                if value.abs_upper() < arb((1, -1080)):
-                    return 0.0
+            value = self.once(point, bits)
+            if (found := value.rel_accuracy_bits()) >= accuracy or value.mid() == math.inf:
+                self._bits = max(96, bits // 2) if found > bits // 2 + 80 else bits
+                return value
+            if value.abs_upper() < arb((1, negligible)):
+                return arb()
             bits *= 2
         raise ValueError("The formula has no finite value here. Check the values given.")
 
+    def once(self, point: Point, bits: int) -> arb:
+        """A ball that holds the value, from one pass at this precision."""
+        with precision(bits):
+            scope = {symbol: arb(value) for symbol, value in point.items()}
+            try:
+                for part, needs, function in self._parts:
+                    if all(s in point for s in needs):  # along an array, most parts do not change
+                        at: list[object] = [(type(point[s]), point[s]) for s in needs]
+                        if self._known.get((part, bits), [None])[0] != at:
+                            self._known[part, bits] = at, function(scope)
+                        scope[part] = self._known[part, bits][1]
+                return self._function(scope)
+            except _Undecided:
+                return arb.nan()
 
-class _Scope(dict[Any, Any]):
-    """The values of the symbols. A part is computed when it is first needed."""
+    def _compile(self, e: Basic) -> Function:
+        if e.is_Symbol:
+            return operator.itemgetter(e)
+        if e.is_Rational:
+            fraction = to_flint(e)
+            return lambda _: arb(fraction)
+        if e in _CONSTANTS:
+            return lambda _: _CONSTANTS[e]()
+        if isinstance(e, sympy.Piecewise):
+            cases = [tuple(map(self._compile, case.args)) for case in e.args]
+            return lambda v: next(value for value, condition in cases if condition(v))(v)
+        if isinstance(e, sympy.Integral):
+            term = self._inner(e.func(e.function, *e.limits[:-1]) if e.limits[1:] else e.function)
+            index, *ends = e.limits[-1]
+            low, high = map(self._compile, ends)
+            return lambda v: integral(partial(term, v, index), low(v), high(v))
+        args = [self._compile(a) for a in e.args[isinstance(e, Lazy) :]]
+        if e.is_Pow and e.exp.is_Integer:
+            base, power = args[0], int(e.exp)
+            return lambda v: base(v) ** power
+        if e.is_Add or e.is_Mul:
+            join = operator.add if e.is_Add else operator.mul
+            return lambda v: reduce(join, [a(v) for a in args])
+        operation = _operation(e)
+        return lambda v: operation(*[a(v) for a in args])
 
-    def __init__(self, point: Mapping[Any, Any], parts: Mapping[Any, Function]) -> None:
-        super().__init__({symbol: arb(value) for symbol, value in point.items()})
-        self.point, self.parts = point, parts
+    def _inner(self, e: Basic) -> Callable[[Scope, Basic, Ball], Ball]:
+        """An expression in a bound variable, which the parts in it may use too."""
+        function = self._compile(e)
 
-    def __missing__(self, part: Any) -> Any:
-        value = self[part] = self.parts[part](self)
+        def value(outer: Scope, index: Basic, at: Ball) -> Ball:
+            scope = {**outer, index: at}
+            for part, needs, definition in self._parts:
+                if index in needs:
+                    scope[part] = definition(scope)
+            return function(scope)
+
         return value
 
 
-def _remembering(function: Function, symbols: list[Any]) -> Function:
-    """Keeps the last value at each precision, since along an array most parts do not change."""
-    last: dict[int, tuple[list[Any], Any]] = {}
-
-    def value(scope: Any) -> Any:
-        point = [(type(v := scope.point.get(s)), v) for s in symbols]
-        if ctx.prec not in last or last[ctx.prec][0] != point:
-            last[ctx.prec] = point, function(scope)
-        return last[ctx.prec][1]
-
-    return value
-
-
-def _compile(e: Any) -> Function:
-    if e.is_Symbol:
-        return operator.itemgetter(e)
-    if isinstance(e, Held):
-        return _compile(e.args[0])
-    if e.is_Rational:
-        fraction = to_flint(e)
-        return lambda _: arb(fraction)
-    if e is sympy.true or e is sympy.false:
-        return lambda _: bool(e)
-    if e is sympy.oo:
-        return lambda _: arb.pos_inf()
-    if e is sympy.E or e is sympy.pi:
-        return lambda _: arb.const_e() if e is sympy.E else arb.pi()
-    if isinstance(e, sympy.Piecewise):
-        cases = [(_compile(value), _compile(condition)) for value, condition in e.args]
-        return lambda v: next(value for value, condition in cases if condition(v))(v)
-    if isinstance(e, sympy.Integral):
-        return _integral(e)
-    args = [_compile(a) for a in e.args[isinstance(e, Node) :]]
-    if e.is_Pow and e.exp.is_Integer:
-        base, power = args[0], int(e.exp)
-        return lambda v: base(v) ** power
-    if e.is_Add or e.is_Mul:
-        join = operator.add if e.is_Add else operator.mul
-        return lambda v: reduce(join, [a(v) for a in args])
-    operation = _operation(e)
-    return lambda v: operation(*[a(v) for a in args])
-
-
-def _operation(e: Any) -> Callable[..., Any]:
-    if isinstance(e, Node):
+def _operation(e: Basic) -> Callable[..., Ball]:
+    if isinstance(e, Lazy):
         return e.ball
+    if isinstance(e, StandIn):
+        return lambda value: value
     if e.is_Relational:
         relation = _RELATIONS[e.rel_op]
-        return lambda a, b: relation(_sign(a - b), 0)
-    operations: dict[Any, Callable[..., Any]] = {
-        sympy.Pow: operator.pow,
-        Ratio: operator.truediv,
-        sympy.exp: arb.exp,
-        sympy.log: arb.log,
-        sympy.And: lambda *conditions: all(conditions),
-        sympy.Or: lambda *conditions: any(conditions),
-        sympy.DiracDelta: lambda a: 0.0 if _sign(a) else math.inf,
-    }
-    if e.func not in operations:
+        return lambda a, b: relation(sign(a - b), 0)
+    if e.func not in _OPERATIONS:
         raise ValueError(f"Cannot evaluate {e.func.__name__}. Use sympy.N(formula.expr) instead.")
-    return operations[e.func]
+    return _OPERATIONS[e.func]
 
 
-def _sign(value: Any) -> int:
+def sign(value: arb) -> int:
+    """The sign of a ball at the working precision."""
     if value > 0:
         return 1
     if value < 0:
@@ -143,40 +152,23 @@ def _sign(value: Any) -> int:
     raise _Undecided
 
 
-def _integral(e: Any) -> Function:
-    """∫ from 0 of a power of x times a falling function, by adaptive Gauss–Legendre quadrature.
+def _power(a: Ball, b: Ball) -> Ball:
+    return a.pow(b, analytic=True) if isinstance(a, acb) else a**b
 
-    The mass can lie at any scale below the upper limit, so the first panels halve towards 0.
-    """
-    ((variable, _, end),) = e.limits
-    integrand, upper = _compile(e.function), _compile(end)
 
-    def integrate(values: Any) -> Any:
-        nodes = [arb.legendre_p_root(16, i, weight=True) for i in range(16)]
-
-        def panel(a: Any, b: Any) -> Any:
-            half, total = (b - a) / 2, arb()
-            for node, weight in nodes:
-                point = {**values.point, variable: a + half * (1 + node)}
-                total += weight * integrand(_Scope(point, values.parts))
-            return total * half
-
-        b, rough = upper(values), arb()
-        panels: list[tuple[Any, Any, Any]] = []
-        while not panels or panels[-1][2].abs_lower() >= rough.abs_lower() / 2**66:
-            panels.append((b / 2, b, panel(b / 2, b)))
-            b, rough = b / 2, rough + panels[-1][2]
-            if not rough.is_finite() or len(panels) > 4 * ctx.prec:
-                raise _Undecided
-        total = arb()
-        while panels:
-            a, b, whole = panels.pop()
-            middle = (a + b) / 2
-            left, right = panel(a, middle), panel(middle, b)
-            if (left + right - whole).abs_lower() > rough / 2**60:
-                panels += [(a, middle, left), (middle, b, right)]
-            else:
-                total += left + right
-        return total
-
-    return integrate
+_CONSTANTS: dict[Basic, Callable[[], Ball]] = {
+    sympy.true: lambda: True,
+    sympy.false: lambda: False,
+    sympy.oo: arb.pos_inf,
+    sympy.E: arb.const_e,
+    sympy.pi: arb.pi,
+}
+_OPERATIONS: dict[type, Callable[..., Ball]] = {
+    sympy.Pow: _power,
+    Ratio: operator.truediv,
+    sympy.exp: lambda a: a.exp(),
+    sympy.log: analytic_log,
+    sympy.And: lambda *conditions: all(conditions),
+    sympy.Or: lambda *conditions: any(conditions),
+    sympy.DiracDelta: lambda a: arb() if sign(a) else arb.pos_inf(),
+}

@@ -1,20 +1,112 @@
-"""The values that a formula or a law has been given, checked against the model."""
+"""Where a result holds: its conditions, and the values that its symbols have been given."""
 
 from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
+from sympy import Basic, Expr, Symbol
 
 from .. import symbols
-from .._base.numbers import MODEL, expression
-from .regime import Beta
+from .._base.numbers import MODEL, exact_beta, expression
 
 
-def by_name(args: tuple[Any, ...], keywords: Mapping[str, Any]) -> dict[str, Any]:
+class Condition(NamedTuple):
+    """What values must satisfy. In ``complaint``, ``{}`` stands for those that break it."""
+
+    holds: Basic
+    complaint: str
+    shown: bool = False  # whether a statement prints it
+
+
+class Hypothesis(NamedTuple):
+    """An assumption of the model that no value can check, in words and, if it can be, in sympy."""
+
+    sentence: str
+    math: Basic | None = None
+
+
+DRAINING = Condition(
+    symbols.rho_U < symbols.c,
+    "The model needs rho_U < c, so that queues drain, but {}. Lower rho_U or raise c.",
+)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A result with ``hypotheses`` is a statement about r → ∞, with all else fixed."""
+
+    conditions: tuple[Condition, ...] = ()
+    hypotheses: tuple[Hypothesis, ...] = ()
+    values: Mapping[Symbol, Expr] = field(default_factory=dict)
+    degree: Expr = sympy.S.Zero  # a float for β must not be a near miss of a threshold up to it
+
+    def __add__(self, other: Setting) -> Setting:
+        return Setting(
+            self.conditions + other.conditions,
+            self.hypotheses or other.hypotheses,
+            {**self.values, **other.values},
+            self.degree or other.degree,
+        )
+
+    def ranges(self) -> list[Basic]:
+        """The conditions that a statement prints, apart from those that the values settle."""
+        shown = (part for c in self.conditions if c.shown for part in sympy.And.make_args(c.holds))
+        return [c for c in dict.fromkeys(shown) if c.xreplace(self.values) is not sympy.true]
+
+    def given(
+        self, new: Mapping[str, object], free: Iterable[Symbol]
+    ) -> tuple[Setting, dict[Symbol, Expr]]:
+        """The setting with more values, and the substitution to make. ``free`` adds symbols."""
+        bound = [s for c in self.conditions for s in c.holds.free_symbols]
+        known = {s.name: s for s in (*self.values, *bound, *free)} | MODEL
+        changes: dict[Symbol, Expr] = {}
+        for name, value in sorted(new.items(), key=lambda item: item[0] == "beta"):
+            if name not in known:
+                close = difflib.get_close_matches(name, known, n=1)
+                hint = f"Did you mean {close[0]}? " if close else ""
+                raise ValueError(
+                    f"There is no parameter {name!r}. {hint}The names are {', '.join(known)}."
+                )
+            if name == "beta":
+                degree = self.degree.xreplace({**self.values, **changes})
+                changes[symbols.beta] = exact_beta(value, degree)
+            else:
+                exact = expression(value, name)  # a symbol that has a known name is that symbol
+                same = {s: known.get(s.name, s) for s in exact.free_symbols}
+                changes[known[name]] = exact.xreplace(same)
+        changes = {s: _settled(v, {**self.values, **changes}, s) for s, v in changes.items()}
+        values = {s: v.xreplace(changes) for s, v in self.values.items()}
+        for symbol, value in changes.items():
+            if symbol not in value.free_symbols and values.setdefault(symbol, value) != value:
+                raise ValueError(
+                    f"This formula is for {symbol} = {values[symbol]}, not {value}. Ask for it "
+                    f"again, or substitute in the original formula."
+                )
+        for symbol, value in (*values.items(), *changes.items()):
+            if symbol in value.free_symbols and value != symbol and symbol is not symbols.x:
+                raise ValueError(
+                    f"{symbol} cannot stand for {value}, since later values could not be checked "
+                    f"against the model. Use a symbol with another name."
+                )
+        self._check(values)
+        return replace(self, values=values), changes
+
+    def _check(self, values: Mapping[Symbol, Expr]) -> None:
+        for symbol, value in values.items():
+            if symbol.is_positive and value.is_positive is False:
+                raise ValueError(f"{symbol} must be positive, not {value}.")
+        for holds, complaint, _ in (*self.conditions, DRAINING):
+            if _is_false(holds.xreplace(values)):
+                names = sorted(holds.free_symbols & values.keys(), key=str)
+                found = " and ".join(f"{s} = {values[s]}" for s in names)
+                raise ValueError(complaint.replace("{}", found))
+
+
+def by_name(args: tuple[Any, ...], keywords: Mapping[str, object]) -> dict[str, object]:
     """The arguments of ``subs``, in any of sympy's forms or as keywords, keyed by name."""
     try:
         pairs = dict([args] if len(args) == 2 else args[0] if args else ())
@@ -25,70 +117,21 @@ def by_name(args: tuple[Any, ...], keywords: Mapping[str, Any]) -> dict[str, Any
     return {getattr(key, "name", str(key)): value for key, value in pairs.items()} | dict(keywords)
 
 
-@dataclass(frozen=True)
-class Setting:
-    """The range of β, and the values that other symbols have had so far."""
-
-    beta: Beta = field(default_factory=lambda: Beta(0))
-    values: Mapping[Any, sympy.Expr] = field(default_factory=dict)
-    counts: frozenset[Any] = frozenset()  # a user's expressions for the n_k
-    arguments: frozenset[Any] = frozenset()  # and for the s of a Laplace transform
-
-    def given(self, new: Mapping[str, Any], free: Iterable[Any]) -> tuple[Setting, dict[Any, Any]]:
-        """The setting with more values, and the substitution to make. ``free`` adds symbols."""
-        users = [s for e in (*self.counts, *self.arguments) for s in e.free_symbols]
-        known = {s.name: s for s in (*self.values, *users, *free)} | MODEL
-        beta, changes = self.beta, {}
-        for name, value in new.items():
-            symbol = known.get(name)
-            if symbol is None:
-                close = difflib.get_close_matches(name, known, n=1)
-                hint = f"Did you mean {close[0]}? " if close else ""
-                raise ValueError(
-                    f"There is no parameter {name!r}. {hint}The names are {', '.join(known)}."
-                )
-            if symbol is symbols.beta:
-                beta = beta.at(value)
-                changes[symbol] = beta.value
-            else:
-                changes[symbol] = expression(value, name)
-        changes = {s: _settled(v, {**self.values, **changes}, s) for s, v in changes.items()}
-        values = {s: v.xreplace(changes) for s, v in self.values.items()}
-        for symbol, value in changes.items():
-            if symbol not in value.free_symbols and values.setdefault(symbol, value) != value:
-                raise ValueError(
-                    f"{symbol} was already set to {values[symbol]}, and cannot become {value}. "
-                    f"Substitute in the original formula."
-                )
-        for symbol, value in (*values.items(), *changes.items()):
-            if symbol in value.free_symbols and value != symbol and symbol is not symbols.x:
-                raise ValueError(
-                    f"{symbol} cannot stand for {value}, since later values could not be checked "
-                    f"against the model. Use a symbol with another name."
-                )
-        self._check(values)
-        return replace(self, beta=beta, values=values), changes
-
-    def _check(self, values: Mapping[Any, sympy.Expr]) -> None:
-        for count in self.counts:
-            value = count.xreplace(values)
-            if value.is_integer is False or (value - 1).is_negative:
-                raise ValueError(f"{count} is a count: it must be whole and positive, not {value}.")
-        for argument in self.arguments:
-            if (value := argument.xreplace(values)).is_negative:
-                raise ValueError(f"The Laplace transform is given for s >= 0, not s = {value}.")
-        for symbol, value in values.items():
-            if symbol.is_positive and value.is_positive is False:
-                raise ValueError(f"{symbol} must be positive, not {value}.")
-        c, rho = (values.get(s, s) for s in (symbols.c, symbols.rho_U))
-        if (c - rho).is_positive is False:
-            raise ValueError(
-                f"The model needs rho_U < c, so that queues drain, but rho_U = {rho} and c = {c}. "
-                f"Lower rho_U or raise c."
-            )
+def is_count(count: Expr) -> Condition:
+    """The condition that an expression is a whole number of at least 1."""
+    complaint = f"{count} is a count: it must be whole and positive, but {{}}."
+    return Condition((count >= 1) & sympy.Eq(sympy.Mod(count, 1), 0), complaint)
 
 
-def _settled(value: sympy.Expr, values: Mapping[Any, sympy.Expr], symbol: Any) -> sympy.Expr:
+def _is_false(condition: Basic) -> bool:
+    """Sympy leaves c + 1 < c undecided unless both sides are brought together."""
+    together = (
+        c.func(c.lhs - c.rhs, 0) if c.is_Relational else c for c in sympy.And.make_args(condition)
+    )
+    return any(c is sympy.false for c in together)
+
+
+def _settled(value: Expr, values: Mapping[Symbol, Expr], symbol: Symbol) -> Expr:
     """A value in terms of other symbols, with those of them filled in that are numbers."""
     numbers = {s: v for s, v in values.items() if s != symbol and v.is_number}
     return value if value.is_number else value.xreplace(numbers)

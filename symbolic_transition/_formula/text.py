@@ -1,15 +1,15 @@
 """Formulas as plain text, and the arrangement of terms that text and LaTeX share."""
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy
+from sympy import Expr
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from .. import symbols
 from .._base.numbers import digits
-from .content import Content
+from .nodes import Lazy, Ratio, Terms
 from .parts import (
     DELTA,
     GROUPS,
@@ -18,26 +18,23 @@ from .parts import (
     THETA,
     C,
     Definitions,
-    Node,
     Part,
-    Ratio,
-    Terms,
     resolved,
     used,
 )
 from .powers import Held, replaced
-from .quick import raised
+from .where import Where
 
 
-def is_negative(term: Any) -> bool:
+def is_negative(term: Expr) -> bool:
     """Whether a term is written with a minus sign."""
     return bool(term.as_coeff_Mul()[0].p < 0)
 
 
-def ordered_terms(total: Any) -> list[Any]:
+def ordered_terms(total: Expr) -> list[Expr]:
     """The terms of a sum: a positive one first, falling powers of g, and c − ρ_U last."""
 
-    def key(term: Any) -> tuple[Any, ...]:
+    def key(term: Expr) -> tuple[Expr, ...]:
         power = term.as_coeff_exponent(symbols.g)[1] if term.has(symbols.g) else 0
         last = DELTA in sympy.Mul.make_args(term)
         index = len(term.name) if isinstance(term, Part) else 0  # f′_9 before f′_10
@@ -55,26 +52,20 @@ def ordered_terms(total: Any) -> list[Any]:
     return [terms.pop(first), *terms]
 
 
-def term_count(content: Content) -> int:
-    """The number of terms that writing out all long sums takes."""
-    pieces = [content.body, *used(content.whole(), content.parts).values()]
-    return sum(len(node) for piece in pieces for node in piece.atoms(Node))
-
-
-def arranged(content: Content, naming: Callable[[Part], bool]) -> tuple[Any, Definitions]:
+def arranged(where: Where, naming: Callable[[Part], bool]) -> tuple[Definitions, Definitions]:
     """What to write in place, and the parts that stay: groups, and those chosen by ``naming``."""
 
-    def keep(part: Part, value: Any) -> bool:
+    def keep(part: Part, value: Expr) -> bool:
         if part == DELTA:
             return bool(value.is_Add and value.free_symbols)
         if part == QUEUE:
             return bool(value.is_Mul and len(value.free_symbols) > 1)
         return naming(part) and not (value.is_Symbol or (value.is_number and is_short(value)))
 
-    return resolved(content.parts, keep)
+    return resolved(where.parts, keep)
 
 
-def is_short(number: Any) -> bool:
+def is_short(number: Expr) -> bool:
     """Whether a number is small enough to repeat in every term."""
     return all(max(abs(a.p), a.q) < 1000 for a in number.atoms(sympy.Rational))
 
@@ -84,17 +75,17 @@ def is_always_named(part: Part) -> bool:
     return part not in (THETA, MU)
 
 
-def written_out(expr: Any) -> Any:
+def written_out(expr: Expr) -> Expr:
     """The expression with each node replaced by its terms, in order."""
 
-    def in_order(*terms: Any) -> Any:
+    def in_order(*terms: Expr) -> Expr:
         numbers = [term for term in terms if term.is_Rational]
         if len(numbers) > 1 or len(terms) < 2 or any(t.is_Add or t == 0 for t in terms):
             return sympy.Add(*terms)
         return Terms(*terms)
 
-    while nodes := expr.atoms(Node):
-        inner = [n for n in nodes if not any(a.atoms(Node) for a in n.args)]
+    while nodes := expr.atoms(Lazy):
+        inner = [n for n in nodes if not any(a.atoms(Lazy) for a in n.args)]
         expr = expr.xreplace({node: node.written_out(in_order) for node in inner})
     return expr
 
@@ -104,7 +95,7 @@ class _Printer(StrPrinter):
         super().__init__({"order": "none"})
         self.groups = groups
 
-    def parenthesize(self, item: Any, level: int, strict: bool = False) -> str:
+    def parenthesize(self, item: Expr, level: int, strict: bool = False) -> str:
         if isinstance(item, Terms) or item == DELTA:
             own = PRECEDENCE["Add"]
         elif item == QUEUE or isinstance(item, Ratio):
@@ -115,13 +106,10 @@ class _Printer(StrPrinter):
             return super().parenthesize(item, level, strict)
         return f"({self._print(item)})" if own <= level else self._print(item)
 
-    def _print_Held(self, held: Held) -> str:
-        return self.parenthesize(held.args[0], PRECEDENCE["Pow"])
-
     def _print_Part(self, part: Part) -> str:
         return self._print(self.groups[part]) if part in self.groups else part.name
 
-    def _print_Add(self, total: Any, order: Any = None) -> str:
+    def _print_Add(self, total: Expr, order: None = None) -> str:
         pieces = []
         for term in ordered_terms(total):
             minus = is_negative(term)
@@ -132,12 +120,12 @@ class _Printer(StrPrinter):
 
     _print_Terms = _print_Add
 
-    def _print_Mul(self, product: Any) -> str:
+    def _print_Mul(self, product: Expr) -> str:
         number, rest = product.as_coeff_Mul()
         top, bottom = [], []
         for factor in sorted(sympy.Mul.make_args(rest), key=factor_rank):
             if factor.is_Pow and factor.exp.is_Integer and factor.exp < 0:
-                bottom.append(self.parenthesize(raised(factor, -1), PRECEDENCE["Mul"] + 1))
+                bottom.append(self.parenthesize(1 / factor, PRECEDENCE["Mul"] + 1))
             else:
                 top.append(self.parenthesize(factor, PRECEDENCE["Mul"]))
         if abs(number.p) != 1 or not top:
@@ -147,26 +135,26 @@ class _Printer(StrPrinter):
         under = f"/({'*'.join(bottom)})" if len(bottom) > 1 else f"/{bottom[0]}" if bottom else ""
         return ("-" if number.p < 0 else "") + "*".join(top) + under
 
-    def _print_Pow(self, power: Any, rational: bool = False) -> str:
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
         if power.exp.is_Integer and power.exp < 0:
             return self._print_Mul(power)
         base, exponent = (self.parenthesize(a, PRECEDENCE["Pow"]) for a in power.args)
         return f"{base}**{exponent}"
 
-    def _print_Ratio(self, ratio: Any) -> str:
+    def _print_Ratio(self, ratio: Expr) -> str:
         top, bottom = ratio.args
         level = PRECEDENCE["Mul"]
         over = self.parenthesize(top, level - 1)
         over = f"({over})" if "/" in over and not top.is_Add else over
         return f"{over}/{self.parenthesize(bottom, level + 1)}"
 
-    def _print_Rational(self, number: Any) -> str:
+    def _print_Rational(self, number: Expr) -> str:
         return digits(number.p) + (f"/{digits(number.q)}" if number.q != 1 else "")
 
     _print_Integer = _print_Rational
 
 
-def factor_rank(factor: Any) -> tuple[Any, ...]:
+def factor_rank(factor: Expr) -> tuple[Expr, ...]:
     """Where a factor stands in a product: symbols, the queue, x, then all that is bracketed."""
     base, exponent = factor.as_base_exp()
     late = [DELTA, symbols.gamma_U, QUEUE, symbols.r, symbols.x]
@@ -180,37 +168,37 @@ def factor_rank(factor: Any) -> tuple[Any, ...]:
         return 9, ""
     if isinstance(base, sympy.log):
         return 8, ""
-    if isinstance(base, Terms | Node):
+    if isinstance(base, Terms | Lazy):
         return 10, ""
     total = base.args[-1] if isinstance(base, Ratio) else base
     scale = sum(abs(term.as_coeff_Mul()[0]) for term in sympy.Add.make_args(total))
     return 6 if exponent.is_Integer else 7, scale
 
 
-def as_text(content: Content) -> str:
+def as_text(where: Where) -> str:
     """One expression that sympy can read back, unless a long part would fill every term."""
-    if term_count(content) > 60 and C in used(content.body, content.parts):
-        return "\n  where ".join(as_lines(content))
-    inline, groups = arranged(content, lambda _: False)
-    at_a_number = content.support is not None and content.support.at.is_number
-    body = content.whole() if at_a_number else content.body
+    if where.term_count() > 60 and C in used(where.body, where.parts):
+        return "\n  where ".join(as_lines(where))
+    inline, groups = arranged(where, lambda _: False)
+    at_a_number = where.support is not None and where.support.at.is_number
+    body = where.whole() if at_a_number else where.body
     return str(_Printer(groups).doprint(written_out(replaced(body, inline))))
 
 
-def as_lines(content: Content) -> list[str]:
+def as_lines(where: Where) -> list[str]:
     """The formula for a terminal: the body with its support, then a line for each named part."""
-    inline, kept = arranged(content, lambda part: part != THETA)
+    inline, kept = arranged(where, lambda part: part != THETA)
     printer = _Printer({part: kept[part] for part in GROUPS if part in kept})
 
-    def show(expr: Any) -> str:
+    def show(expr: Expr) -> str:
         return str(printer.doprint(written_out(replaced(expr, inline))))
 
-    lines = [show(content.body)]
-    if support := content.support:
+    lines = [show(where.body)]
+    if support := where.support:
         at = show(support.at)
         bounded = support.end is not sympy.oo
         lines[0] += f"   for 0 <= {at} < {show(support.end)}" if bounded else f"   for {at} >= 0"
-    named = used(replaced(content.whole(), inline), kept)
+    named = used(replaced(where.whole(), inline), kept)
     return lines + [
         f"{part} = {show(value)}" for part, value in named.items() if part not in GROUPS
     ]

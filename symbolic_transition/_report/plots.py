@@ -6,16 +6,15 @@ from typing import Any
 import sympy
 
 from .._analysis.analysis import Analysis, analyze
-from .._analysis.path import CutPath, Path
+from .._analysis.path import CutPath, Path, d_star_of, forks_in_turn
 from .._base.aliases import Axes, Data, Figure, NumberLike
 from .._base.errors import require
 from .._base.numbers import rational
-from .._formula.laws import Law, PointMass
-from .._formula.regime import Regime
+from .._formula.laws import Law
 from .._graph.convert import GraphLike
 from .._graph.interference import Node
+from .._theory.regime import Regime
 from .summary import betas
-from .walk import forks_in_turn
 
 _SYMBOLS = {"B": "B", "c": "c", "rho_U": r"\rho_U", "gamma_U": r"\gamma_U", "r": "r"}
 _MOST_LABELS = 30
@@ -33,7 +32,7 @@ def graph(path: Path | CutPath | Analysis | GraphLike, *, ax: Axes | None = None
     U = list(dict.fromkeys([*(u for fork in turns.values() for u in fork), *network.U]))
     V = [*path.order, *path.remaining]
     left, right = ({n: -(i + 0.5) / len(side) for i, n in enumerate(side)} for side in (U, V))
-    small, d_star = max(len(U), len(V)) <= _MOST_LABELS, path._analysis.d_star
+    small, d_star = max(len(U), len(V)) <= _MOST_LABELS, d_star_of(path)
     edges: dict[str, list[Any]] = {"0.82": [], "0.25": [], "C3": []}
     for v in V:
         fork = set(turns.get(v, ()))
@@ -68,7 +67,7 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
         raise ValueError("plot.law needs a law, such as a.law('subcritical') or a.clock.")
     low, high = law.quantile(0.001), law.quantile(0.999)
     ax = _axes(ax)
-    if isinstance(law, PointMass):
+    if law.support.is_FiniteSet:
         (line,) = ax.plot([high, high], [0, 1], **style)
         ax.plot([high], [1], "^", color=line.get_color())
         ax.update_datalim([(0, 0), (2 * high or 1, 1.15)])
@@ -86,7 +85,7 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
             note = f"{unseen:.0%} of the mass is\nat the right end"
             ax.text(0.05, 0.95, note, va="top", color=line.get_color(), transform=ax.transAxes)
     ax.set_ylim(bottom=0)
-    ax.set(xlabel="$x$", ylabel="probability" if isinstance(law, PointMass) else "density")
+    ax.set(xlabel="$x$", ylabel="probability" if law.support.is_FiniteSet else "density")
     return ax
 
 

@@ -8,15 +8,15 @@ from typing import Any
 import sympy
 
 from .. import __version__
-from .._analysis.analysis import Analysis
+from .._analysis.analysis import Analysis, briefly
 from .._analysis.estimate import ClockEstimate, Estimate
 from .._analysis.path import CutPath, Path
 from .._base.aliases import BetaLike, Data
 from .._base.errors import TooLarge
 from .._base.numbers import digits
-from .._formula.formula import Formula
-from .._formula.regime import Beta, Regime
-from .._formula.text import as_lines, term_count
+from .._formula.formula import Formula, where_of
+from .._formula.text import as_lines
+from .._theory.regime import Beta, Regime
 
 _POINTS = ("1/4", "1/2", "1", "2", "4")  # at which an estimated law is shown
 
@@ -61,7 +61,7 @@ def exact(
         regimes[name] = {"range": _range(analysis, at), **entry}
     needed = list(regimes) != [Regime.SUPERCRITICAL]
     try:
-        clock = (analysis if needed else analysis._briefly()).clock
+        clock = (analysis if needed else briefly(analysis)).clock
     except TooLarge:
         return {"clock_mean": None, "regimes": regimes}
     return {"clock_mean": str(clock.mean()), "clock_status": clock.status, "regimes": regimes}
@@ -122,9 +122,9 @@ def result_lines(data: Data) -> Iterator[str]:
             yield f"  An estimate needs {entry['needs']}."
         if "mean_estimate" in entry:
             yield f"  E[T] is about {entry['mean_estimate']['text']}"
-            doubt = "   [conjectured]" if entry.get("law_conjectured") else ""
+            mark = "   [conjectured]" if entry.get("law_conjectured") else ""
             for x, value in entry.get("sf_estimate", {}).items():
-                yield f"  P(X > {x}) is about {value['text']}{doubt}"
+                yield f"  P(X > {x}) is about {value['text']}{mark}"
             if name == Regime.SUPERCRITICAL:
                 yield "  X tends to 1."
         if "mean" in entry:
@@ -144,9 +144,9 @@ def _range(analysis: Analysis, beta: BetaLike) -> str:
 
 
 def _formula(formula: Formula, most: float) -> Data:
-    data: Data = {"terms": term_count(formula._content)}
+    data: Data = {"terms": where_of(formula).term_count()}
     if data["terms"] <= most:
-        text, *where = as_lines(formula._content)
+        text, *where = as_lines(where_of(formula))
         text, _, support = text.partition("   for ")
         data |= {"text": text, "support": support or None, "where": where}
         if most == math.inf:

@@ -2,28 +2,41 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
+from sympy import Expr
 
 from ... import symbols
-from ..content import Content
 from ..parts import GROUPS, QUEUE, Part, used
 from ..powers import replaced
+from ..quantity import Quantity, Variable
 from ..setting import Setting
-from ..text import arranged, is_always_named, term_count, written_out
+from ..text import arranged, is_always_named, written_out
+from ..where import Where
 from .lines import INDENT, Piece, broken, joined
 from .metrics import width
-from .names import Names
+from .names import NameChanges, Names
 from .printer import Pieces, Printer
 from .tables import Tables, arrays
 
 _LEAST_WIDTH = 200
 _NUMBER = 34  # the room for an equation's number
 _TALL = 300  # a display that is taller than this may break across pages
+_RELATIONS = {"equal": "=", "leading": "=", "limit": r"\to", "near": r"\approx"}
+_LETTERS = {"value": "", "pdf": "p", "cdf": "P", "sf": "P"}
+_LETTERS |= dict.fromkeys(["moment", "variance", "laplace"], "E")
 _ERROR = r"\,[1+o(1)]"
+
+
+class Heading(NamedTuple):
+    """What a statement says around a formula. ``warning`` is a word such as "conjectured"."""
+
+    quantity: Quantity | None
+    setting: Setting
+    warning: str
 
 
 class _Row(NamedTuple):
@@ -31,25 +44,22 @@ class _Row(NamedTuple):
     height: float
 
 
-def formula(
-    content: Content, room: float, names: Mapping[Any, str], setting: Setting | None = None
-) -> str:
-    """Math-mode content. With a setting it has the left-hand side and conditions too."""
-    return _aligned(_best(content, checked_width(room), names, setting, ""))
+def formula(where: Where, room: float, names: NameChanges, heading: Heading | None = None) -> str:
+    """Math-mode content. With a heading it has the left-hand side and conditions too."""
+    return _aligned(_best(where, checked_width(room), names, heading))
 
 
 def statement(
-    content: Content,
-    setting: Setting,
+    where: Where,
+    heading: Heading,
     room: float,
-    names: Mapping[Any, str],
+    names: NameChanges,
     label: str | None,
-    warning: str,
 ) -> str:
-    """A displayed equation. ``warning`` is a word to set beside it, such as "conjectured"."""
+    """A displayed equation."""
     if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", str(label)):
         raise ValueError(f"A label may hold letters, digits and : . _ / + - only, not {label!r}.")
-    rows = _best(content, checked_width(room) - (_NUMBER if label else 0), names, setting, warning)
+    rows = _best(where, checked_width(room) - (_NUMBER if label else 0), names, heading)
     mark = rf"\label{{{label}}}" if label else ""
     if sum(row.height for row in rows) <= _TALL:
         kind = "equation" if label else "equation*"
@@ -61,7 +71,7 @@ def statement(
     return f"{{\\allowdisplaybreaks\n\\begin{{{kind}}}\n{body}\n\\end{{{kind}}}}}"
 
 
-def checked_width(room: Any) -> float:
+def checked_width(room: float) -> float:
     """A width in points that formulas can be fitted to."""
     if not isinstance(room, Real) or not float(room) >= _LEAST_WIDTH:
         raise ValueError(f"width is in points, and must be at least {_LEAST_WIDTH}; not {room!r}.")
@@ -75,22 +85,27 @@ def _aligned(rows: Sequence[_Row]) -> str:
     return f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
 
 
-def _best(
-    content: Content, room: float, changes: Mapping[Any, str], setting: Setting | None, warning: str
-) -> list[_Row]:
+def _best(where: Where, room: float, changes: NameChanges, heading: Heading | None) -> list[_Row]:
     """All written out if that is short; else with θ and μ named; else with a table."""
-    values = setting.values if setting else {}
-    others = [s for e in (content.point, *values, *values.values()) for s in e.free_symbols]
-    if setting:  # all that the statement shows must be told apart
-        words = " ".join([content.left, *(p for p in content.remark if isinstance(p, str))])
-        others += [symbols.r, symbols.beta] if setting.beta.d_star else []
-        others += map(sympy.Symbol, re.findall(r"<([TSXEPAQfp]|tau)>", words))
-    names = Names(changes, [*content.free_symbols(), *others])
-    plans = [(False, math.inf, 1), (True, math.inf, 8)] if term_count(content) <= 60 else []
+    shown = list(where.free_symbols())
+    if heading:  # all that the statement shows must be told apart
+        quantity, setting = heading.quantity, heading.setting
+        around = [*setting.values, *setting.values.values(), *setting.ranges()]
+        if quantity:
+            around += [
+                quantity.at,
+                *quantity.remarks,
+                *[symbols.r] * (quantity.relation != "equal"),
+            ]
+            letters = [quantity.of.name.name.partition("_")[0], *_LETTERS[quantity.kind]]
+            shown += [sympy.Symbol(letter) for letter in letters if letter != "F"]
+        shown += [s for e in around for s in e.free_symbols]
+    names = Names(changes, shown)
+    plans = [(False, math.inf, 1), (True, math.inf, 8)] if where.term_count() <= 60 else []
     tried = []
     for naming, longer_than, lines in [*plans, (True, 3, 0)]:
-        page = _Page(content, room, names, naming, Tables(longer_than))
-        rows = page.rows(setting, warning)
+        page = _Page(where, room, names, naming, Tables(longer_than))
+        rows = page.rows(heading)
         if page.longest <= lines and not page.printer.extracted:
             return rows
         tried.append(rows)
@@ -101,21 +116,23 @@ class _Page:
     """One way of setting a formula."""
 
     def __init__(
-        self, content: Content, room: float, names: Names, naming: bool, tables: Tables
+        self, where: Where, room: float, names: Names, naming: bool, tables: Tables
     ) -> None:
-        self.content, self.room, self.names, self.tables = content, room, names, tables
-        self.inline, kept = arranged(content, lambda part: naming or is_always_named(part))
+        self.where, self.room, self.names, self.tables = where, room, names, tables
+        self.inline, kept = arranged(where, lambda part: naming or is_always_named(part))
         groups = {part: kept[part] for part in GROUPS if part in kept}
         self.printer = Printer(names, groups, room - 75)
         self.parts = {part: value for part, value in kept.items() if part not in GROUPS}
         self.longest = 0  # the most lines that one expression takes
 
-    def rows(self, setting: Setting | None, warning: str) -> list[_Row]:
+    def rows(self, heading: Heading | None) -> list[_Row]:
         """The formula, then the definitions of its parts, then its tables."""
-        content = self.content
-        body = self.prepared(content.body)
-        error = bool(setting and content.leading and symbols.r not in setting.values)
-        pieces = self.left(setting) if setting else []
+        where = self.where
+        body = self.prepared(where.body)
+        quantity = heading.quantity if heading else None
+        fixed = bool(heading and symbols.r in heading.setting.values)
+        error = bool(quantity and quantity.relation == "leading" and not fixed)
+        pieces = [Piece(self.left(quantity, fixed))] if quantity else []
         if isinstance(body, sympy.Piecewise):
             right, body = self.cases(body, error, width(joined(pieces)))
         else:
@@ -124,12 +141,12 @@ class _Page:
                 right = self.with_error(body, right)
         pieces += [right[0]._replace(cost=6 if pieces else None, glue=" "), *right[1:]]
         self.longest = len(broken(right, self.room - width(INDENT)))
-        for i, condition in enumerate(self.conditions(setting, warning, error)):
+        for i, condition in enumerate(self.conditions(heading, error)):
             comma = "" if pieces[-1].tex.endswith("{cases}") else ","
             pieces += [Piece(comma), Piece(condition, 1 if i else -2, r" \quad ")]
         rows = [_Row(line, _height(line)) for line in broken(pieces, self.room)]
 
-        support = self.content.support
+        support = self.where.support
         shown = sympy.Tuple(body, *((replaced(support.end, self.inline),) if support else ()))
         shown = sympy.Tuple(shown, *self.tables.definitions.values())
         needed = list(used(shown, self.parts).items())
@@ -147,20 +164,20 @@ class _Page:
             fresh = list(self.printer.extracted.items())[done:]
             done += len(fresh)
             texts += [self.definition(part, value) for value, part in fresh]
-        return rows + self.where(texts) + tables
+        return rows + self.definitions(texts) + tables
 
-    def prepared(self, expr: Any) -> Any:
+    def prepared(self, expr: Expr) -> Expr:
         return written_out(self.tables.rewritten(replaced(expr, self.inline)))
 
-    def value(self, expr: Any) -> Pieces:
+    def value(self, expr: Expr) -> Pieces:
         return self.printer.number(expr) if expr.is_Rational else self.printer.display(expr)
 
-    def definition(self, part: Part, value: Any) -> Pieces:
+    def definition(self, part: Part, value: Expr) -> Pieces:
         flat = "prime" in part.name and len(self.parts) > 14  # a long recursion must fit a page
         show = self.printer.inline if flat else self.value
         return [Piece(f"{self.names.of(part)} = "), *show(value)]
 
-    def where(self, definitions: list[Pieces]) -> list[_Row]:
+    def definitions(self, definitions: list[Pieces]) -> list[_Row]:
         """Definitions share a line while they fit, and a long one starts its own."""
         lines: list[Pieces] = []
         for pieces in definitions:
@@ -179,33 +196,49 @@ class _Page:
         self.longest = max(self.longest, len(lines))
         return [_Row(line, _height(line)) for line in lines]
 
-    def filled(self, template: str) -> str:
-        def name(match: re.Match[str]) -> str:
-            if match[1] == "at":
-                return joined(self.printer.inline(self.content.point))
-            return self.names[match[1]]
+    def variable(self, variable: Variable) -> tuple[str, str]:
+        """A random variable, and what it is conditional on."""
+        name = self.names.of(variable.name)
+        given = rf" \mid {self.names.of(variable.given)}" if variable.given else ""
+        return f"{name}/{self.names['E']}[{name}{given}]" if variable.scaled else name, given
 
-        return re.sub(r"<(\w+)>", name, template)
+    def left(self, quantity: Quantity, fixed: bool) -> str:
+        """The left-hand side and the relation. ``fixed`` says that r has a value."""
+        (name, given), at = self.variable(quantity.of), joined(self.printer.inline(quantity.at))
+        E, P, sign = self.names["E"], self.names["P"], _RELATIONS[quantity.relation]
+        power = (
+            name if at == "1" else f"({name})^{{{at}}}" if "/" in name else f"{{{name}}}^{{{at}}}"
+        )
+        argument = at if quantity.at.is_Atom else f"({at})"
+        return {
+            "value": name,
+            "moment": f"{E}[{power}{given}]",
+            "variance": rf"\mathrm{{Var}}({name}{given})",
+            "pdf": f"{self.names['p']}({at})",
+            "cdf": rf"{P}({name} \le {at}{given})",
+            "sf": f"{P}({name} > {at}{given})",
+            "laplace": rf"{E}[\exp(-{argument} \cdot {name}){given}]",
+        }[quantity.kind] + (
+            " ="
+            if quantity.kind == "pdf"
+            else r" \approx"
+            if fixed and quantity.relation == "leading"
+            else f" {sign}"
+        )
 
-    def left(self, setting: Setting) -> Pieces:
-        rough = self.content.leading and symbols.r in setting.values
-        relation = r"\approx" if rough else self.content.relation
-        left = self.filled(self.content.left)
-        return [Piece(f"{left} {relation}")] if left else []
-
-    def with_error(self, body: Any, pieces: Pieces) -> Pieces:
+    def with_error(self, body: Expr, pieces: Pieces) -> Pieces:
         if body == 0:
             return [Piece(f"o({self.names['r']})")]
         if not body.is_Mul and not body.is_Atom and not body.is_Pow:
             pieces = [Piece(r"\biggl[" + pieces[0].tex), *pieces[1:], Piece(r"\biggr]")]
         return [*pieces, Piece(_ERROR, 5, "", r"\times ")]
 
-    def conditions(self, setting: Setting | None, warning: str, error: bool) -> list[str]:
-        def show(expr: Any) -> str:
+    def conditions(self, heading: Heading | None, error: bool) -> list[str]:
+        def show(expr: Expr) -> str:
             return joined(self.printer.inline(replaced(expr, self.inline)))
 
         found = []
-        if support := self.content.support:
+        if support := self.where.support:
             at = show(support.at)
             bounded = support.end is not sympy.oo
             if support.at.is_number:
@@ -215,24 +248,26 @@ class _Page:
                 ]
             else:
                 found.append(rf"0 \le {at} < {show(support.end)}" if bounded else rf"{at} \ge 0")
-        if setting:
-            if (condition := setting.beta.condition()) is not sympy.true:
-                found.append(show(condition))
-            fixed = [
-                (s, v) for s, v in setting.values.items() if s not in (symbols.x, symbols.beta)
-            ]
-            found += [f"{self.names.of(s)} = {_short(show(v))}" for s, v in fixed]
-            if remark := self.content.remark:
-                found.append(
-                    "".join(self.filled(p) if isinstance(p, str) else show(p) for p in remark)
-                )
-            if error or self.content.relation == r"\to":
-                found.append(rf"{self.names['r']} \to \infty")
-            if warning:
-                found.append(rf"\text{{{warning}}}")
+        if heading is None:
+            return found
+        quantity, setting, warning = heading
+        fixed = sorted(setting.values.items(), key=lambda item: item[0] != symbols.beta)
+        found += map(show, setting.ranges())
+        found += [f"{self.names.of(s)} = {_short(show(v))}" for s, v in fixed if s != symbols.x]
+        limit = rf"{self.names['r']} \to \infty"
+        if quantity:
+            found += map(show, quantity.remarks)
+        if quantity and quantity.limit_of:
+            name, given = self.variable(quantity.limit_of)
+            given = given.replace(r"\mid", r"\text{ given }")
+            found.append(rf"{name} \Rightarrow {self.names['X']}{given} \text{{ as }} {limit}")
+        elif error or (quantity and quantity.relation == "limit" and quantity.kind != "pdf"):
+            found.append(limit)
+        if warning:
+            found.append(rf"\text{{{warning}}}")
         return found
 
-    def cases(self, body: Any, error: bool, left: float) -> tuple[Pieces, Any]:
+    def cases(self, body: Expr, error: bool, left: float) -> tuple[Pieces, Expr]:
         """A cases block, and all that it shows. A case that is too wide gets a named factor."""
         conditions = [condition for _, condition in body.args]
         if conditions[-1] is sympy.true:
@@ -254,7 +289,7 @@ class _Page:
         rows = " \\\\[2ex]\n".join(lines) if len(lines) == 3 else " \\\\\n".join(lines)
         return [Piece(f"\\begin{{cases}}\n{rows}\n\\end{{cases}}")], sympy.Tuple(*shown)
 
-    def with_named_factor(self, value: Any, name: Part) -> Any:
+    def with_named_factor(self, value: Expr, name: Part) -> Expr:
         factor, rest = value.as_independent(
             QUEUE, symbols.r, symbols.gamma_U, symbols.beta, as_Add=False
         )

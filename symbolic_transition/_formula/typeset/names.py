@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import sympy
 
 from ..parts import Part
 
+#: Other LaTeX for symbols, each given as itself or by its name.
+NameChanges = Mapping[str, str] | Mapping[sympy.Symbol, str]
+
 _GREEK = ("beta", "theta", "kappa", "mu", "Lambda", "tau")
 _DEFAULTS = {
-    **{name: name for name in "BcrgxXTSFCNAQfpamkjt"},
+    **{name: name for name in "BcrgxXTSFCNAQKfpamkjtu"},
     **{name: "\\" + name for name in _GREEK},
     "E": r"\mathrm{E}",
     "P": r"\mathrm{P}",
@@ -26,7 +28,7 @@ _WELL_FORMED = re.compile(r"(\\[A-Za-z]+|\\[,;!]|[A-Za-z0-9_^'*(),.+\-{} ])+")
 class Names:
     """Looks up the LaTeX of a name. Ours give way where one of the user's looks the same."""
 
-    def __init__(self, changes: Mapping[Any, str], symbols: Iterable[Any]) -> None:
+    def __init__(self, changes: NameChanges, symbols: Iterable[sympy.Symbol]) -> None:
         present = {s.name: s for s in symbols if not isinstance(s, Part)}
         chosen = {getattr(key, "name", key): tex for key, tex in changes.items()}
         for name, tex in chosen.items():
@@ -54,20 +56,22 @@ class Names:
         tex = self._ours[name]
         return f"{{{tex}}}" if tex != _DEFAULTS[name] and re.search(r"[_^']", tex) else tex
 
-    def of(self, symbol: Any) -> str:
+    def of(self, symbol: sympy.Symbol) -> str:
         """The LaTeX of a symbol, or of a part such as ``f_prime_2`` or ``N_1``."""
         if not isinstance(symbol, Part):
             return self._symbols.get(symbol.name) or self._ours[symbol.name]
-        name, _, index = symbol.name.replace("_prime_", "_'").partition("_")
-        if index.startswith("'"):
-            return f"{self[name]}'_{{{index[1:]}}}"
+        lower, _, upper = symbol.name.partition("^")
+        name, _, index = lower.replace("_prime", "'").partition("_")
         if name == "gamma":
             return f"{self['gamma_U']}^{{({index})}}"
-        if index in ("sub", "cr", "sup"):
-            return rf"{self[name]}_{{\mathrm{{{index}}}}}"
-        if index.isalpha():
+        tex = self[name.rstrip("'")] + "'" * name.endswith("'")
+        if index in ("sub", "cr", "sup", "frozen"):
+            index = rf"\mathrm{{{index}}}"
+        elif index.isalpha():
             index = ",".join(self[letter] for letter in index)
-        return f"{self[name]}_{{{index}}}" if index else self[name]
+        tex = rf"\bar{{{tex}}}" if name == "tau" else tex
+        lower = f"_{index}" if len(index) == 1 and index.isalpha() else f"_{{{index}}}"
+        return tex + lower * bool(index) + f"^{{{upper}}}" * bool(upper)
 
 
 def _default(name: str) -> str:
@@ -86,7 +90,7 @@ def _enclosed(tex: str) -> str:
     return f"({tex})" if re.search(r"[+-]", outside) else tex
 
 
-def _is_well_formed(tex: Any) -> bool:
+def _is_well_formed(tex: object) -> bool:
     if not isinstance(tex, str) or not _WELL_FORMED.fullmatch(tex) or "^^" in tex:
         return False
     depth = 0

@@ -1,13 +1,14 @@
 """Expressions as a person would type them, in pieces between which a line may break."""
 
 import math
-from typing import Any
 
 import sympy
+from sympy import Expr
 
 from ... import symbols
 from ..._base.numbers import digits
-from ..parts import DELTA, QUEUE, Definitions, Part, Ratio, Terms
+from ..nodes import Ratio, Terms
+from ..parts import DELTA, QUEUE, Definitions, Part
 from ..powers import Held
 from ..text import factor_rank, is_negative, ordered_terms
 from .lines import Piece, joined
@@ -41,13 +42,13 @@ class Printer:
 
     def __init__(self, names: Names, groups: Definitions, room: float) -> None:
         self.names, self.groups, self.room = names, groups, room
-        self.extracted: dict[Any, Part] = {}
+        self.extracted: dict[Expr, Part] = {}
 
-    def display(self, expr: Any, depth: int = 0) -> Pieces:
+    def display(self, expr: Expr, depth: int = 0) -> Pieces:
         """An expression in display style."""
         return self._sum(expr, depth, inline=False)
 
-    def inline(self, expr: Any, depth: int = 0) -> Pieces:
+    def inline(self, expr: Expr, depth: int = 0) -> Pieces:
         """An expression in inline style."""
         if expr is sympy.oo:
             return [Piece(r"\infty")]
@@ -56,7 +57,7 @@ class Printer:
             return self.inline(expr.lhs) + _after(self.inline(expr.rhs), None, sign)
         return self._sum(expr, depth, inline=True)
 
-    def number(self, value: Any) -> Pieces:
+    def number(self, value: Expr) -> Pieces:
         """A rational on its own, which may be wider than one inside a formula."""
         top, bottom = digits(abs(value.p)), digits(value.q)
         sign = "-" if value.p < 0 else ""
@@ -75,12 +76,12 @@ class Printer:
                 pieces.append(Piece(block + power, 0, f" {mark} ", f"{mark} "))
         return [Piece(sign + pieces[0].tex), *pieces[1:]]
 
-    def in_names(self, value: Any) -> Any:
+    def in_names(self, value: Expr) -> Expr:
         """A rational as a quotient of whole numbers, of which the long ones are named."""
         top, bottom = (n if n < 10**6 else self._named(n) for n in (abs(value.p), value.q))
         return sympy.sign(value) * top / bottom
 
-    def _sum(self, expr: Any, depth: int, inline: bool) -> Pieces:
+    def _sum(self, expr: Expr, depth: int, inline: bool) -> Pieces:
         terms = ordered_terms(expr) if _is_sum(expr) else [expr]
         pieces: Pieces = []
         for term in terms:
@@ -96,7 +97,7 @@ class Printer:
                 pieces = [Piece("-"), *body] if sign == "-" else body
         return pieces
 
-    def _product(self, expr: Any, depth: int, inline: bool) -> Pieces:
+    def _product(self, expr: Expr, depth: int, inline: bool) -> Pieces:
         number, rest = expr.as_coeff_Mul(rational=True)
         factors = sorted(sympy.Mul.make_args(rest), key=factor_rank) if rest != 1 else []
         under = [1 / f for f in factors if _is_divisor(f)]
@@ -114,7 +115,7 @@ class Printer:
         outside = [f for f in over if f not in inside]
         return self._run(1, outside, depth, False, self._fraction(number, inside, under))
 
-    def _fraction(self, number: Any, over: list[Any], under: list[Any]) -> Pieces:
+    def _fraction(self, number: Expr, over: list[Expr], under: list[Expr]) -> Pieces:
         sides = []
         for factors, power in (over, 1), (under, -1):
             cleared = [_without_fractions(f) for f in factors]
@@ -139,7 +140,12 @@ class Printer:
         ]
 
     def _run(
-        self, number: int, factors: list[Any], depth: int, inline: bool, start: Pieces | None = None
+        self,
+        number: int,
+        factors: list[Expr],
+        depth: int,
+        inline: bool,
+        start: Pieces | None = None,
     ) -> Pieces:
         """A whole number and factors, side by side."""
         pieces = start or ([] if number == 1 and factors else [Piece(self._integer(number))])
@@ -161,7 +167,7 @@ class Printer:
             pieces = pieces + body
         return pieces
 
-    def _enclosed(self, expr: Any, depth: int, inline: bool) -> Pieces:
+    def _enclosed(self, expr: Expr, depth: int, inline: bool) -> Pieces:
         pieces = self._sum(expr, depth + 1, inline)
         text = joined(pieces)
         if any(tall in text for tall in (r"\frac", r"\sum", r"\prod")):
@@ -170,7 +176,7 @@ class Printer:
             fence = (r"\bigl[", r"\bigr]") if "(" in text else ("(", ")")
         return _bracketed(pieces, *fence)
 
-    def _factor(self, expr: Any, depth: int, inline: bool) -> Pieces:
+    def _factor(self, expr: Expr, depth: int, inline: bool) -> Pieces:
         if expr in self.groups:
             return self._group(expr)
         if expr.is_Symbol:
@@ -195,12 +201,14 @@ class Printer:
         base, exponent = expr.as_base_exp()
         if isinstance(base, sympy.log) and exponent.is_Integer and exponent > 0:
             power = f"^{{{exponent}}}" if exponent != 1 else ""
+            if base.args[0] == symbols.r:
+                return [Piece(rf"\log{power} {self.names['r']}")]
             return _bracketed(self.inline(base.args[0], depth + 2), rf"\log{power}(", ")")
         if expr.is_Pow or base is sympy.E:
             return self._power(base, exponent, depth, inline)
         return [Piece(str(sympy.latex(expr)))]  # only a value that the user put in, such as pi
 
-    def _power(self, base: Any, exponent: Any, depth: int, inline: bool) -> Pieces:
+    def _power(self, base: Expr, exponent: Expr, depth: int, inline: bool) -> Pieces:
         base = base.args[0] if isinstance(base, Held) else base
         if base.is_Rational and width(f"{digits(base.p)}/{digits(base.q)}") > 0.6 * self.room:
             base = self._named(base)
@@ -225,23 +233,23 @@ class Printer:
         text = digits(value)
         return text if width(text) <= 0.7 * self.room else self.names.of(self._named(value))
 
-    def _named(self, expr: Any) -> Part:
+    def _named(self, expr: Expr) -> Part:
         name = Part(f"N_{len(self.extracted) + 1}", positive=True)
         return self.extracted.setdefault(sympy.sympify(expr), name)
 
 
-def _is_sum(expr: Any) -> bool:
+def _is_sum(expr: Expr) -> bool:
     return bool(expr.is_Add or isinstance(expr, Terms))
 
 
-def _is_divisor(factor: Any) -> bool:
+def _is_divisor(factor: Expr) -> bool:
     """Whether a factor goes under the bar. B^−(d−1) stays a power, as in the paper."""
     base, exponent = factor.as_base_exp()
     simple = not base.has(Ratio, Terms, Indexed, symbols.x) and base not in (symbols.B, sympy.E)
     return bool(exponent.is_Integer and exponent < 0 and simple)
 
 
-def _fits_over(factor: Any, over_symbols: bool) -> bool:
+def _fits_over(factor: Expr, over_symbols: bool) -> bool:
     """Whether a factor goes above the bar, rather than after the fraction."""
     base, exponent = factor.as_base_exp()
     if base == symbols.B or isinstance(base, sympy.factorial):
@@ -256,7 +264,7 @@ def _fits_over(factor: Any, over_symbols: bool) -> bool:
     return over_symbols or base not in (QUEUE, symbols.r)
 
 
-def _without_fractions(factor: Any) -> tuple[Any, Any]:
+def _without_fractions(factor: Expr) -> tuple[Expr, Expr]:
     """A power of a sum with its coefficients made whole, and by how much that scaled it."""
     base, exponent = factor.as_base_exp()
     if not (base.is_Add and exponent.is_Integer):

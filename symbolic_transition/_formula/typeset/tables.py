@@ -1,10 +1,10 @@
 """Long sums and products, written with an index and a table of their coefficients."""
 
-from typing import Any
-
 import sympy
+from sympy import Expr
 
-from ..parts import Factors, Node, Part, Series
+from ..nodes import Factors, Row, Rows, Series
+from ..parts import Part
 from .lines import joined
 from .metrics import width
 from .printer import Indexed, IndexedProduct, Printer
@@ -16,23 +16,21 @@ _STRUT = r" \rule{0pt}{12pt}"  # keeps a fraction clear of the rule above it
 _TALL = 250  # a taller table is set in small stacked fractions
 _GAP = 10.0  # between the columns of an array
 
-Rows = list[tuple[int, int, Any]]
-
 
 class Tables:
     """Rewrites nodes with an index, and collects the tables and the definitions that this needs."""
 
     def __init__(self, longer_than: float) -> None:
         self._longer_than = longer_than
-        self.rows: dict[Part, Rows] = {}
-        self.definitions: dict[Part, Any] = {}
+        self.rows: dict[Part, list[Row]] = {}
+        self.definitions: dict[Part, Expr] = {}
 
-    def rewritten(self, expr: Any) -> Any:
+    def rewritten(self, expr: Expr) -> Expr:
         """``expr`` with long nodes indexed. A product over 1, ..., m is too, with no table."""
-        nodes = sorted(expr.atoms(Node), key=sympy.default_sort_key)
+        nodes = sorted(expr.atoms(Rows), key=sympy.default_sort_key)
         return expr.xreplace({node: self._indexed(node) for node in nodes})
 
-    def _indexed(self, node: Node) -> Any:
+    def _indexed(self, node: Rows) -> Expr:
         count = len(node)
         if isinstance(node, Factors) and count > 3:
             content = node.args[0].content
@@ -43,7 +41,7 @@ class Tables:
         rows = node.rows()
         indices = (K, J) if any(j for _, j, _ in rows) else (K,)
         name = Part(("m_" if node.is_product else "a_") + "kj"[: len(indices)], real=True)
-        coefficient: Any = name
+        coefficient: Expr = name
         if max(j for _, j, _ in rows) > 3:  # most of a high power's coefficient is 1/j!
             rows = [(k, j, a * sympy.factorial(j)) for k, j, a in rows]
             coefficient = name / sympy.factorial(J)
@@ -57,7 +55,7 @@ class Tables:
         return number * (IndexedProduct if node.is_product else Indexed)(term, *indices)
 
 
-def arrays(name: Part, rows: Rows, printer: Printer, room: float) -> list[tuple[str, float]]:
+def arrays(name: Part, rows: list[Row], printer: Printer, room: float) -> list[tuple[str, float]]:
     """The table as arrays no wider than ``room``, each with its height."""
     usual = _arrays(name, rows, printer, room, compact=False)
     if _total(usual) < _TALL:
@@ -70,7 +68,7 @@ def _total(arrays: list[tuple[str, float]]) -> float:
 
 
 def _arrays(
-    name: Part, rows: Rows, printer: Printer, room: float, compact: bool
+    name: Part, rows: list[Row], printer: Printer, room: float, compact: bool
 ) -> list[tuple[str, float]]:
     indices = [K, J][: len(name.name) - 2]
     header = [printer.names.of(symbol) for symbol in (*indices, name)]
@@ -97,7 +95,7 @@ def _arrays(
     return result
 
 
-def _entry(value: Any, printer: Printer, room: float, compact: bool) -> str:
+def _entry(value: Expr, printer: Printer, room: float, compact: bool) -> str:
     """A coefficient as p/q, as a stacked fraction, or through names: the first that fits."""
     unlimited = Printer(printer.names, {}, float("inf"))
     stacked = joined(unlimited.display(value)).replace(r"\frac", r"\tfrac")

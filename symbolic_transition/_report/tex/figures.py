@@ -5,13 +5,12 @@ from collections.abc import Collection
 import sympy
 
 from ..._analysis.analysis import Analysis
-from ..._analysis.path import CutPath, Path
+from ..._analysis.path import CutPath, Path, forks_in_turn
 from ..._formula.typeset.layout import checked_width
 from ..._graph.convert import GraphLike, as_graph
 from ..._graph.interference import InterferenceGraph, Node, forks_of
 from ..._greedy.paths import follow
 from ..._greedy.step import Step
-from ..walk import forks_in_turn
 from . import escape
 from .tables import number
 
@@ -59,8 +58,9 @@ def shrinking(path: Path | CutPath, width: float = 360) -> str:
     graph = _drawable(path.graph)
     labels = _Labels(graph, min(40, (checked_width(width) - 80) / 2))
     U, V, panels = set(graph.U), set(graph.V), []
-    for k, ((v, fork), step) in enumerate(zip(forks_in_turn(path), path._steps, strict=True), 1):
-        caption = rf"$G_{{{k}}}$\\ $d_{{{k}}} = {step.degree}$, $n_{{{k}}} = {step.choices}$"
+    steps = zip(forks_in_turn(path), path.degrees, path.choices, strict=True)
+    for k, ((v, fork), d, n) in enumerate(steps, 1):
+        caption = rf"$G_{{{k}}}$\\ $d_{{{k}}} = {d}$, $n_{{{k}}} = {n}$"
         lines = _bipartite(graph, labels, 40, 12, U, V, [v])
         panels.append(_picture([*lines, rf"\node[below, align=center] at (20,-8) {{{caption}}};"]))
         U.difference_update(fork)

@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ... import __version__
-from ..._analysis.analysis import Analysis
+from ..._analysis.analysis import Analysis, briefly, engine_of
 from ..._analysis.signature import Signature
 from ..._base.aliases import BetaLike, Data
 from ..._base.errors import TooLarge
-from ..._formula.formula import Formula
-from ..._formula.regime import Regime
-from ..._formula.text import term_count
+from ..._formula.formula import Formula, where_of
 from ..._formula.typeset.layout import checked_width
+from ..._theory.regime import Regime
 from ..summary import betas
 from . import escape, figures, tables
 
@@ -124,7 +123,7 @@ class _Writer:
 
     def paths(self) -> Iterator[str]:
         a = self.a
-        brief = a._briefly()
+        brief = briefly(a)
         yield r"\section*{The paths}"
         try:
             yield f"The number of admissible paths is {tables.number(brief.count_paths(), 20)}."
@@ -151,7 +150,7 @@ class _Writer:
         yield r"\section*{About this report}"
         if self.left_out:
             yield f"Left out as too large: {'; '.join(self.left_out)}."
-        options: Data = {"counting": self.a.counting, "budget": f"{self.a._budget:,.0f}"}
+        options: Data = {"counting": self.a.counting, "budget": f"{engine_of(self.a).budget:,.0f}"}
         options |= ({} if self.beta is None else {"beta": self.beta}) | self.values
         listing = ", ".join(f"{key} = {value}" for key, value in options.items())
         origin = f" from {source}" if source else ""
@@ -165,7 +164,7 @@ class _Writer:
         """Statements of results that share a status, then that status."""
         lines: list[str] = []
         for title, formula in formulas.items():
-            short = term_count(formula._content) <= _MOST_TERMS
+            short = where_of(formula).term_count() <= _MOST_TERMS
             short &= not any("{array}" in line for line in lines)  # one table is enough
             statement = formula.statement(self.width) if short else ""
             if 0 < len(statement) <= _MOST_CHARACTERS and not _DIGITS_IN_BLOCKS.search(statement):

@@ -7,10 +7,9 @@ from typing import Any
 import sympy
 
 from ..._analysis.analysis import Analysis
-from ..._analysis.path import CutPath, Path
+from ..._analysis.path import CutPath, Path, d_star_of, forks_in_turn
 from ..._base.options import whole
 from ..._formula.typeset.layout import checked_width
-from ..walk import forks_in_turn
 from . import escape
 
 _GAP = 12  # between columns
@@ -25,19 +24,18 @@ def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
     if not isinstance(path, Path | CutPath):
         raise ValueError("A table of steps needs a path, such as a.sample_path(seed=0).")
     turns = list(islice(forks_in_turn(path), whole(most, "most", 1)))
-    shown = path._steps[: len(turns)]
-    digits = len(str(max((max(s.degree, s.choices) for s in shown), default=0)))
+    shown = list(zip(path.degrees[: len(turns)], path.choices, strict=False))
+    digits = len(str(max((max(pair) for pair in shown), default=0)))
     room = checked_width(width) - 4 * _GAP - 3 * max(13, 6.4 * digits) - 2
     node = min(room / 2, max([26, *(escape.width(v) for v, _ in turns)]))
     longest = max([24, *(escape.width(", ".join(map(str, fork[:50]))) for _, fork in turns)])
     widths = [node, min(room - node, longest)]
     lines = max(1, _LINES // max(1, len(turns)))  # for each row, so that the table fits a page
     rows = []
-    for k, ((v, fork), step) in enumerate(zip(turns, shown, strict=True), 1):
-        leading = step.degree == path._analysis.d_star
-        degree = rf"\textbf{{{step.degree}}}" if leading else str(step.degree)
+    for k, ((v, fork), (d, n)) in enumerate(zip(turns, shown, strict=True), 1):
+        degree = rf"\textbf{{{d}}}" if d == d_star_of(path) else str(d)
         listing = _listing(fork, widths[1], lines)
-        rows.append([str(k), degree, str(step.choices), escape.name(v), listing])
+        rows.append([str(k), degree, str(n), escape.name(v), listing])
     head = ["$k$", "$d_k$", "$n_k$", "node", "fork"]
     return _table(head, rows, widths, len(path.order) - len(rows), "step")
 

@@ -1,0 +1,52 @@
+from . import (
+    graphs as graphs,
+    plot as plot,
+    strategies as strategies,
+    symbols as symbols,
+    tex as tex,
+)
+from ._analysis.analysis import Analysis as Analysis, analyze as analyze
+from ._analysis.estimate import (
+    ClockEstimate as ClockEstimate,
+    Estimate as Estimate,
+    EstimatedLaw as EstimatedLaw,
+)
+from ._analysis.fork import prefactor as prefactor
+from ._analysis.frozen import Accuracy as Accuracy
+from ._analysis.path import CutPath as CutPath, Path as Path
+from ._analysis.signature import Signature as Signature
+from ._base.aliases import (
+    BetaLike as BetaLike,
+    Counting as Counting,
+    Form as Form,
+    NumberLike as NumberLike,
+    SeedLike as SeedLike,
+)
+from ._base.errors import (
+    GraphError as GraphError,
+    MissingExtra as MissingExtra,
+    TooLarge as TooLarge,
+)
+from ._checks.comparison import compare as compare
+from ._checks.convergence import Comparison as Comparison
+from ._checks.search import find_counterexample as find_counterexample
+from ._checks.verdict import Point as Point, Theory as Theory, Verdict as Verdict
+from ._checks.verification import Check as Check, Verification as Verification, verify as verify
+from ._ensemble.ensembles import Ensemble as Ensemble, ensemble as ensemble
+from ._ensemble.proportions import Share as Share
+from ._ensemble.rows import Row as Row
+from ._formula.formula import Formula as Formula
+from ._formula.laws import Law as Law
+from ._formula.provenance import Status as Status
+from ._graph.convert import GraphLike as GraphLike
+from ._graph.interference import InterferenceGraph as InterferenceGraph
+from ._network.simulation import Simulation as Simulation, simulate as simulate
+from ._readers import (
+    Limits as Limits,
+    read_graph as read_graph,
+    read_graphs as read_graphs,
+    write_graph as write_graph,
+)
+from ._theory.regime import Regime as Regime
+
+__version__: str

@@ -1,0 +1,249 @@
+"""Lazy sympy nodes for long sums and products. Their numbers stay in flint until ``doit()``."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import pickle
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy
+from flint import acb, arb, arb_poly, ctx, fmpq, fmpz
+from sympy import Basic, Expr
+from sympy.printing.printer import Printer
+
+from .._base.numbers import to_flint, to_sympy
+from .._clock.expsum import ExpSum
+from .parts import MU
+from .powers import StandIn, power
+
+Row = tuple[int, int, Expr]  # k, j and a
+
+
+class Table(sympy.AtomicExpr):
+    """Numbers carried inside a sympy tree, such as an :class:`ExpSum`, and a cache for them."""
+
+    __slots__ = ("_digest", "cache", "content")
+    is_commutative = True
+    content: Any
+    cache: dict[object, Any]
+    _digest: bytes
+
+    def __new__(cls, content: object) -> Table:
+        table = super().__new__(cls)
+        table.content, table.cache = content, {}
+        table._digest = hashlib.blake2b(pickle.dumps(content), digest_size=16).digest()
+        return table
+
+    def _hashable_content(self) -> tuple[bytes]:
+        return (self._digest,)
+
+    def __reduce_ex__(self, protocol: object) -> tuple[type, tuple[object]]:
+        return Table, (self.content,)
+
+    def _sympystr(self, printer: Printer) -> str:
+        return f"Table_{self._digest[:3].hex()}"
+
+
+class Terms(Expr):
+    """A sum whose terms keep their order."""
+
+    is_commutative = True
+
+
+class Ratio(Expr):
+    """A quotient that is printed as a fraction of its own."""
+
+    is_commutative = True
+
+    def __new__(cls, top: Expr, bottom: Expr) -> Expr:
+        value = top / bottom
+        return value if value.is_Rational else super().__new__(cls, top, bottom)
+
+
+class Lazy(StandIn):
+    """A node whose first argument is a :class:`Table`. Its length is its number of terms."""
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __len__(self) -> int:
+        raise NotImplementedError
+
+    def ball(self, *arguments: arb) -> arb:
+        """The value, given the other arguments as balls."""
+        raise NotImplementedError
+
+    def written_out(self, add: Callable[..., Expr]) -> Expr:
+        """All the terms, with sums joined by ``add``."""
+        raise NotImplementedError
+
+    def shown(self) -> Expr:
+        return self.written_out(sympy.Add).replace(Ratio, lambda top, bottom: top / bottom)
+
+    def doit(self, **hints: bool) -> Expr:
+        return self.shown().doit(**hints)
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
+        return self.shown().diff(symbol)
+
+    def _sympystr(self, printer: Printer) -> str:
+        return f"{type(self).__name__}({', '.join(map(printer.doprint, self.args))})"
+
+
+class Rows(Lazy):
+    """A sum or a product with one term for each row of its table."""
+
+    is_product = False
+
+    def rows(self) -> list[Row]:
+        """The rows (k, j, a)."""
+        return [(k, j, to_sympy(a)) for k, j, a in self.args[0].content.terms()]
+
+    def __len__(self) -> int:
+        return len(self.args[0].content.terms())
+
+    def term(self, k: Expr, j: Expr, a: Expr) -> Expr:
+        """The term of one row."""
+        raise NotImplementedError
+
+    def written_out(self, add: Callable[..., Expr]) -> Expr:
+        terms = [self.term(*row) for row in self.rows()]
+        return sympy.Mul(*terms) if self.is_product else add(*terms)
+
+
+class Series(Rows):
+    """``Series(table, scale, t, base, rate, shift)`` is scale·Σ a·t^j·base^(k·rate + shift)."""
+
+    @classmethod
+    def at(cls, table: Table, t: Expr) -> Series:
+        """Σ a·t^j·e^(−kt)."""
+        return cls(table, sympy.S.One, t, *_as_power(-t), sympy.S.Zero)
+
+    def term(self, k: Expr, j: Expr, a: Expr) -> Expr:
+        _, scale, t, base, rate, shift = self.args
+        return sympy.Mul(a, scale, t**j, power(base, k * rate + shift))
+
+    def ball(self, *arguments: arb) -> arb:
+        scale, t, base, rate, shift = arguments
+        table, log = self.args[0], 1 if self.args[3] is sympy.E else analytic_log(base)
+        if ctx.prec not in table.cache:
+            table.cache[ctx.prec] = [
+                (j, arb_poly(r)) for j, r in enumerate(table.content.rows) if r
+            ]
+        z = (log * rate).exp()
+        value = sum((row(z) * t**j if j else row(z) for j, row in table.cache[ctx.prec]), arb())
+        return value * scale * (log * shift).exp()
+
+
+class Slope(Series):
+    """A :class:`Series` of minus the derivative in t, printed with the same table of a."""
+
+    def term(self, k: Expr, j: Expr, a: Expr) -> Expr:
+        _, scale, t, base, rate, shift = self.args
+        factor = k * t**j - j * t ** (j - 1) if j != 0 else k
+        return sympy.Mul(a, scale, factor, power(base, k * rate + shift))
+
+    def series(self) -> Series:
+        """The same function with its own coefficients."""
+        table = self.args[0]
+        if "slope" not in table.cache:
+            table.cache["slope"] = Table(ExpSum.combination([(table.content.derivative(), -1)]))
+        return Series(table.cache["slope"], *self.args[1:])
+
+    def ball(self, *arguments: arb) -> arb:
+        return self.series().ball(*arguments)
+
+    def written_out(self, add: Callable[..., Expr]) -> Expr:
+        return self.series().written_out(add)
+
+
+class Transform(Rows):
+    """``Transform(table, p, q)`` is Σ a·j!·p^j/(k·p + q)^(j+1): the transform at q/p, over p."""
+
+    def __new__(cls, table: Table, p: Expr, q: Expr) -> Expr:
+        if p.is_Rational and q.is_Rational:
+            return to_sympy(table.content.integral(0, to_flint(q / p))) / p
+        return super().__new__(cls, table, p, q)
+
+    def term(self, k: Expr, j: Expr, a: Expr) -> Expr:
+        _, p, q = self.args
+        return sympy.Mul(a, sympy.factorial(j), p**j, (k * p + q) ** (-j - 1))
+
+    def ball(self, *arguments: arb) -> arb:
+        p, q = arguments
+        terms = self.args[0].content.terms()
+        return sum((a * fmpz.fac_ui(j) * p**j / (k * p + q) ** (j + 1) for k, j, a in terms), arb())
+
+
+class Factors(Rows):
+    """``Factors(table, p, q)`` is ∏ (k·p/(k·p + q))^a, where the table has each k with its a."""
+
+    is_product = True
+
+    def __new__(cls, table: Table, p: Expr, q: Expr) -> Expr:
+        counts: Mapping[int, int] = table.content
+        if p.is_Rational and q.is_Rational:
+            s = to_flint(q / p)
+            return to_sympy(
+                math.prod(((k / (k + s)) ** a for k, a in counts.items()), start=fmpq(1))
+            )
+        node = super().__new__(cls, table, p, q)
+        return node if len(counts) > 1 else node.written_out(sympy.Add)
+
+    def rows(self) -> list[Row]:
+        return [(k, 0, sympy.Integer(count)) for k, count in self.args[0].content.items()]
+
+    def __len__(self) -> int:
+        return len(self.args[0].content)
+
+    def term(self, k: Expr, j: Expr, a: Expr) -> Expr:
+        _, p, q = self.args
+        return power(Ratio(k * p, k * p + q), sympy.S(a))
+
+    def ball(self, *arguments: arb) -> arb:
+        p, q = arguments
+        factors = ((k * p / (k * p + q)) ** a for k, a in self.args[0].content.items())
+        return math.prod(factors, start=arb(1))
+
+
+def analytic_log(a: arb) -> arb:
+    """The logarithm. A complex ball that meets its cut gives NaN, as flint's integrals need."""
+    return a.log(analytic=True) if isinstance(a, acb) else a.log()
+
+
+def complement(chance: Expr) -> Expr:
+    """1 − ``chance``, as one fraction if the chance is one."""
+    if isinstance(chance, Ratio):
+        return (chance.args[1] - chance.args[0]) / chance.args[1]
+    return 1 - chance
+
+
+def tidy(expr: Basic) -> Basic:
+    """The expression as a person would write it.
+
+    e^(a·log b) becomes b^a, and simple factors go into a series' terms.
+    """
+    if not expr.args or isinstance(expr, Lazy):
+        return expr
+    args = [tidy(arg) for arg in expr.args]
+    if any(new is not old for new, old in zip(args, expr.args, strict=True)):
+        expr = expr.func(*args)
+    if isinstance(expr, sympy.exp) and expr.has(sympy.log):
+        return power(*_as_power(expr.exp))
+    if expr.is_Mul and (found := [f for f in expr.args if isinstance(f, Series)]):
+        table, scale, t, base, rate, shift = found[0].args
+        rest = expr / found[0]
+        if 1 / base in sympy.Mul.make_args(rest):
+            rest, shift = rest * base, shift - 1
+        if rest.as_coeff_Mul()[1] in (1, MU):
+            rest, scale = 1, scale * rest
+        return rest * found[0].func(table, scale, t, base, rate, shift)
+    return expr
+
+
+def _as_power(exponent: Expr) -> tuple[Expr, Expr]:
+    """The b and a with b^a = e^exponent, where b is e unless the exponent is a·log b."""
+    logs = [f for f in sympy.Mul.make_args(exponent) if isinstance(f, sympy.log)]
+    return (logs[0].args[0], exponent / logs[0]) if len(logs) == 1 else (sympy.E, exponent)

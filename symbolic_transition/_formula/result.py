@@ -1,0 +1,38 @@
+"""What formulas and laws share: a status, notes and assumptions."""
+
+from .provenance import Ground, Provenance, Status, settled, status_of
+from .setting import Setting
+
+
+class Result:
+    """A result that says where it comes from, and where it holds."""
+
+    def __init__(self, provenance: Provenance, setting: Setting) -> None:
+        self._provenance, self._setting = provenance, setting
+
+    @property
+    def status(self) -> Status:
+        """How far the result can be trusted. It is the first of these that applies.
+
+        - ``"refuted"``: it was made with ``counting="nodes"``, and that changes its value.
+        - ``"conjectured"``: it is not proved.
+        - ``"given"``: it is the user's own expression.
+        - ``"corrected"``: the paper gives another value.
+        - ``"derived"``: it follows from the paper.
+        - ``"published"``: it is in the paper.
+        """
+        return status_of(self._grounds())
+
+    @property
+    def differs_from_print(self) -> bool | None:
+        """Whether the paper as printed gives another value; ``None`` if too costly to decide."""
+        found = {ground.differs for ground in self._grounds()}
+        return True if True in found else None if None in found else False
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The reasons for the status, and what else to know, a sentence each."""
+        return tuple(dict.fromkeys(ground.note for ground in self._grounds() if ground.note))
+
+    def _grounds(self) -> list[Ground]:
+        return settled(self._provenance, self._setting.values)

@@ -1,0 +1,125 @@
+"""An expression with its named parts: what the theory returns, and what a formula holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import sympy
+from sympy import Basic, Expr
+
+from .nodes import Lazy, Ratio
+from .parts import GROUPS, Definitions, Part, resolved, used
+from .powers import Held, plain_power, replaced
+
+_BULKY = 12  # terms
+
+
+@dataclass(frozen=True)
+class Support:
+    """The body holds for 0 ≤ ``at`` < ``end``, and the value is ``before`` or ``after`` outside."""
+
+    at: Expr
+    end: Expr
+    before: int
+    after: int
+    within: int = 0  # a point that is known to lie before the end
+
+
+@dataclass(frozen=True)
+class Where:
+    """A body, where each part has its definition. δ = c − ρ_U and Q = γ_U·r are always defined."""
+
+    body: Expr
+    parts: Definitions = field(default_factory=dict)
+    support: Support | None = None
+
+    def __post_init__(self) -> None:
+        vars(self).update(body=sympy.S(self.body), parts={**GROUPS, **self.parts})
+
+    def whole(self) -> Expr:
+        """The body with its values outside the support."""
+        support = self.support
+        if support is None:
+            return self.body
+        cases = [(support.before, support.at < 0)] if not support.at.is_nonnegative else []
+        if support.end is sympy.oo:
+            return sympy.Piecewise(*cases, (self.body, True), evaluate=False)
+        inside = sympy.Lt(support.at, support.end, evaluate=False)
+        return sympy.Piecewise(*cases, (self.body, inside), (support.after, True), evaluate=False)
+
+    def pieces(self) -> list[Expr]:
+        """The whole body, and the definitions that it needs."""
+        whole = self.whole()
+        return [whole, *used(whole, self.parts).values()]
+
+    def free_symbols(self) -> set[sympy.Symbol]:
+        """The symbols that still need a value."""
+        found = {s for piece in self.pieces() for s in piece.free_symbols}
+        return {s for s in found if not isinstance(s, Part)} - self._bound()
+
+    def term_count(self) -> int:
+        """The number of terms that writing out all lazy nodes takes."""
+        return sum(len(node) for piece in self.pieces() for node in piece.atoms(Lazy))
+
+    def substituted(self, changes: Mapping[Basic, Basic]) -> Where:
+        """With values for symbols. A point that is known to be off the support gets its value."""
+        changes = {s: value for s, value in changes.items() if s not in self._bound()}
+        if not changes:
+            return self
+        needed = {**GROUPS, **used(self.whole(), self.parts)}
+        parts = {part: replaced(value, changes) for part, value in needed.items()}
+        support = self.support
+        if support is not None:
+            at, end = replaced(support.at, changes), replaced(support.end, changes)
+            support = replace(support, at=at, end=end)
+            if at.is_number:
+                end = replaced(end, resolved(parts, lambda _, value: not value.is_number)[0])
+                if at < 0 or (end.is_number and at >= end):
+                    return Where(sympy.Integer(support.before if at < 0 else support.after))
+                if end.is_number or at <= support.within:
+                    support = None
+        return Where(replaced(self.body, changes), parts, support)
+
+    def _bound(self) -> set[sympy.Symbol]:
+        """The variable of an integral, which the parts under it may use."""
+        return {s for integral in self.body.atoms(sympy.Integral) for s in integral.variables}
+
+
+def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) -> Basic:
+    """Ordinary sympy, with these parts, and the nodes of up to ``longest`` terms, written out."""
+    done: dict[Basic, Basic] = {}
+    bulky: set[Basic] = set()  # what holds a long sum, whose sign sympy would study at length
+
+    def write(e: Basic) -> Basic:
+        if e not in done:
+            done[e] = write(definitions[e]) if e in definitions else build(e) if e.args else e
+        return done[e]
+
+    def build(e: Basic) -> Basic:
+        if isinstance(e, Held):
+            return write(e.args[0])
+        if isinstance(e, Lazy) and len(e) <= longest:
+            # Arguments that hold a long sum go in last: sympy would study them in every term.
+            node = e.func(*(a if write(a) in bulky else write(a) for a in e.args))
+            result = write(node.written_out(sympy.Add) if isinstance(node, Lazy) else node)
+            bulky.update([result] if len(e) > _BULKY else [])
+            return result
+        args = [write(a) for a in e.args]
+        heavy = not bulky.isdisjoint(args)
+        if isinstance(e, Ratio):
+            result = args[0] / args[1]
+        elif all(a is b for a, b in zip(args, e.args, strict=True)):
+            result = e
+        elif heavy and isinstance(e, sympy.log | sympy.Rel | sympy.Piecewise):
+            result = e.func(*args, evaluate=False)
+        elif heavy and e.is_Pow and args[0].is_Add:
+            result = sympy.Pow(*args, evaluate=False)
+        else:
+            result = plain_power(*args) if e.is_Pow else e.func(*args)
+        bulky.update([result] if heavy else [])
+        return result
+
+    for part in used(expr, definitions):  # in order, so that long chains need no deep recursion
+        write(part)
+    return write(expr)
