@@ -7,6 +7,7 @@ from itertools import product
 from numbers import Integral, Real
 
 from ._base.errors import GraphError
+from ._graph.every import every
 from ._graph.interference import MAX_SIZE, InterferenceGraph, from_indices
 from ._graph.positions import checked_radius, from_positions
 
@@ -15,6 +16,7 @@ __all__ = [
     "cycle",
     "cyclic_ladder",
     "disjoint_forks",
+    "every",
     "from_positions",
     "grid",
     "hypercube",

@@ -4,16 +4,15 @@ from collections.abc import Callable, Iterable
 from itertools import islice, takewhile
 from random import Random
 
+from .._base.aliases import SeedLike
 from .._base.errors import TooLarge
-from .._base.options import whole
+from .._base.options import checked_seed, whole
 from .._base.output import progress_bar
 from .._graph.interference import InterferenceGraph, forks_of
-from .._graph.small import Small, all_shapes, fewest_shapes, random_graph, simpler
+from .._graph.small import MOST_NODES, Small, all_shapes, random_graph, simpler, too_many_shapes
 from .orders import order_within
 from .predicates import Predicate, check_callable, holds
 
-_MOST_SHAPES = 1_000_000  # of the largest size, in an exhaustive search
-_MOST_NODES = 1000  # on one side, in a random search
 _SURELY_TRIED = 7  # shrinking tries every smaller graph of up to this many nodes: 414 shapes
 
 
@@ -25,22 +24,51 @@ def find_counterexample(
     min_d_star: int = 0,
     exhaustive: bool = False,
     tries: int = 1000,
-    seed: int = 0,
+    seed: SeedLike = 0,
     progress: bool | None = None,
 ) -> InterferenceGraph | None:
     """A small graph on which ``claim(graph)`` is false, or ``None`` if the search finds none.
 
-    The graphs have up to ``max_U`` and ``max_V`` nodes, and d* ≥ ``min_d_star``. The paper
-    assumes d* ≥ 2, and the critical regime needs it. Smaller means fewer nodes, then fewer edges.
+    Smaller means fewer nodes, then fewer edges. A random search shrinks its counterexample until
+    no deletion of a node or an edge keeps it one.
 
-    By default ``tries`` random graphs are tried, so ``None`` proves nothing. A counterexample is
-    shrunk until no deletion of a node or an edge keeps it one. With ``exhaustive``, one graph of
-    every shape is tried: the result is a smallest counterexample, and ``None`` proves the claim up
-    to that size, provided that it does not depend on the names or the order of the nodes.
+    Parameters
+    ----------
+    claim : callable
+        A function from a graph to true or false. A failed ``assert`` in it counts as false. Any
+        other error stops the search, and names the graph.
+    max_U, max_V : int, default 5
+        The largest sides.
+    min_d_star : int, default 0
+        Graphs with a smaller ``d*`` are skipped. The paper assumes 2, and the critical regime
+        needs it.
+    exhaustive : bool, default False
+        Whether to try one graph of every shape, in place of random ones. The result is then a
+        smallest counterexample.
+    tries : int, default 1000
+        The number of random graphs.
+    seed : int or random generator, default 0
+        The seed of the random graphs.
+    progress : bool, optional
+        Whether to show a bar. By default a long search has one on a terminal or in a notebook.
 
-    A failed ``assert`` in the claim counts as false. Any other error stops the search, and names
-    the graph. Raises :class:`TooLarge` for an exhaustive search of over a million shapes.
+    Returns
+    -------
+    InterferenceGraph or None
+        After a random search, ``None`` proves nothing. After an exhaustive one it proves the claim
+        up to that size, provided that it does not depend on the names or the order of the nodes.
 
+    Raises
+    ------
+    TypeError
+        If the claim is no function, or its answer is no truth value.
+    ValueError
+        If no graph fits the options.
+    TooLarge
+        For an exhaustive search of over a million shapes.
+
+    Examples
+    --------
     >>> from symbolic_transition import verify
     >>> find_counterexample(lambda graph: verify(graph, counting="nodes"), min_d_star=2)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u2']})
@@ -48,7 +76,7 @@ def find_counterexample(
     check_callable(claim)
     max_U, max_V = whole(max_U, "max_U", 0), whole(max_V, "max_V", 1)
     min_d_star = whole(min_d_star, "min_d_star", 0)
-    tries, seed = whole(tries, "tries", 1), whole(seed, "seed", 0)
+    tries, seed = whole(tries, "tries", 1), checked_seed(seed)
     _check_sizes(max_U, max_V, min_d_star, exhaustive)
 
     def allowed(small: Small) -> bool:
@@ -75,13 +103,13 @@ def find_counterexample(
 def _check_sizes(max_U: int, max_V: int, min_d_star: int, exhaustive: bool) -> None:
     if min_d_star > max_U:
         raise ValueError(f"No graph with |U| <= {max_U} has d* >= {min_d_star}. Raise max_U.")
-    if exhaustive and fewest_shapes(max_U, max_V) > _MOST_SHAPES:
+    if exhaustive and too_many_shapes(max_U, max_V):
         raise TooLarge(
             f"Graphs with {max_U} + {max_V} nodes have too many shapes to try them all. Lower "
             "max_U or max_V (6 + 6 is within reach), or leave out exhaustive."
         )
-    if max(max_U, max_V) > _MOST_NODES:
-        raise ValueError(f"The search is for small graphs: keep each side within {_MOST_NODES}.")
+    if max(max_U, max_V) > MOST_NODES:
+        raise ValueError(f"The search is for small graphs: keep each side within {MOST_NODES}.")
 
 
 def _smallest(rising: Iterable[Small], refutes: Callable[[Small], bool]) -> Small | None:

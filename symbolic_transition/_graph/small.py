@@ -3,10 +3,15 @@
 import math
 from collections.abc import Iterator
 from itertools import combinations, permutations
+from operator import add
 from random import Random
 from typing import NamedTuple
 
 from .interference import InterferenceGraph, from_indices
+
+MOST_NODES = 1000  # on one side
+
+_MOST_SHAPES = 1_000_000
 
 
 class Small(NamedTuple):
@@ -27,6 +32,16 @@ class Small(NamedTuple):
             ([u for u in range(self.m) if mask >> u & 1] for mask in self.masks),
         )
 
+    def is_connected(self) -> bool:
+        """Whether a path joins any two nodes."""
+        reached, before = self.masks[0], 0
+        while reached != before:
+            before = reached
+            for mask in self.masks:
+                if mask & reached:
+                    reached |= mask
+        return reached == (1 << self.m) - 1 and (all(self.masks) or len(self.masks) == 1)
+
     def transposed(self) -> "Small":
         """The graph with its sides swapped."""
         columns = (
@@ -36,40 +51,49 @@ class Small(NamedTuple):
 
 
 def all_shapes(max_U: int, max_V: int) -> Iterator[Small]:
-    """One graph of each shape (up to renaming within the sides), by rising number of nodes."""
+    """The shapes of all sizes up to these, by rising number of nodes."""
     for nodes in range(1, max_U + max_V + 1):
         for m in range(max(0, nodes - max_V), min(max_U, nodes - 1) + 1):
-            n = nodes - m
-            yield from _shapes(m, n) if m <= n else map(Small.transposed, _shapes(n, m))
+            yield from shapes(m, nodes - m)
 
 
-def fewest_shapes(m: int, n: int) -> float:
-    """A lower bound on the number of shapes with exactly these sides."""
+def shapes(m: int, n: int) -> Iterator[Small]:
+    """One graph of each shape (up to renaming within the sides) with exactly these sides."""
+    return _least_tuples(m, n) if m <= n else map(Small.transposed, _least_tuples(n, m))
+
+
+def too_many_shapes(m: int, n: int) -> bool:
+    """Whether listing the shapes with these sides is hopeless, by a lower bound on their number."""
     narrow, wide = sorted((m, n))
-    if narrow > 10 or wide > 10_000:
-        return math.inf
-    return math.comb(2**narrow + wide - 1, wide) // math.factorial(narrow)
+    if narrow > 10 or wide > MOST_NODES:
+        return True
+    return math.comb(2**narrow + wide - 1, wide) // math.factorial(narrow) > _MOST_SHAPES
 
 
-def _shapes(m: int, n: int) -> Iterator[Small]:
+def _least_tuples(m: int, n: int) -> Iterator[Small]:
     """The rising tuples of n masks that no renaming of U makes lexicographically smaller.
 
-    Every start of such a tuple is one too, so they can be grown a mask at a time.
+    Every start of such a tuple is one too, so they can be grown a mask at a time. A tuple weighs
+    the sum of its masks' weights, which fall so fast that the smaller tuple is the heavier.
     """
-    renamings = [
-        [sum(1 << to for u, to in enumerate(order) if mask >> u & 1) for mask in range(1 << m)]
-        for order in permutations(range(m))
+    weight = [(n + 1) ** power for power in reversed(range(1 << m))]
+    renamed = [  # the weight of each mask under each renaming, of which the first changes nothing
+        [
+            weight[sum(1 << to for u, to in enumerate(order) if mask >> u & 1)]
+            for order in permutations(range(m))
+        ]
+        for mask in range(1 << m)
     ]
-    starts: list[list[int]] = [[]]
+    starts: list[tuple[tuple[int, ...], list[int]]] = [((), [0] * math.factorial(m))]
     while starts:
-        masks = starts.pop()
-        if any(sorted(map(table.__getitem__, masks)) < masks for table in renamings):
-            continue
+        masks, weights = starts.pop()
         if len(masks) == n:
-            yield Small(m, tuple(masks))
-        else:
-            following = range(masks[-1] if masks else 0, 1 << m)
-            starts += ([*masks, mask] for mask in reversed(following))
+            yield Small(m, masks)
+            continue
+        for mask in reversed(range(masks[-1] if masks else 0, 1 << m)):
+            own = weights[0] + weight[mask]
+            if not any(map(own.__lt__, map(add, weights, renamed[mask]))):
+                starts.append(((*masks, mask), list(map(add, weights, renamed[mask]))))
 
 
 def random_graph(max_U: int, max_V: int, rng: Random) -> Small:
