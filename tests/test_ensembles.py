@@ -1,15 +1,21 @@
 """Ensembles: their laws, their files, and their workers."""
 
+import copy
 import csv
 import json
 import math
 import os
+import pickle
 import signal
+import statistics
 import subprocess
 import sys
 import time
+import tracemalloc
+from fractions import Fraction
 from functools import partial
 
+import numpy as np
 import pytest
 import sympy
 from click.testing import CliRunner
@@ -17,7 +23,7 @@ from scipy import stats
 
 import symbolic_transition as st
 from symbolic_transition._cli import main
-from symbolic_transition._ensemble import rows
+from symbolic_transition._ensemble import job
 from symbolic_transition._ensemble.proportions import quantile_interval, share
 
 GNP = {"m": 5, "n": 4, "p": 0.5, "count": 30}
@@ -43,10 +49,8 @@ def few_edges(graph):
 @pytest.fixture
 def solved(monkeypatch):
     """The index of each graph that gets computed."""
-    indices, run = [], rows.Job.run
-    monkeypatch.setattr(
-        rows.Job, "run", lambda job, task: indices.append(task[0]) or run(job, task)
-    )
+    indices, run = [], job.Job.run
+    monkeypatch.setattr(job.Job, "run", lambda it, task: indices.append(task[0]) or run(it, task))
     return indices
 
 
@@ -110,12 +114,139 @@ def test_a_graph_past_the_budget_keeps_its_row_and_is_retried(tmp_path, solved):
     assert counts(result.clock_mean) == {1: 1, sympy.Rational(3, 2): 1, None: 1}
     assert result.clock_mean[1].interval == (share(1, 3).interval[0], share(2, 3).interval[1])
     assert counts(result.d_star) == {2: 3} and "Past the budget: 1 of 3" in str(result)
-    assert [row["status"] for row in table(path)] == ["ok", "too large", "ok"]
+    assert [row["status"] for row in table(path)] == ["ok", "estimated", "ok"]
     ensemble(MIXED, budget=TIGHT, output=path)
     assert solved == [0, 1, 2]
     ensemble(MIXED, output=path)
     assert solved == [0, 1, 2, 1]
     assert [row["clock_mean"] for row in table(path)] == ["1", "15059/13440", "3/2"]
+
+
+def test_estimates_are_marked_and_counted_in_the_mean(tmp_path):
+    """E[S] of the 8 × 8 grid is 15059/13440, and that of the two other graphs is 1 and 3/2."""
+    result = ensemble(MIXED, budget=TIGHT, output=tmp_path / "rows.csv")
+    row = result.rows[1]
+    value, error = row.estimate.value, row.estimate.standard_error
+    assert (row.status, row.clock_mean, row.past_budget) == ("estimated", None, True)
+    assert 0 < error < 0.02 and abs(value - 15059 / 13440) < 4 * error
+    assert result.rows[0].estimate is None and "estimated" in repr(row) + str(result)
+    assert result.mean == pytest.approx((1 + value + 1.5) / 3)
+    assert result.standard_error == pytest.approx(statistics.stdev([1, value, 1.5]) / 3**0.5)
+    saved = table(tmp_path / "rows.csv")[1]
+    assert (float(saved["clock_mean_float"]), float(saved["standard_error"])) == (value, error)
+    assert ensemble(MIXED, budget=TIGHT, output=tmp_path / "rows.csv") == result
+
+
+def test_the_error_of_estimates_reaches_the_mean():
+    """A census has no other error. Copies of one graph get independent estimates."""
+    result, exact = ensemble("all", m=2, n=3, budget=1), ensemble("all", m=2, n=3)
+    errors = [row.estimate.standard_error for row in result.rows if row.estimate]
+    assert result.standard_error == pytest.approx(math.sqrt(sum(e * e for e in errors)) / 64)
+    assert abs(result.mean - exact.mean) <= 4 * result.standard_error + 1e-12
+    twice = ensemble([st.graphs.grid(4)] * 2, budget=1)
+    first, second = (row.estimate for row in twice.rows)
+    assert first.value != second.value
+    assert twice.standard_error >= math.hypot(first.standard_error, second.standard_error) / 2 > 0
+
+
+@pytest.mark.parametrize(
+    ("statistic", "expected"),
+    [
+        (lambda g: len(g.V), 4),
+        (lambda g: np.int64(-7), -7),
+        (lambda g: 7**6000, 7**6000),
+        (lambda g: Fraction(-1, len(g.U)), Fraction(-1, 6)),
+        (lambda g: 0.1 + 0.2, 0.1 + 0.2),
+        (lambda g: np.float32(2), 2.0),
+        (lambda g: math.inf, math.inf),
+        (lambda g: st.analyze(g).clock.mean(), sympy.Rational(3, 2)),
+        (lambda g: sympy.Integer(3), sympy.Integer(3)),
+        (
+            lambda g: st.analyze(g).mean("1/4").subs(B=1, gamma_U=1, r=1000),
+            3 * sympy.root(1000, 4) / 4,
+        ),
+        (lambda g: 1 - sympy.log(2) / sympy.E**3, 1 - sympy.log(2) / sympy.E**3),
+        (lambda g: sympy.oo, sympy.oo),
+        (lambda g: math.nan, None),
+        (lambda g: st.analyze(g, budget=1).count_paths(), None),
+    ],
+    ids=lambda _: "",
+)
+def test_a_statistic_comes_back_from_the_file_as_it_was(statistic, expected, tmp_path, solved):
+    for _ in range(2):
+        result = ensemble(MIXED[2:], statistic=statistic, output=tmp_path / "rows.csv")
+        found = result.rows[0].statistic
+        assert found == expected and type(found) is type(expected)
+        assert "statistic" in str(result) and list(result.statistic) == [expected]
+    assert solved == [0]
+
+
+def test_a_statistic_that_cannot_be_read_back_is_run_again(tmp_path, solved):
+    value = sympy.Max(sympy.sin(1), sympy.pi / 4, evaluate=False)
+    for _ in range(2):
+        result = ensemble(MIXED[:1], statistic=lambda g: value, output=tmp_path / "rows.csv")
+        assert result.rows[0].statistic == value
+    assert solved == [0, 0] and table(tmp_path / "rows.csv")[0]["statistic"] == str(value)
+
+
+def test_a_statistic_is_summarised():
+    """The edges of all graphs on 2 + 2 nodes are binomial."""
+    result = ensemble("all", m=2, n=2, statistic=lambda g: Fraction(len(g.edges), 3))
+    assert counts(result.statistic) == {Fraction(k, 3): math.comb(4, k) for k in range(5)}
+    assert "Average of the statistic: 0.66667\n" in str(result)
+    assert "Greatest: 4/3, first on graph 15" in str(result)
+
+
+@pytest.mark.parametrize("answer", [None, "3", (1, 2), 1j, sympy.I, st.symbols.B])
+def test_a_statistic_must_be_a_number(answer):
+    with pytest.raises(TypeError, match=r"real number, but on InterferenceGraph"):
+        ensemble(MIXED, statistic=lambda g: answer)
+
+
+def test_a_row_has_its_graph_also_when_resumed(tmp_path):
+    own = [*MIXED, st.InterferenceGraph({object(): ["a"]}, extra_U=["b"])]
+    drawn = [st.graphs.random_bipartite(5, 4, 0.5, seed=seed) for seed in range(30)]
+    for _ in range(2):
+        assert [r.graph for r in ensemble(iter(own), output=tmp_path / "own.csv").rows] == own
+        assert [r.graph for r in ensemble("gnp", output=tmp_path / "g.csv", **GNP).rows] == drawn
+    assert len({row.graph for row in ensemble("all", m=2, n=3).rows}) == 64
+
+
+def test_rows_take_less_memory_than_their_graphs():
+    def held(make):
+        tracemalloc.start()
+        kept = make()
+        size = tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+        return size if kept else 0
+
+    def stream():
+        return (st.graphs.complete(10, 10) for _ in range(200))
+
+    ensemble(stream())
+    assert held(lambda: ensemble(stream())) < held(lambda: list(stream())) / 2
+
+
+def test_results_can_be_copied_at_any_moment():
+    options = {"claim": few_edges, "statistic": lambda g: sympy.sqrt(len(g.U)), "budget": TIGHT}
+    for result in ensemble(MIXED, **options), ensemble("gnp", **GNP), ensemble("all", m=1, n=2):
+        for _ in range(2):  # the second time, with its caches filled
+            for copied in pickle.loads(pickle.dumps(result)), copy.deepcopy(result):
+                assert copied == result and hash(copied) == hash(result)
+                assert [row.graph for row in copied.rows] == [row.graph for row in result.rows]
+            for part in result.rows[1], *result.d_star.values():
+                assert pickle.loads(pickle.dumps(part)) == copy.deepcopy(part) == part
+            assert str(copied) == str(result)
+    assert ensemble("gnp", **GNP) != ensemble("gnp", seed=1, **GNP)
+
+
+def test_a_random_generator_is_a_seed(tmp_path):
+    def run(seed, **options):
+        return ensemble("gnp", seed=np.random.default_rng(seed), **GNP, **options)
+
+    result = run(1, output=tmp_path / "rows.csv")
+    assert result == run(1) != run(2) and run(1, output=tmp_path / "rows.csv").resumed == 30
+    assert result.rows[3].graph == st.graphs.random_bipartite(5, 4, 0.5, seed=result.rows[3].seed)
 
 
 def test_a_claim_is_counted_and_its_first_failure_kept(tmp_path):
@@ -140,7 +271,7 @@ def test_a_file_cut_anywhere_is_completed(tmp_path, solved):
         solved.clear()
         assert ensemble("gnp", output=path, **GNP).rows == result.rows
         assert path.read_bytes() == whole
-        assert solved == list(range(max(0, whole[:cut].count(b"\n") - 1), 30))
+        assert solved == list(range(max(0, whole[: cut + 1].count(b"\n") - 1), 30))
 
 
 def test_gaps_are_filled_and_a_count_can_grow(tmp_path, solved):
@@ -165,11 +296,12 @@ def test_an_interruption_keeps_the_rows_so_far(tmp_path):
 
 def test_a_mean_of_thousands_of_digits_is_saved_whole(tmp_path, monkeypatch):
     mean = sympy.Rational(10**5000 + 1, 10**5000)
-    monkeypatch.setattr(rows, "_remembered", lambda *_: (2, mean))
+    monkeypatch.setattr(job, "_remembered", lambda *_: (2, mean))
     ensemble(MIXED[:1], output=tmp_path / "rows.csv")
     monkeypatch.undo()
     result = ensemble(MIXED[:1], output=tmp_path / "rows.csv")
     assert result.rows[0].clock_mean == mean and "quantile" in str(result)
+    assert len(repr(result.rows[0])) > 10_000
 
 
 @pytest.mark.parametrize(
@@ -181,15 +313,16 @@ def test_a_mean_of_thousands_of_digits_is_saved_whole(tmp_path, monkeypatch):
         (None, {"counting": "nodes"}, "counts forks"),
         (None, {"claim": None}, "another claim"),
         (None, {"claim": lambda g: len(g.U) < 4}, "another claim"),
+        (None, {"statistic": lambda g: 1}, "another statistic"),
         (lambda text: b"U,V\na,b", {}, "not the file of an ensemble"),
-        (lambda text: text.replace(b"\n1,3,", b"\n2,3,"), {}, "format 2"),
-        (lambda text: text.replace(b"\n1,3,", b"\n1,\xff,"), {}, "line 5"),
+        (lambda text: text.replace(b"\n2,3,", b"\n3,3,"), {}, "format 3"),
+        (lambda text: text.replace(b"\n2,3,", b"\n2,\xff,"), {}, "line 5"),
     ],
 )
 def test_another_runs_file_is_left_alone(edit, options, message, tmp_path):
     path, usual = tmp_path / "rows.csv", GNP | {"claim": lambda g: len(g.U) < 3}
     ensemble("gnp", output=path, **usual)
-    before = (edit or bytes)(path.read_bytes() + b"1,30,")
+    before = (edit or bytes)(path.read_bytes() + b"2,30,")
     path.write_bytes(before)
     with pytest.raises(ValueError, match=message):
         ensemble("gnp", output=path, **usual | options)
@@ -207,6 +340,8 @@ def test_another_runs_file_is_left_alone(edit, options, message, tmp_path):
         ("gnp", GNP | {"counting": "twins"}, ValueError, "counting"),
         ("gnp", GNP | {"workers": 0}, ValueError, "workers"),
         ("gnp", GNP | {"claim": "d_star < 3"}, TypeError, "function"),
+        ("gnp", GNP | {"statistic": "edges"}, TypeError, "function"),
+        ("gnp", GNP | {"seed": -1}, ValueError, "seed"),
         ("all", {"m": 6, "n": 6}, st.TooLarge, "gnp"),
         ([], {}, ValueError, "no graph"),
         (MIXED, {"count": 2}, ValueError, "named family"),
@@ -223,6 +358,7 @@ def test_bad_requests_make_no_file(graphs, options, error, message, tmp_path):
 def test_without_joblib_one_process_does_the_work(monkeypatch):
     monkeypatch.setitem(sys.modules, "joblib", None)
     assert len(st.ensemble("all", m=1, n=2).rows) == 4
+    assert len(st.ensemble("all", m=1, n=2, workers=-1).rows) == 4
     with pytest.raises(ImportError, match="cluster"):
         st.ensemble("all", m=1, n=2, workers=2)
 
@@ -236,6 +372,17 @@ def test_command_on_a_family():
     data = json.loads(result.stdout)
     assert [(e["value"], e["count"]) for e in data["d_star"]] == [(0, 1), (1, 12), (2, 3)]
     assert (result.exit_code, data["graphs"], data["past_budget"]) == (0, 16, 0)
+
+
+def test_command_marks_estimates_and_prints_rows():
+    words = "--family gnp --m 4 --n 4 --p 1 --count 2 --budget 1 --workers 1 --json -o -"
+    result = command(*words.split())
+    assert [row["status"] for row in csv.DictReader(result.stdout.splitlines())] == [
+        "estimated"
+    ] * 2
+    data = json.loads(result.stderr)
+    assert [(e["index"], e["value"]) for e in data["estimated"]] == [(0, 1), (1, 1)]
+    assert data["mean"] == 1
 
 
 def test_command_verifies_a_file_of_graphs(tmp_path):
@@ -359,5 +506,43 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
     assert run.returncode == 0
     ensemble("gnp", **GNP | {"count": 60}, claim=few_edges, output=tmp_path / "alone.csv")
     found, expected = (table(tmp_path / name) for name in ("rows.csv", "alone.csv"))
-    assert [row | {"claim_name": ""} for row in found] == [r | {"claim_name": ""} for r in expected]
+    labels = {"claim_name": "", "checksum": ""}
+    assert [row | labels for row in found] == [row | labels for row in expected]
     assert [entry["count"] for entry in json.loads(output)["d_star"]] == [1, 12, 3]
+
+
+ONE_THREAD = """
+import json, os, sys
+import dask, joblib
+from distributed import Client, LocalCluster
+import symbolic_transition as st
+
+def process(graph):
+    if graph.number_of_edges() == 4:
+        os._exit(1)
+    return os.getpid()
+
+if __name__ == "__main__":
+    dask.config.set({"distributed.scheduler.allowed-failures": 0})
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, local_directory=sys.argv[1],
+    ) as cluster, Client(cluster), joblib.parallel_config(backend="dask"):
+        graphs = [st.graphs.complete(m, 1) for m in (1, 2, 4, 3, 5, 6)]
+        result = st.ensemble(graphs, statistic=process, output=sys.argv[1] + "/rows.csv")
+    print(json.dumps([[row.statistic for row in result.rows], str(result)]))
+"""
+
+
+def test_a_cluster_of_one_thread_and_a_graph_that_always_kills_it(tmp_path):
+    (tmp_path / "run.py").write_text(ONE_THREAD)
+    with python(tmp_path / "run.py", tmp_path) as run:
+        try:
+            processes, text = json.loads(run.communicate(timeout=240)[0])
+        finally:
+            run.kill()
+    assert processes.pop(2) is None and all(processes) and run.pid not in processes
+    assert "Graphs that killed workers: 1, the first being graph 2" in text
+    saved = table(tmp_path / "rows.csv")
+    assert [row["status"] for row in saved] == ["ok", "ok", "killed workers", "ok", "ok", "ok"]
+    assert [row["d_star"] for row in saved] == list("124356")

@@ -1,10 +1,13 @@
 """The search for counterexamples, and the strategies."""
 
+import math
 import subprocess
 import sys
 from collections import Counter
-from itertools import permutations
+from itertools import combinations_with_replacement, permutations, product
 
+import networkx as nx
+import numpy as np
 import pytest
 import sympy
 from hypothesis import find, given, settings
@@ -94,6 +97,64 @@ def test_each_shape_comes_once():
         87,
     ]
     assert len({repr(shape(graph)) for graph in graphs}) == len(graphs)
+
+
+def burnside(m, n):
+    """The average, over all renamings of the two sides, of the graphs that a renaming keeps."""
+
+    def cycle_types(size):
+        for parts in sympy.utilities.iterables.partitions(size):
+            ways = math.prod(length**k * math.factorial(k) for length, k in parts.items())
+            yield list(Counter(parts).elements()), sympy.Rational(1, ways)
+
+    return sum(
+        p * q * 2 ** sum(math.gcd(a, b) for a, b in product(left, right))
+        for (left, p), (right, q) in product(cycle_types(m), cycle_types(n))
+    )
+
+
+@pytest.mark.parametrize(("m", "n"), [(0, 1), (0, 3), (1, 9), (2, 12), (6, 3), (4, 5), (5, 5)])
+def test_every_has_the_number_of_shapes_that_burnside_counts(m, n):
+    graphs = list(st.graphs.every(m, n))
+    assert len(graphs) == burnside(m, n)
+    assert {(len(graph.U), len(graph.V)) for graph in graphs} == {(m, n)}
+
+
+@pytest.mark.parametrize(
+    ("m", "n"), [(0, 1), (0, 2), (1, 1), (3, 1), (1, 3), (3, 3), (4, 2), (3, 4)]
+)
+def test_every_has_each_shape_of_a_brute_force_once(m, n):
+    forks = [[u for u in range(m) if mask >> u & 1] for mask in range(2**m)]
+    named = [
+        st.InterferenceGraph(dict(enumerate(choice)), extra_U=range(m))
+        for choice in combinations_with_replacement(forks, n)
+    ]
+    connected = [graph for graph in named if nx.is_connected(graph.to_networkx())]
+    for graphs, only in (named, False), (connected, True):
+        found = [repr(shape(graph)) for graph in st.graphs.every(m, n, connected=only)]
+        assert sorted(found) == sorted({repr(shape(graph)) for graph in graphs})
+
+
+@pytest.mark.parametrize(("m", "n"), [(7, 7), (7, 6), (3, 100), (1, 10**9), (10**30, 10**30)])
+def test_every_refuses_a_hopeless_size_before_the_first_graph(m, n):
+    with pytest.raises(st.TooLarge, match="smaller"):
+        st.graphs.every(m, n)
+
+
+@pytest.mark.parametrize(("m", "n"), [(-1, 2), (2, 0), (2.5, 2), ("3", 3)])
+def test_every_refuses_bad_sides(m, n):
+    with pytest.raises(ValueError, match="whole number"):
+        st.graphs.every(m, n)
+
+
+def test_a_random_generator_seeds_the_search():
+    def tried(seed):
+        seen = []
+        claim = lambda graph: seen.append(graph) is None  # noqa: E731
+        st.find_counterexample(claim, tries=5, seed=np.random.default_rng(seed))
+        return seen
+
+    assert tried(1) == tried(1) != tried(2)
 
 
 def test_an_assert_counts_as_false_and_another_error_names_the_graph():

@@ -1,8 +1,10 @@
 """``symbolic-transition ensemble``."""
 
 import json
-from contextlib import nullcontext
+import tempfile
+from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
@@ -28,7 +30,10 @@ from .many_values import ManyValues
 @click.option("--seed", type=int, help="The seed of the random graphs. [default: 0]")
 @click.option("--verify", "checks", is_flag=True, help="Also check the paper's claims on each.")
 @click.option(
-    "-o", "--output", metavar="OUT.csv", help="Save a row for each graph, and resume from it."
+    "-o",
+    "--output",
+    metavar="OUT.csv",
+    help="Save a row for each graph, and resume from it. With -, print the rows at the end.",
 )
 @parameters.counting_option
 @parameters.budget_option
@@ -55,9 +60,8 @@ def command(
     if --verify finds a failure.
     """
     from .._checks.verification import verify
-    from .._ensemble import frequencies
+    from .._ensemble import cluster, frequencies
     from .._ensemble.ensembles import ensemble
-    from .._ensemble.parallel import cluster
 
     if (source is None) == (family is None):
         raise click.UsageError(
@@ -69,7 +73,15 @@ def command(
     if checks:
         shared = {name: options[name] for name in ("counting", "budget")}
         options["claim"] = partial(verify, **shared, progress=False)
-    with cluster(scheduler) if scheduler else nullcontext():
+    piped = options.get("output") == "-"
+    with ExitStack() as stack:
+        if scheduler:
+            stack.enter_context(cluster.connected(scheduler))
+        if piped:
+            options["output"] = Path(stack.enter_context(tempfile.TemporaryDirectory()), "rows.csv")
         result = ensemble(family or source.read_all(), **options)
-    click.echo(json.dumps(frequencies.data(result), indent=2) if as_json else str(result))
+        if piped:
+            click.echo(options["output"].read_text("utf-8"), nl=False)
+    summary = json.dumps(frequencies.data(result), indent=2) if as_json else str(result)
+    click.echo(summary, err=piped)
     ctx.exit(int(result.counterexample is not None))

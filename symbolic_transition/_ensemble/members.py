@@ -1,22 +1,24 @@
 """The graphs of an ensemble: a named family, or the user's own."""
 
+import marshal
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sized
-from itertools import product
+import pickle
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .. import graphs
+from .._base.aliases import Data
 from .._base.errors import GraphError, TooLarge
 from .._base.numbers import rational
-from .._base.options import whole
-from .._graph.convert import as_graph
+from .._base.options import checked_seed, whole
+from .._graph.convert import GraphLike, as_graph
 from .._graph.interference import InterferenceGraph
 from .._graph.small import Small
 from .._readers import read_graphs
 
-Member = tuple[InterferenceGraph, int | None]  # with the seed that makes it
-
-_RANDOM = {
+_RANDOM: dict[str, tuple[Callable[..., InterferenceGraph], str]] = {
     "gnp": (graphs.random_bipartite, "p"),
     "fixed-degree": (graphs.random_fixed_degree, "d"),
     "geometric": (graphs.random_geometric, "radius"),
@@ -27,7 +29,23 @@ _SEEDS_APART = 10**9  # so that two seeds share no graph
 _MOST_CELLS = 20  # of the matrix, for all graphs
 
 
-def members(source: Any, options: dict[str, Any]) -> tuple[Iterator[Member], int | None]:
+@dataclass(frozen=True, slots=True)
+class Member:
+    """A graph in little memory: a function, which many members share, and its argument."""
+
+    make: Callable[[Any], InterferenceGraph]
+    argument: object
+    #: In a random family, the seed that gives the graph.
+    seed: int | None = None
+
+    def graph(self) -> InterferenceGraph:
+        """The graph."""
+        return self.make(self.argument)
+
+
+def members(
+    source: str | os.PathLike[str] | Iterable[GraphLike], options: Data
+) -> tuple[Iterator[Member], int | None]:
     """The graphs, lazily, and their number if it is known. Bad options are refused at once."""
     if isinstance(source, str):
         return _family(source, options)
@@ -43,16 +61,26 @@ def members(source: Any, options: dict[str, Any]) -> tuple[Iterator[Member], int
     return _converted(source), len(source) if isinstance(source, Sized) else None
 
 
-def _converted(source: Iterable[Any]) -> Iterator[Member]:
+def _converted(source: Iterable[GraphLike]) -> Iterator[Member]:
     for index, graph in enumerate(source):
         try:
             converted = as_graph(graph)
         except GraphError as error:
             raise GraphError(f"Graph {index} of the ensemble: {error}") from None
-        yield converted, None
+        yield _packed(converted)
 
 
-def _family(name: str, options: dict[str, Any]) -> tuple[Iterator[Member], int]:
+def _packed(graph: InterferenceGraph) -> Member:
+    """The graph as bytes, unless it holds objects of the user's that a copy might not equal."""
+    names: Any = graph.U, graph.V
+    try:
+        marshal.dumps(names)  # which takes only strings, numbers and their like
+        return Member(pickle.loads, pickle.dumps(graph))
+    except (ValueError, TypeError, AttributeError, pickle.PicklingError):
+        return Member(as_graph, graph)
+
+
+def _family(name: str, options: Data) -> tuple[Iterator[Member], int]:
     if name == "all":
         _check_names(name, options, ["m", "n"], [])
         return _all(whole(options["m"], "m", 0), whole(options["n"], "n", 1))
@@ -60,32 +88,38 @@ def _family(name: str, options: dict[str, Any]) -> tuple[Iterator[Member], int]:
         raise ValueError(
             f"There is no family {name!r}. Choose from {_NAMES}. For a file, use read_graphs."
         )
-    make, third = _RANDOM[name]
+    function, third = _RANDOM[name]
     _check_names(name, options, ["m", "n", third], ["count", "seed"])
     count = whole(options.get("count", _DEFAULT_COUNT), "count", 1)
     if count > _SEEDS_APART:
         raise ValueError(f"count can be at most {_SEEDS_APART:,}.")
-    first = whole(options.get("seed", 0), "seed", 0) * _SEEDS_APART
-    value: Any = options[third] if third == "d" else float(rational(options[third], third))
+    first = checked_seed(options.get("seed", 0)) * _SEEDS_APART
+    value = options[third] if third == "d" else float(rational(options[third], third))
+    make = partial(_seeded, partial(function, options["m"], options["n"], value))
+    make(first)
+    return (Member(make, seed, seed) for seed in range(first, first + count)), count
 
-    def member(seed: int) -> Member:
-        return make(options["m"], options["n"], value, seed=seed), seed
 
-    member(first)
-    return map(member, range(first, first + count)), count
+def _seeded(function: Callable[..., InterferenceGraph], seed: int) -> InterferenceGraph:
+    return function(seed=seed)
 
 
 def _all(m: int, n: int) -> tuple[Iterator[Member], int]:
     if max(m, 1) * n > _MOST_CELLS:
         raise TooLarge(
-            f"There are 2^{m * n} graphs with {m} + {n} nodes. Keep m*n within {_MOST_CELLS}, or "
-            "sample them: the family gnp with p = 0.5 gives each the same chance."
+            f"There are 2^{m * n} graphs with {m} + {n} nodes. Keep m*n within {_MOST_CELLS}, take "
+            "one of each shape from st.graphs.every, or sample them: the family gnp with p = 0.5 "
+            "gives each the same chance."
         )
-    found = ((Small(m, masks[::-1]).graph(), None) for masks in product(range(1 << m), repeat=n))
-    return found, 1 << m * n
+    make = partial(_from_bits, m, n)
+    return (Member(make, bits) for bits in range(1 << m * n)), 1 << m * n
 
 
-def _check_names(name: str, options: dict[str, Any], needed: list[str], more: list[str]) -> None:
+def _from_bits(m: int, n: int, bits: int) -> InterferenceGraph:
+    return Small(m, tuple(bits >> m * v & (1 << m) - 1 for v in range(n))).graph()
+
+
+def _check_names(name: str, options: Data, needed: list[str], more: list[str]) -> None:
     if missing := [option for option in needed if option not in options]:
         raise ValueError(f"The family {name} needs a value for {', '.join(missing)}.")
     if extra := [option for option in options if option not in needed + more]:

@@ -1,10 +1,10 @@
-"""Shares and quantiles in a sample of graphs, with 95% confidence intervals."""
+"""Shares, quantiles and averages in a sample of graphs, with their uncertainty."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
 
 _Z = 1.959963984540054  # the normal law's 97.5% point
 _TAIL = 0.025
@@ -12,7 +12,23 @@ _TAIL = 0.025
 
 @dataclass(frozen=True)
 class Share:
-    """How many graphs had a value, what share of all graphs that is, and its 95% interval."""
+    """How often a value came up in an ensemble.
+
+    Attributes
+    ----------
+    count : int
+        How many graphs had the value.
+    share : float
+        What share of all graphs that is.
+    interval : tuple of float
+        Wilson's 95% interval for the share.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> st.ensemble("gnp", m=6, n=6, p=0.5, count=200, workers=1).d_star[2]
+    <Share 0.815 (0.755 to 0.863), count 163>
+    """
 
     count: int
     share: float
@@ -42,9 +58,23 @@ def _wilson(count: int, total: int, z: float) -> float:
     return (count + z * z / 2 + z * spread) / (total + z * z)
 
 
+def standard_error(values: Sequence[float], errors: Sequence[float], *, census: bool) -> float:
+    """The standard error of the average of values, some of which have independent ``errors``.
+
+    The scatter of a sample already holds those errors, so they are only a floor for it.
+    """
+    size = len(values)
+    floor = math.hypot(*errors) / max(size, 1)
+    if census:
+        return floor
+    if size < 2 or not all(map(math.isfinite, values)):
+        return math.inf
+    return max(floor, statistics.stdev(values) / math.sqrt(size))
+
+
 def quantile_interval(
-    rising: Sequence[Any], level: float, *, unknown: int = 0, census: bool = False
-) -> tuple[Any, Any]:
+    rising: Sequence[float], level: float, *, unknown: int = 0, census: bool = False
+) -> tuple[float, float]:
     """Two values that hold this quantile of a law on [0, ∞) with a chance of at least 95%.
 
     They are order statistics, so the law may be any. Each ``unknown`` value is taken as 0 for the

@@ -1,38 +1,46 @@
 """The CSV file of an ensemble. Rows are appended as they come, so the file is its own checkpoint.
 
-No cell holds a comma, a quote or a line end, and a row counts only once its line is ended.
+Every other change writes a new file, which takes the place of the old one when it is whole.
 """
 
+import codecs
 import os
+import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
-import sympy
-from flint import fmpq
-
-from .._base.aliases import Counting
-from .._base.numbers import to_flint, to_sympy
 from .._base.output import replacing
-from .rows import TOO_LARGE, Row
+from .row_format import COLUMNS, FORMAT, HEADER, Setting, line, row_of, setting_of, split
+from .rows import Row
 
-FORMAT = "1"
-
-_HEADER = (
-    b"format,index,seed,U,V,edges,d_star,status,clock_mean,clock_mean_float,claim,"
-    b"claim_name,counting,budget,fingerprint\n"
-)
 _WAY_ON = "It is left as it is. Name another file, or delete this one to start afresh."
+_MADE_WITH = (
+    "it was made with another {0}, or another version of this one (a {0} includes the functions "
+    "that it calls and the values that it reads, as they are when the run starts)"
+)
+_LONGEST_HEADER = 2000  # bytes
+_WHOLE_DIGEST = re.compile(r"[gc][0-9a-f]{12}")
+
+
+class Saved(NamedTuple):
+    """A line of the file. It has no row if it is damaged."""
+
+    row: Row | None
+    fingerprint: str
+    setting: Setting
+    #: False in format 1, which has no checksum.
+    checked: bool
 
 
 class RowFile:
-    """The rows on disk of a run with this count of twins and this claim."""
+    """The rows on disk of a run with this setting."""
 
-    def __init__(self, path: str | os.PathLike[str], counting: Counting, claim_label: str) -> None:
-        self._path, self._counting, self._claim = Path(path).expanduser(), counting, claim_label
-        self._whole = 0  # the bytes of the lines that are ended
-        self._lines = 0
-        self._in_order = True
+    def __init__(self, path: str | os.PathLike[str], setting: Setting) -> None:
+        self.setting = setting
+        self._path = Path(path).expanduser()
+        self._lines: dict[int, str] = {}
         if not self._path.parent.is_dir():
             raise FileNotFoundError(f"Cannot write {path}: create {self._path.parent} first.")
         if self._path.exists() and not self._path.is_file():
@@ -42,82 +50,108 @@ class RowFile:
         """The error for a file that this run cannot continue."""
         return ValueError(f"Cannot continue {self._path}: {fault}. {_WAY_ON}")
 
-    def read(self) -> dict[int, Row]:
-        """The rows so far, by index. This changes nothing in the file."""
-        rows: dict[int, Row] = {}
-        if not self._path.exists():
-            return rows
-        with self._path.open("rb") as stream:
-            header = stream.readline(1000)
-            if header.replace(b"\r\n", b"\n") != _HEADER:
-                if _HEADER.startswith(header):
-                    return rows
-                raise ValueError(
-                    f"{self._path} exists, and is not the file of an ensemble from this version. "
-                    "It is left as it is. Name another file for the output."
-                )
-            self._whole = len(header)
-            for number, line in enumerate(stream, 2):
-                if line.endswith(b"\n"):
-                    row = self._parsed(line, number)
-                    rows[row.index] = row
-                    self._count(row, line)
-        return rows
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs away. The system lets go of the lock when this process ends."""
+        import filelock
+
+        target = self._path.resolve()
+        path = target.with_name(f".{target.name}.lock")
+        try:
+            held = filelock.FileLock(path, timeout=0).acquire()
+        except filelock.Timeout:
+            raise ValueError(
+                f"Another ensemble is writing {self._path}. Wait for it, or name another file."
+            ) from None
+        with held:
+            try:
+                yield
+            finally:
+                with suppress(OSError):  # this is safe: filelock never takes an unlinked file
+                    path.unlink()
+
+    def read(self) -> dict[int, Saved]:
+        """The lines so far, by index. This changes nothing in the file."""
+        saved: dict[int, Saved] = {}
+        settings: dict[Setting, Setting] = {}
+        for cells in self._table():
+            if (setting := setting_of(cells)) not in settings:
+                self._check(settings.setdefault(setting, setting), cells["format"])
+            index, row = int(cells["index"]), row_of(cells)
+            if row is not None or index not in saved:
+                checked = "checksum" in cells
+                saved[index] = Saved(row, cells["fingerprint"], settings[setting], checked)
+        return saved
+
+    def keep(self, row: Row, setting: Setting) -> None:
+        """Carry a row over from the file that was read."""
+        self._lines[row.index] = line(row, setting)
 
     @contextmanager
-    def appending(self, rows: dict[int, Row]) -> Iterator[Callable[[Row], None]]:
-        """Yield a function that saves a row. At the end the file holds ``rows``, in order."""
+    def appending(self) -> Iterator[Callable[[Row], None]]:
+        """Yield a function that saves a row. Before and after, the file is put in order."""
+        self._path.open("ab").close()  # a file that is read-only must not be replaced
+        self._tidy()
         try:
             with self._path.open("ab") as stream:
-                stream.truncate(self._whole)
-                stream.write(b"" if self._whole else _HEADER)
 
                 def save(row: Row) -> None:
-                    stream.write(line := self._line(row))
+                    self.keep(row, self.setting)
+                    stream.write(self._lines[row.index].encode())
                     stream.flush()
-                    self._count(row, line)
 
                 yield save
         finally:
-            if not self._in_order:
-                with replacing(self._path) as scratch, scratch.open("wb") as stream:
-                    stream.write(_HEADER)
-                    stream.writelines(self._line(rows[index]) for index in sorted(rows))
-                    stream.flush()
-                    os.fsync(stream.fileno())
+            self._tidy()
 
-    def _count(self, row: Row, line: bytes) -> None:
-        self._in_order &= row.index == self._lines
-        self._lines += 1
-        self._whole += len(line)
+    def _tidy(self) -> None:
+        content = "".join([HEADER, *(self._lines[i] for i in sorted(self._lines))]).encode()
+        if not self._path.exists() or self._path.read_bytes() != content:
+            with replacing(self._path) as scratch, scratch.open("wb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
 
-    def _line(self, row: Row) -> bytes:
-        if (mean := row.clock_mean) is None:
-            clock = [TOO_LARGE, "", ""]
-        else:
-            clock = ["ok", str(to_flint(mean)), repr(mean.p / mean.q)]
-        cells = [FORMAT, row.index, row.seed, row.U, row.V, row.edges, row.d_star, *clock]
-        cells += [row.claim, self._claim, self._counting, f"{row.budget:.17g}", row.fingerprint]
-        return ",".join("" if cell is None else str(cell) for cell in cells).encode() + b"\n"
+    def _check(self, saved: Setting, version: str) -> None:
+        own = self.setting
+        if saved.counting != own.counting:
+            raise self.refusal(f"it counts {saved.counting}, and this run counts {own.counting}")
+        if own.claim.contradicts(saved.claim):
+            raise self.refusal(_MADE_WITH.format("claim"))
+        if version != "1" and own.statistic.contradicts(saved.statistic):
+            raise self.refusal(_MADE_WITH.format("statistic"))
 
-    def _parsed(self, line: bytes, number: int) -> Row:
-        version, *cells = line.decode("ascii", "replace").rstrip("\r\n").split(",")
-        if version.isdecimal() and version != FORMAT:
-            raise self.refusal(f"it has format {version}, and this version reads format {FORMAT}")
-        try:
-            index, seed, U, V, edges, d_star, status, mean, _, claim, *settings = cells
-            label, counting, budget, fingerprint = settings
-            outcomes = ("held", "failed", TOO_LARGE) if label else ("",)
-            if version != FORMAT or claim not in outcomes or not index.isdecimal():
-                raise ValueError
-            exact: sympy.Rational | None = None if status == TOO_LARGE else to_sympy(fmpq(mean))
-            sizes = int(U), int(V), int(edges), int(d_star)
-            place = int(index), int(seed) if seed else None
-            row = Row(*place, *sizes, exact, claim or None, float(budget), fingerprint)
-        except (ValueError, ZeroDivisionError):
-            raise self.refusal(f"line {number} is damaged (delete that line to redo it)") from None
-        if counting != self._counting:
-            raise self.refusal(f"it counts {counting}, and this run counts {self._counting}")
-        if label != self._claim:
-            raise self.refusal("it was made with another claim, or another version of this one")
-        return row
+    def _table(self) -> Iterator[dict[str, str]]:
+        """The cells of each line, as we wrote them or as a spreadsheet saved them again."""
+        if not self._path.exists():
+            return
+        with self._path.open("rb") as stream:
+            wide = stream.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+        with self._path.open(encoding="utf-16" if wide else "utf-8-sig", errors="replace") as lines:
+            header = lines.readline(_LONGEST_HEADER)
+            if hinted := header.startswith("sep="):
+                header = lines.readline(_LONGEST_HEADER)
+            elif HEADER.startswith(header) and not header.endswith("\n"):
+                return
+            separator = max(",;\t", key=header.count)
+            columns = tuple(split(header.rstrip(), separator))
+            version = next((v for v, known in COLUMNS.items() if known == columns), None)
+            if version is None:
+                raise ValueError(
+                    f"{self._path} exists, and is not the file of an ensemble from this version, "
+                    "or its columns were changed. It is left as it is. Name another file for the "
+                    "output."
+                )
+            for number, text in enumerate(lines, 2 + hinted):
+                cells = split(text.rstrip("\n"), separator)
+                whole = len(cells) == len(columns)
+                cut = not text.endswith("\n") and not (whole and _WHOLE_DIGEST.fullmatch(cells[-1]))
+                if cut or not "".join(cells).strip():
+                    continue
+                if cells[0].isdecimal() and cells[0] not in COLUMNS:
+                    raise self.refusal(
+                        f"it has format {cells[0]}, and this version reads up to format {FORMAT}"
+                    )
+                if not whole or cells[0] != version or not re.fullmatch("[0-9]{1,18}", cells[1]):
+                    raise self.refusal(f"line {number} is damaged (delete that line to redo it)")
+                yield dict(zip(columns, cells, strict=True))

@@ -1,145 +1,116 @@
-"""One graph's row in an ensemble, and the job that computes it on any worker."""
+"""One graph's row in an ensemble."""
 
 from __future__ import annotations
 
-import functools
-import hashlib
-import re
 from dataclasses import dataclass, field
-from types import CodeType
-from typing import Any
 
 import sympy
 
-from .._analysis.analysis import analyze
-from .._base.aliases import Counting
-from .._base.errors import TooLarge
-from .._checks.predicates import Predicate, holds
-from .._checks.verification import Verification
-from .._graph.interference import Forks, InterferenceGraph, forks_of, from_indices
+from .._analysis.estimate import Estimate
+from .._graph.interference import InterferenceGraph, forks_of
+from .identity import digest
+from .members import Member
+from .statistic import Value, as_float, as_text
 
 TOO_LARGE = "too large"
+KILLED = "killed workers"
 
-_REMEMBERED_UP_TO = 64  # nodes and edges: only small graphs come twice
 
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Row:
-    """What an ensemble found for one graph."""
+    """What an ensemble found for one graph.
 
-    #: The place of the graph in the ensemble, from 0.
+    Attributes
+    ----------
+    index : int
+        The place of the graph in the ensemble, from 0.
+    seed : int or None
+        In a random family, the seed with which its function in ``st.graphs`` gives this graph.
+    U, V, edges : int
+        The numbers of nodes on each side, and of edges.
+    d_star : int
+        The largest degree that the greedy algorithm meets.
+    clock_mean : sympy.Rational or None
+        The exact E[S], or ``None`` if it is past the budget.
+    claim : str or None
+        ``"held"``, ``"failed"`` or ``"too large"``; ``None`` without a claim.
+    budget : float
+        The budget that the row was computed with.
+    fingerprint : str
+        A digest of the edges, by which a resumed run knows the graph.
+    status : str
+        ``"ok"`` if E[S] is exact, ``"estimated"`` if it is past the budget, and
+        ``"killed workers"`` if a Dask cluster gave the graph up.
+    estimate : Estimate or None
+        In place of an exact E[S], its estimated ``value`` and ``standard_error``.
+    statistic : int, float, Fraction, sympy number or None
+        What the statistic returned, with a ``Formula`` as its sympy number. It is ``None`` without
+        a statistic, and if that returned NaN or raised ``TooLarge``.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> (row,) = st.ensemble([{"v": ["a", "b"], "w": ["c", "d"]}], workers=1).rows
+    >>> row
+    Row(index=0, seed=None, U=4, V=2, edges=4, d_star=2, clock_mean=3/2, claim=None)
+    >>> row.graph
+    InterferenceGraph({'v': ['a', 'b'], 'w': ['c', 'd']})
+    """
+
     index: int
-    #: In a random family, the seed with which its function in ``st.graphs`` gives this graph.
     seed: int | None
     U: int
     V: int
     edges: int
     d_star: int
-    #: E[S], or ``None`` if it is past the budget.
     clock_mean: sympy.Rational | None
-    #: ``"held"``, ``"failed"`` or ``"too large"``; ``None`` without a claim.
     claim: str | None
-    #: The budget that the row was computed with.
-    budget: float = field(repr=False)
-    #: A digest of the edges, by which a resumed run knows the graph.
-    fingerprint: str = field(repr=False)
+    budget: float
+    fingerprint: str
+    status: str = "ok"
+    estimate: Estimate | None = None
+    statistic: Value | None = None
+    # The rest is for resuming: the statistic's type, or why it has no value; a digest of the nodes'
+    # names, on which a claim may depend; and the means to make the graph.
+    statistic_kind: str | None = None
+    names: str = field(default="", compare=False)
+    member: Member | None = field(default=None, compare=False)
+
+    @property
+    def graph(self) -> InterferenceGraph:
+        """The graph. It is made anew each time, so that a long sweep takes little memory."""
+        if self.member is None:
+            raise ValueError("Only a row from an ensemble has a graph.")
+        return self.member.graph()
 
     @property
     def past_budget(self) -> bool:
-        """Whether E[S] or the claim was left out for its cost."""
-        return self.clock_mean is None or self.claim == TOO_LARGE
+        """Whether the exact E[S], the claim or the statistic was left out for its cost."""
+        return self.clock_mean is None or TOO_LARGE in (self.claim, self.statistic_kind)
 
-
-@dataclass(frozen=True)
-class Job:
-    """What to do with each graph."""
-
-    claim: Predicate | None
-    counting: Counting
-    budget: float
-
-    def run(self, task: tuple[int, int | None, InterferenceGraph]) -> Row:
-        """The row of one graph.
-
-        The task is one tuple because joblib's Dask backend moves a large argument of any other
-        type to a single worker, with which it would be lost.
-        """
-        index, seed, graph = task
-        edges, forks = graph.number_of_edges(), tuple(sorted(forks_of(graph)))
-        solve = _remembered if edges + len(forks) <= _REMEMBERED_UP_TO else _solve
-        found = solve(len(graph.U), forks, self.counting, self.budget)
-        sizes = len(graph.U), len(graph.V), edges
-        return Row(
-            index, seed, *sizes, *found, self._outcome(graph), self.budget, fingerprint(graph)
+    def __repr__(self) -> str:
+        mean = None if self.clock_mean is None else as_text(self.clock_mean)
+        more = "" if self.status == "ok" else f", status={self.status!r}"
+        more += "" if self.estimate is None else f", estimate={self.estimate}"
+        more += "" if self.statistic is None else f", statistic={as_text(self.statistic)}"
+        return (
+            f"Row(index={self.index}, seed={self.seed}, U={self.U}, V={self.V}, edges={self.edges}"
+            f", d_star={self.d_star}, clock_mean={mean}, claim={self.claim!r}{more})"
         )
 
-    def _outcome(self, graph: InterferenceGraph) -> str | None:
-        if (claim := self.claim) is None:
-            return None
-        try:
-            return "held" if holds(lambda graph: _decided(claim(graph)), graph) else "failed"
-        except TooLarge:
-            return TOO_LARGE
 
-    def claim_label(self) -> str:
-        """The claim's name, and a digest that changes with its code and its plain arguments."""
-        if self.claim is None:
-            return ""
-        name = getattr(getattr(self.claim, "func", self.claim), "__name__", "claim")
-        return f"{re.sub(r'[^A-Za-z0-9_]', '', name)}:{_digest(_described(self.claim))}"
+def best_mean(row: Row) -> float | None:
+    """E[S] as a float, exact or estimated."""
+    if row.clock_mean is not None:
+        return as_float(row.clock_mean)
+    return None if row.estimate is None else row.estimate.value
 
 
 def fingerprint(graph: InterferenceGraph) -> str:
     """A digest of the edges, by which a resumed run knows its graphs."""
-    return f"g{_digest((len(graph.U), forks_of(graph)))}"
+    return f"g{digest((len(graph.U), forks_of(graph)))}"
 
 
-def _decided(answer: Any) -> Any:
-    """The answer, unless it is a verification that passed by leaving out costly checks."""
-    if isinstance(answer, Verification) and answer:
-        for check in answer.checks.values():
-            if check.past_budget:
-                raise TooLarge(check.reason)
-    return answer
-
-
-def _solve(
-    m: int, forks: Forks, counting: Counting, budget: float
-) -> tuple[int, sympy.Rational | None]:
-    graph = from_indices(range(m), range(len(forks)), forks)
-    analysis = analyze(graph, counting=counting, budget=budget, progress=False)
-    try:
-        return analysis.d_star, analysis.clock.mean().expr
-    except TooLarge:
-        return analysis.d_star, None
-
-
-_remembered = functools.lru_cache(maxsize=20_000)(_solve)
-
-
-def _digest(value: object) -> str:
-    return hashlib.blake2b(repr(value).encode(), digest_size=6).hexdigest()
-
-
-def _described(value: Any, depth: int = 6) -> Any:
-    """A function or a value without anything that differs between two runs, such as an address."""
-    parts: Any
-    if value is None or isinstance(value, str | bytes | int | float | sympy.Basic):
-        return repr(value)
-    if depth == 0:
-        return ""
-    if isinstance(value, functools.partial):
-        keywords = (pair for pair in value.keywords.items() if pair[0] != "budget")
-        parts = [value.func, value.args, *sorted(keywords)]  # a new budget is no new claim
-    elif isinstance(value, CodeType):
-        parts = [value.co_code, value.co_consts, " ".join(value.co_names)]
-    elif isinstance(code := getattr(value, "__code__", None), CodeType):
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        used = [value.__globals__.get(name) for name in code.co_names]
-        numbers = [other for other in used if isinstance(other, str | int | float | sympy.Basic)]
-        parts = [code, value.__defaults__, *cells, *numbers]
-    elif isinstance(value, tuple):
-        parts = value
-    else:
-        return type(value).__name__
-    return [_described(part, depth - 1) for part in parts]
+def names_digest(graph: InterferenceGraph) -> str:
+    """A digest of the names of the nodes."""
+    return f"n{digest((graph.U, graph.V))}"
