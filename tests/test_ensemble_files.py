@@ -59,8 +59,8 @@ def stored(tmp_path):
 def solved(monkeypatch):
     """The size of U in each graph whose exact E[S] is attempted."""
     sizes, solve = [], job._solve
-    for name in "_solve", "_remembered":
-        monkeypatch.setattr(job, name, lambda *given: sizes.append(given[0]) or solve(*given))
+    monkeypatch.setattr(job, "_remembered", job._remembered.__wrapped__)
+    monkeypatch.setattr(job, "_solve", lambda g, *rest: sizes.append(len(g.U)) or solve(g, *rest))
     return sizes
 
 

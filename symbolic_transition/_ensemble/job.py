@@ -23,8 +23,9 @@ from .rows import KILLED, TOO_LARGE, Row, fingerprint, names_digest
 from .statistic import checked
 
 Statistic: TypeAlias = Callable[[InterferenceGraph], object]
+_Solution: TypeAlias = tuple[int, sympy.Rational | None]  # d* and E[S]
 
-_REMEMBERED_UP_TO = 64  # nodes and edges: only small graphs come twice
+_REMEMBERED_UP_TO = 30  # pairs of a node in U and a node in V: only small graphs come twice
 _SAMPLES = 1000
 
 _faithful: dict[uuid.UUID, bool] = {}  # for each run, whether this worker has the user's functions
@@ -76,10 +77,10 @@ class Job:
         return replace(row, status=KILLED, claim=claim, statistic_kind=kind)
 
     def _solved(self, task: Task, graph: InterferenceGraph) -> Row:
+        if max(len(graph.U), 1) * len(graph.V) > _REMEMBERED_UP_TO:
+            return self._row(task, graph, *_solve(graph, self.counting, self.budget))
         forks = tuple(sorted(forks_of(graph)))
-        small = graph.number_of_edges() + len(forks) <= _REMEMBERED_UP_TO
-        solve = _remembered if small else _solve
-        return self._row(task, graph, *solve(len(graph.U), forks, self.counting, self.budget))
+        return self._row(task, graph, *_remembered(len(graph.U), forks, self.counting, self.budget))
 
     def _row(
         self, task: Task, graph: InterferenceGraph, d_star: int, mean: sympy.Rational | None
@@ -160,10 +161,7 @@ def _with_statistic(row: Row, statistic: Statistic, graph: InterferenceGraph) ->
     return replace(row, statistic=value, statistic_kind=kind)
 
 
-def _solve(
-    m: int, forks: Forks, counting: Counting, budget: float
-) -> tuple[int, sympy.Rational | None]:
-    graph = from_indices(range(m), range(len(forks)), forks)
+def _solve(graph: InterferenceGraph, counting: Counting, budget: float) -> _Solution:
     analysis = analyze(graph, counting=counting, budget=budget, progress=False)
     try:
         return analysis.d_star, analysis.clock.mean().expr
@@ -171,4 +169,6 @@ def _solve(
         return analysis.d_star, None
 
 
-_remembered = functools.lru_cache(maxsize=20_000)(_solve)
+@functools.lru_cache(maxsize=20_000)
+def _remembered(m: int, forks: Forks, counting: Counting, budget: float) -> _Solution:
+    return _solve(from_indices(range(m), range(len(forks)), forks), counting, budget)
