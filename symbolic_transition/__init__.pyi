@@ -25,6 +25,7 @@ from ._base.aliases import (
 from ._base.errors import (
     GraphError as GraphError,
     MissingExtra as MissingExtra,
+    NoFormula as NoFormula,
     TooLarge as TooLarge,
 )
 from ._checks.comparison import compare as compare
@@ -32,10 +33,11 @@ from ._checks.convergence import Comparison as Comparison
 from ._checks.search import find_counterexample as find_counterexample
 from ._checks.verdict import Point as Point, Theory as Theory, Verdict as Verdict
 from ._checks.verification import Check as Check, Verification as Verification, verify as verify
-from ._ensemble.ensembles import Ensemble as Ensemble, ensemble as ensemble
+from ._ensemble.ensembles import ensemble as ensemble
 from ._ensemble.proportions import Share as Share
+from ._ensemble.result import Ensemble as Ensemble
 from ._ensemble.rows import Row as Row
-from ._formula.formula import Formula as Formula
+from ._formula.formula import Formula as Formula, formula as formula
 from ._formula.laws import Law as Law
 from ._formula.provenance import Status as Status
 from ._graph.convert import GraphLike as GraphLike

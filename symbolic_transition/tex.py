@@ -4,7 +4,7 @@ Each function returns a string that fits ``width`` points in a font of up to 11 
 package but amsmath, booktabs and tikz. The exact text is no part of the compatibility promise.
 """
 
-from ._report.tex.escape import text
+from ._formula.typeset.escape import text
 from ._report.tex.figures import graph, shrinking, tree
 from ._report.tex.report import report
 from ._report.tex.tables import signatures, steps

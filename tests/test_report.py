@@ -62,7 +62,7 @@ def test_names_stay_text(tmp_path):
 
 @needs_tex
 def test_every_character_compiles_within_its_estimated_width(tmp_path):
-    from symbolic_transition._report.tex.escape import width
+    from symbolic_transition._formula.typeset.escape import width
 
     characters = [chr(code) for code in (*range(0x250), *range(0x370, 0x410), 0x1EA1, 0x2026)]
     boxes = [

@@ -6,14 +6,14 @@ import math
 import random
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import get_args, overload
+from typing import Literal, get_args, overload
 
 import sympy
 
 from .. import symbols
 from .._base.aliases import BetaLike, Counting, NumberLike, SeedLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
-from .._base.numbers import expression
+from .._base.numbers import expression, printing
 from .._base.options import checked_seed
 from .._formula.distribution import Distribution
 from .._formula.formula import Formula
@@ -25,6 +25,7 @@ from .._graph.interference import InterferenceGraph, Node
 from .._greedy import paths
 from .._greedy.step import random_run
 from .._theory import finite
+from .._theory.model import NETWORK
 from .._theory.regime import Beta, Regime
 from . import frozen, sources
 from .engine import Engine
@@ -37,9 +38,10 @@ _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is 
 
 
 def analyze(
-    graph: GraphLike,
+    graph: GraphLike | Analysis,
     *,
     U: Iterable[Node] | None = None,
+    format: Literal["matrix", "edgelist"] | None = None,
     counting: Counting = "forks",
     budget: float | None = DEFAULT_BUDGET,
     progress: bool | None = None,
@@ -55,6 +57,8 @@ def analyze(
         graph in which ``bipartite=0`` marks U, or a matrix or a frame whose rows are U.
     U
         For a networkx graph without sides, a node of U in each component.
+    format
+        How to read an array or a frame that could be either a matrix or a list of edges.
     counting
         Nodes of V with the same fork are twins. ``"forks"`` counts them as one choice. ``"nodes"``
         counts them as the paper does, which is wrong where it changes a value.
@@ -79,9 +83,11 @@ def analyze(
     >>> a.d_star, a.regime("1/2"), a.mean("subcritical")
     (2, 'subcritical', 3*B*(gamma_U*r)**beta/4)
     """
+    if isinstance(graph, Analysis):
+        graph = graph.graph
     if counting not in get_args(Counting):
         raise ValueError(f"counting is 'forks' or 'nodes', not {counting!r}.")
-    return Analysis(as_graph(graph, U), counting, checked_budget(budget), progress)
+    return Analysis(as_graph(graph, U, format=format), counting, checked_budget(budget), progress)
 
 
 class Analysis(Timed):
@@ -158,7 +164,8 @@ class Analysis(Timed):
         if self.d_star == 0 or not known.value.is_number:
             raise ValueError("The crossover needs a number for beta, and a graph with an edge.")
         law = finite.crossover(self._engine.clock(), self.d_star, known.value)
-        return self._near(law, sources.CROSSOVER, known.setting())
+        source = sources.CROSSOVER + (sources.ATOM if law.atoms else ())
+        return self._near(law, source, known.setting() + Setting(hypotheses=NETWORK))
 
     def window(self, a: NumberLike) -> Law:
         """Give a conjectured law of T for β(d − 1) = 1 + a/log r: the critical one at κ·e^−a.
@@ -177,7 +184,9 @@ class Analysis(Timed):
         shift, alpha = expression(a, "a"), symbols.beta * (self.d_star - 1)
         law = finite.window(self._engine.clock(), self.d_star, shift)
         where = sympy.Eq((alpha - 1) * sympy.log(symbols.r), shift, evaluate=False)
-        return self._near(law, sources.WINDOW, Setting(), where)
+        setting = Setting(hypotheses=NETWORK, growing=frozenset([symbols.r, symbols.x]))
+        setting.check_fixed("a", shift)
+        return self._near(law, sources.WINDOW, setting, where)
 
     def _near(
         self, law: Distribution, source: Provenance, setting: Setting, *at: sympy.Basic
@@ -262,7 +271,7 @@ class Analysis(Timed):
             If that would take more work than the budget allows.
         """
         with self._engine.meter("Counting the paths", _SAMPLE) as meter:
-            return paths.count_paths(self._engine.forks, True, meter)
+            return printing(paths.count_paths(self._engine.forks, True, meter))
 
     def signatures(self) -> dict[Signature, sympy.Rational]:
         """Group the paths by their signature, the sequence of (d_k, n_k).
@@ -284,7 +293,7 @@ class Analysis(Timed):
         result = {}
         for pairs, probability in sorted(found.items(), key=lambda item: (-item[1], item[0])):
             origin = Origin(self.counting, partial(engine.recounted, pairs), engine.remarks)
-            result[Signature(pairs, _origin=origin)] = sympy.Rational(probability)
+            result[Signature(pairs, _origin=origin)] = printing(sympy.Rational(probability))
         return result
 
     def estimate(self, samples: int = 1000, seed: SeedLike | None = None) -> ClockEstimate:

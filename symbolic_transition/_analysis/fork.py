@@ -13,7 +13,9 @@ from .._formula.quantity import named
 from .._formula.setting import Setting, is_count
 from .._formula.where import Where
 from .._theory import transition as theory
+from .._theory.model import LIMIT
 from .._theory.regime import Beta, Regime
+from . import sources
 
 _NAMES = dict(zip(Regime, ("F_sub", "F_cr", "F_sup"), strict=True))
 
@@ -49,4 +51,7 @@ def prefactor(d: int | Expr, regime: BetaLike) -> Formula:
         beta = Beta.read(regime, d := whole(d, "d", 1))
         regime, setting = beta.regime, beta.setting()
     where = Where(theory.prefactor(d, regime))
-    return Formula(where, named(_NAMES[regime]), because("published", "Thm 1.2."), setting)
+    source = because("published", "Thm 1.2.") + sources.small_degree(
+        d if regime == Regime.SUBCRITICAL else 2
+    )
+    return Formula(where, named(_NAMES[regime]), source, setting + LIMIT)

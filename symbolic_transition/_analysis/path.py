@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 import sympy
 
+from .._base.numbers import printing
 from .._graph.interference import InterferenceGraph, Node, positions_in_V
 from .._greedy.paths import Pairs, follow
 from .._greedy.step import Step
@@ -43,7 +44,7 @@ class Walk:
         factors = [step.choices * step.twins for step in self._steps]
         while len(factors) > 1:  # in pairs, since a running product is quadratic on a long path
             factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
-        return sympy.Rational(1, math.prod(factors))
+        return printing(sympy.Rational(1, math.prod(factors)))
 
     @property
     def degrees(self) -> tuple[int, ...]:
@@ -81,7 +82,8 @@ class Path(Walk, Stepped):
     def __init__(self, engine: Engine, steps: Sequence[Step]) -> None:
         super().__init__(engine, steps)
         self._pairs = tuple((step.degree, step.choices) for step in steps)
-        self._origin = Origin(engine.counting, partial(_recounted, engine, steps), engine.remarks)
+        recounted, apart = partial(_recounted, engine, steps), partial(_apart, engine, steps)
+        self._origin = Origin(engine.counting, recounted, engine.remarks, apart)
 
     @property
     def signature(self) -> Signature:
@@ -115,6 +117,12 @@ def forks_in_turn(path: Walk) -> Iterator[tuple[Node, list[Node]]]:
         fork = [u for u in path.graph.neighbors(v) if u not in gone]
         gone.update(fork)
         yield v, fork
+
+
+def _apart(engine: Engine, steps: Sequence[Step], k: int) -> bool:
+    _, left = follow(engine.forks, engine.merge, [step.node for step in steps[: k - 1]])
+    nodes = [u for v in left.choices() for u in left.fork(v)]
+    return len(set(nodes)) == len(nodes)
 
 
 def _recounted(engine: Engine, steps: Sequence[Step]) -> list[Pairs]:

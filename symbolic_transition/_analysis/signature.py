@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, get_args
 
+import sympy
 from sympy import Expr
 
 from .. import symbols
@@ -16,13 +17,14 @@ from .._base.options import whole
 from .._formula.formula import Formula
 from .._formula.laws import Law
 from .._formula.parts import QUEUE, Part
-from .._formula.provenance import Provenance
+from .._formula.provenance import Provenance, only
 from .._formula.quantity import Quantity, Variable, mean_of, named
 from .._formula.setting import Setting, is_count
 from .._formula.where import Where
 from .._greedy.paths import Pairs
 from .._theory import steps as theory
 from .._theory.clocks import Stages
+from .._theory.model import LIMIT
 from .._theory.regime import Beta, Regime
 from . import sources
 from .steps import FirstSteps, Pair
@@ -35,6 +37,7 @@ class Origin(NamedTuple):
     counting: Counting = "forks"
     recounted: Callable[[], Sequence[Pairs] | None] = tuple  # None if too costly to list
     remarks: Provenance = ()
+    apart: Callable[[int], bool] | None = None  # whether the forks that race in step k are disjoint
 
 
 class Stepped(Timed):
@@ -162,6 +165,9 @@ class Stepped(Timed):
             source, given = source + sources.GIVEN_QUEUES, Part(f"Q^{k - 1}")
         if regime == Regime.CRITICAL:
             source += self._twins(lambda other: other.choices[k - 1])
+            if not (self._origin.apart and self._origin.apart(k)):
+                source += only(sympy.Ne(n, 1), sources.OVERLAP)
+        source += sources.small_degree(self.d_star)
         variable, setting = Variable(Part(f"tau_{k}"), given, True), self._setting(steps.beta)
         return Law(theory.step_law(degree, n, regime), variable, "limit", source, setting)
 
@@ -198,7 +204,7 @@ class Stepped(Timed):
 
     def _setting(self, beta: Beta | None = None) -> Setting:
         counts = tuple(is_count(n) for n in set(self.choices) if not isinstance(n, int))
-        return Setting(counts) + (beta.setting() if beta else Setting())
+        return Setting(counts) + (beta.setting() + LIMIT if beta else Setting())
 
     def _transition(self) -> Transition:
         return Transition(
@@ -241,7 +247,12 @@ class Stepped(Timed):
         steps = self._first(k, beta, first)
         where, source = value(steps)
         twins = self._twins(lambda s: Formula(value(s._first(k, beta, first))[0], None, ()))
-        return Formula(where, quantity, source + twins, self._setting(steps.beta))
+        return Formula(
+            where,
+            quantity,
+            source + sources.small_degree(self.d_star) + twins,
+            self._setting(steps.beta),
+        )
 
 
 class Signature(Stepped):

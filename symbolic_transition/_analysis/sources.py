@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 
+import sympy
+from sympy import Expr
+
 from .._base.aliases import Counting
-from .._formula.provenance import Deferred, Ground, Provenance, because, settled
+from .._formula.provenance import Deferred, Ground, Provenance, because, only, settled
 from .._theory.regime import Regime
 
 CLOCK = because(
@@ -27,6 +30,14 @@ CROSSOVER = because(
     "conjectured",
     "The crossover joins the three regimes at finite r. It is not proved; it is good near "
     "beta*(d* - 1) = 1, and poor in law from 1.5 on.",
+)
+ATOM = because(
+    "conjectured", "The density leaves out an atom at gamma_U*r/(c - rho_U): see law.atoms."
+)
+OVERLAP = because(
+    "conjectured",
+    "Appendix A proves this for racing forks that share no node. For others, which these are or "
+    "may be, the paper calls the law unknown.",
 )
 WINDOW = because("conjectured", "The limit for beta*(d* - 1) = 1 + a/log(r). It is not proved.")
 QUEUES = because("published", "Thm 4.7: the mean queue of a node of U that is still in the graph.")
@@ -56,6 +67,12 @@ FROZEN = because(
     "Exact when every node of U switches on at the fixed rate g, and a node of V switches on as "
     "soon as it can and stays on. It comes from the Markov chain, not from the greedy algorithm.",
 )
+
+
+def small_degree(d: int | Expr) -> Provenance:
+    """The paper's theorems assume that the slowest steps have a degree of at least 2."""
+    note = "The paper assumes d* >= 2. For less, the same argument gives this."
+    return only(sympy.Lt(d, 2), because("derived", note))
 
 
 def twins(counting: Counting, matters: Callable[[], bool | None]) -> Provenance:

@@ -13,7 +13,6 @@ from .._base.aliases import BetaLike
 from .._formula.distribution import Distribution
 from .._formula.formula import Formula
 from .._formula.laws import Law
-from .._formula.nodes import tidy
 from .._formula.parts import Part
 from .._formula.provenance import Provenance, because, only
 from .._formula.quantity import Variable, mean_of
@@ -21,6 +20,7 @@ from .._formula.setting import Setting
 from .._formula.where import Where
 from .._theory import transition as theory
 from .._theory.clocks import Clock
+from .._theory.model import LIMIT
 from .._theory.regime import Beta, Regime, critical_beta
 from . import sources
 
@@ -67,24 +67,27 @@ class Transition:
         """An expression as the leading term of the mean."""
         quantity = mean_of(self.time, "leading" if self.d != 0 else "equal")
         return Formula(
-            Where(tidy(where.body), where.parts),
+            where,
             quantity,
-            source + self.remarks,
-            beta + self.setting,
+            source + self._remarks(),
+            beta + self.setting + LIMIT,
         )
 
     def law(self, beta: BetaLike) -> Law:
         """The limit law of the time over its mean."""
         known = Beta.read(beta, self.d)
         distribution, scaled = theory.law(self.clock, known), self.time._replace(scaled=True)
-        source = self._law_source(known.regime) + self.remarks
-        return Law(distribution, scaled, "limit", source, known.setting() + self.setting)
+        source = self._law_source(known.regime) + self._remarks()
+        return Law(distribution, scaled, "limit", source, known.setting() + self.setting + LIMIT)
 
     def clock_law(self) -> Law:
         """The law of S."""
         law = theory.scaled_law(self.clock(), sympy.S.One) if self.d else Distribution.point_mass(0)
         source = sources.CLOCK + self.twins("law") + self.remarks
         return Law(law, self.clock_name, "equal", source, self.setting)
+
+    def _remarks(self) -> Provenance:
+        return sources.small_degree(self.d) + self.remarks
 
     def _mean_source(self, regime: Regime) -> Provenance:
         if self.d == 0:
@@ -105,6 +108,8 @@ class Transition:
         return sources.SUPERCRITICAL_LAW
 
     def _subcritical(self, theorem: str) -> Provenance:
+        if self.one_fork and not self.time.given:
+            return because("published", "Thm 1.2 (I).")
         if self.time.given:
             return because("published", f"{theorem}.")
         return because("derived", f"{theorem}, averaged over the paths as in Thm 3.2.")

@@ -20,6 +20,8 @@ else:  # numpy and matplotlib load only when they are used
 NumberLike: TypeAlias = SupportsFloat | str
 #: A number for β, or the name of a regime: ``"subcritical"``, ``"critical"``, ``"supercritical"``.
 BetaLike: TypeAlias = SupportsFloat | str
+#: A list or an array of numbers.
+Numbers: TypeAlias = list[Any] | tuple[Any, ...] | range | Array
 #: One number for all nodes of U, or a dict from nodes of U to their own.
 PerNode: TypeAlias = NumberLike | Mapping[Any, NumberLike]
 #: A whole number, or a random generator of numpy or of Python to draw one from.

@@ -1,5 +1,6 @@
 """The package's exceptions, and the message for a missing extra."""
 
+from collections.abc import Mapping
 from importlib import import_module
 from types import ModuleType
 
@@ -10,6 +11,24 @@ class GraphError(ValueError):
 
 class TooLarge(RuntimeError):
     """A computation that would pass its budget. The message names the ways on."""
+
+
+class NoFormula(ValueError):
+    """No closed form is known, or none was found. The message says why, and what to do instead.
+
+    Attributes
+    ----------
+    terms : dict
+        After a failed guess, the exact value at each n.
+    recurrence : sympy.Expr or None
+        An expression in a(n), a(n + 1), ... that vanishes on all of them, if one was found.
+    """
+
+    def __init__(
+        self, message: str, terms: Mapping[int, object] | None = None, recurrence: object = None
+    ) -> None:
+        super().__init__(message)
+        self.terms, self.recurrence = dict(terms or {}), recurrence
 
 
 class MissingExtra(ImportError):

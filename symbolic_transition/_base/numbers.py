@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 from flint import fmpq, fmpz
@@ -16,6 +16,9 @@ MODEL = {
     name: getattr(symbols, name) for name in ("B", "beta", "c", "g", "gamma_U", "r", "rho_U", "x")
 }
 
+_FINITE = {sympy.oo: sympy.Dummy(), -sympy.oo: sympy.Dummy()}  # infinity may be a limit of a sum
+_PRINTABLE_BITS = 14_000  # Python refuses to print an integer of over 4,300 digits
+_Exact = TypeVar("_Exact", int, sympy.Expr)
 _MAX_DIGITS = 1000
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?"
 _NUMBER = re.compile(rf"\s*({_DECIMAL})\s*(?:/\s*({_DECIMAL})\s*)?")
@@ -55,7 +58,8 @@ def expression(value: Any, name: str) -> sympy.Expr:
         value = value._sympy_()
     if not isinstance(value, sympy.Expr):
         return rational(value, name)
-    if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) or value.is_real is False:
+    parts = value.replace(lambda e: isinstance(e, sympy.Tuple), lambda e: e.xreplace(_FINITE))
+    if parts.has(sympy.nan, sympy.zoo, *_FINITE) or (value.is_number and value.is_real is False):
         raise ValueError(f"{name} must be a finite real number, not {value}.")
     changes = {f: rational(f, name) for f in value.atoms(sympy.Float)}
     changes |= {s: MODEL[s.name] for s in value.free_symbols if s.name in MODEL}
@@ -85,6 +89,11 @@ def float_point(x: Any) -> fmpq:
     return _simplest(x) if math.isfinite(x) else fmpq(10**1000 if x > 0 else -1)
 
 
+def is_array(value: object) -> bool:
+    """Whether the value is many numbers."""
+    return isinstance(value, list | tuple | range) or bool(getattr(value, "ndim", 0))
+
+
 def is_float(value: object) -> bool:
     """Whether this is a floating-point number of any library."""
     return isinstance(value, Real | sympy.Float) and not isinstance(value, Rational)
@@ -105,6 +114,40 @@ def to_flint(value: sympy.Rational) -> fmpq:
 def digits(value: int) -> str:
     """An integer in decimal, past the 4,300 digits at which ``str`` gives up."""
     return str(fmpz(value))
+
+
+def fraction(value: sympy.Rational) -> str:
+    """A rational as text, however long."""
+    return digits(value.p) + (f"/{digits(value.q)}" if value.q != 1 else "")
+
+
+class _LongInt(int):
+    def __repr__(self) -> str:
+        return digits(int(self))
+
+
+class _LongRational(sympy.Rational):
+    def __hash__(self) -> int:
+        return hash(sympy.Rational(self.p, self.q))
+
+    def _sympystr(self, printer: object) -> str:
+        return fraction(self)
+
+    def _latex(self, printer: object) -> str:
+        return fraction(self)
+
+
+def printing(value: _Exact) -> _Exact:
+    """The same integer or sympy expression, made to print if it is a number of many digits."""
+    if isinstance(value, int):
+        return _LongInt(value) if value.bit_length() > _PRINTABLE_BITS else value
+    if (
+        value.is_Rational
+        and value.q > 1
+        and max(abs(value.p), value.q).bit_length() > _PRINTABLE_BITS
+    ):
+        return _LongRational.from_coprime_ints(value.p, value.q)
+    return value
 
 
 def _from_text(text: str, name: str) -> sympy.Rational:

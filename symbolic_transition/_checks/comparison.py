@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._analysis.analysis import Analysis, analyze
-from .._base.aliases import BetaLike, Counting, Data, NumberLike
+from .._base.aliases import BetaLike, Counting, Data, NumberLike, SeedLike
 from .._base.budget import DEFAULT_BUDGET
 from .._base.errors import TooLarge
 from .._base.numbers import expression, rational
-from .._base.options import whole
+from .._base.options import checked_seed, whole
 from .._formula.formula import Formula
 from .._graph.convert import GraphLike
 from .._network.forecast import Forecast
@@ -27,13 +27,13 @@ _GROWTH_BY_DEFAULT = 1e4  # of g: past it, more r shows nothing new
 
 
 def compare(
-    graph: GraphLike,
+    graph: GraphLike | Analysis,
     *,
     beta: BetaLike,
     r: NumberLike | Iterable[NumberLike] | None = None,
     runs: int = 2000,
-    seed: int = 0,
-    counting: Counting = "forks",
+    seed: SeedLike = 0,
+    counting: Counting | None = None,
     mean: NumberLike | None = None,
     budget: float | None = DEFAULT_BUDGET,
     workers: int | None = None,
@@ -65,6 +65,7 @@ def compare(
     'disagrees'
     """
     check_names(parameters)
+    counting = counting or (graph.counting if isinstance(graph, Analysis) else "forks")
     tried = analyze(graph, counting=counting, budget=budget, progress=progress)
     graph = tried.graph
     if tried.d_star == 0:
@@ -72,7 +73,7 @@ def compare(
     known = Beta.read(beta, tried.d_star)
     if known.regime is None or not known.value.is_number:
         raise ValueError(f"A simulation needs a number for beta, such as '1/4', not {beta!r}.")
-    runs, seed = whole(runs, "runs", 2), whole(seed, "seed", 0)
+    runs, seed = whole(runs, "runs", 2), checked_seed(seed)
     max_events, forecast = positive(max_events, "max_events"), Forecast(graph)
     parameters["beta"] = known.value
     if r is None:

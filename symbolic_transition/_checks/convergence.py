@@ -23,7 +23,7 @@ _LABEL: Data = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Comparison:
     """The result of :func:`compare`. Print it for a table and the verdict."""
 

@@ -14,10 +14,11 @@ from .._analysis.analysis import Analysis, analyze
 from .._base.aliases import Counting, Data
 from .._base.budget import checked_budget
 from .._base.errors import TooLarge
+from .._base.numbers import fraction
 from .._base.output import printable, progress_bar
 from .._graph.convert import GraphLike
 from .._graph.interference import Node
-from .._report.summary import fraction, heading
+from .._report.summary import heading
 from .claims import CLAIMS, Claim, Failed, NotRun, Subject
 
 Outcome = Literal["held", "failed", "not run"]
@@ -37,7 +38,7 @@ class Check:
     #: What was covered, what went wrong, or why the check was not run.
     reason: str
     #: After a failure: the order, the signature or the values that show it.
-    witness: Mapping[str, Any] = field(default_factory=dict)
+    witness: Mapping[str, Any] = field(default_factory=dict, hash=False)
     #: Whether the check applies to the graph, and was left out for its cost.
     past_budget: bool = False
 
@@ -45,13 +46,14 @@ class Check:
         return self.outcome != "failed"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Verification:
     """The result of :func:`verify`. It is true if no check failed. Print it for the details."""
 
+    #: The analysis that was on trial.
     analysis: Analysis
     #: Each check, by its name.
-    checks: Mapping[str, Check]
+    checks: Mapping[str, Check] = field(hash=False)
 
     def __bool__(self) -> bool:
         return all(self.checks.values())
@@ -64,10 +66,10 @@ class Verification:
 
 
 def verify(
-    graph: GraphLike,
+    graph: GraphLike | Analysis,
     *,
     U: Iterable[Node] | None = None,
-    counting: Counting = "forks",
+    counting: Counting | None = None,
     budget: float | None = DEFAULT_BUDGET,
     progress: bool | None = None,
 ) -> Verification:
@@ -83,6 +85,7 @@ def verify(
     >>> [name for name, check in verify(twins, counting="nodes").checks.items() if not check]
     ['complete', 'frozen']
     """
+    counting = counting or (graph.counting if isinstance(graph, Analysis) else "forks")
     analysis = analyze(graph, U=U, counting=counting, budget=budget, progress=progress)
     subject, checks = Subject(analysis, checked_budget(budget)), {}
     with progress_bar("Verifying", len(CLAIMS), " checks", progress) as bar:

@@ -5,12 +5,12 @@ inside the command's body, so that ``--help`` does not wait for sympy.
 """
 
 from importlib import import_module
-from typing import Any
 
 import click
 
 from .. import __version__
 from .._base.errors import MissingExtra, TooLarge
+from .streams import escape_what_cannot_be_encoded, silence
 
 _COMMANDS = ("analyze", "paths", "report", "plot", "verify", "simulate", "ensemble")
 
@@ -26,11 +26,13 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"{__name__}.{cmd_name}").command if cmd_name in _COMMANDS else None
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
+        escape_what_cannot_be_encoded()
         try:
             return super().invoke(ctx)
         except BrokenPipeError:
-            raise  # click ends quietly when the reader, such as `head`, has had enough
+            silence()  # the reader, such as `head`, has had enough
+            ctx.exit(0)
         except (ValueError, TooLarge, MissingExtra, OSError) as error:
             raise _Refusal(str(error)) from None
         except KeyboardInterrupt:

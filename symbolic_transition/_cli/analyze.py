@@ -9,6 +9,7 @@ from .._base.aliases import Counting
 from . import parameters
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
+from .streams import say
 
 _MOST_TERMS = 40  # in a formula on the terminal
 
@@ -44,11 +45,9 @@ def command(
     data = summary.heading(analysis)
     if not as_json:
         remarks = analysis.notes[len(analysis.graph.notes) :]
-        click.echo(
-            "\n".join([*describe(analysis.graph), *remarks, "", *summary.heading_lines(data)])
-        )
+        say("\n".join([*describe(analysis.graph), *remarks, "", *summary.heading_lines(data)]))
     if estimate:
         data |= summary.estimated(analysis, analysis.estimate(samples, seed), beta, values)
     else:
         data |= summary.exact(analysis, beta, values, math.inf if as_json else _MOST_TERMS)
-    click.echo(json.dumps(data, indent=2) if as_json else "\n".join(summary.result_lines(data)))
+    say(json.dumps(data, indent=2) if as_json else "\n".join(summary.result_lines(data)))

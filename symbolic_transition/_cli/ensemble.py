@@ -12,6 +12,7 @@ import click
 from . import parameters
 from .graph_input import Source, optional_graph_input
 from .many_values import ManyValues
+from .streams import say
 
 
 @click.command("ensemble", cls=ManyValues)
@@ -81,7 +82,7 @@ def command(
             options["output"] = Path(stack.enter_context(tempfile.TemporaryDirectory()), "rows.csv")
         result = ensemble(family or source.read_all(), **options)
         if piped:
-            click.echo(options["output"].read_text("utf-8"), nl=False)
+            say(options["output"].read_bytes())
     summary = json.dumps(frequencies.data(result), indent=2) if as_json else str(result)
-    click.echo(summary, err=piped)
+    say(summary, aside=piped)
     ctx.exit(int(result.counterexample is not None))

@@ -1,6 +1,5 @@
 """The options that several commands share: parameters of the model, and those of `analyze`."""
 
-import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -8,7 +7,6 @@ import click
 
 from .._base.aliases import Data
 from .._base.budget import DEFAULT_BUDGET
-from .graph_input import Source
 
 Decorator = Callable[[Any], Any]
 
@@ -38,12 +36,6 @@ budget_option: Decorator = click.option(
 json_option: Decorator = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object."
 )
-
-
-def refuse_to_overwrite(source: Source, output: str) -> None:
-    """Raise ``ValueError`` if the output is the graph's own file."""
-    if all(map(os.path.exists, (source.path, output))) and os.path.samefile(source.path, output):
-        raise ValueError(f"{output} is the file of the graph. Give another name for the output.")
 
 
 def split_assignments(assignments: Iterable[str]) -> dict[str, str]:

@@ -11,6 +11,7 @@ from .._base.output import printable
 from . import parameters
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
+from .streams import say
 
 
 @click.command("paths", cls=ManyValues)
@@ -35,7 +36,7 @@ def command(
     """List the admissible paths with their exact probabilities."""
     from .._analysis.analysis import analyze, briefly
     from .._base.errors import TooLarge
-    from .._base.numbers import digits
+    from .._base.numbers import digits, fraction
     from .._report import summary
 
     if signatures and beta is not None:
@@ -46,7 +47,7 @@ def command(
         key, found = (
             "signatures",
             (
-                {"degrees": s.degrees, "choices": s.choices, "probability": summary.fraction(p)}
+                {"degrees": s.degrees, "choices": s.choices, "probability": fraction(p)}
                 for s, p in analysis.signatures().items()
             ),
         )
@@ -57,18 +58,18 @@ def command(
     if not as_json:
         remarks = analysis.notes[len(analysis.graph.notes) :]
         head = [*describe(analysis.graph), *remarks, "", *summary.heading_lines(data), ""]
-        click.echo("\n".join([*head, *_lines(data[key])]))
+        say("\n".join([*head, *_lines(data[key])]))
         if not data["complete"]:
-            click.echo(f"\nThere are more {key}: raise --first to see them.")
+            say(f"\nThere are more {key}: raise --first to see them.")
     try:
         data["count"] = digits(briefly(analysis).count_paths())
     except TooLarge:
         data["count"] = None
     if as_json:
-        click.echo(json.dumps(data, indent=2))
+        say(json.dumps(data, indent=2))
     else:
         count = data["count"] or "too many to count quickly (try --budget 1e8)"
-        click.echo(f"\nWhole admissible paths: {count}")
+        say(f"\nWhole admissible paths: {count}")
 
 
 def _lines(rows: list[Data]) -> Iterator[str]:

@@ -7,11 +7,18 @@ from . import parameters
 from .figure import saved_figure
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
+from .streams import say
 
 
 @click.command("plot", cls=ManyValues)
 @graph_input
-@click.option("-o", "--output", required=True, metavar="OUT", help="A .png, .pdf or .svg file.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="OUT",
+    help="A .png, .pdf or .svg file, or - for PNG on standard output.",
+)
 @click.option(
     "--kind",
     type=click.Choice(["all", "graph", "laws", "mean"]),
@@ -40,14 +47,14 @@ def command(
     beta, values = parameters.model_parameters(None, assignments)
     if beta is not None:
         raise ValueError("The plots cover every beta, so leave it out of --set.")
-    parameters.refuse_to_overwrite(source, output)
-    with saved_figure(output) as figure:
+    with saved_figure(output, source.path) as figure:
         analysis = analyze(source.read(), counting=counting, budget=budget)
-        click.echo("\n".join(describe(analysis.graph)))
+        say("\n".join(describe(analysis.graph)), aside=output == "-")
         try:
             plots.fill(figure, analysis, kind, values)
         except TooLarge:
             raise TooLarge(
                 "The laws and the mean are past the budget. Use --kind graph, or raise --budget."
             ) from None
-    click.echo(f"Wrote {output}")
+    if output != "-":
+        say(f"Wrote {output}")

@@ -3,15 +3,21 @@
 import click
 
 from .._base.aliases import Counting
-from .._base.output import replacing
 from . import parameters
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
+from .streams import say, written
 
 
 @click.command("report", cls=ManyValues)
 @graph_input
-@click.option("-o", "--output", required=True, metavar="OUT.tex", help="The file to write.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="OUT.tex",
+    help="The file to write, or - for standard output.",
+)
 @click.option("--body", is_flag=True, help="Write no preamble, for \\input.")
 @click.option("--width", default=360.0, show_default=True, help="The text width in points.")
 @parameters.beta_option
@@ -33,11 +39,11 @@ def command(
     from .._report.tex.report import report
 
     beta, values = parameters.model_parameters(beta, assignments)
-    parameters.refuse_to_overwrite(source, output)
-    with replacing(output) as scratch:
+    with written(output, source.path) as scratch:
         analysis = analyze(source.read(), counting=counting, budget=budget)
-        click.echo("\n".join(describe(analysis.graph)))
+        say("\n".join(describe(analysis.graph)), aside=output == "-")
         origin = " ".join([source.name, *source.options])
         text = report(analysis, width, beta=beta, values=values, body=body, source=origin)
         scratch.write_text(text, encoding="ascii")
-    click.echo(f"Wrote {output}")
+    if output != "-":
+        say(f"Wrote {output}")

@@ -10,6 +10,7 @@ from . import parameters
 from .figure import saved_figure
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
+from .streams import say
 
 
 @click.command("simulate", cls=ManyValues)
@@ -61,12 +62,14 @@ def command(
     check_names(values)
     options = {name: value for name, value in options.items() if value is not None}
     options |= values
+    if plot == "-":
+        raise ValueError("Standard output is for the table. Name a file for --plot.")
     graph = source.read()
-    with saved_figure(plot) if plot else nullcontext() as figure:
+    with saved_figure(plot, source.path) if plot else nullcontext() as figure:
         if not as_json:
-            click.echo("\n".join([*describe(graph), ""]))
+            say("\n".join([*describe(graph), ""]))
         result = compare(graph, beta=beta, r=scales or None, **options)
-        click.echo(json.dumps(convergence.data(result), indent=2) if as_json else str(result))
+        say(json.dumps(convergence.data(result), indent=2) if as_json else str(result))
         if figure:
             result.plot(figure.subplots())
     ctx.exit(int(result.verdict == "disagrees"))

@@ -8,6 +8,7 @@ from .._base.aliases import Counting
 from . import parameters
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
+from .streams import say
 
 
 @click.command("verify", cls=ManyValues)
@@ -34,9 +35,9 @@ def command(
     graph = source.read()
     result = verify(graph, counting=counting, budget=DEFAULT_BUDGET if budget is None else budget)
     if as_json:
-        click.echo(json.dumps(data(result), indent=2))
+        say(json.dumps(data(result), indent=2))
     else:
         remarks = result.analysis.notes[len(graph.notes) :]
         head = [*describe(graph), *remarks, f"d* = {result.analysis.d_star}", ""]
-        click.echo("\n".join([*head, str(result)]))
+        say("\n".join([*head, str(result)]))
     ctx.exit(int(not result))

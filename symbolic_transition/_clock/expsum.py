@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from operator import add, mul
 from typing import Any
 
@@ -63,6 +64,10 @@ class ExpSum:
         ]
         return sorted(found, key=lambda term: term[0])
 
+    def count(self) -> int:
+        """The number of non-zero terms."""
+        return sum(bool(top) for row in self.rows for top in row.numer().coeffs())
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ExpSum) and self.rows == other.rows
 
@@ -83,16 +88,32 @@ class ExpSum:
 
     def product_cost(self, other: ExpSum) -> float:
         """The work of a product, in the units of the budget."""
-        (my_cells, my_bits), (cells, bits) = self.size(), other.size()
-        cells = my_cells * len(other.rows) + cells * len(self.rows)
-        return len(self.rows) * len(other.rows) + cells * (my_bits + bits + 64) / 1200
+        (my_cells, my_bits), (cells, bits) = self._extent(), other._extent()
+        rows, bits = len(self.rows) + len(other.rows), my_bits + bits + 64
+        return rows * (5 + bits**1.5 / 10_000) + rows * (my_cells + cells) * (0.3 + bits / 500)
+
+    def _extent(self) -> tuple[int, int]:
+        """The longest row, and the bits of a coefficient over the denominator of all rows."""
+        below = max(row.denom().bit_length() for row in self.rows)
+        return max(map(len, self.rows)), self.size()[1] + below
 
     def __mul__(self, other: ExpSum) -> ExpSum:
-        product = [_ZERO] * (len(self.rows) + len(other.rows) - 1)
-        for i, mine in enumerate(self.rows):
-            for j, theirs in enumerate(other.rows, i):
-                product[j] += mine * theirs
-        return ExpSum(product)
+        """The product, as one product of polynomials in which t is a high power of z."""
+        if len(self.rows) == 1 or len(other.rows) == 1:
+            return ExpSum([mine * theirs for mine in self.rows for theirs in other.rows])
+        stride = max(map(len, self.rows)) + max(map(len, other.rows)) - 1
+        (mine, below), (theirs, under) = self._flat(stride), other._flat(stride)
+        tops, bottom = (mine * theirs).coeffs(), below * under
+        return ExpSum(
+            [fmpq_poly(tops[i : i + stride], bottom) for i in range(0, len(tops), stride)]
+        )
+
+    def _flat(self, stride: int) -> tuple[fmpz_poly, fmpz]:
+        bottom = reduce(fmpz.lcm, (row.denom() for row in self.rows))
+        tops: list[fmpz | int] = []
+        for row in self.rows:
+            tops += [*(row.numer() * (bottom // row.denom())).coeffs(), *[0] * (stride - len(row))]
+        return fmpz_poly(tops), bottom
 
     def complement(self) -> ExpSum:
         """One minus this function."""
@@ -107,14 +128,15 @@ class ExpSum:
 
     def integral(self, power: int = 0, s: fmpq | int = 0) -> fmpq:
         """The integral over t > 0 of t^power·e^(−st) times this function, which must decay."""
-        total = fmpq()
-        for j, row in enumerate(self.rows):
-            order = j + power
-            parts = [
-                a / fmpq(k + s) ** (order + 1) for k, a in enumerate(row.numer().coeffs()) if a
-            ]
-            total += sum(parts, fmpq()) * factorial(order) / row.denom()
-        return total
+        weights = [fmpq(factorial(j + power), row.denom()) for j, row in enumerate(self.rows)]
+        bottom = reduce(fmpz.lcm, (weight.q for weight in weights), fmpz(1))
+        columns: defaultdict[int, fmpz_poly] = defaultdict(fmpz_poly)  # in 1/(k + s), by rate
+        for j in reversed(range(len(self.rows))):
+            weight = (weights[j] * bottom).p
+            for k, a in enumerate(self.rows[j].numer().coeffs()):
+                if a:
+                    columns[k][j + power + 1] = a * weight
+        return sum((column(1 / fmpq(k + s)) for k, column in columns.items()), fmpq()) / bottom
 
     def solved(self, n: int) -> ExpSum:
         """The F with F′ = G − n·F and F(0) = 0, where G is this function."""

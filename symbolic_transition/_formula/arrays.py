@@ -2,19 +2,14 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from sympy import Symbol
 
 from .. import symbols
 from .._base.aliases import Array
-from .._base.errors import require
 from .._base.numbers import float_point, rational, to_flint
 from .numeric import Evaluator, Point
 from .setting import Setting
-
-
-def is_array(value: object) -> bool:
-    """Whether the value is many numbers."""
-    return isinstance(value, list | tuple | range) or bool(getattr(value, "ndim", 0))
 
 
 def evaluate_arrays(
@@ -28,16 +23,15 @@ def evaluate_arrays(
 
     Parameters are checked one by one, as in ``subs``.
     """
-    numpy = require("numpy", "plot")
-    given = {name: numpy.asarray(value) for name, value in arrays.items()}
-    shape = numpy.broadcast_shapes(*(array.shape for array in given.values()))
+    given = {name: as_array(value) for name, value in arrays.items()}
+    shape = np.broadcast_shapes(*(array.shape for array in given.values()))
     xs = None
     if "x" in given and given["x"].dtype.kind == "f" and symbols.x not in setting.values:
-        xs = numpy.broadcast_to(given.pop("x"), shape).ravel()
-        if numpy.isnan(xs).any():
+        xs = np.broadcast_to(given.pop("x"), shape).ravel()
+        if np.isnan(xs).any():
             raise ValueError("x holds NaN. Remove those entries first.")
-    columns = {name: numpy.broadcast_to(array, shape).ravel() for name, array in given.items()}
-    result = numpy.empty(shape).ravel()
+    columns = {name: np.broadcast_to(array, shape).ravel() for name, array in given.items()}
+    result = np.empty(shape).ravel()
     checked: dict[tuple[object, ...], Point] = {}
     for i in range(result.size):
         row = tuple(column[i] for column in columns.values())
@@ -50,3 +44,9 @@ def evaluate_arrays(
         here = checked[row] if xs is None else {**checked[row], symbols.x: float_point(xs[i])}
         result[i] = evaluator(here)
     return result.reshape(shape)
+
+
+def as_array(values: object) -> Array:
+    """An array in which text, and the numbers beside it, stay as they were given."""
+    array = np.asarray(values)
+    return np.asarray(values, object) if array.dtype.kind in "US" else array

@@ -25,6 +25,7 @@ class Distribution:
     end: Expr = sympy.oo
     within: int = 0  # a point that is known to lie before the end
     atoms: Mapping[Expr, Expr] = field(default_factory=dict)
+    variance: Callable[[], Expr] | None = None  # if it is shorter than its two moments
 
     @staticmethod
     def point_mass(at: int) -> Distribution:

@@ -3,50 +3,44 @@
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Expr, Symbol
+import mpmath
+import sympy
+from sympy import Expr, Symbol
 
 from .._base.aliases import NumberLike
-from .._base.numbers import expression, float_point, to_flint
-from .arrays import evaluate_arrays, is_array
+from .._base.numbers import expression, float_point, is_array, printing, to_flint
+from .._base.options import whole
+from .arithmetic import Arithmetic, Cancelling, guarded, operand
+from .equality import same
+from .nodes import Lazy, to_float
 from .numeric import Evaluator
-from .parts import GROUPS, used
-from .provenance import Provenance
+from .parts import GROUPS, grouped, used
+from .provenance import Provenance, because
 from .quantity import Quantity
 from .result import Result
 from .setting import Setting, by_name
-from .text import as_text
+from .text import as_text, written_length
 from .typeset import layout
+from .typeset.heading import Heading
 from .typeset.names import NameChanges
 from .where import Where, plain
 
 _TOO_LONG_TO_SHOW = 200  # terms
+_CANCELS = (
+    "Its terms are large and cancel, so floats, as from lambdify, lose its value. Use .evaluate."
+)
 
 
-def _arithmetic(
-    operation: Callable[[Expr, Expr], Basic], *, flip: bool = False
-) -> Callable[[Formula, object], Any]:
-    def method(self: Formula, other: object) -> Basic:
-        try:
-            if isinstance(other, str):
-                return NotImplemented
-            value = other if isinstance(other, Basic) else expression(other, "The operand")
-        except ValueError:
-            return NotImplemented
-        return operation(value, self.expr) if flip else operation(self.expr, value)
-
-    return method
-
-
-class Formula(Result):
+class Formula(Result, Arithmetic):
     """An exact result, as a short body with named parts.
 
-    It works with ``sympify``, ``sympy.latex``, ``==`` and ``float``, and arithmetic on it gives
-    plain sympy. The package makes these; there is no public constructor.
+    It works with ``sympify``, ``sympy.latex``, ``float`` and ``round``, and arithmetic on it gives
+    plain sympy. ``==`` compares values, however each side was built, and the hash is that of
+    :attr:`expr`. The package makes these, and :func:`formula` makes one from your own expression.
 
     Examples
     --------
@@ -100,7 +94,7 @@ class Formula(Result):
     @cached_property
     def expr(self) -> Expr:
         """The formula in plain sympy, all written out. For a law in x, it holds on the support."""
-        return plain(self._valued(), self._where.parts)
+        return printing(plain(self._valued(), self._where.parts))
 
     @cached_property
     def piecewise(self) -> Expr:
@@ -184,7 +178,47 @@ class Formula(Result):
             )
         if not arrays:
             return Evaluator(where)(point)
+        from .arrays import evaluate_arrays  # numpy loads only when it is needed
+
         return evaluate_arrays(Evaluator(where), setting, point, arrays, free)
+
+    def evalf(self, n: int = 15) -> Expr:
+        """Give plain sympy with floats of ``n`` digits. For a number, all of them are right."""
+        if self.free_symbols:
+            return self._sympy_().evalf(n)
+        bits = mpmath.libmp.dps_to_prec(whole(n, "The number of digits", 1))
+        return to_float(Evaluator(self._where).ball({}, bits + 4), bits)
+
+    def diff(self, *symbols: Symbol | str | int) -> Expr:
+        """Differentiate, as sympy's ``diff`` does. A symbol may be given by its name.
+
+        Returns
+        -------
+        sympy.Expr
+            Plain sympy, since the derivative of a leading term need not be a leading term.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.complete(2, 1)).mean("subcritical").diff("B")
+        (gamma_U*r)**beta/2
+        """
+        free = self.free_symbols
+        named = [s if isinstance(s, int) else self._setting.symbol(str(s), free) for s in symbols]
+        return self._sympy_().diff(*named)
+
+    def simplify(self) -> Expr:
+        """Give ``sympy.simplify`` of the formula, as plain sympy. It can take long."""
+        return sympy.simplify(self._sympy_())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The reasons for the status, and what else to know, a sentence each."""
+        nodes = (node for piece in self._where.pieces() for node in piece.atoms(Lazy))
+        return super().notes + (_CANCELS,) * any(node.cancels() for node in nodes)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(float(self), digits)
 
     def __float__(self) -> float:
         return float(self.evaluate())
@@ -216,12 +250,39 @@ class Formula(Result):
         """
         return layout.formula(self._where, width, names or {})
 
+    def inline(self, *, names: NameChanges | None = None) -> str:
+        r"""Write the formula as one line of math-mode LaTeX, for a sentence or a table's cell.
+
+        It has no stacked fraction and no named part, so its length has no limit. For a law in x it
+        holds on the support.
+
+        Parameters
+        ----------
+        names
+            As in :meth:`latex`.
+
+        Raises
+        ------
+        ValueError
+            If it has over 200 terms.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> print(st.analyze(st.graphs.complete(2, 1)).mean("critical").inline())
+        \gamma_U r/(2B^{-1} + c - \rho_U)
+        """
+        if written_length(self._where) > _TOO_LONG_TO_SHOW:
+            raise ValueError("The formula is too long for one line. Use latex() or statement().")
+        return layout.inline(self._as_valued(), names or {})
+
     def statement(
         self,
         width: float = 360,
         *,
         label: str | None = None,
         names: NameChanges | None = None,
+        hypotheses: bool = True,
     ) -> str:
         r"""Write a whole displayed equation, with its left-hand side, [1+o(1)] and conditions.
 
@@ -233,18 +294,24 @@ class Formula(Result):
             As in :meth:`latex`.
         label
             A label for ``\ref``. With it the equation is numbered.
+        hypotheses
+            Whether to state the model's hypotheses. Turn it off where your text has stated them.
 
         Returns
         -------
         str
             Text-mode LaTeX, which needs amsmath.
         """
-        return layout.statement(self._where, heading_of(self), width, names or {}, label)
+        heading = heading_of(self)._replace(hypotheses=hypotheses)
+        return layout.statement(self._where, heading, width, names or {}, label)
 
     def _valued(self) -> Expr:
         """The body, with both cases if it is not known whether a point is on the support."""
         support = self._where.support
         return self._where.whole() if support and support.at.is_number else self._where.body
+
+    def _as_valued(self) -> Where:
+        return Where(self._valued(), self._where.parts)
 
     def _groups(self) -> Mapping[Any, Expr]:
         return {part: self._where.parts[part] for part in GROUPS}
@@ -256,7 +323,9 @@ class Formula(Result):
         return for_notebook(self, whole=False)
 
     def _sympy_(self) -> Expr:
-        return self.expr
+        """Past a bounded support the body means nothing, so sympy gets the cases too."""
+        support = self._where.support
+        return self.piecewise if support and support.end is not sympy.oo else guarded(self.expr)
 
     def __str__(self) -> str:
         return as_text(self._where)
@@ -271,23 +340,59 @@ class Formula(Result):
         return hash(self.expr)
 
     def __bool__(self) -> bool:
-        return bool(self.expr)
+        return self != 0
 
-    def __neg__(self) -> Expr:
-        return -self.expr
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Formula):
+            return same(self._as_valued(), other._as_valued())
+        value = operand(other)
+        if not isinstance(value, Expr):
+            return NotImplemented
+        if value.has(sympy.Float, sympy.oo, -sympy.oo, sympy.nan, sympy.zoo):
+            return bool(self.expr == value)
+        whole = isinstance(value, sympy.Piecewise) and self._where.support is not None
+        return same(self._where if whole else self._as_valued(), Where(value))
 
-    def __abs__(self) -> Expr:
-        return abs(self.expr)
+    def __sub__(self, other: object) -> Any:
+        """A formula less its own body is 0, although only one of the two knows its support."""
+        support = self._where.support
+        bounded = support is not None and support.end is not sympy.oo
+        return sympy.S.Zero if bounded and self == other else super().__sub__(other)
 
-    __eq__ = _arithmetic(operator.eq)
-    __lt__, __le__ = _arithmetic(operator.lt), _arithmetic(operator.le)
-    __gt__, __ge__ = _arithmetic(operator.gt), _arithmetic(operator.ge)
-    __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, flip=True)
-    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, flip=True)
-    __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, flip=True)
-    __pow__, __rpow__ = _arithmetic(operator.pow), _arithmetic(operator.pow, flip=True)
-    __truediv__ = _arithmetic(operator.truediv)
-    __rtruediv__ = _arithmetic(operator.truediv, flip=True)
+
+def formula(expr: NumberLike) -> Formula:
+    r"""Make a formula of your own expression, with ``latex``, ``subs`` by name and ``evaluate``.
+
+    Parameters
+    ----------
+    expr
+        A sympy expression or a number. Its floats become fractions, and a symbol that has the name
+        of a parameter of the model becomes that parameter.
+
+    Returns
+    -------
+    Formula
+        Its status is ``"given"``.
+
+    Raises
+    ------
+    ValueError
+        For text that is not a number, since text is never evaluated.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> a = st.analyze(st.graphs.complete(2, 1))
+    >>> ratio = formula(a.mean("critical") / a.mean("supercritical"))
+    >>> print(ratio.latex())
+    \frac{c - \rho_U}{2B^{-1} + c - \rho_U}
+    >>> ratio.evaluate(B=1, c=3, rho_U=1)
+    0.5
+    """
+    if isinstance(expr, Formula):
+        return Formula(expr._where, None, because("given"), Setting(expr._setting.conditions))
+    value = expression(expr, "The expression").replace(Cancelling, lambda number: number)
+    return Formula(Where(grouped(value)), None, because("given"))
 
 
 def where_of(formula: Formula) -> Where:
@@ -295,10 +400,10 @@ def where_of(formula: Formula) -> Where:
     return formula._where
 
 
-def heading_of(formula: Formula) -> layout.Heading:
+def heading_of(formula: Formula) -> Heading:
     """What a statement says around the formula."""
     warning = formula.status if formula.status in ("conjectured", "refuted") else ""
-    return layout.Heading(formula._quantity, formula._setting, warning)
+    return Heading(formula._quantity, formula._setting, warning)
 
 
 def for_notebook(formula: Formula, *, whole: bool) -> str | None:

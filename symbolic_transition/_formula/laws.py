@@ -3,31 +3,37 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from typing import Any, overload
 
 import sympy
 from sympy import Expr
 
-from .._base.aliases import NumberLike
-from .._base.numbers import expression, rational
-from .._base.options import whole
+from .._base.aliases import Array, NumberLike, Numbers, SeedLike
+from .._base.errors import NoFormula
+from .._base.numbers import expression, is_array
+from .._base.options import checked_seed, whole
 from ..symbols import x
 from .distribution import Distribution
+from .equality import generic_points, same
 from .formula import Formula, for_notebook, where_of
-from .inverse import quantile
+from .inverse import Inverse
 from .nodes import tidy
-from .parts import Part
+from .numeric import Evaluator
+from .parts import GROUPS, Part
 from .provenance import Provenance
 from .quantity import Kind, Quantity, Relation, Variable
 from .result import Result
 from .setting import Condition, Setting, by_name
 from .text import as_lines
-from .where import Support, Where
+from .where import Support, Where, plain
 
 
 class Law(Result):
     """The law of a random variable X ≥ 0. Its functions and moments are formulas.
 
-    The package makes these; there is no public constructor.
+    Two laws are equal if they are the same distribution, whatever they are the law of. The package
+    makes these; there is no public constructor.
 
     Examples
     --------
@@ -55,28 +61,44 @@ class Law(Result):
             # Chances at the point itself do not converge, so statements are about the limit.
             self._about = Quantity(Variable(Part("X")), limit_of=variable)
 
-    def pdf(self, at: NumberLike = x) -> Formula:
-        """Give the density.
+    @overload
+    def pdf(self, at: Numbers) -> Array: ...  # type: ignore[overload-overlap]
+    @overload
+    def pdf(self, at: NumberLike = x) -> Formula: ...
+
+    def pdf(self, at: Numbers | NumberLike = x) -> Formula | Array:
+        """Give the density. It leaves out the :attr:`atoms`, unless the law is a point mass.
 
         Parameters
         ----------
         at
-            The point: a number or a sympy expression, by default the symbol x.
+            The point: a number or a sympy expression, by default the symbol x. Or an array of
+            points, once the parameters of the law have values.
 
         Returns
         -------
-        Formula
-            Its ``expr`` holds on the support, and its ``piecewise`` on the whole line.
+        Formula or numpy.ndarray
+            A formula's ``expr`` holds on the support, and its ``piecewise`` on the whole line.
         """
         return self._function("pdf", self._distribution.density(), at, 0, 0)
 
-    def cdf(self, at: NumberLike = x) -> Formula:
+    @overload
+    def cdf(self, at: Numbers) -> Array: ...  # type: ignore[overload-overlap]
+    @overload
+    def cdf(self, at: NumberLike = x) -> Formula: ...
+
+    def cdf(self, at: Numbers | NumberLike = x) -> Formula | Array:
         """Give the distribution function P(X ≤ at), with ``at`` as in :meth:`pdf`."""
         above = self._distribution.survival()
         below = sympy.piecewise_fold(1 - above) if self._distribution.is_point_mass else 1 - above
         return self._function("cdf", below, at, 0, 1)
 
-    def sf(self, at: NumberLike = x) -> Formula:
+    @overload
+    def sf(self, at: Numbers) -> Array: ...  # type: ignore[overload-overlap]
+    @overload
+    def sf(self, at: NumberLike = x) -> Formula: ...
+
+    def sf(self, at: Numbers | NumberLike = x) -> Formula | Array:
         """Give the survival function P(X > at), with ``at`` as in :meth:`pdf`."""
         return self._function("sf", self._distribution.survival(), at, 1, 0)
 
@@ -94,6 +116,19 @@ class Law(Result):
         """
         n = whole(n, "The order of a moment", 0)
         return self._formula(self._distribution.moment(n) if n else sympy.S.One, "moment", n)
+
+    def variance(self) -> Formula:
+        """Give E[X²] − E[X]².
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.disjoint_forks(2)).clock.variance()
+        5/4
+        """
+        law = self._distribution
+        value = law.variance() if law.variance else law.moment(2) - law.moment(1) ** 2
+        return self._formula(value, "variance")
 
     def laplace(self, s: NumberLike) -> Formula:
         """Give the Laplace transform E[e^(−sX)].
@@ -113,41 +148,70 @@ class Law(Result):
             raise ValueError(f"The Laplace transform is given for s >= 0, not s = {at}.")
         if self._distribution.laplace is None:
             raise ValueError("This law has no Laplace transform in closed form. Use its moments.")
+        self._setting.check_fixed("s", at)
         positive = Condition(at >= 0, "The Laplace transform is given for s >= 0, but {}.")
         more = Setting((positive,))
         return self._formula(self._distribution.laplace(at), "laplace", at, more=more)
 
-    def quantile(self, p: NumberLike) -> float:
+    @overload
+    def quantile(self, p: Numbers) -> Array: ...  # type: ignore[overload-overlap]
+    @overload
+    def quantile(self, p: NumberLike) -> float: ...
+
+    def quantile(self, p: Numbers | NumberLike) -> float | Array:
         """Give the least x with P(X ≤ x) ≥ p, as a float.
 
         Parameters
         ----------
         p
-            A probability.
+            A probability, or an array of them.
 
         Raises
         ------
         ValueError
             If a parameter of the law has no value.
         """
-        level = rational(p, "p")
-        if not 0 <= level <= 1:
-            raise ValueError(f"p is a probability: give a value from 0 to 1, not {p}.")
-        if missing := sorted(s.name for s in self.sf().free_symbols - {x}):
-            raise ValueError(f"A quantile needs values for {', '.join(missing)}. Use subs first.")
-        end = self._distribution.end
-        last = math.inf if end is sympy.oo else float(self._formula(end))
-        if self._distribution.is_point_mass:
-            return last
-        return quantile(where_of(self.cdf()), where_of(self.sf()), last, level)
+        return self._inverse("A quantile").quantiles(p)
+
+    def sample(self, size: int | tuple[int, ...], seed: SeedLike | None = None) -> Array:
+        """Draw independent values of X, whose distribution function is right to within 10^−7.
+
+        Parameters
+        ----------
+        size
+            How many, or the shape of the array.
+        seed
+            The same seed gives the same values. Without one, each call draws afresh.
+
+        Raises
+        ------
+        ValueError
+            If a parameter of the law has no value.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> draws = st.analyze(st.graphs.paper_example()).clock.sample(10_000, seed=1)
+        >>> round(float(draws.mean()), 1)
+        1.5
+        """
+        shape = [whole(n, "size", 0) for n in (size if isinstance(size, tuple) else [size])]
+        return self._inverse("A sample").sample(shape, checked_seed(seed))
+
+    @property
+    def atoms(self) -> dict[Expr, Formula]:
+        """Each point of positive probability, with that probability."""
+        atoms = self._atoms()
+        return {self._formula(at).expr: self._formula(mass, "mass", at) for at, mass in atoms}
 
     @property
     def support(self) -> sympy.Set:
         """The set on which the law lives."""
-        end = self._formula(self._distribution.end).expr
-        if self._distribution.is_point_mass:
+        law = self._distribution
+        end = self._formula(law.end).expr
+        if law.is_point_mass:
             return sympy.FiniteSet(end)
-        return sympy.Interval.Ropen(0, end)
+        return sympy.Interval(0, end, right_open=law.end not in law.atoms)
 
     def subs(self, *args: object, **values: NumberLike) -> Law:
         """Give parameters exact values, as :meth:`Formula.subs` does.
@@ -161,12 +225,30 @@ class Law(Result):
         given = by_name(args, values)
         if "x" in given:
             raise ValueError("x is the law's variable. Give it to pdf, cdf or sf, as in sf(0.5).")
-        setting, _ = self._setting.given(given, self.sf().free_symbols)
+        setting, _ = self._setting.given(given, self._free_symbols())
         about = self._about
         relation = "limit" if about.limit_of else about.relation
         return Law(
             self._distribution, self._variable, relation, self._provenance, setting, about.remarks
         )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Law):
+            return NotImplemented
+        try:
+            (end, tail), (other_end, other_tail) = self._inside(), other._inside()
+        except NoFormula:
+            s = sympy.Symbol("s", positive=True)
+            known = self._distribution.laplace and other._distribution.laplace
+            return bool(known) and self.laplace(s) == other.laplace(s)
+        return end == other_end and same(tail, other_tail)
+
+    def __hash__(self) -> int:
+        second = where_of(self.moment(2))
+        try:
+            return hash(f"{Evaluator(second)(next(generic_points(second.free_symbols()))):.8e}")
+        except ValueError:
+            return 0
 
     def __repr__(self) -> str:
         return f"<Law of {self._variable}, {self.status}>"
@@ -188,15 +270,57 @@ class Law(Result):
         values = self._setting.values
         parts = {part: tidy(value) for part, value in self._distribution.parts.items()}
         where = Where(tidy(body), parts, support).substituted(values)
-        quantity = self._about._replace(kind=kind, at=sympy.S(at)).substituted(values)
+        at = plain(sympy.S(at), {**GROUPS, **parts})
+        quantity = self._about._replace(kind=kind, at=at).substituted(values)
         return Formula(where, quantity, self._provenance, self._setting + (more or Setting()))
 
-    def _function(self, kind: Kind, body: Expr, at: NumberLike, before: int, after: int) -> Formula:
+    def _function(
+        self, kind: Kind, body: Expr, at: Any, before: int, after: int
+    ) -> Formula | Array:
         law = self._distribution
-        if getattr(at, "ndim", 0) or isinstance(at, list | tuple):
-            raise ValueError("For an array of points, use evaluate: law.pdf().evaluate(x=points).")
-        if at in (math.inf, -math.inf):
+        if not is_array(at) and at in (math.inf, -math.inf):
             return self._formula(sympy.Integer(after if at == math.inf else before), kind, at)
-        support = None if law.is_point_mass else Support(x, law.end, before, after, law.within)
+        support = (
+            None
+            if law.is_point_mass
+            else Support(x, law.end, before, after, law.within, self._atoms())
+        )
         formula = self._formula(body, kind, x, support)
+        if is_array(at):
+            self._check_numbers("An array of values")
+            return formula.evaluate(x=at)
         return formula if at is x else formula.subs(x=at)
+
+    def _atoms(self) -> tuple[tuple[Expr, Expr], ...]:
+        return tuple((point, tidy(mass)) for point, mass in self._distribution.atoms.items())
+
+    def _witness(self) -> Formula:
+        """A function that decides the law: P(X > x), or the transform if that has no formula."""
+        try:
+            return self.sf()
+        except NoFormula:
+            return self.laplace(sympy.Symbol("s", positive=True))
+
+    def _free_symbols(self) -> set[sympy.Symbol]:
+        return {
+            s for s in self._witness().free_symbols if s.name not in ("x", "s")
+        } | self.mean().free_symbols
+
+    def _check_numbers(self, what: str) -> None:
+        if missing := sorted(s.name for s in self.sf().free_symbols - {x}):
+            raise ValueError(f"{what} needs values for {', '.join(missing)}. Use subs first.")
+
+    def _inverse(self, what: str) -> Inverse:
+        self._check_numbers(what)
+        end = self._distribution.end
+        last = math.inf if end is sympy.oo else float(self._formula(end))
+        return Inverse(
+            where_of(self.cdf()), where_of(self.sf()), last, self._distribution.is_point_mass
+        )
+
+    def _inside(self) -> tuple[Formula, Where]:
+        """The end of the support, and P(X > x) with x as a share of that end."""
+        end, tail = self._formula(self._distribution.end), where_of(self.sf())
+        if tail.support is None or tail.support.end is sympy.oo:
+            return end, replace(tail, support=None)
+        return end, Where(tail.body, tail.parts).substituted({x: x * end.expr})

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 import math
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import mpmath
 import sympy
 from flint import acb, arb, arb_poly, ctx, fmpq, fmpz
 from sympy import Basic, Expr
@@ -17,6 +19,8 @@ from .._base.numbers import to_flint, to_sympy
 from .._clock.expsum import ExpSum
 from .parts import MU
 from .powers import StandIn, power
+
+_CANCELLING = 1000  # the size of a negative term, in a sum whose value is at most 1
 
 Row = tuple[int, int, Expr]  # k, j and a
 
@@ -65,8 +69,18 @@ class Ratio(Expr):
 class Lazy(StandIn):
     """A node whose first argument is a :class:`Table`. Its length is its number of terms."""
 
+    is_numerical = False  # whether it has only a value, and no terms to write out
+
     def __bool__(self) -> bool:
         return True
+
+    def height(self) -> int:
+        """The most bits in a number of its table."""
+        return 0
+
+    def cancels(self) -> bool:
+        """Whether its terms are so large, and of both signs, that floats lose its value."""
+        return False
 
     def __len__(self) -> int:
         raise NotImplementedError
@@ -102,7 +116,14 @@ class Rows(Lazy):
         return [(k, j, to_sympy(a)) for k, j, a in self.args[0].content.terms()]
 
     def __len__(self) -> int:
-        return len(self.args[0].content.terms())
+        return self.args[0].content.count()
+
+    def height(self) -> int:
+        return self.args[0].content.size()[1]
+
+    def cancels(self) -> bool:
+        terms = self.args[0].content.terms()
+        return any(-a * fmpz.fac_ui(j) > _CANCELLING * fmpz(k) ** j for k, j, a in terms)
 
     def term(self, k: Expr, j: Expr, a: Expr) -> Expr:
         """The term of one row."""
@@ -198,6 +219,8 @@ class Factors(Rows):
     def __len__(self) -> int:
         return len(self.args[0].content)
 
+    height, cancels = Lazy.height, Lazy.cancels
+
     def term(self, k: Expr, j: Expr, a: Expr) -> Expr:
         _, p, q = self.args
         return power(Ratio(k * p, k * p + q), sympy.S(a))
@@ -208,9 +231,22 @@ class Factors(Rows):
         return math.prod(factors, start=arb(1))
 
 
+def to_float(value: arb, bits: int) -> sympy.Float:
+    """The middle of a ball, for sympy's ``evalf``."""
+    top, power = value.mid().man_exp()
+    return sympy.Float(mpmath.libmp.from_man_exp(int(top), int(power)), precision=bits)
+
+
 def analytic_log(a: arb) -> arb:
     """The logarithm. A complex ball that meets its cut gives NaN, as flint's integrals need."""
     return a.log(analytic=True) if isinstance(a, acb) else a.log()
+
+
+def longest_run(numbers: Iterable[int]) -> range:
+    """The longest stretch of consecutive numbers among these."""
+    runs = itertools.groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
+    best = max(([n for _, n in run] for _, run in runs), key=len, default=[])
+    return range(best[0], best[-1] + 1) if best else range(0)
 
 
 def complement(chance: Expr) -> Expr:

@@ -16,7 +16,7 @@ from .._base.numbers import to_flint
 from .nodes import Lazy, Ratio, analytic_log
 from .parts import used
 from .powers import StandIn
-from .quadrature import integral
+from .quadrature import integral, product, total
 from .where import Where
 
 Ball: TypeAlias = Any  # an arb; under an integral an acb; for a condition a bool
@@ -61,7 +61,7 @@ class Evaluator:
         return float(self.ball(point, 62, negligible=-1080))
 
     def ball(self, point: Point, accuracy: int, negligible: int = -_MAX_BITS // 2) -> arb:
-        """The value with this many bits right, or 0 if it is below 2^``negligible``."""
+        """The value to this many bits, or a ball around 0 if it is below 2^``negligible``."""
         bits = max(self._bits, accuracy + 32)
         while bits <= _MAX_BITS:
             value = self.once(point, bits)
@@ -69,7 +69,7 @@ class Evaluator:
                 self._bits = max(96, bits // 2) if found > bits // 2 + 80 else bits
                 return value
             if value.abs_upper() < arb((1, negligible)):
-                return arb()
+                return arb(0, arb((1, negligible)))
             bits *= 2
         raise ValueError("The formula has no finite value here. Check the values given.")
 
@@ -98,12 +98,17 @@ class Evaluator:
             return lambda _: _CONSTANTS[e]()
         if isinstance(e, sympy.Piecewise):
             cases = [tuple(map(self._compile, case.args)) for case in e.args]
-            return lambda v: next(value for value, condition in cases if condition(v))(v)
-        if isinstance(e, sympy.Integral):
+            return lambda v: next((f(v) for f, condition in cases if condition(v)), arb.nan())
+        if isinstance(e, sympy.Integral | sympy.Sum | sympy.Product):
             term = self._inner(e.func(e.function, *e.limits[:-1]) if e.limits[1:] else e.function)
             index, *ends = e.limits[-1]
+            if not ends:
+                raise ValueError("An integral needs its limits before it can have a value.")
             low, high = map(self._compile, ends)
-            return lambda v: integral(partial(term, v, index), low(v), high(v))
+            over = _OVER_A_RANGE[e.func]
+            if e.has(sympy.Piecewise, sympy.Mod, sympy.floor, sympy.Min, sympy.Max):
+                over = partial(over, smooth=False)
+            return lambda v: over(partial(term, v, index), low(v), high(v))
         args = [self._compile(a) for a in e.args[isinstance(e, Lazy) :]]
         if e.is_Pow and e.exp.is_Integer:
             base, power = args[0], int(e.exp)
@@ -136,9 +141,11 @@ def _operation(e: Basic) -> Callable[..., Ball]:
     if e.is_Relational:
         relation = _RELATIONS[e.rel_op]
         return lambda a, b: relation(sign(a - b), 0)
-    if e.func not in _OPERATIONS:
-        raise ValueError(f"Cannot evaluate {e.func.__name__}. Use sympy.N(formula.expr) instead.")
-    return _OPERATIONS[e.func]
+    if e.func in _OPERATIONS:
+        return _OPERATIONS[e.func]
+    if len(e.args) == 1 and e.func in _AS_IN_FLINT:
+        return operator.methodcaller(e.func.__name__)
+    raise ValueError(f"Cannot evaluate {e.func.__name__}. Use sympy.N(formula.expr) instead.")
 
 
 def sign(value: arb) -> int:
@@ -156,18 +163,54 @@ def _power(a: Ball, b: Ball) -> Ball:
     return a.pow(b, analytic=True) if isinstance(a, acb) else a**b
 
 
+def _floor(a: arb) -> arb:
+    nearest = (a.mid() + 0.5).mid().floor()
+    return nearest - (sign(a - nearest) < 0)
+
+
+def _harmonic(n: arb, power: arb | None = None) -> arb:
+    return (
+        (n + 1).digamma() + arb.const_euler() if power is None else power.zeta() - power.zeta(n + 1)
+    )
+
+
+def _binomial(n: arb, k: arb) -> arb:
+    return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
+
+
+_AS_IN_FLINT = [sympy.exp, sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh]
+_AS_IN_FLINT += [sympy.asin, sympy.acos, sympy.atan, sympy.erf, sympy.erfc, sympy.gamma, sympy.zeta]
+_OVER_A_RANGE: dict[type, Callable[..., arb]] = {
+    sympy.Integral: integral,
+    sympy.Sum: total,
+    sympy.Product: product,
+}
 _CONSTANTS: dict[Basic, Callable[[], Ball]] = {
     sympy.true: lambda: True,
     sympy.false: lambda: False,
     sympy.oo: arb.pos_inf,
     sympy.E: arb.const_e,
     sympy.pi: arb.pi,
+    sympy.EulerGamma: arb.const_euler,
 }
 _OPERATIONS: dict[type, Callable[..., Ball]] = {
     sympy.Pow: _power,
     Ratio: operator.truediv,
-    sympy.exp: lambda a: a.exp(),
     sympy.log: analytic_log,
+    sympy.factorial: lambda n: (n + 1).gamma(),
+    sympy.binomial: _binomial,
+    sympy.RisingFactorial: arb.rising,
+    sympy.harmonic: _harmonic,
+    sympy.polygamma: lambda m, a: acb(a).polygamma(m).real,
+    sympy.Abs: lambda a: a * sign(a),
+    sympy.sign: lambda a: arb(sign(a)),
+    sympy.Heaviside: lambda a, middle: (middle, arb(1), arb())[sign(a)],
+    sympy.floor: _floor,
+    sympy.ceiling: lambda a: -_floor(-a),
+    sympy.Mod: lambda a, b: a - b * _floor(a / b),
+    sympy.Min: lambda *values: reduce(arb.min, values),
+    sympy.Max: lambda *values: reduce(arb.max, values),
+    sympy.Not: operator.not_,
     sympy.And: lambda *conditions: all(conditions),
     sympy.Or: lambda *conditions: any(conditions),
     sympy.DiracDelta: lambda a: arb() if sign(a) else arb.pos_inf(),

@@ -46,3 +46,13 @@ def used(expr: Basic, definitions: Definitions) -> dict[Part, Expr]:
         if part in needed:
             needed |= definitions[part].free_symbols
     return {part: value for part, value in definitions.items() if part in needed}
+
+
+def grouped(expr: Basic) -> Basic:
+    """A user's expression with c − ρ_U, and γ_U·r under a power, kept together."""
+    if expr == GROUPS[QUEUE] or not expr.args:
+        return QUEUE if expr.args else expr
+    args = [grouped(arg) for arg in expr.args]
+    if expr.is_Add and {symbols.c, -symbols.rho_U} <= set(args):
+        return sympy.Add(*args, DELTA - GROUPS[DELTA])
+    return expr if args == list(expr.args) else expr.func(*args)

@@ -1,7 +1,7 @@
 """What formulas and laws share: a status, notes and assumptions."""
 
 from .provenance import Ground, Provenance, Status, settled, status_of
-from .setting import Setting
+from .setting import Setting, in_words
 
 
 class Result:
@@ -33,6 +33,22 @@ class Result:
     def notes(self) -> tuple[str, ...]:
         """The reasons for the status, and what else to know, a sentence each."""
         return tuple(dict.fromkeys(ground.note for ground in self._grounds() if ground.note))
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """The hypotheses under which the result holds, a sentence each.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.complete(3, 1)).mean("subcritical").assumptions[:2]
+        ('It needs beta < 1/2.', 'The result holds as r tends to infinity, with all other \
+parameters fixed.')
+        """
+        setting = self._setting
+        given = (f"It is for {s} = {v}." for s, v in setting.values.items() if s.name != "x")
+        ranges = (f"It needs {in_words(condition)}." for condition in setting.ranges())
+        return (*given, *ranges, *(hypothesis.sentence for hypothesis in setting.hypotheses))
 
     def _grounds(self) -> list[Ground]:
         return settled(self._provenance, self._setting.values)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -37,10 +37,11 @@ DRAINING = Condition(
 
 @dataclass(frozen=True)
 class Setting:
-    """A result with ``hypotheses`` is a statement about r → ∞, with all else fixed."""
+    """The conditions and hypotheses of a result, and the values given so far."""
 
     conditions: tuple[Condition, ...] = ()
     hypotheses: tuple[Hypothesis, ...] = ()
+    growing: frozenset[Symbol] = frozenset()  # in a limit, the only symbols that may vary
     values: Mapping[Symbol, Expr] = field(default_factory=dict)
     degree: Expr = sympy.S.Zero  # a float for β must not be a near miss of a threshold up to it
 
@@ -48,6 +49,7 @@ class Setting:
         return Setting(
             self.conditions + other.conditions,
             self.hypotheses or other.hypotheses,
+            self.growing | other.growing,
             {**self.values, **other.values},
             self.degree or other.degree,
         )
@@ -58,26 +60,20 @@ class Setting:
         return [c for c in dict.fromkeys(shown) if c.xreplace(self.values) is not sympy.true]
 
     def given(
-        self, new: Mapping[str, object], free: Iterable[Symbol]
+        self, new: Mapping[str, object], free: Collection[Symbol]
     ) -> tuple[Setting, dict[Symbol, Expr]]:
         """The setting with more values, and the substitution to make. ``free`` adds symbols."""
-        bound = [s for c in self.conditions for s in c.holds.free_symbols]
-        known = {s.name: s for s in (*self.values, *bound, *free)} | MODEL
+        known = self._known(free)
         changes: dict[Symbol, Expr] = {}
         for name, value in sorted(new.items(), key=lambda item: item[0] == "beta"):
-            if name not in known:
-                close = difflib.get_close_matches(name, known, n=1)
-                hint = f"Did you mean {close[0]}? " if close else ""
-                raise ValueError(
-                    f"There is no parameter {name!r}. {hint}The names are {', '.join(known)}."
-                )
+            symbol = known.get(name) or self.symbol(name, free)
             if name == "beta":
                 degree = self.degree.xreplace({**self.values, **changes})
                 changes[symbols.beta] = exact_beta(value, degree)
             else:
                 exact = expression(value, name)  # a symbol that has a known name is that symbol
                 same = {s: known.get(s.name, s) for s in exact.free_symbols}
-                changes[known[name]] = exact.xreplace(same)
+                changes[symbol] = exact.xreplace(same)
         changes = {s: _settled(v, {**self.values, **changes}, s) for s, v in changes.items()}
         values = {s: v.xreplace(changes) for s, v in self.values.items()}
         for symbol, value in changes.items():
@@ -93,12 +89,47 @@ class Setting:
                     f"against the model. Use a symbol with another name."
                 )
         self._check(values)
-        return replace(self, values=values), changes
+        setting = replace(self, values=values)
+        for symbol in {*known.values(), *values} - self.growing if changes else ():
+            setting.check_fixed(symbol.name, symbol.xreplace(values))
+        return setting, changes
+
+    def check_fixed(self, name: str, value: Expr) -> None:
+        """Refuse a value that would change as r grows, or with the variable of a law."""
+        if name != "x" and self.hypotheses and value.has(symbols.x):
+            raise ValueError(f"{name} cannot depend on x, the variable of a law.")
+        r = self.values.get(symbols.r, symbols.r)
+        moving = r.free_symbols - {*MODEL.values()} - self._constrained() or r.free_symbols
+        if self.growing and value.free_symbols & moving:
+            raise ValueError(
+                f"The result holds as r grows with all other parameters fixed, but {name} = "
+                f"{value} would change with r{'' if r == symbols.r else f' = {r}'}. To put that "
+                f"into the formula all the same, use formula.expr.subs."
+            )
+
+    def symbol(self, name: str, free: Collection[Symbol]) -> Symbol:
+        """The symbol with this name."""
+        known = self._known(free)
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            hint = f"Did you mean {close[0]}? " if close else ""
+            raise ValueError(
+                f"There is no parameter {name!r}. {hint}The names are {', '.join(known)}."
+            )
+        return known[name]
+
+    def _known(self, free: Collection[Symbol]) -> dict[str, Symbol]:
+        return MODEL | {s.name: s for s in (*self.values, *self._constrained(), *free)}
+
+    def _constrained(self) -> set[Symbol]:
+        return {s for condition in self.conditions for s in condition.holds.free_symbols}
 
     def _check(self, values: Mapping[Symbol, Expr]) -> None:
         for symbol, value in values.items():
             if symbol.is_positive and value.is_positive is False:
                 raise ValueError(f"{symbol} must be positive, not {value}.")
+            if symbol.is_integer and value.is_integer is False:
+                raise ValueError(f"{symbol} must be a whole number, not {value}.")
         for holds, complaint, _ in (*self.conditions, DRAINING):
             if _is_false(holds.xreplace(values)):
                 names = sorted(holds.free_symbols & values.keys(), key=str)
@@ -121,6 +152,20 @@ def is_count(count: Expr) -> Condition:
     """The condition that an expression is a whole number of at least 1."""
     complaint = f"{count} is a count: it must be whole and positive, but {{}}."
     return Condition((count >= 1) & sympy.Eq(sympy.Mod(count, 1), 0), complaint)
+
+
+def in_words(condition: Basic) -> str:
+    """A condition as text."""
+    if isinstance(condition, sympy.Eq) and isinstance(condition.lhs, sympy.Mod):
+        (value, modulus), rest = condition.lhs.args, condition.rhs
+        return (
+            f"{value} {('even', 'odd')[rest]}"
+            if modulus == 2
+            else f"{value} = {rest} mod {modulus}"
+        )
+    if isinstance(condition, sympy.And):
+        return " and ".join(map(in_words, condition.args))
+    return "{} = {}".format(*condition.args) if isinstance(condition, sympy.Eq) else str(condition)
 
 
 def _is_false(condition: Basic) -> bool:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 import sympy
-from sympy import Expr
+from sympy import Basic, Expr
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from .. import symbols
-from .._base.numbers import digits
+from .._base.numbers import digits, fraction
 from .nodes import Lazy, Ratio, Terms
 from .parts import (
     DELTA,
@@ -16,7 +16,6 @@ from .parts import (
     MU,
     QUEUE,
     THETA,
-    C,
     Definitions,
     Part,
     resolved,
@@ -24,6 +23,8 @@ from .parts import (
 )
 from .powers import Held, replaced
 from .where import Where
+
+_LONGEST_IN_PLACE = 400  # terms
 
 
 def is_negative(term: Expr) -> bool:
@@ -59,7 +60,7 @@ def arranged(where: Where, naming: Callable[[Part], bool]) -> tuple[Definitions,
         if part == DELTA:
             return bool(value.is_Add and value.free_symbols)
         if part == QUEUE:
-            return bool(value.is_Mul and len(value.free_symbols) > 1)
+            return bool(value.is_Mul and len(value.free_symbols) > 1 and sympy.denom(value) == 1)
         return naming(part) and not (value.is_Symbol or (value.is_number and is_short(value)))
 
     return resolved(where.parts, keep)
@@ -149,7 +150,7 @@ class _Printer(StrPrinter):
         return f"{over}/{self.parenthesize(bottom, level + 1)}"
 
     def _print_Rational(self, number: Expr) -> str:
-        return digits(number.p) + (f"/{digits(number.q)}" if number.q != 1 else "")
+        return fraction(number)
 
     _print_Integer = _print_Rational
 
@@ -158,7 +159,7 @@ def factor_rank(factor: Expr) -> tuple[Expr, ...]:
     """Where a factor stands in a product: symbols, the queue, x, then all that is bracketed."""
     base, exponent = factor.as_base_exp()
     late = [DELTA, symbols.gamma_U, QUEUE, symbols.r, symbols.x]
-    if base.is_Number or isinstance(base, sympy.factorial):
+    if base.is_Number or isinstance(base, sympy.factorial | sympy.harmonic | sympy.binomial):
         return -1, ""
     if isinstance(base, Held) and exponent.is_Rational and not base.has(symbols.x):
         return 1 + late.index(QUEUE), ""
@@ -175,9 +176,24 @@ def factor_rank(factor: Expr) -> tuple[Expr, ...]:
     return 6 if exponent.is_Integer else 7, scale
 
 
+def written_length(where: Where) -> int:
+    """About how many terms the formula has once every part is written in its place."""
+    lengths: dict[Basic, int] = {}
+
+    def length(e: Basic) -> int:
+        inner = sum(map(length, e.args)) if e.args else lengths.get(e, 0)
+        if isinstance(e, Lazy):
+            return len(e) * (1 + inner)
+        return inner + (len(e.args) - 1 if e.is_Add else 0)
+
+    for part, value in used(where.body, where.parts).items():
+        lengths[part] = 0 if part in GROUPS else length(value)
+    return length(where.body)
+
+
 def as_text(where: Where) -> str:
     """One expression that sympy can read back, unless a long part would fill every term."""
-    if where.term_count() > 60 and C in used(where.body, where.parts):
+    if written_length(where) > max(_LONGEST_IN_PLACE, 3 * where.term_count()):
         return "\n  where ".join(as_lines(where))
     inline, groups = arranged(where, lambda _: False)
     at_a_number = where.support is not None and where.support.at.is_number

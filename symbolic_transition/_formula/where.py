@@ -24,6 +24,7 @@ class Support:
     before: int
     after: int
     within: int = 0  # a point that is known to lie before the end
+    atoms: tuple[tuple[Expr, Expr], ...] = ()  # points with their mass, for a statement
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,13 @@ class Where:
         changes = {s: value for s, value in changes.items() if s not in self._bound()}
         if not changes:
             return self
-        needed = {**GROUPS, **used(self.whole(), self.parts)}
+        atoms = sympy.Tuple(*self.support.atoms) if self.support else sympy.Tuple()
+        needed = {**GROUPS, **used(sympy.Tuple(self.whole(), atoms), self.parts)}
         parts = {part: replaced(value, changes) for part, value in needed.items()}
         support = self.support
         if support is not None:
             at, end = replaced(support.at, changes), replaced(support.end, changes)
-            support = replace(support, at=at, end=end)
+            support = replace(support, at=at, end=end, atoms=tuple(replaced(atoms, changes)))
             if at.is_number:
                 end = replaced(end, resolved(parts, lambda _, value: not value.is_number)[0])
                 if at < 0 or (end.is_number and at >= end):

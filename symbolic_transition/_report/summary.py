@@ -13,17 +13,12 @@ from .._analysis.estimate import ClockEstimate, Estimate
 from .._analysis.path import CutPath, Path
 from .._base.aliases import BetaLike, Data
 from .._base.errors import TooLarge
-from .._base.numbers import digits
+from .._base.numbers import fraction
 from .._formula.formula import Formula, where_of
 from .._formula.text import as_lines
 from .._theory.regime import Beta, Regime
 
 _POINTS = ("1/4", "1/2", "1", "2", "4")  # at which an estimated law is shown
-
-
-def fraction(value: sympy.Rational) -> str:
-    """A rational as text, however long."""
-    return digits(value.p) + (f"/{digits(value.q)}" if value.q != 1 else "")
 
 
 def heading(analysis: Analysis) -> Data:

@@ -1,5 +1,6 @@
 """Conjectured laws of the transition time T itself, at finite r."""
 
+from dataclasses import replace
 from functools import partial
 
 import sympy
@@ -20,7 +21,11 @@ def crossover(clock: Clock, d: int, beta: Expr) -> Distribution:
     change = (QUEUE ** (1 - alpha) - left ** (1 - alpha)) * sympy.sign(1 - alpha)
     parts = {KAPPA: theta(d) / DELTA, LAMBDA: sympy.Mul(KAPPA / abs(1 - alpha), change)}
     speed, moment = KAPPA * DELTA * left**-alpha, partial(crossover_moment, clock)
-    return changed_time(clock, LAMBDA, parts, moment, speed=speed, end=QUEUE / DELTA)
+    law = changed_time(clock, LAMBDA, parts, moment, speed=speed, end=QUEUE / DELTA)
+    if alpha > 1:
+        return law
+    last = KAPPA * QUEUE ** (1 - alpha) / (1 - alpha)  # Λ stays finite, so the queues may run out
+    return replace(law, atoms={law.end: clock.sf(last)})
 
 
 def crossover_moment(clock: Clock, n: int) -> Expr:

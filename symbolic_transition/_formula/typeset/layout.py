@@ -7,36 +7,27 @@ from numbers import Real
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr
+from sympy import Basic, Expr
 
 from ... import symbols
 from ..parts import GROUPS, QUEUE, Part, used
 from ..powers import replaced
-from ..quantity import Quantity, Variable
-from ..setting import Setting
 from ..text import arranged, is_always_named, written_out
 from ..where import Where
+from .heading import Heading
 from .lines import INDENT, Piece, broken, joined
 from .metrics import width
 from .names import NameChanges, Names
-from .printer import Pieces, Printer
+from .printer import Pieces, Printer, is_open_ended
 from .tables import Tables, arrays
+
+#: The parts and tables that a document has defined so far, and that need not be defined again.
+Defined = dict[Part, object]
 
 _LEAST_WIDTH = 200
 _NUMBER = 34  # the room for an equation's number
 _TALL = 300  # a display that is taller than this may break across pages
-_RELATIONS = {"equal": "=", "leading": "=", "limit": r"\to", "near": r"\approx"}
-_LETTERS = {"value": "", "pdf": "p", "cdf": "P", "sf": "P"}
-_LETTERS |= dict.fromkeys(["moment", "variance", "laplace"], "E")
 _ERROR = r"\,[1+o(1)]"
-
-
-class Heading(NamedTuple):
-    """What a statement says around a formula. ``warning`` is a word such as "conjectured"."""
-
-    quantity: Quantity | None
-    setting: Setting
-    warning: str
 
 
 class _Row(NamedTuple):
@@ -46,7 +37,19 @@ class _Row(NamedTuple):
 
 def formula(where: Where, room: float, names: NameChanges, heading: Heading | None = None) -> str:
     """Math-mode content. With a heading it has the left-hand side and conditions too."""
-    return _aligned(_best(where, checked_width(room), names, heading))
+    return _aligned(_best(where, checked_width(room), names, heading, {}))
+
+
+def inline(where: Where, changes: NameChanges) -> str:
+    """One line with no named part. Cases follow one another."""
+    spelt, groups = arranged(where, lambda _: False)
+    printer = Printer(Names(changes, where.free_symbols()), groups, math.inf)
+    body = written_out(Tables(math.inf).rewritten(replaced(where.body, spelt)))
+    if not isinstance(body, sympy.Piecewise):
+        return joined(printer.inline(body))
+    values = (joined(printer.inline(case.expr)) for case in body.args)
+    cases = zip(values, _case_conditions(body, printer), strict=True)
+    return r";\ ".join(rf"{value} \text{{ if }} {condition}" for value, condition in cases)
 
 
 def statement(
@@ -54,12 +57,16 @@ def statement(
     heading: Heading,
     room: float,
     names: NameChanges,
-    label: str | None,
+    label: str | None = None,
+    defined: Defined | None = None,
 ) -> str:
-    """A displayed equation."""
+    """A displayed equation. What it defines is added to ``defined``."""
     if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", str(label)):
         raise ValueError(f"A label may hold letters, digits and : . _ / + - only, not {label!r}.")
-    rows = _best(where, checked_width(room) - (_NUMBER if label else 0), names, heading)
+    room = checked_width(room) - (_NUMBER if label else 0) - width(heading.stop)
+    rows = _best(where, room, names, heading, {} if defined is None else defined)
+    if not rows[-1].tex.endswith(("{cases}", "{array}")):
+        rows[-1] = rows[-1]._replace(tex=rows[-1].tex + heading.stop)
     mark = rf"\label{{{label}}}" if label else ""
     if sum(row.height for row in rows) <= _TALL:
         kind = "equation" if label else "equation*"
@@ -85,78 +92,121 @@ def _aligned(rows: Sequence[_Row]) -> str:
     return f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
 
 
-def _best(where: Where, room: float, changes: NameChanges, heading: Heading | None) -> list[_Row]:
+def _best(
+    where: Where, room: float, changes: NameChanges, heading: Heading | None, defined: Defined
+) -> list[_Row]:
     """All written out if that is short; else with θ and μ named; else with a table."""
-    shown = list(where.free_symbols())
-    if heading:  # all that the statement shows must be told apart
-        quantity, setting = heading.quantity, heading.setting
-        around = [*setting.values, *setting.values.values(), *setting.ranges()]
-        if quantity:
-            around += [
-                quantity.at,
-                *quantity.remarks,
-                *[symbols.r] * (quantity.relation != "equal"),
-            ]
-            letters = [quantity.of.name.name.partition("_")[0], *_LETTERS[quantity.kind]]
-            shown += [sympy.Symbol(letter) for letter in letters if letter != "F"]
-        shown += [s for e in around for s in e.free_symbols]
-    names = Names(changes, shown)
+    names = Names(changes, where.free_symbols() | (heading.symbols() if heading else set()))
     plans = [(False, math.inf, 1), (True, math.inf, 8)] if where.term_count() <= 60 else []
     tried = []
     for naming, longer_than, lines in [*plans, (True, 3, 0)]:
-        page = _Page(where, room, names, naming, Tables(longer_than))
-        rows = page.rows(heading)
+        page = _Page(where, room, names, naming, Tables(longer_than), dict(defined))
+        tried.append((page.rows(heading), page))
         if page.longest <= lines and not page.printer.extracted:
-            return rows
-        tried.append(rows)
-    return min(tried[-2:], key=lambda rows: sum(row.height for row in rows))
+            tried = tried[-1:]
+            break
+    rows, page = min(tried[-2:], key=lambda attempt: sum(row.height for row in attempt[0]))
+    defined.update(page.defined)
+    return rows
 
 
 class _Page:
     """One way of setting a formula."""
 
     def __init__(
-        self, where: Where, room: float, names: Names, naming: bool, tables: Tables
+        self,
+        where: Where,
+        room: float,
+        names: Names,
+        naming: bool,
+        tables: Tables,
+        defined: Defined,
     ) -> None:
         self.where, self.room, self.names, self.tables = where, room, names, tables
-        self.inline, kept = arranged(where, lambda part: naming or is_always_named(part))
+        self.defined = defined
+        self.inline, kept = arranged(
+            where, lambda part: naming or is_always_named(part) or part in defined
+        )
         groups = {part: kept[part] for part in GROUPS if part in kept}
         self.printer = Printer(names, groups, room - 75)
         self.parts = {part: value for part, value in kept.items() if part not in GROUPS}
+        self.shown: list[Basic] = []  # all that is printed, apart from definitions
         self.longest = 0  # the most lines that one expression takes
 
     def rows(self, heading: Heading | None) -> list[_Row]:
-        """The formula, then the definitions of its parts, then its tables."""
-        where = self.where
-        body = self.prepared(where.body)
-        quantity = heading.quantity if heading else None
-        fixed = bool(heading and symbols.r in heading.setting.values)
-        error = bool(quantity and quantity.relation == "leading" and not fixed)
-        pieces = [Piece(self.left(quantity, fixed))] if quantity else []
-        if isinstance(body, sympy.Piecewise):
-            right, body = self.cases(body, error, width(joined(pieces)))
-        else:
-            right = self.value(body)
-            if error:
-                right = self.with_error(body, right)
-        pieces += [right[0]._replace(cost=6 if pieces else None, glue=" "), *right[1:]]
+        """The formula with its conditions, then the definitions of its parts, then its tables."""
+        left = heading.left(self.names, self.show) if heading else ""
+        pieces = [Piece(left)] if left else []
+        for step in heading.steps if heading else ():
+            pieces += _following(pieces, self.value(self.prepared(step)))
+        error = bool(heading and heading.relation == "leading")
+        right = self.value(self.prepared(self.where.body), error, width(left))
         self.longest = len(broken(right, self.room - width(INDENT)))
-        for i, condition in enumerate(self.conditions(heading, error)):
+        pieces += _following(pieces, right)
+        conditions = [
+            *self.support(),
+            *(heading.conditions(self.names, self.show) if heading else ()),
+        ]
+        for i, condition in enumerate(conditions):
             comma = "" if pieces[-1].tex.endswith("{cases}") else ","
             pieces += [Piece(comma), Piece(condition, 1 if i else -2, r" \quad ")]
         rows = [_Row(line, _height(line)) for line in broken(pieces, self.room)]
+        assumed = heading.assumed() if heading else []
+        more = self.atoms(heading) + self.definitions() + self.hypotheses(assumed)
+        if more and not rows[-1].tex.endswith("{cases}"):
+            rows[-1] = rows[-1]._replace(tex=rows[-1].tex + ",")
+        return rows + more
 
-        support = self.where.support
-        shown = sympy.Tuple(body, *((replaced(support.end, self.inline),) if support else ()))
-        shown = sympy.Tuple(shown, *self.tables.definitions.values())
-        needed = list(used(shown, self.parts).items())
+    def prepared(self, expr: Basic) -> Basic:
+        self.shown.append(written_out(self.tables.rewritten(replaced(expr, self.inline))))
+        return self.shown[-1]
+
+    def show(self, expr: Basic) -> str:
+        return joined(self.printer.inline(self.prepared(expr)))
+
+    def value(self, expr: Expr, error: bool = False, left: float = 40) -> Pieces:
+        if isinstance(expr, sympy.Piecewise):
+            return self.cases(expr, error, left)
+        pieces = self.printer.number(expr) if expr.is_Rational else self.printer.display(expr)
+        if not error:
+            return pieces
+        if expr == 0:
+            return [Piece(f"o({self.names['r']})")]
+        if expr.is_Add or is_open_ended(expr):
+            pieces = self.printer.enclosed(expr)
+        return [*pieces, Piece(_ERROR, 5, "", r"\times ")]
+
+    def support(self) -> list[str]:
+        if not (support := self.where.support):
+            return []
+        at, end = self.show(support.at), self.show(support.end)
+        if support.at.is_number:
+            return [f"{at} < {end}", rf"\text{{and }} {support.after} \text{{ otherwise}}"]
+        return [rf"{at} \ge 0" if support.end is sympy.oo else rf"0 \le {at} < {end}"]
+
+    def atoms(self, heading: Heading | None) -> list[_Row]:
+        """The mass of each atom, which a density or a function on the support leaves out."""
+        rows = []
+        if heading and heading.quantity and self.where.support:
+            for point, mass in self.where.support.atoms:
+                at = heading._replace(quantity=heading.quantity._replace(kind="mass", at=point))
+                left = [Piece(at.left(self.names, self.show))]
+                rows += self.lines(left + _following(left, self.value(self.prepared(mass))))
+        return rows
+
+    def definitions(self) -> list[_Row]:
+        """The parts, from the whole down unless they form a recursion, and then the tables."""
+        needed = list(
+            used(sympy.Tuple(*self.shown, *self.tables.definitions.values()), self.parts).items()
+        )
         if not any("prime" in part.name for part in self.parts):
-            needed.reverse()  # from the whole down to its parts, unless they form a recursion
-        definitions = {part: self.prepared(value) for part, value in needed}
-        texts = [self.definition(*item) for item in (self.tables.definitions | definitions).items()]
+            needed.reverse()
+        own = {part: self.prepared(value) for part, value in needed if self.is_new(part, value)}
+        texts = [self.definition(*item) for item in (self.tables.definitions | own).items()]
         tables = [
             _Row(*array)
             for name, table in self.tables.rows.items()
+            if self.is_new(name, table)
             for array in arrays(name, table, self.printer, self.room)
         ]
         done = 0
@@ -164,23 +214,25 @@ class _Page:
             fresh = list(self.printer.extracted.items())[done:]
             done += len(fresh)
             texts += [self.definition(part, value) for value, part in fresh]
-        return rows + self.definitions(texts) + tables
+        return self.listing(r"\text{where }", texts) + tables
 
-    def prepared(self, expr: Expr) -> Expr:
-        return written_out(self.tables.rewritten(replaced(expr, self.inline)))
-
-    def value(self, expr: Expr) -> Pieces:
-        return self.printer.number(expr) if expr.is_Rational else self.printer.display(expr)
+    def is_new(self, part: Part, value: object) -> bool:
+        new, self.defined[part] = self.defined.get(part) != value, value
+        return new
 
     def definition(self, part: Part, value: Expr) -> Pieces:
         flat = "prime" in part.name and len(self.parts) > 14  # a long recursion must fit a page
         show = self.printer.inline if flat else self.value
         return [Piece(f"{self.names.of(part)} = "), *show(value)]
 
-    def definitions(self, definitions: list[Pieces]) -> list[_Row]:
-        """Definitions share a line while they fit, and a long one starts its own."""
+    def hypotheses(self, assumed: list[Basic]) -> list[_Row]:
+        printer = Printer(self.names, {}, self.printer.room)
+        return self.listing(r"\text{given }", [printer.inline(math) for math in assumed])
+
+    def listing(self, word: str, items: list[Pieces]) -> list[_Row]:
+        """Items share a line while they fit, and a long one starts its own."""
         lines: list[Pieces] = []
-        for pieces in definitions:
+        for pieces in items:
             together = [*lines[-1], Piece(r", \quad "), *pieces] if lines else []
             if lines and width(joined([*together, Piece(",")])) <= self.room:
                 lines[-1] = together
@@ -188,7 +240,7 @@ class _Page:
                 lines[-1].append(Piece(","))
                 lines.append([Piece(INDENT), *pieces])
             else:
-                lines.append([Piece(r"\text{where }"), *pieces])
+                lines.append([Piece(word), *pieces])
         return [row for pieces in lines for row in self.lines(pieces)]
 
     def lines(self, pieces: Pieces) -> list[_Row]:
@@ -196,118 +248,57 @@ class _Page:
         self.longest = max(self.longest, len(lines))
         return [_Row(line, _height(line)) for line in lines]
 
-    def variable(self, variable: Variable) -> tuple[str, str]:
-        """A random variable, and what it is conditional on."""
-        name = self.names.of(variable.name)
-        given = rf" \mid {self.names.of(variable.given)}" if variable.given else ""
-        return f"{name}/{self.names['E']}[{name}{given}]" if variable.scaled else name, given
-
-    def left(self, quantity: Quantity, fixed: bool) -> str:
-        """The left-hand side and the relation. ``fixed`` says that r has a value."""
-        (name, given), at = self.variable(quantity.of), joined(self.printer.inline(quantity.at))
-        E, P, sign = self.names["E"], self.names["P"], _RELATIONS[quantity.relation]
-        power = (
-            name if at == "1" else f"({name})^{{{at}}}" if "/" in name else f"{{{name}}}^{{{at}}}"
-        )
-        argument = at if quantity.at.is_Atom else f"({at})"
-        return {
-            "value": name,
-            "moment": f"{E}[{power}{given}]",
-            "variance": rf"\mathrm{{Var}}({name}{given})",
-            "pdf": f"{self.names['p']}({at})",
-            "cdf": rf"{P}({name} \le {at}{given})",
-            "sf": f"{P}({name} > {at}{given})",
-            "laplace": rf"{E}[\exp(-{argument} \cdot {name}){given}]",
-        }[quantity.kind] + (
-            " ="
-            if quantity.kind == "pdf"
-            else r" \approx"
-            if fixed and quantity.relation == "leading"
-            else f" {sign}"
-        )
-
-    def with_error(self, body: Expr, pieces: Pieces) -> Pieces:
-        if body == 0:
-            return [Piece(f"o({self.names['r']})")]
-        if not body.is_Mul and not body.is_Atom and not body.is_Pow:
-            pieces = [Piece(r"\biggl[" + pieces[0].tex), *pieces[1:], Piece(r"\biggr]")]
-        return [*pieces, Piece(_ERROR, 5, "", r"\times ")]
-
-    def conditions(self, heading: Heading | None, error: bool) -> list[str]:
-        def show(expr: Expr) -> str:
-            return joined(self.printer.inline(replaced(expr, self.inline)))
-
-        found = []
-        if support := self.where.support:
-            at = show(support.at)
-            bounded = support.end is not sympy.oo
-            if support.at.is_number:
-                found += [
-                    f"{at} < {show(support.end)}",
-                    rf"\text{{and }} {support.after} \text{{ otherwise}}",
-                ]
-            else:
-                found.append(rf"0 \le {at} < {show(support.end)}" if bounded else rf"{at} \ge 0")
-        if heading is None:
-            return found
-        quantity, setting, warning = heading
-        fixed = sorted(setting.values.items(), key=lambda item: item[0] != symbols.beta)
-        found += map(show, setting.ranges())
-        found += [f"{self.names.of(s)} = {_short(show(v))}" for s, v in fixed if s != symbols.x]
-        limit = rf"{self.names['r']} \to \infty"
-        if quantity:
-            found += map(show, quantity.remarks)
-        if quantity and quantity.limit_of:
-            name, given = self.variable(quantity.limit_of)
-            given = given.replace(r"\mid", r"\text{ given }")
-            found.append(rf"{name} \Rightarrow {self.names['X']}{given} \text{{ as }} {limit}")
-        elif error or (quantity and quantity.relation == "limit" and quantity.kind != "pdf"):
-            found.append(limit)
-        if warning:
-            found.append(rf"\text{{{warning}}}")
-        return found
-
-    def cases(self, body: Expr, error: bool, left: float) -> tuple[Pieces, Expr]:
-        """A cases block, and all that it shows. A case that is too wide gets a named factor."""
-        conditions = [condition for _, condition in body.args]
-        if conditions[-1] is sympy.true:
-            first = conditions[0]
-            conditions[-1] = first.lhs > first.rhs if len(conditions) == 3 else first.negated
-        texts = [joined(self.printer.inline(condition)) for condition in conditions]
+    def cases(self, body: sympy.Piecewise, error: bool, left: float) -> Pieces:
+        """A cases block. A case that is too wide gets a named factor."""
+        texts = _case_conditions(body, self.printer)
         room = self.room - 32 - max(map(width, texts)) - (width(_ERROR) if error else 0)
         room -= left if room - left > 60 else width(INDENT)
-        lines, shown = [], []
-        for (value, _), text, name in zip(body.args, texts, ("sub", "cr", "sup"), strict=False):
+        by_regime = len(texts) == 3 and body.args[0].cond.has(symbols.beta)
+        lines = []
+        for i, ((value, _), text) in enumerate(zip(body.args, texts, strict=True)):
             trial = Printer(self.names, self.printer.groups, self.printer.room)
             if width(joined(trial.display(value))) > room or trial.extracted:
-                value = self.with_named_factor(value, Part(f"F_{name}", positive=True))
-            shown.append(value)
-            tex = joined(self.printer.display(value)) + (_ERROR if error else "")
+                index = ("sub", "cr", "sup")[i] if by_regime else len(self.parts) + 1
+                value = self.with_named_factor(value, Part(f"F_{index}", positive=True), room)
+            tex = joined(self.value(value, error))
             lines.append(
-                rf"\displaystyle {tex}, & {text}" if r"\frac" in tex else f"{tex}, & {text}"
+                rf"\displaystyle {tex}, & {text}" if _height(tex) > 18 else f"{tex}, & {text}"
             )
-        rows = " \\\\[2ex]\n".join(lines) if len(lines) == 3 else " \\\\\n".join(lines)
-        return [Piece(f"\\begin{{cases}}\n{rows}\n\\end{{cases}}")], sympy.Tuple(*shown)
-
-    def with_named_factor(self, value: Expr, name: Part) -> Expr:
-        factor, rest = value.as_independent(
-            QUEUE, symbols.r, symbols.gamma_U, symbols.beta, as_Add=False
+        gap = (
+            " \\\\[2ex]\n"
+            if any(line.startswith(r"\displaystyle") for line in lines)
+            else " \\\\\n"
         )
-        if factor == 1:
+        return [Piece(f"\\begin{{cases}}\n{gap.join(lines)}\n\\end{{cases}}")]
+
+    def with_named_factor(self, value: Expr, name: Part, room: float) -> Expr:
+        scale = QUEUE, symbols.r, symbols.gamma_U, symbols.beta
+        factor, rest = value.as_independent(*scale, as_Add=False)
+        if factor == 1 or width(joined(self.printer.display(name * rest))) > room:
             factor, rest = value, 1
         self.parts[name] = factor
+        self.shown.append(name)
         return name * rest
 
 
-def _short(value: str) -> str:
-    """A round number such as 3000000 with a power of ten."""
-    if round_number := re.fullmatch(r"(\d*[1-9])(0{5,})", value):
-        factor = "" if round_number[1] == "1" else rf"{round_number[1]} \cdot "
-        return f"{factor}10^{{{len(round_number[2])}}}"
-    return value
+def _following(before: Pieces, pieces: Pieces) -> Pieces:
+    """An expression after a left-hand side, or after another that it equals."""
+    if len(before) > 1:
+        return [pieces[0]._replace(cost=0, glue=" = ", lead="= "), *pieces[1:]]
+    return [pieces[0]._replace(cost=6 if before else None, glue=" "), *pieces[1:]]
+
+
+def _case_conditions(body: sympy.Piecewise, printer: Printer) -> list[str]:
+    """The condition of each case, with the last one spelt out where that is simple."""
+    *first, last = [case.cond for case in body.args]
+    if last is sympy.true and len(first) == 1 and first[0].is_Relational:
+        last = first[0].negated
+    elif last is sympy.true and [type(c) for c in first] == [sympy.Lt, sympy.Eq]:
+        last = sympy.Gt(*first[0].args) if first[0].args == first[1].args else last
+    return [joined(printer.inline(condition)) for condition in (*first, last)]
 
 
 def _height(line: str) -> float:
     if "cases" in line:
         return 100
-    return 32 if any(tall in line for tall in (r"\frac", r"\sum", r"\prod", r"\int")) else 18
+    return 32 if re.search(r"\\(frac|sum|prod|int|binom)", line) else 18

@@ -20,7 +20,19 @@ _WIDTHS = {
     **dict.fromkeys([r"\beta", r"\gamma", r"\kappa", r"\mu", r"\delta"], 0.62),
     **dict.fromkeys([r"\bigl", r"\bigr"], 0.25),
     **dict.fromkeys([r"\biggl", r"\biggr"], 0.42),
-    **dict.fromkeys([r"\mathbb", r"\mathrm", r"\bar", r"\displaystyle"], 0.0),
+    **dict.fromkeys(
+        [
+            r"\text",
+            r"\mathcal",
+            r"\mathsf",
+            r"\operatorname",
+            r"\mathbb",
+            r"\mathrm",
+            r"\bar",
+            r"\displaystyle",
+        ],
+        0.0,
+    ),
     ",": 0.45,
     r"\,": 0.17,
     "\\ ": 0.34,
@@ -29,11 +41,13 @@ _WIDTHS = {
     r"\log": 1.65,
     r"\exp": 1.9,
     r"\infty": 1.0,
+    **dict.fromkeys([r"\min", r"\max", r"\sin", r"\cos", r"\tan"], 2.1),
+    r"\pmod": 4.0,
 }
 # The width of an operator, and the space that goes with it outside scripts.
 _OPERATORS = {
     **dict.fromkeys(["+", "-", r"\times"], (0.78, 0.45)),
-    **dict.fromkeys(["=", "<", ">", r"\le", r"\ge", r"\approx"], (0.78, 0.56)),
+    **dict.fromkeys(["=", "<", ">", r"\le", r"\ge", r"\approx", r"\ne", r"\equiv"], (0.78, 0.56)),
     r"\cdot": (0.28, 0.45),
     r"\mid": (0.28, 0.56),
     **dict.fromkeys([r"\to", r"\Rightarrow"], (1.0, 0.56)),
@@ -48,6 +62,7 @@ def width(tex: str) -> float:
         columns = sum(max(map(width, column)) for column in zip(*rows, strict=True))
         return width(tex[: cases.start()] + tex[cases.end() :]) + columns + 2.2 * _EM
     tex = re.sub(r"\\text\{([a-z ]*)\}", lambda text: "0" * len(text[1]), tex)
+    tex = re.sub(r"\\text\{([^{}]*)\}", lambda text: text[1].replace(" ", "0"), tex)
     return _EM * _group(iter(_TOKEN.findall(tex)), script=False)
 
 
@@ -72,6 +87,8 @@ def _atom(token: str, tokens: Iterator[str], script: bool) -> float:
         return _SCRIPT * argument(True) + 0.05
     if token == r"\frac":
         return max(argument(script), argument(script)) + 0.24
+    if token == r"\binom":
+        return max(argument(script), argument(script)) + 1.5
     if token == r"\tfrac":
         return _SCRIPT * max(argument(True), argument(True)) + 0.24
     if token in (r"\sum", r"\prod"):

@@ -6,22 +6,24 @@ from collections.abc import Iterable, Mapping
 import sympy
 
 from ..parts import Part
+from . import escape
 
 #: Other LaTeX for symbols, each given as itself or by its name.
 NameChanges = Mapping[str, str] | Mapping[sympy.Symbol, str]
 
 _GREEK = ("beta", "theta", "kappa", "mu", "Lambda", "tau")
 _DEFAULTS = {
-    **{name: name for name in "BcrgxXTSFCNAQKfpamkjtu"},
-    **{name: "\\" + name for name in _GREEK},
+    **{name: name for name in "BcrgxXTSFCNAQKLHfpamkijtuwsb"},
+    **{name: "\\" + name for name in (*_GREEK, "rho_U", "gamma_U", "rho_V", "gamma_V")},
     "E": r"\mathrm{E}",
     "P": r"\mathrm{P}",
-    "rho_U": r"\rho_U",
-    "gamma_U": r"\gamma_U",
+    "event": r"\mathcal{E}(a^*)",
 }
-_SPARE = {"k": "l", "j": "i", "t": "y", "a": "b", "m": "w", "N": "M", "C": "D", "F": "G"}
+_SPARE = {"k": "l", "j": "h", "i": "q", "t": "y", "a": "z", "m": "M", "N": "R", "C": "D", "F": "G"}
+_SPARE |= {"w": r"\omega", "L": r"\Psi", "s": r"\sigma"}
 _SPARE |= {"theta": r"\vartheta", "kappa": r"\eta", "mu": r"\nu", "Lambda": r"\Phi"}
 _PLAIN = re.compile(r"[A-Za-z]+(_?[A-Za-z0-9]+)?")
+_OF_A_NODE = re.compile(r"(B|c|beta|gamma|rho)_(.*)", re.DOTALL)
 _WELL_FORMED = re.compile(r"(\\[A-Za-z]+|\\[,;!]|[A-Za-z0-9_^'*(),.+\-{} ])+")
 
 
@@ -29,11 +31,11 @@ class Names:
     """Looks up the LaTeX of a name. Ours give way where one of the user's looks the same."""
 
     def __init__(self, changes: NameChanges, symbols: Iterable[sympy.Symbol]) -> None:
-        present = {s.name: s for s in symbols if not isinstance(s, Part)}
+        present = sorted({s.name for s in symbols if not isinstance(s, Part)})
         chosen = {getattr(key, "name", key): tex for key, tex in changes.items()}
         for name, tex in chosen.items():
             if name not in _DEFAULTS and name not in present:
-                known = ", ".join({**_DEFAULTS, **present})
+                known = ", ".join(dict.fromkeys([*present, *_DEFAULTS]))
                 raise ValueError(f"There is no symbol {name!r} to rename. The names are {known}.")
             if not _is_well_formed(tex):
                 raise ValueError(
@@ -46,9 +48,10 @@ class Names:
         if twice := next((tex for tex in taken if taken.count(tex) > 1), None):
             raise ValueError(f"Two symbols would both print as {twice}. Rename the other one too.")
         self._ours = dict(_DEFAULTS)
+        letters = {tex.partition("_")[0] for tex in (*taken, *chosen.values())}
         for name, spare in _SPARE.items():
-            if _DEFAULTS[name] in [*taken, *chosen.values()]:
-                self._ours[name] = spare if spare not in taken else rf"\hat{{{_DEFAULTS[name]}}}"
+            if _DEFAULTS[name] in letters:
+                self._ours[name] = spare if spare not in letters else rf"\hat{{{_DEFAULTS[name]}}}"
         self._ours |= {n: tex for n, tex in chosen.items() if n not in _SPARE or n not in present}
 
     def __getitem__(self, name: str) -> str:
@@ -57,10 +60,17 @@ class Names:
         return f"{{{tex}}}" if tex != _DEFAULTS[name] and re.search(r"[_^']", tex) else tex
 
     def of(self, symbol: sympy.Symbol) -> str:
-        """The LaTeX of a symbol, or of a part such as ``f_prime_2`` or ``N_1``."""
+        """The LaTeX of a symbol, or of a part such as ``f_prime_2``, ``N_1`` or ``T:node``."""
         if not isinstance(symbol, Part):
-            return self._symbols.get(symbol.name) or self._ours[symbol.name]
-        lower, _, upper = symbol.name.partition("^")
+            return (
+                self._symbols.get(symbol.name)
+                or self._ours.get(symbol.name)
+                or _default(symbol.name)
+            )
+        name, labelled, node = symbol.name.partition(":")
+        if labelled:
+            return f"{self[name]}_{{{escape.subscript(node)}}}"
+        lower, _, upper = name.partition("^")
         name, _, index = lower.replace("_prime", "'").partition("_")
         if name == "gamma":
             return f"{self['gamma_U']}^{{({index})}}"
@@ -77,9 +87,15 @@ class Names:
 def _default(name: str) -> str:
     if name in _DEFAULTS:
         return _DEFAULTS[name]
+    if own := _OF_A_NODE.fullmatch(name):
+        letter = own[1] if len(own[1]) == 1 else "\\" + own[1]
+        return f"{letter}_{{{escape.subscript(own[2])}}}"
+    if name in ("e", "o"):
+        return rf"\mathsf{{{name}}}"  # not the number e, nor the o of [1+o(1)]
     if not _PLAIN.fullmatch(name):
         raise ValueError(f"The symbol {name!r} has no LaTeX form. Give one with names={{...}}.")
-    return str(sympy.latex(sympy.Symbol(name)))
+    tex = str(sympy.latex(sympy.Symbol(name)))
+    return re.sub(r"^[A-Za-z]{2,}", lambda word: rf"\mathrm{{{word[0]}}}", tex)  # not a product
 
 
 def _enclosed(tex: str) -> str:

@@ -1,9 +1,10 @@
 """Expressions as a person would type them, in pieces between which a line may break."""
 
 import math
+import re
 
 import sympy
-from sympy import Expr
+from sympy import Basic, Expr
 
 from ... import symbols
 from ..._base.numbers import digits
@@ -17,11 +18,25 @@ from .names import Names
 
 Pieces = list[Piece]
 
-_RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "="}
+_RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "=", "!=": r"\ne"}
+_OPERATORS = {sympy.Sum: r"\sum", sympy.Product: r"\prod", sympy.Integral: r"\int"}
+_FENCES = {
+    sympy.Min: (r"\min\{", r"\}"),
+    sympy.Max: (r"\max\{", r"\}"),
+    sympy.Abs: (r"\lvert ", r"\rvert "),
+    sympy.floor: (r"\lfloor ", r"\rfloor "),
+    sympy.ceiling: (r"\lceil ", r"\rceil "),
+    sympy.DiracDelta: (r"\delta(", ")"),
+    sympy.gamma: (r"\Gamma(", ")"),
+    **{f: (rf"\{f.__name__}(", ")") for f in (sympy.sin, sympy.cos, sympy.tan)},
+}
+_COMPACT = (sympy.binomial, sympy.harmonic, sympy.NumberSymbol)  # need no brackets under a power
+_SHORT = 16  # points: a line does not end after a first term that is this short
+_AWKWARD = 40  # the cost of doing so all the same
 
 
 class Indexed(sympy.Expr):
-    """``Indexed(term, first, last)`` sums over a table's rows, or from ``first`` to ``last``."""
+    """``Indexed(term, *indices)`` sums over the rows of a table."""
 
     is_commutative = True
     sign = r"\sum"
@@ -31,6 +46,14 @@ class IndexedProduct(Indexed):
     """Like :class:`Indexed`, for a product."""
 
     sign = r"\prod"
+
+
+_BIG = (Indexed, *_OPERATORS)
+
+
+def is_open_ended(expr: Expr) -> bool:
+    """Whether what is written after the expression would be read as inside its sum or product."""
+    return any(isinstance(f, _BIG[:3]) for f in sympy.Mul.make_args(expr))
 
 
 class Printer:
@@ -50,12 +73,39 @@ class Printer:
 
     def inline(self, expr: Expr, depth: int = 0) -> Pieces:
         """An expression in inline style."""
-        if expr is sympy.oo:
-            return [Piece(r"\infty")]
-        if expr.is_Relational:
-            sign = f" {_RELATIONS[expr.rel_op]} "
-            return self.inline(expr.lhs) + _after(self.inline(expr.rhs), None, sign)
+        if expr in (sympy.oo, -sympy.oo):
+            return [Piece(r"\infty" if expr > 0 else r"-\infty")]
+        if expr.is_Relational or (expr.is_Boolean and not expr.is_Symbol):
+            return self._condition(expr)
         return self._sum(expr, depth, inline=True)
+
+    def enclosed(self, expr: Expr, depth: int = 0, inline: bool = False) -> Pieces:
+        """An expression in brackets."""
+        pieces = self._sum(expr, depth + 1, inline)
+        text = joined(pieces)
+        if any(tall in text for tall in (r"\frac", r"\sum", r"\prod")):
+            fence = (r"\biggl[", r"\biggr]") if _is_sum(expr) else (r"\biggl(", r"\biggr)")
+        else:
+            fence = (r"\bigl[", r"\bigr]") if "(" in text else ("(", ")")
+        return _bracketed(pieces, *fence)
+
+    def _condition(self, condition: Basic) -> Pieces:
+        if condition in (sympy.true, sympy.false):
+            return [Piece(r"\text{otherwise}" if condition else r"\text{never}")]
+        if not condition.is_Relational:
+            word = r" \text{ and } " if isinstance(condition, sympy.And) else r" \text{ or } "
+            parts = [joined(self._condition(part)) for part in condition.to_nnf().args]
+            return [Piece(word.join(f"({p})" if " or " in p or " and " in p else p for p in parts))]
+        left, right = condition.args
+        if isinstance(left, sympy.Mod) and condition.rel_op in ("==", "!="):
+            value, modulus, rest = (joined(self.inline(e)) for e in (*left.args, right))
+            if modulus == "2" and rest in "01":
+                odd = (rest == "1") == (condition.rel_op == "==")
+                return [Piece(rf"{value} \text{{ {'odd' if odd else 'even'}}}")]
+            sign = r"\equiv" if condition.rel_op == "==" else r"\not\equiv"
+            return [Piece(rf"{value} {sign} {rest} \pmod{{{modulus}}}")]
+        sign = _RELATIONS[condition.rel_op]
+        return self.inline(left) + _after(self.inline(right), 8, f" {sign} ", f"{sign} ")
 
     def number(self, value: Expr) -> Pieces:
         """A rational on its own, which may be wider than one inside a formula."""
@@ -87,23 +137,24 @@ class Printer:
         for term in terms:
             sign = "-" if is_negative(term) else "+"
             size = -term if sign == "-" else term
-            if size == DELTA and sign == "+":
+            if size == DELTA and sign == "+" and DELTA in self.groups:
                 body = self._group(DELTA)
             else:
                 body = self._product(size, depth, inline)
             if pieces:
-                pieces += _after(body, 3 * depth, f" {sign} ", f"{sign} ")
+                short = term is terms[1] and len(pieces) < 4 and width(joined(pieces)) < _SHORT
+                pieces += _after(body, 3 * depth + _AWKWARD * short, f" {sign} ", f"{sign} ")
             else:
                 pieces = [Piece("-"), *body] if sign == "-" else body
         return pieces
 
     def _product(self, expr: Expr, depth: int, inline: bool) -> Pieces:
         number, rest = expr.as_coeff_Mul(rational=True)
-        factors = sorted(sympy.Mul.make_args(rest), key=factor_rank) if rest != 1 else []
+        factors = sorted(sympy.Mul.make_args(rest), key=_rank) if rest != 1 else []
         under = [1 / f for f in factors if _is_divisor(f)]
         over = [f for f in factors if not _is_divisor(f)]
         if inline:
-            pieces = self._run(number.p, over, depth, True)
+            pieces = self._run(number.p, over, depth, True, closed=number.q != 1 or bool(under))
             if number.q != 1 or under:
                 bottom = self._run(number.q, under, depth + 1, True)
                 several = len(under) + (number.q != 1) > 1 or under == [QUEUE]
@@ -146,16 +197,21 @@ class Printer:
         depth: int,
         inline: bool,
         start: Pieces | None = None,
+        closed: bool = False,
     ) -> Pieces:
-        """A whole number and factors, side by side."""
+        """A whole number and factors, side by side. ``closed`` says that more will follow."""
         pieces = start or ([] if number == 1 and factors else [Piece(self._integer(number))])
         for factor in factors:
-            enclose = _is_sum(factor) or factor == DELTA
-            body = (self._enclosed if enclose else self._factor)(factor, depth, inline)
+            alone = not pieces and len(factors) == 1 and not closed
+            last = factor is factors[-1] and not closed
+            enclose = _is_sum(factor) or factor == DELTA or (is_open_ended(factor) and not last)
+            if isinstance(factor, Ratio) and not alone:
+                enclose = inline or not (factor.args[0] / factor.args[1]).is_Mul
+            body = (self.enclosed if enclose else self._factor)(factor, depth, inline)
             if pieces:
-                last, first = pieces[-1].tex, body[0].tex
-                tall = first.startswith(r"\frac") or last.startswith(r"\frac")
-                clash = first[0].isdigit() or (last.isdigit() and first.startswith(r"\frac"))
+                before, first = pieces[-1].tex, body[0].tex
+                tall = first.startswith(r"\frac") or before.startswith(r"\frac")
+                clash = first[0].isdigit() or (before.isdigit() and first.startswith(r"\frac"))
                 glue = (
                     r" \cdot "
                     if clash
@@ -167,46 +223,66 @@ class Printer:
             pieces = pieces + body
         return pieces
 
-    def _enclosed(self, expr: Expr, depth: int, inline: bool) -> Pieces:
-        pieces = self._sum(expr, depth + 1, inline)
-        text = joined(pieces)
-        if any(tall in text for tall in (r"\frac", r"\sum", r"\prod")):
-            fence = (r"\biggl[", r"\biggr]") if _is_sum(expr) else (r"\biggl(", r"\biggr)")
-        else:
-            fence = (r"\bigl[", r"\bigr]") if "(" in text else ("(", ")")
-        return _bracketed(pieces, *fence)
-
     def _factor(self, expr: Expr, depth: int, inline: bool) -> Pieces:
         if expr in self.groups:
             return self._group(expr)
         if expr.is_Symbol:
             return [Piece(self.names.of(expr))]
         if isinstance(expr, Ratio):
-            return self._product(expr.args[0] / expr.args[1], depth, inline)
-        if isinstance(expr, Indexed):
-            term, *limits = expr.args
-            first = f"={limits[1]}}}^{{{limits[2]}" if len(limits) == 3 else ""
-            indices = ",".join(map(self.names.of, limits[:1] if first else limits))
-            sign = Piece(f"{expr.sign}_{{{indices}{first}}} ")
-            return [sign, *self._product(term, depth + 1, inline)]
-        if isinstance(expr, sympy.Integral):
-            ((variable, _, end),) = expr.limits
-            sign = Piece(rf"\int_{{0}}^{{{joined(self.inline(end))}}} ")
-            body = self._product(expr.function, depth + 1, inline)
-            return [sign, *body, Piece(rf" \, \mathrm{{d}}{self.names.of(variable)}")]
-        if isinstance(expr, sympy.factorial):
-            return [Piece(joined(self.inline(expr.args[0])) + "!")]
-        if isinstance(expr, sympy.DiracDelta):
-            return _bracketed(self.inline(expr.args[0], depth + 2), r"\delta(", ")")
+            return self._sum(expr.args[0] / expr.args[1], depth, inline)
+        if isinstance(expr, _BIG):
+            return self._big(expr, depth, inline)
+        if isinstance(expr, sympy.Piecewise):
+            return self._factor(self._named(expr), depth, inline)
         base, exponent = expr.as_base_exp()
         if isinstance(base, sympy.log) and exponent.is_Integer and exponent > 0:
             power = f"^{{{exponent}}}" if exponent != 1 else ""
-            if base.args[0] == symbols.r:
-                return [Piece(rf"\log{power} {self.names['r']}")]
+            if base.args[0] == symbols.r and not power:
+                return [Piece(rf"\log {self.names['r']}")]
             return _bracketed(self.inline(base.args[0], depth + 2), rf"\log{power}(", ")")
         if expr.is_Pow or base is sympy.E:
             return self._power(base, exponent, depth, inline)
-        return [Piece(str(sympy.latex(expr)))]  # only a value that the user put in, such as pi
+        return self._function(expr, depth)
+
+    def _function(self, expr: Expr, depth: int) -> Pieces:
+        if not isinstance(expr, sympy.Function | sympy.Min | sympy.Max):
+            names = {symbol: self.names.of(symbol) for symbol in expr.free_symbols}
+            names |= {part: f"({joined(self._group(part))})" for part in self.groups}
+            tex = sympy.latex(expr, symbol_names=names)
+            return [Piece(rf"\left({tex}\right)" if expr.args else tex)]
+        args = [joined(self.inline(arg)) for arg in expr.args]
+        if isinstance(expr, sympy.factorial):
+            simple = re.fullmatch(r"\d+|\\?[A-Za-z]+(_\{\w+\})?", args[0]) and expr.args[0].is_Atom
+            return [Piece(f"{args[0]}!" if simple else f"({args[0]})!")]
+        if isinstance(expr, sympy.binomial):
+            return [Piece(rf"\binom{{{args[0]}}}{{{args[1]}}}")]
+        if isinstance(expr, sympy.harmonic):
+            return [Piece(f"H_{{{args[0]}}}" + "".join(f"^{{({order})}}" for order in args[1:]))]
+        pieces = self.inline(expr.args[0], depth + 2)
+        for arg in expr.args[1:]:
+            pieces += [Piece(","), *_after(self.inline(arg, depth + 2), 3 * depth + 3, " ")]
+        name = re.sub(r"[^A-Za-z0-9]", "", expr.func.__name__)
+        return _bracketed(pieces, *_FENCES.get(expr.func, (rf"\operatorname{{{name}}}(", ")")))
+
+    def _big(self, expr: Expr, depth: int, inline: bool) -> Pieces:
+        """A sum, a product or an integral, which takes in all that follows it in its term."""
+        term, *limits = expr.args
+        after = []
+        if isinstance(expr, Indexed):
+            sign = f"{expr.sign}_{{{','.join(map(self.names.of, limits))}}} "
+        else:
+            term = expr.func(term, *limits[:-1]) if limits[1:] else term
+            index, *ends = (joined(self.inline(e)) for e in limits[-1])
+            if isinstance(expr, sympy.Integral):
+                after, index = [Piece(rf" \, \mathrm{{d}}{index}")], ""
+            sign = _OPERATORS[expr.func] + " "
+            if ends:
+                sign = f"{sign[:-1]}_{{{index}{'=' * bool(index)}{ends[0]}}}^{{{ends[-1]}}} "
+        simple = not (_is_sum(term) or term == DELTA or is_negative(term))
+        body = (
+            self._product(term, depth + 1, inline) if simple else self.enclosed(term, depth, inline)
+        )
+        return [Piece(sign), *body, *after]
 
     def _power(self, base: Expr, exponent: Expr, depth: int, inline: bool) -> Pieces:
         base = base.args[0] if isinstance(base, Held) else base
@@ -216,11 +292,11 @@ class Printer:
             pieces = [Piece("e")]
         elif base.is_Integer and base > 0:
             pieces = [Piece(self._integer(base.p))]
-        elif base.is_Symbol and base not in self.groups:
-            name = self.names.of(base)
+        elif (base.is_Symbol and base not in self.groups) or isinstance(base, _COMPACT):
+            name = joined(self._factor(base, depth, inline))
             pieces = [Piece(f"{{{name}}}" if "^" in name or "'" in name else name)]
         else:
-            pieces = self._enclosed(base, depth + 1, inline or not base.has(Ratio, Terms))
+            pieces = self.enclosed(base, depth + 1, inline or not base.has(Ratio, Terms, *_BIG))
         script = joined(self.inline(exponent))
         if width(f"^{{{script}}}") > 0.6 * self.room:
             script = self.names.of(self._named(exponent))
@@ -238,6 +314,10 @@ class Printer:
         return self.extracted.setdefault(sympy.sympify(expr), name)
 
 
+def _rank(factor: Expr) -> tuple[object, ...]:
+    return isinstance(factor, _BIG), *factor_rank(factor)
+
+
 def _is_sum(expr: Expr) -> bool:
     return bool(expr.is_Add or isinstance(expr, Terms))
 
@@ -245,16 +325,16 @@ def _is_sum(expr: Expr) -> bool:
 def _is_divisor(factor: Expr) -> bool:
     """Whether a factor goes under the bar. B^−(d−1) stays a power, as in the paper."""
     base, exponent = factor.as_base_exp()
-    simple = not base.has(Ratio, Terms, Indexed, symbols.x) and base not in (symbols.B, sympy.E)
+    simple = not base.has(Ratio, Terms, *_BIG, symbols.x) and base not in (symbols.B, sympy.E)
     return bool(exponent.is_Integer and exponent < 0 and simple)
 
 
 def _fits_over(factor: Expr, over_symbols: bool) -> bool:
     """Whether a factor goes above the bar, rather than after the fraction."""
     base, exponent = factor.as_base_exp()
-    if base == symbols.B or isinstance(base, sympy.factorial):
+    if base == symbols.B or isinstance(base, sympy.factorial | sympy.harmonic):
         return True
-    if base.has(Ratio, Terms, Indexed, symbols.x, sympy.exp, sympy.log, sympy.Integral):
+    if base.has(Ratio, Terms, *_BIG, symbols.x, sympy.exp, sympy.log, sympy.binomial):
         return False
     if base is sympy.E or not (exponent.is_Integer or exponent.has(Part)):
         return False

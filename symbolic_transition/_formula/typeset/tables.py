@@ -1,9 +1,11 @@
 """Long sums and products, written with an index and a table of their coefficients."""
 
+from collections import Counter
+
 import sympy
 from sympy import Expr
 
-from ..nodes import Factors, Row, Rows, Series
+from ..nodes import Factors, Row, Rows, Series, Table, longest_run
 from ..parts import Part
 from .lines import joined
 from .metrics import width
@@ -26,16 +28,17 @@ class Tables:
         self.definitions: dict[Part, Expr] = {}
 
     def rewritten(self, expr: Expr) -> Expr:
-        """``expr`` with long nodes indexed. A product over 1, ..., m is too, with no table."""
+        """``expr`` with long nodes indexed. A product over a range is too, with no table."""
         nodes = sorted(expr.atoms(Rows), key=sympy.default_sort_key)
         return expr.xreplace({node: self._indexed(node) for node in nodes})
 
     def _indexed(self, node: Rows) -> Expr:
         count = len(node)
-        if isinstance(node, Factors) and count > 3:
-            content = node.args[0].content
-            if list(content) == list(range(1, count + 1)) and set(content.values()) == {1}:
-                return IndexedProduct(node.term(K, 0, 1), K, sympy.S.One, sympy.Integer(count))
+        if isinstance(node, Factors) and len(run := longest_run(node.args[0].content)) > 3:
+            rest = Counter(node.args[0].content) - Counter(run)
+            others = Factors(Table(dict(rest)), *node.args[1:])
+            others = self._indexed(others) if isinstance(others, Rows) else others
+            return others * sympy.Product(node.term(K, 0, 1), (K, run[0], run[-1]))
         if count <= self._longer_than or (isinstance(node, Series) and node.args[2] == 0):
             return node
         rows = node.rows()

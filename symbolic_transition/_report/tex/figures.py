@@ -6,12 +6,12 @@ import sympy
 
 from ..._analysis.analysis import Analysis
 from ..._analysis.path import CutPath, Path, forks_in_turn
+from ..._formula.typeset import escape
 from ..._formula.typeset.layout import checked_width
 from ..._graph.convert import GraphLike, as_graph
 from ..._graph.interference import InterferenceGraph, Node, forks_of
 from ..._greedy.paths import follow
 from ..._greedy.step import Step
-from . import escape
 from .tables import number
 
 MOST_NODES = 36  # on one side of a picture, or at the leaves of a tree

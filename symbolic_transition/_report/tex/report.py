@@ -10,10 +10,11 @@ from ..._analysis.signature import Signature
 from ..._base.aliases import BetaLike, Data
 from ..._base.errors import TooLarge
 from ..._formula.formula import Formula, where_of
+from ..._formula.typeset import escape
 from ..._formula.typeset.layout import checked_width
 from ..._theory.regime import Regime
 from ..summary import betas
-from . import escape, figures, tables
+from . import figures, tables
 
 _MOST_TERMS = 80
 _MOST_CHARACTERS = 1800  # of LaTeX, in one formula

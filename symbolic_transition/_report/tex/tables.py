@@ -9,8 +9,8 @@ import sympy
 from ..._analysis.analysis import Analysis
 from ..._analysis.path import CutPath, Path, d_star_of, forks_in_turn
 from ..._base.options import whole
+from ..._formula.typeset import escape
 from ..._formula.typeset.layout import checked_width
-from . import escape
 
 _GAP = 12  # between columns
 _LINES = 30

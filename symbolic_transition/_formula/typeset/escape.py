@@ -1,5 +1,6 @@
 """Any text as LaTeX that prints it, in a plain pdflatex with no font package."""
 
+import hashlib
 import re
 import unicodedata
 
@@ -21,6 +22,9 @@ _GREEK = dict(
     )
 )
 _OTHERS = {"-": "-{}", "'": "{'}", "’": "{'}", "`": "{`}", "[": "{[}", "]": "{]}", "*": "{*}"}
+_IN_MATH = {sign: "\\" + sign for sign in "_%&#${}"} | {sign: f"{{{sign}}}" for sign in "<>|[]"}
+_IN_MATH |= {"\\": r"\backslash{}", "~": r"{\sim}", "^": r"{\wedge}", '"': r"\text{''}"}
+_LONGEST_SUBSCRIPT = 90  # points
 _INDEXED = re.compile(r"([A-Za-z])([0-9]{1,5})")
 
 
@@ -48,6 +52,33 @@ def name(node: object) -> str:
     """A node's name. One letter with a number is set as in the paper: v2 as $v_{2}$."""
     indexed = _INDEXED.fullmatch(str(node))
     return f"${indexed[1]}_{{{indexed[2]}}}$" if indexed else text(node)
+
+
+def subscript(node: object) -> str:
+    r"""A node's name for math mode, in commands that MathJax and KaTeX know too.
+
+    A long name is cut, and ends in a digest that tells it from others.
+
+    >>> print(subscript("u12"), subscript("a b%"))
+    u_{12} \text{a b}\%
+    """
+    whole = unicodedata.normalize("NFC", str(node))
+    if indexed := _INDEXED.fullmatch(whole):
+        return f"{indexed[1]}_{{{indexed[2]}}}"
+    if re.fullmatch(r"[A-Za-z]|[0-9]{1,9}|\([0-9]{1,4}, [0-9]{1,4}\)", whole):
+        return whole
+    label = whole
+    if width(whole) > _LONGEST_SUBSCRIPT:
+        while width(label) > _LONGEST_SUBSCRIPT / 2:
+            label = label[:-1]
+        label += "..." + hashlib.blake2b(whole.encode(errors="replace"), digest_size=2).hexdigest()
+    pieces = []
+    for run, character in re.findall(r"([A-Za-z0-9 .,:;()+=/?!@*-]+)|(.)", label, re.DOTALL):
+        tex = run or _character(character)[0]
+        pieces.append(
+            _IN_MATH.get(character) or (tex[1:-1] + "{}" if "$" in tex else rf"\text{{{tex}}}")
+        )
+    return "".join(pieces)
 
 
 def width(value: object) -> float:

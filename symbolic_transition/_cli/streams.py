@@ -1,0 +1,55 @@
+"""Standard output that no name and no closed pipe can break, and where a command's file goes."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import click
+
+from .._base.output import replacing
+
+
+def escape_what_cannot_be_encoded() -> None:
+    """Let a terminal show as an escape each character that it lacks."""
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def say(text: str | bytes, *, aside: bool = False) -> None:
+    """Print a line, to standard error if ``aside``. If the reader has left, the work goes on."""
+    try:
+        click.echo(text, err=aside, nl=isinstance(text, str))
+    except BrokenPipeError:
+        silence(aside)
+
+
+def silence(errors: bool = False) -> None:
+    """Send the rest of a stream nowhere."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if errors else sys.stdout).fileno())
+
+
+@contextmanager
+def written(output: str, *inputs: str | None) -> Iterator[Path]:
+    """A scratch path that becomes ``output`` on success, or goes to standard output for ``-``."""
+    if output != "-":
+        refuse_to_overwrite(output, *inputs)
+        with replacing(output) as scratch:
+            yield scratch
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield (scratch := Path(folder, "output"))
+        say(scratch.read_bytes())
+
+
+def refuse_to_overwrite(output: str, *inputs: str | None) -> None:
+    """Raise ``ValueError`` if the output is one of the inputs, of which ``-`` is standard input."""
+    for path in filter(None, inputs):
+        with suppress(OSError, AttributeError):  # a file that is not there, or no real stream
+            source = os.fstat(sys.stdin.fileno()) if path == "-" else os.stat(path)
+            if os.path.samestat(source, os.stat(output)):
+                raise ValueError(f"{output} is an input of this command. Name another output.")
