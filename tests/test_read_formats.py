@@ -277,7 +277,7 @@ def test_a_json_dict_may_be_a_plain_adjacency_list(read):
         (graphml('<node id="a"><graph/></node>'), "nested"),
         (graphml('<node id="a">'), "not well formed"),
         ("<graphml/>", "no graph"),
-        ('<?xml version="1.0"?><gexf/>', "'gexf'"),
+        ('<?xml version="1.0"?><svg/>', "'svg'"),
         ('{"x": ["a"], "x": ["b"]}', "'x' stands twice"),
         ('{"x": [1, 0, 1], "y": [0, 1, 1]}', "columns of a table"),
         ('{"x": [true, false]}', "has true"),

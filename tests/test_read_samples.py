@@ -72,6 +72,18 @@ def test_real_files_give_the_reference_values(shared, reference):
             assert found == reference["files"][name], name
 
 
+def test_reported_files(shared):
+    folder = shared / "samples" / "reported"
+    for name, result in json.loads((folder / "expected.json").read_text()).items():
+        try:
+            graph = st.read_graph(folder / name)
+        except st.GraphError as error:
+            assert result.get("or_refuse") and re.search("totals.*Delete.*--format", str(error))
+        else:
+            sizes = len(graph.U), len(graph.V), graph.number_of_edges()
+            assert sizes == (result["U"], result["V"], result["edges"]), name
+
+
 def test_output_of_genbg(shared):
     path = shared / "samples" / "real" / "order10-3x7-d2.g6"
     graphs = list(st.read_graphs(path, U=[0]))

@@ -255,7 +255,7 @@ def test_U_is_used_or_checked(read):
         ('V,U\nx,"u1, u2"\ny,"u2, u3"\n', "'u1, u2' seems to list several nodes"),
         ("V,U\nx,Hall;Lab\ny,Lab\n", "'Hall;Lab' seems to list several nodes"),
         ("v1\tu1 u2 u3\nv2\tu2 u3\n", "adjacency list"),
-        ("v1: u1, u2\nv2: u2, u3\n", "colon"),
+        ("v1:u1 u2\nv2:u2 u3\n", "colon.*--format lists"),
         ("1 4 5\n2 5 6\n3 6 7\n", "--format edgelist.*--format matrix"),
         ("V,U\nx,a\n,b\ny,b\n", "line 3.*the name above it"),
         ("U,V\n#DIV/0!,x\na,x\n", "Line 2.*#DIV/0!"),
@@ -267,7 +267,6 @@ def test_U_is_used_or_checked(read):
         (b"PK\x03\x04\x14\x00", "CSV"),
         (bytes(range(256)), "not text"),
         (gzip.compress(b"a x\n" * 100, mtime=0)[:-9], "cut short"),
-        ("graph G {\n a -- b\n}\n", "DOT"),
     ],
 )
 def test_refusals_name_the_cause(read, content, cause):
@@ -294,7 +293,7 @@ def test_notes_say_what_was_done(read):
     [
         ("who game\nAnn go\nBob go\n", "--header"),
         ("#1,x\na,x\n", "'#1,x'"),
-        (edges("u{u} v{v}") + "13 rows\n", "'13 rows' as an edge"),
+        (edges("u{u} v{v}") + "the end\n", "'the end' as an edge"),
         ("a,x\nb,x\nb,NA\n", "missing value"),
         ("U,V\n-,-\na,x\n", "missing value"),
         ("U,V\n1,x\n１,x\n", "look alike"),

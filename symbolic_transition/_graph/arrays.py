@@ -11,11 +11,12 @@ import numpy as np
 
 from .._base.aliases import Array
 from .._base.errors import GraphError
-from .columns import choose_columns, end_columns, refuse_total, rows_are_V
+from .columns import Columns, choose_columns, end_columns, may_be_edges, rows_are_V
 from .interference import MAX_SIZE, InterferenceGraph, Node
 from .pairs import from_pairs
 from .sides import Named, checked, joined
 from .square import ROWS_ARE_V, settle_matrix
+from .totals import margin_notes, tally_notes
 from .values import is_edge
 from .wording import shown, zero_notes
 
@@ -23,30 +24,42 @@ if TYPE_CHECKING:
     import pandas
     import scipy.sparse
 
+_AS_MATRIX, _AS_EDGES = 'analyze(..., format="matrix")', 'analyze(..., format="edgelist")'
+_SAMPLE = 1000
+_WIDEST = 50  # of an edge list
 
-def from_array(array: Array, named: Named) -> InterferenceGraph:
-    """A dense biadjacency matrix, with rows and columns numbered from 0."""
+
+def from_array(array: Array, named: Named, format: str | None) -> InterferenceGraph:
+    """A dense biadjacency matrix, with rows and columns numbered from 0, or else an edge list."""
     _check_shape(array.shape)
-    return _dense(array, range(array.shape[0]), range(array.shape[1]), named)
+    if format == "edgelist":
+        return _edge_array(array, named)
+    rows, columns = map(range, array.shape)
+    return _dense(np.ma.filled(array, 0), rows, columns, named, format)
 
 
-def from_sparse(matrix: scipy.sparse.sparray, named: Named) -> InterferenceGraph:
+def from_sparse(
+    matrix: scipy.sparse.sparray, named: Named, format: str | None
+) -> InterferenceGraph:
     """A sparse biadjacency matrix. Repeated entries add up, as in scipy, and zeros are no edges."""
+    if format == "edgelist":
+        raise GraphError("A sparse matrix is no edge list. Leave format out, or pass .toarray().")
     _check_shape(matrix.shape)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
-    keep = _numbers(entries.data) != 0
-    rows, columns = range(matrix.shape[0]), range(matrix.shape[1])
-    notes = zero_notes(int((~keep).sum()))
-    return _matrix(rows, columns, (entries.row[keep], entries.col[keep]), named, notes)
+    kept = np.flatnonzero(_numbers(entries.data))
+    kept = kept[np.lexsort((entries.col[kept], entries.row[kept]))]
+    rows, columns = map(range, matrix.shape)
+    cells = entries.row[kept], entries.col[kept], entries.data[kept]
+    return _matrix(rows, columns, cells, named, format, zero_notes(entries.nnz - len(kept)))
 
 
-def from_frame(frame: pandas.DataFrame, named: Named) -> InterferenceGraph:
+def from_frame(frame: pandas.DataFrame, named: Named, format: str | None) -> InterferenceGraph:
     """A frame that is an edge list, or a biadjacency matrix named by its index and columns."""
     titles = frame.columns.tolist()
     textual = [dtype.kind not in "biuf" for dtype in frame.infer_objects().dtypes]
-    if end_columns(titles) or textual[:2] == [True, True]:
-        return _edge_frame(frame, named)
+    if format == "edgelist" or (not format and (end_columns(titles) or textual[:2] == [True] * 2)):
+        return _edge_frame(frame, named, format)
     if any(textual):
         raise GraphError(
             f"The column {shown(titles[textual.index(True)])} does not hold numbers. For a "
@@ -57,49 +70,117 @@ def from_frame(frame: pandas.DataFrame, named: Named) -> InterferenceGraph:
     for names, what in ((rows, "rows"), (titles, "columns")):
         if twice := [name for name, count in Counter(names).items() if count > 1]:
             raise GraphError(f"Two {what} are called {shown(twice[0])}. Give each its own name.")
-        for name in names:
-            refuse_total(name, f"One of the {what}")
     values = frame.to_numpy(dtype=float, na_value=np.nan)
     if rows_are_V(frame.index.name, frame.columns.name):
-        edges = [(u, v) for v, u in np.argwhere(_numbers(values)).tolist()]
-        return checked(joined(titles, rows, edges, [ROWS_ARE_V]), named)
-    return _dense(values, rows, titles, named)
+        edges, notes = _entries(rows, titles, _cells(_numbers(values)), format)
+        return checked(joined(titles, rows, [e[::-1] for e in edges], [*notes, ROWS_ARE_V]), named)
+    return _dense(values, rows, titles, named, format)
 
 
-def _edge_frame(frame: pandas.DataFrame, named: Named) -> InterferenceGraph:
+def _edge_frame(frame: pandas.DataFrame, named: Named, format: str | None) -> InterferenceGraph:
     def cells(column: int) -> list[str]:
         return list(map(str, frame.iloc[:, column].tolist()))
 
     titles = frame.columns.tolist()
-    u, v, weight, stated, notes = choose_columns(titles, cells, "drop the other columns")
-    if frame.iloc[:, [u, v]].isna().any(axis=None):
+    if len(titles) < 2:
+        raise GraphError("An edge list needs two columns, one for each end. Add the other.")
+    columns = choose_columns(titles, cells, None if format else f"call {_AS_EDGES}")
+    if frame.iloc[:, [columns.u, columns.v]].isna().any(axis=None):
         raise GraphError("An edge of the frame lacks one of its ends. Remove it with dropna().")
-    pairs = list(zip(frame.iloc[:, u].tolist(), frame.iloc[:, v].tolist(), strict=True))
+    lists = {i: frame.iloc[:, i].tolist() for i in columns[:3] if i is not None}
+    notes = ["Read the frame as an edge list.", *columns.notes]
+    first = f"the column {shown(titles[columns.u])}"
+    return _edges(lists, columns._replace(notes=notes), named, format, first)
+
+
+def _edge_array(array: Array, named: Named) -> InterferenceGraph:
+    """An edge to each row, or, in an array of two or three longer rows, to each column."""
+    rows, columns = array.shape
+    if min(rows, columns) > 3 or (rows, columns) == (2, 3) or max(rows, columns) < 2:
+        raise GraphError(
+            f"The shape {array.shape} does not tell where the edges are. Give an edge to each row, "
+            f"in two columns, or in three with a weight; or a frame with the columns 'U' and 'V'."
+        )
+    across = columns not in (2, 3)
+    lists = dict(enumerate((array if across else array.T).tolist()))
+    if len(lists) not in (2, 3) or any(x is None or x != x for x in lists[0] + lists[1]):
+        raise GraphError("An edge of the array lacks one of its ends. Remove it.")
+    for i in (0, 1):  # weights turn the whole array into floats
+        lists[i] = [int(x) if isinstance(x, float) and x % 1 == 0 else x for x in lists[i]]
+    notes = [
+        f"Read the array as an edge list, with an edge in each {'column' if across else 'row'}."
+    ]
+    parts = Columns(0, 1, 2 if len(lists) > 2 else None, False, notes)
+    return _edges(lists, parts, named, "edgelist", f"the first {'row' if across else 'column'}")
+
+
+def _edges(
+    lists: dict[int, list[Node]], columns: Columns, named: Named, format: str | None, first: str
+) -> InterferenceGraph:
+    u, v, weight, stated, notes = columns
+    pairs = list(zip(lists[u], lists[v], strict=True))
     try:
         hash(tuple(pairs))
     except TypeError:
         raise GraphError("Each cell of an edge list must be one name. Try explode().") from None
-    present = [True] * len(pairs)
-    if weight is not None:
-        present = list(map(is_edge, frame.iloc[:, weight].tolist(), pairs))
-    notes = ["Read the frame as an edge list.", *notes, *zero_notes(present.count(False))]
-    column, remedy = f"the column {shown(titles[u])}", "the columns the titles 'U' and 'V'"
-    return from_pairs(pairs, present, named, notes, column=column, stated=stated, remedy=remedy)
+    weights = [] if weight is None else lists[weight]
+    present = list(map(is_edge, weights, pairs)) or [True] * len(pairs)
+    if pairs:
+        notes = notes + tally_notes(
+            (list(map(str, lists[u])), list(map(str, lists[v]))),
+            list(map(str, weights)),
+            lambda row: f"The row {shown(pairs[row])}",
+            None if format else f"call {_AS_EDGES}",
+        )
+    notes = [*notes, *zero_notes(present.count(False))]
+    remedy = "a frame whose columns have the titles 'U' and 'V'"
+    return from_pairs(pairs, present, named, notes, column=first, stated=stated, remedy=remedy)
 
 
 def _dense(
-    array: Array, rows: Sequence[Node], columns: Sequence[Node], named: Named
+    array: Array, rows: Sequence[Node], columns: Sequence[Node], named: Named, format: str | None
 ) -> InterferenceGraph:
-    values = _numbers(np.ma.filled(array, 0))
-    if len(rows) > 2 and len(columns) in (2, 3) and all(isinstance(row, int) for row in rows):
-        ends = values[:, :2].real
-        if ends.min() >= 0 and 1 < ends.max() < np.inf and (ends % 1 == 0).all():
-            raise GraphError(
-                f"These {len(columns)} columns of whole numbers may be a list of edges or a "
-                f"biadjacency matrix of counts. For a matrix, pass `matrix != 0`. For edges, pass "
-                f"a frame with the columns 'U' and 'V', or a dict from V to its neighbours."
-            )
-    return _matrix(rows, columns, np.nonzero(values), named, [])
+    values = _numbers(array)
+    if not format and values.dtype.kind != "c" and values.size and _numbered(rows):
+        # A frame whose index has gaps was filtered, and may be short for that reason.
+        tall = len(rows) > 2 or list(rows) != list(range(len(rows))) or not _numbered(columns)
+        if tall and len(columns) < _WIDEST and may_be_edges(columns, values[:_SAMPLE].T.tolist()):
+            raise _either(f"{len(columns)} columns")
+        wide = len(rows) <= 3 and len(rows) < len(columns) and _numbered(columns)
+        if wide and may_be_edges(rows, values[:, :_SAMPLE].tolist(), narrow=2):
+            raise _either(f"{len(rows)} rows")
+    return _matrix(rows, columns, _cells(values), named, format, [])
+
+
+def _numbered(names: Sequence[Node]) -> bool:
+    return all(isinstance(name, int) for name in names)
+
+
+def _either(what: str) -> GraphError:
+    return GraphError(
+        f"These {what} of numbers may be a list of edges or a biadjacency matrix of counts. Call "
+        f"{_AS_EDGES} or {_AS_MATRIX}, or pass `matrix != 0`."
+    )
+
+
+def _cells(values: Array) -> Sequence[Array]:
+    places = np.nonzero(values)
+    return *places, values[places]
+
+
+def _entries(
+    rows: Sequence[Node], columns: Sequence[Node], cells: Sequence[Array], format: str | None
+) -> tuple[list[tuple[int, int]], list[str]]:
+    """The edges of the cells, which are rows, columns and values, and the note on a margin."""
+    edges = list(zip(cells[0].tolist(), cells[1].tolist(), strict=True))
+    values = abs(cells[2]) if cells[2].dtype.kind == "c" else cells[2].astype(float)
+    return edges, margin_notes(
+        (rows, columns),
+        edges,
+        values.tolist(),
+        lambda axis, place: f"The {('row', 'column')[axis]} at position {place}",
+        None if format else f"call {_AS_MATRIX}",
+    )
 
 
 def _matrix(
@@ -107,11 +188,12 @@ def _matrix(
     columns: Sequence[Node],
     cells: Sequence[Array],
     named: Named,
+    format: str | None,
     notes: list[str],
 ) -> InterferenceGraph:
-    edges = list(zip(cells[0].tolist(), cells[1].tolist(), strict=True))
+    edges, more = _entries(rows, columns, cells, format)
     remedy = "all the rows as U: U=range(number of rows), or U=frame.index"
-    return settle_matrix(joined(rows, columns, edges, notes), named, remedy)
+    return settle_matrix(joined(rows, columns, edges, [*notes, *more]), named, remedy)
 
 
 def _numbers(array: Array) -> Array:
@@ -121,8 +203,7 @@ def _numbers(array: Array) -> Array:
             values = values.astype(float)
     if values.dtype.kind not in "biufc":
         raise GraphError(
-            "A biadjacency matrix must hold numbers. For named edges, pass a dict from each node "
-            "of V to its neighbours in U."
+            f"A biadjacency matrix must hold numbers. For a list of named edges, call {_AS_EDGES}."
         )
     if np.isnan(values).any():
         raise GraphError(

@@ -1,5 +1,6 @@
 """Graphs whose nodes carry attributes: networkx, GraphML, GML and node-link JSON."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from .._base.errors import GraphError
@@ -48,6 +49,13 @@ def from_attributed(
     if labels and None not in labels and len(set(labels)) == len(labels):
         names = labels
     return split(names, pairs, named, notes, _stated_sides(nodes, pairs, named, notes))
+
+
+def real_names(nodes: Sequence[tuple[Node, Mapping[str, object]]], *keys: str) -> list[Node] | None:
+    """Each node's first attribute among ``keys``, if the ids only number the nodes."""
+    if not all(re.fullmatch(r"n?\d+", str(node)) for node, _ in nodes):
+        return None
+    return [next((data[key] for key in keys if data.get(key)), None) for _, data in nodes]
 
 
 def _stated_sides(

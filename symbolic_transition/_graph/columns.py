@@ -17,7 +17,6 @@ _NODES = re.compile(
     r"|(transmitter|receiver|sender|tx|rx|ap|accesspoint|station|client|sensor|device"
     r"|user|item|actor|movie|event|person|group|author|paper|plant|pollinator|host)s?(id|name)?"
 )
-_TOTALS = {"total", "totals", "grandtotal", "all", "sum", "sums", "rowsum", "colsum", "abundance"}
 _MEASURE = re.compile(
     r"[-+−]?\d*[.,]\d*[1-9]\d*+"  # a fraction
     r"|\d{1,4}([-/.])\d\d?\1(\d\d?|\d{4})([ T].*)?|\d\d?:\d\d(:\d\d)?"  # a date or a time
@@ -48,6 +47,17 @@ def is_node_title(title: object) -> bool:
     return bool(_NODES.fullmatch(word(title)))
 
 
+def names_ends(titles: Sequence[object]) -> bool:
+    """Whether just two titles are those of kinds of node, such as ``tx`` and ``rx``."""
+    kinds = [title for title in titles if is_node_title(title) and word(title).isalpha()]
+    return len(kinds) == 2 or (len(kinds) == 3 and word(titles[0]) in ("id", "row"))
+
+
+def shape(name: str) -> str:
+    """The name without its particulars: ``u12`` and ``u3`` agree, and so do ``a`` and ``b``."""
+    return "letter" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
+
+
 def is_measure(cell: str) -> bool:
     """Whether the cell is a fraction, a date or a time, which seldom name nodes."""
     return len(cell) < 40 and bool(_MEASURE.fullmatch(cell))
@@ -56,6 +66,44 @@ def is_measure(cell: str) -> bool:
 def counts_up(names: Sequence[object]) -> bool:
     """Whether the names are 0, 1, 2, ... or 1, 2, 3, ..."""
     return any(all(str(x) == str(i) for i, x in enumerate(names, low)) for low in (0, 1))
+
+
+def is_index_title(title: object) -> bool:
+    """Whether this is what pandas and R call the numbers of the rows."""
+    return bool(re.fullmatch(r"(Unnamed: \d+|[Ii]ndex)?", str(title)))
+
+
+def is_index(cells: Sequence[str]) -> bool:
+    """Whether the cells may number the rows, perhaps after a filter or a sort."""
+    return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+
+
+def may_be_edges(
+    titles: Sequence[object], columns: Sequence[Sequence[float]], *, narrow: int = 3
+) -> bool:
+    """Whether numbered rows of numbers may as well be an edge list as a matrix of counts.
+
+    Two columns must be whole numbers. That is enough for up to ``narrow`` columns. In a wider table
+    the pairs must differ, and the other columns must lack the zeros that a matrix has.
+    """
+    ends = [cells for cells in columns if all(x >= 0 and x % 1 == 0 for x in cells)][:2]
+    if len(ends) < 2:
+        return False
+    if names_ends(titles) or weight_column(titles) is not None:
+        return True
+    if max(map(max, ends)) < 2:
+        return False
+    if len(columns) <= narrow:
+        return True
+    others = [
+        x for cells in columns if cells is not ends[0] and cells is not ends[1] for x in cells
+    ]
+    unlike = len({shape(str(title)) for title in titles}) > 1
+    return (
+        (len(columns) == 3 or unlike or len(ends[0]) > 2 * len(columns))
+        and len(set(zip(*ends, strict=True))) == len(ends[0])
+        and 10 * others.count(0) < len(others)
+    )
 
 
 def end_columns(titles: Sequence[object]) -> tuple[int, int, bool] | None:
@@ -83,15 +131,6 @@ def rows_are_V(rows_title: object, columns_title: object = None) -> bool:
     return sides in (["v", "u"], ["v", None], [None, "u"])
 
 
-def refuse_total(name: object, where: str) -> None:
-    """Refuse a row or column whose name says that it sums up the others."""
-    if word(name) in _TOTALS:
-        raise GraphError(
-            f"{where} is called {shown(name)}, so it seems to hold totals and not to be a node. "
-            f"Delete it, or rename it if it is a node."
-        )
-
-
 def choose_columns(titles: Sequence[object], column: Column, remedy: str | None) -> Columns:
     """The columns of an edge list with at least two titles.
 
@@ -99,8 +138,8 @@ def choose_columns(titles: Sequence[object], column: Column, remedy: str | None)
     others may as well be meant, the error offers ``remedy``. Without one, the first two stand.
     """
     weight = weight_column(titles)
-    row_numbers = 0 if titles[0] == "" and len(titles) > 2 else None
-    free = [i for i in range(len(titles)) if i not in (weight, row_numbers)]
+    row_numbers = next((i for i, t in enumerate(titles) if not is_index_title(t)), 0)
+    free = [i for i in range(min(row_numbers, len(titles) - 2), len(titles)) if i != weight]
     if len(free) < 2:
         free, weight = [len(titles) - 2, len(titles) - 1], None
     ends = end_columns(titles)
@@ -129,8 +168,10 @@ def _has_rival(
     if any(2 * sum(map(is_measure, cells)) > len(cells) for cells in samples):
         return True
     titled = sum(is_node_title(titles[i]) for i in ends)
-    if titled == 2:
+    if titled == 2 and not (word(titles[ends[0]]) in ("id", "row") and is_index(samples[0])):
         return False
+    if is_index(samples[0]) and not any(map(is_measure, column(others[0])[:_SAMPLE])):
+        return True
     if titled + sum(is_node_title(titles[i]) for i in others) >= 2:
         return True
     fewest = max(2, min(len(set(cells)) for cells in samples))

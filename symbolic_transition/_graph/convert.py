@@ -10,6 +10,7 @@ from .attributed import from_attributed
 from .interference import InterferenceGraph, Node
 from .sides import checked, named_nodes
 from .square import settle_forks
+from .wording import shown
 
 
 class _Networkx(Protocol):
@@ -25,30 +26,64 @@ class _Matrix(Protocol):
 GraphLike: TypeAlias = InterferenceGraph | Mapping[Any, Iterable[Node]] | _Networkx | _Matrix
 
 
-def as_graph(source: Any, U: Iterable[Node] | None = None) -> InterferenceGraph:
+def as_graph(
+    source: Any, U: Iterable[Node] | None = None, *, format: str | None = None
+) -> InterferenceGraph:
     """The graph that ``source`` describes.
 
-    ``U`` names a node of U in each component of a source without sides. Where the source states
-    its sides, ``U`` must agree with them. Raises :class:`GraphError` rather than guess.
+    Parameters
+    ----------
+    source
+        A graph, a dict from each node of V to its neighbours, a networkx graph, an array or a
+        frame.
+    U
+        A node of U in each component of a source without sides. Where the source states its sides,
+        ``U`` must agree with them.
+    format
+        ``"matrix"`` or ``"edgelist"``, for an array or a frame that may be either, or that seems to
+        hold totals. Every row and column is then taken as it stands.
+
+    Returns
+    -------
+    InterferenceGraph
+        Its ``notes`` say how the source was read.
+
+    Raises
+    ------
+    GraphError
+        If the source is no bipartite graph, or has two readings.
+
+    Examples
+    --------
+    >>> as_graph({"v": ["a", "b"]})
+    InterferenceGraph({'v': ['a', 'b']})
     """
     named = named_nodes(U)
+    if format is not None:
+        format = str(format).lower()
+        if format not in ("matrix", "edgelist"):
+            raise GraphError(f'format must be "matrix" or "edgelist", not {shown(format)}.')
+    if _is(source, "pandas", "DataFrame"):
+        from .arrays import from_frame
+
+        return from_frame(source, named, format)
+    if _is(source, "numpy", "ndarray"):
+        from .arrays import from_array
+
+        return from_array(source, named, format)
+    if _is(source, "scipy.sparse", "sparray") or _is(source, "scipy.sparse", "spmatrix"):
+        from .arrays import from_sparse
+
+        return from_sparse(source, named, format)
+    if format and (isinstance(source, InterferenceGraph | Mapping) or hasattr(source, "adj")):
+        raise GraphError(
+            f"format is for an array or a frame, not a {type(source).__name__}. Leave it out."
+        )
     if isinstance(source, InterferenceGraph):
         return checked(source, named)
     if _is(source, "networkx", "Graph"):
         nodes, edges = list(source.nodes(data=True)), source.edges(data="weight")
         return from_attributed(nodes, edges, named, [], directed=source.is_directed())
-    if _is(source, "pandas", "DataFrame"):
-        from .arrays import from_frame
-
-        return from_frame(source, named)
-    if _is(source, "numpy", "ndarray"):
-        from .arrays import from_array
-
-        return from_array(source, named)
-    if _is(source, "scipy.sparse", "sparray") or _is(source, "scipy.sparse", "spmatrix"):
-        from .arrays import from_sparse
-
-        return from_sparse(source, named)
     if isinstance(source, Mapping):  # last, since some sparse matrices are dicts too
         return settle_forks(InterferenceGraph(source), named, remedy=None)
     if isinstance(source, str | bytes | os.PathLike):
@@ -60,6 +95,6 @@ def as_graph(source: Any, U: Iterable[Node] | None = None) -> InterferenceGraph:
     )
 
 
-def _is(source: Any, module: str, name: str) -> bool:
+def _is(source: object, module: str, name: str) -> bool:
     """``isinstance`` without an import: a library that is not loaded has no instances."""
     return isinstance(source, getattr(sys.modules.get(module), name, ()))

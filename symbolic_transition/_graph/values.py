@@ -1,13 +1,14 @@
 """Weights and matrix entries: does this value make an edge?"""
 
+import math
 import re
 from functools import lru_cache
-from typing import Any
 
 from .._base.errors import GraphError
 from .wording import shown
 
 _NUMBER = re.compile(r"[-+−]?(?=[.,]?\d)([\d.,．' ]*+)(?:[eEdD][-+]?\d+|/\d+| ?%)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 _WORDS = {"true": True, "yes": True, "x": True, "✓": True, "false": False, "no": False, "-": False}
 
 
@@ -29,7 +30,22 @@ def truth(text: str) -> bool | None:
     return _WORDS.get(text.lower()) if number is None else number
 
 
-def is_edge(weight: Any, ends: tuple[object, object]) -> bool:
+@lru_cache(maxsize=4096)
+def number(text: str) -> float:
+    """About how large a cell is, for comparing it with others. A tick is 1, and a word is NaN."""
+    if nonzero(text) is None:
+        return {True: 1.0, False: 0.0, None: math.nan}[truth(text)]
+    text = re.sub("[' %]", "", text.replace("−", "-"))
+    if _GROUPED.fullmatch(text):
+        text = text.replace(",", "")
+    top, _, bottom = re.sub("[.,](?=.*[.,])", "", text).replace(",", ".").partition("/")
+    try:
+        return float(top) / float(bottom or 1)
+    except (ValueError, ZeroDivisionError):
+        return math.nan
+
+
+def is_edge(weight: object, ends: tuple[object, object]) -> bool:
     """False for a weight of zero. An edge without a weight has None, and a dict may hold one."""
     if isinstance(weight, dict):
         weight = weight.get("weight")

@@ -15,9 +15,11 @@ from .text import SPARE_LINES, Line, lines_of
 
 Row = tuple[str, ...]
 
+COMMENTS = ("#", "%", "//", "```")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _INVISIBLE = {0xA0: " ", 0x202F: " ", 0xAD: None, 0x200B: None, 0x200E: None, 0x200F: None}
 _QUOTED = re.compile(r'"[^"]*"')
+_QUOTED_INDEX = re.compile(r'\s*+"\d++"(?!.*"[-\d.]++"\s*+$)')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\([^()]*+\))(?!\S)|(\S+)')
 _TUPLES = re.compile(r"\s*\([^()]*\)\s+\S|\s*[^\s,;]+\s+\([^()]*,[^()]*\)(\s+[-\d.e]+)?\s*$")
 _RULE = re.compile(r"[\s|:+]*+(?:(?:-{3,}+|={3,}+)[\s|:+]*+)++")
@@ -36,10 +38,14 @@ class Table:
     separator: str
     comments: list[Line]
     notes: list[str] = field(default_factory=list)
+    quoted: bool = False  # as by R: on the number of the last row, but not on every number
+    sheet: str | None = None
 
     @property
     def separated_by(self) -> str:
-        """The separator in words."""
+        """The separator in words, or the sheet that the cells come from."""
+        if self.sheet is not None:
+            return f"in the sheet {shown(self.sheet)}"
         return f"separated by {_SEPARATORS[self.separator]}"
 
     def line(self, index: int) -> Line:
@@ -58,6 +64,11 @@ class Table:
         """Remove rows from the top."""
         del self.rows[:count], self.numbers[:count]
 
+    def drop(self, row: Row) -> None:
+        """Remove a row wherever it stands."""
+        self.numbers = [n for n, other in zip(self.numbers, self.rows, strict=True) if other != row]
+        self.rows = [other for other in self.rows if other != row]
+
     def usual_width(self) -> int:
         """The commonest number of cells in a row; the later rows break a tie."""
         return Counter(map(len, reversed(self.rows))).most_common(1)[0][0]
@@ -71,11 +82,10 @@ def read_table(text: str, options: Options, separator: str | None = None) -> Tab
     for number, line in lines_of(text, options):
         if len(lines) + len(comments) > options.limits.edges + SPARE_LINES:
             raise options.too_many("edges")
-        if not line.isascii():  # what looks the same is the same name
-            line = unicodedata.normalize("NFC", line.translate(_INVISIBLE))
+        line = visible(line)
         if "#" in line and (error := _SHEET_ERROR.search(line)):
             _refuse_sheet_error(number, line, error)
-        if line.lstrip().startswith(("#", "%", "//", "```")):
+        if line.lstrip().startswith(COMMENTS):
             comments.append((number, line.strip()))
         else:
             numbers.append(number)
@@ -88,16 +98,22 @@ def read_table(text: str, options: Options, separator: str | None = None) -> Tab
 
     table = Table([], [], separator, comments)
     for number, line in zip(numbers, lines, strict=True):
-        row = _words(line) if separator == " " else _cells(line, separator, number)
+        row = split_line(line, separator, number)
         if any(row) and not _RULE.fullmatch(line):
             # The cells of a wide row repeat, and sharing them keeps a large matrix small.
             table.rows.append(tuple(map(sys.intern, row)) if len(row) > 4 else row)
             table.numbers.append(number)
     if not table.rows:
-        raise GraphError("The file is empty but for comments and separators. Add the edges.")
+        raise GraphError("The file is empty but for comments and separators. Add its rows.")
+    table.quoted = bool(_QUOTED_INDEX.match(lines[-1]))
     if comments:
         table.notes.append(_comment_note(table))
     return table
+
+
+def visible(line: str) -> str:
+    """The line without invisible differences, so that what looks the same is the same name."""
+    return line if line.isascii() else unicodedata.normalize("NFC", line.translate(_INVISIBLE))
 
 
 def _refuse_sheet_error(number: int, line: str, error: re.Match[str]) -> None:
@@ -166,7 +182,10 @@ def _words(line: str) -> Row:
     return tuple(words)
 
 
-def _cells(line: str, separator: str, number: int) -> Row:
+def split_line(line: str, separator: str, number: int) -> Row:
+    """The cells of the line that has this ``number``."""
+    if separator == " ":
+        return _words(line)
     if '"' not in line:
         return tuple(map(str.strip, line.split(separator)))
     try:

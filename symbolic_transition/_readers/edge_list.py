@@ -1,10 +1,11 @@
 """Edge lists: two names to a row, and perhaps a weight."""
 
 from .._base.errors import GraphError
-from .._graph.columns import Columns, choose_columns, counts_up, end_columns, refuse_total
+from .._graph.columns import Columns, choose_columns, end_columns, is_index
 from .._graph.interference import InterferenceGraph
 from .._graph.pairs import Pair, from_pairs
-from .._graph.values import nonzero, truth
+from .._graph.totals import tally_notes
+from .._graph.values import truth
 from .._graph.wording import SEPARATE, counted, shown, use_format, zero_notes
 from .cells import Row, Table
 from .header import is_footer, take_header
@@ -33,7 +34,7 @@ def read_edge_list(table: Table, options: Options) -> InterferenceGraph:
     if all(len(row) > 2 and row[1] in _ARROWS for row in table.rows):
         table.rows = [row[:1] + row[2:] for row in table.rows]
     if wary:
-        refuse_keyed_lines(table.column(0))
+        refuse_keyed_lines(table.column(0), table.column(1))
     _refuse_late_header(table)
     header = _header(table, options)
     options.check(edges=len(table.rows))
@@ -41,15 +42,20 @@ def read_edge_list(table: Table, options: Options) -> InterferenceGraph:
         columns = choose_columns(header, table.column, _INSIST if wary else None)
     else:
         columns = _untitled_columns(table, wary)
-    refuse_total(table.rows[-1][0], f"The last row (line {table.numbers[-1]})")
-    notes = [f"Read as an edge list, {table.separated_by}.", *table.notes, *columns.notes]
+    ends = table.column(columns.u), table.column(columns.v)
+    tally = tally_notes(
+        ends,
+        [] if columns.weight is None else table.column(columns.weight),
+        lambda row: f"The row on {table.quote(row)},",
+        _INSIST if wary else None,
+    )
+    notes = [f"Read as an edge list, {table.separated_by}.", *table.notes, *columns.notes, *tally]
     pairs, present = _edges(table, columns, len(header or ()), notes)
 
-    ends = table.column(columns.u), table.column(columns.v)
     if wary:
         refuse_odd_names(*ends)
         _refuse_gaps(table, *ends)
-    if is_footer(table):
+    if not tally and is_footer(table):
         notes.append(f"Took {table.quote(-1)} as an edge. If it is not, put a # before it.")
     graph = from_pairs(
         pairs,
@@ -80,18 +86,16 @@ def _header(table: Table, options: Options) -> Row | None:
         return None
     if again := table.rows.count(header):
         table.notes.append(f"Skipped {counted(again, 'repeat')} of the header.")
-        table.numbers = [
-            number for number, row in zip(table.numbers, table.rows, strict=True) if row != header
-        ]
-        table.rows = [row for row in table.rows if row != header]
+        table.drop(header)
     if not table.rows:
         raise GraphError("The file is empty below its header. Add the edges.")
     if len(header) < 2:
         return None
-    if table.usual_width() == len(header) + 1 and counts_up(table.column(0)):
-        # R and pandas give row numbers no title. With numbers last, so might weights have none.
-        named_last = any(nonzero(cell) is None for cell in table.column(len(header)))
-        return ("", *header) if named_last else header
+    if table.usual_width() == len(header) + 1 and is_index(table.column(0)):
+        raise GraphError(
+            f"The rows have one more than the header's {len(header)} cells, so the first column "
+            f"may number them, or the last may hold weights. Add the title 'index' or 'weight'."
+        )
     return header
 
 

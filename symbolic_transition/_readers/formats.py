@@ -2,23 +2,38 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import PurePath
 
 from .._base.errors import GraphError
 from .._graph.interference import InterferenceGraph
-from .._graph.wording import SEPARATE, use_format
-from . import alist, gml, graph6, graphml, json_graphs, konect, matrix_market, pajek, table
+from .._graph.wording import SEPARATE
+from . import (
+    alist,
+    dot,
+    gexf,
+    gml,
+    graph6,
+    graphml,
+    json_graphs,
+    konect,
+    lists,
+    matrix_market,
+    pajek,
+    table,
+)
 from .options import Options
 
 _READERS: dict[str, Callable[[str, Options], Iterator[InterferenceGraph]]] = {
-    "edgelist": partial(table.read, matrix=False),
-    "matrix": partial(table.read, matrix=True),
+    "edgelist": table.read,
+    "matrix": table.read,
     "konect": konect.read,
     "mtx": matrix_market.read,
     "pajek": pajek.read,
     "graphml": graphml.read,
+    "gexf": gexf.read,
     "gml": gml.read,
+    "dot": dot.read,
+    "lists": lists.read,
     "json": json_graphs.read,
     "alist": alist.read,
     "graph6": graph6.read,
@@ -31,7 +46,10 @@ _SUFFIXES = {
     ".mtx": "mtx",
     ".paj": "pajek",
     ".graphml": "graphml",
+    ".gexf": "gexf",
     ".gml": "gml",
+    ".dot": "dot",
+    ".gv": "dot",
     ".json": "json",
     ".alist": "alist",
     ".g6": "graph6",
@@ -42,18 +60,24 @@ _COMMENTS = r"(?:\s++|[%#][^\n]*+)*+"
 _SIGNATURES = {
     "mtx": matrix_market.START,
     "konect": konect.KIND,
-    "pajek": re.compile(_COMMENTS + r"\*(network|vertices)\b", re.IGNORECASE),
-    "graphml": re.compile(r"\s*+<(\?xml|!|(\w+:)?graphml|gexf|html)"),
+    "pajek": re.compile(_COMMENTS + pajek.START, re.IGNORECASE),
+    "gexf": re.compile(r"\s*+(?:<\?[^>]*+>\s*+|<!--.*?-->\s*+|<!\w[^>]*+>\s*+)*+<gexf", re.DOTALL),
+    "graphml": re.compile(r"\s*+<(\?xml|!|(\w+:)?graphml|html)"),
+    "dot": dot.START,
     "gml": re.compile(_COMMENTS + rf"(\w++[ \t]++[^\n\[]++{_COMMENTS}){{0,5}}graph\s*+\[", re.I),
     "json": re.compile(r'\s*+(\{\s*+["\'}]|\[\s*+[\[{\]])'),
 }
 _FOREIGN = {
-    "Graphviz DOT": re.compile(r'\s*+(strict\s+)?(di)?graph\b[^\n{]{0,80}\s*+\{(?![}\'"])'),
     "UCINET DL": re.compile(r"\s*+dl[\s,]++n[rc]? *=", re.IGNORECASE),
-    "DIMACS": re.compile(r"(?:c\b[^\n]*+\s++)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d"),
+    "DIMACS or PACE": re.compile(
+        _COMMENTS + r"(?:c\b[^\n]*+\s++)*+p[ \t]++[a-z]++(?:[ \t]++\d++){2}"
+    ),
     "GDF": re.compile(r"\s*+nodedef>", re.IGNORECASE),
+    "LEDA": re.compile(_COMMENTS + r"LEDA\.GRAPH"),
+    "VNA": re.compile(r"\s*+\*(node|tie) (data|properties)", re.IGNORECASE),
+    "Tulip": re.compile(r'\s*+\(tlp "'),
 }
-_OTHER_SUFFIXES = (".adjlist", ".yaml", ".yml", ".toml")
+_OTHER_SUFFIXES = (".adjlist", ".yaml", ".yml", ".toml", ".tgf", ".lgl", ".hgr", ".metis", ".sif")
 
 
 def is_graph6(first_line: str, path: str, options: Options) -> bool:
@@ -67,6 +91,9 @@ def is_graph6(first_line: str, path: str, options: Options) -> bool:
 
 def parse(text: str, path: str, options: Options) -> Iterator[InterferenceGraph]:
     """The graphs in the text."""
+    foreign = [name for name, signature in _FOREIGN.items() if signature.match(text, 0, _HEAD)]
+    if foreign and options.format in (None, "edgelist", "matrix"):
+        raise _foreign(foreign[0], "put the first name of its first row in double quotes")
     name = options.format or _recognised(text, path, options)
     if name == "edgelist" and konect.KIND.match(text):
         name = "konect"
@@ -78,7 +105,7 @@ def refuse_unused(name: str | None, options: Options) -> None:
     """Refuse an option that the format has no use for."""
     if options.header is not None and name not in (None, "edgelist", "matrix"):
         raise GraphError(f"header= (--header, --no-header) does not apply to {name}. Leave it out.")
-    if options.separate_names and name in ("graphml", "gml", "graph6"):
+    if options.separate_names and name in ("graphml", "gexf", "gml", "dot", "graph6"):
         raise GraphError(f"{SEPARATE} does not apply to {name}, where an id is one node. Drop it.")
 
 
@@ -87,18 +114,22 @@ def _recognised(text: str, path: str, options: Options) -> str | None:
     for name, signature in _SIGNATURES.items():
         if signature.match(text, 0, _HEAD):
             return name
-    foreign = [name for name, signature in _FOREIGN.items() if signature.match(text, 0, _HEAD)]
-    if foreign or _suffix(path) in _OTHER_SUFFIXES:
-        raise GraphError(
-            f"The file seems to be {foreign[0] if foreign else _suffix(path)}, a format that is "
-            f"not read here. Save it as GraphML or as an edge list, or load it with networkx. If "
-            f"it is an edge list, give {use_format('edgelist')}."
-        )
+    if _suffix(path) in _OTHER_SUFFIXES:
+        raise _foreign(_suffix(path), "end its name in .txt")
     if _suffix(path) in _SUFFIXES:
         return _SUFFIXES[_suffix(path)]
     if is_graph6(text.lstrip().partition("\n")[0], path, options):
         return "graph6"
+    if lists.looks_like(text, options, tabular=_suffix(path) in (".csv", ".tsv")):
+        return "lists"
     return "alist" if alist.looks_like(text, options) else None
+
+
+def _foreign(name: str, remedy: str) -> GraphError:
+    return GraphError(
+        f"The file seems to be {name}, a format that is not read here. Convert it to GraphML or to "
+        f"a table with the columns U and V. Only if it is such a table already, {remedy}."
+    )
 
 
 def _suffix(path: str) -> str:

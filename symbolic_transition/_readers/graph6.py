@@ -16,7 +16,7 @@ _SHAPE = re.compile(r"(:?)(?:~~([?-~]{6})|~([?-~]{3})|([?-}]))([?-~]*+)")
 _SET_BITS = {chr(63 + code): [k for k in range(6) if code & 32 >> k] for code in range(64)}
 _BINARY = {63 + code: f"{code:06b}" for code in range(64)}
 _NOT_ZERO = re.compile(r"[@-~]")
-_LOG = (">A ", ">Z ")  # what nauty's programs say on standard error
+_LOG = (">A ", ">C ", ">Z ")  # what nauty's programs say on standard error
 
 
 def looks_like(line: str) -> bool:

@@ -2,57 +2,31 @@
 
 import re
 from collections.abc import Iterator
-from xml.parsers import expat
 
 from .._base.errors import GraphError
 from .._graph.attributed import SIDE_ATTRIBUTES, from_attributed
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
 from .options import Options
+from .xml_tags import Tags
 
 _WANTED = (*SIDE_ATTRIBUTES, "weight", "name")
-_BLOCK = 1 << 20
-_LONGEST_TAG = 16 * _BLOCK  # expat scans an unfinished tag again with every block
 
 
 def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
     """Each ``<graph>`` of the document."""
     document = _Document(options)
-    parser = expat.ParserCreate("UTF-8")
-    parser.buffer_text = True
-    parser.StartElementHandler = document.start
-    parser.EndElementHandler = document.end
-    parser.CharacterDataHandler = document.characters
-    parser.StartDoctypeDeclHandler = _refuse_declarations
-    text, fed = text.lstrip(), 0
-    for start in range(0, len(text), _BLOCK):
-        block = text[start : start + _BLOCK].encode(errors="replace")
-        fed += len(block)
-        try:
-            parser.Parse(block, start + _BLOCK >= len(text))
-        except expat.ExpatError as error:
-            raise GraphError(f"The XML is not well formed ({error}). Correct it there.") from None
-        if fed - parser.CurrentByteIndex > _LONGEST_TAG:
-            raise GraphError("One XML tag or comment is over 16 MB long. Remove it.")
+    for _ in document.feed_text(text.lstrip()):
         yield from document.graphs
         document.graphs.clear()
 
 
-def _refuse_declarations(name: str, system: object, public: object, has_declarations: int) -> None:
-    if has_declarations:
-        raise GraphError(
-            "The XML has a DOCTYPE with declarations, such as entities, which can expand without "
-            "bound. GraphML needs none: remove it."
-        )
-
-
-class _Document:
+class _Document(Tags):
     """What the tags have said so far."""
 
     def __init__(self, options: Options) -> None:
-        self.options = options
+        super().__init__(options)
         self.graphs: list[InterferenceGraph] = []
-        self.open: list[str] = []
         self.keys: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.nodes: list[tuple[str, dict[str, str]]] = []
@@ -64,11 +38,7 @@ class _Document:
         self.text: list[str] | None = None
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
-        self.open.append(tag)
         depth = len(self.open)
-        if depth > self.options.limits.depth:
-            raise self.options.too_many("depth")
         if depth == 1 and tag != "graphml":
             raise GraphError(f"The file is XML of the kind {shown(tag)}. Save it as GraphML.")
         if tag == "hyperedge" or (tag == "graph" and depth > 2):
@@ -92,7 +62,7 @@ class _Document:
             self.text.append(text)
 
     def end(self, tag: str) -> None:
-        place = len(self.open), self.open.pop()
+        place = len(self.open), tag
         if self.text is not None and place in ((3, "default"), (4, "data")):
             if value := "".join(self.text).strip():
                 self.data[self.key] = value

@@ -1,11 +1,10 @@
 """Whether the first row of an edge list is a header or an edge, and likewise the last."""
 
 from .._base.errors import GraphError
-from .._graph.columns import end_columns, is_node_title
+from .._graph.columns import end_columns, is_node_title, shape
 from .._graph.values import nonzero, truth
 from .._graph.wording import HEADER, NO_HEADER
 from .cells import Row, Table
-from .names import shape
 from .options import Options
 
 

@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate
-from typing import Any
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
@@ -21,6 +20,7 @@ from .stored import FORMAT, node_name, read_stored
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _STEP = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1, ord('"'): 0}
+PARTS = {"nodes", "edges", "links", "elements", "graph", "forks"}
 _TABLE_KEYS = ({"source", "target"}, {"from", "to"}, {"columns", "data"})
 _SHAPES = (
     'Give a dict from each node of V to its neighbours, as in {"v1": ["u1", "u2"]}, or node-link '
@@ -51,7 +51,7 @@ def _check_structure(text: str, options: Options) -> None:
     options.check(depth=max(accumulate(map(_STEP.__getitem__, brackets)), default=0))
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Data:
+def _without_repeats(pairs: list[tuple[str, object]]) -> Data:
     data = dict(pairs)
     if len(data) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -74,13 +74,14 @@ def _graph(data: object, options: Options) -> InterferenceGraph:
     if "nodes" in data and len(lists) == 1:
         return _node_link(data["nodes"], data[lists[0]], data.get("directed") is True, options)
     keys = {key.lower() for key in data}
-    wrapper = keys & {"nodes", "edges", "links", "elements", "graph", "forks"}
+    wrapper = keys & PARTS
     if wrapper or ({"u", "v"} == keys and "U" in data) or any(map(keys.issuperset, _TABLE_KEYS)):
         raise GraphError(f"The JSON's keys seem to name parts of a graph, not nodes. {_SHAPES}")
-    return _forks(data, options)
+    return from_forks(data, options, ["Read as a JSON dict."])
 
 
-def _forks(data: Data, options: Options) -> InterferenceGraph:
+def from_forks(data: Data, options: Options, notes: list[str]) -> InterferenceGraph:
+    """The graph of a dict from each node of V to a list of its neighbours, or to their weights."""
     place: dict[Node, int] = {}
     edges: list[tuple[int, int]] = []
     zeros = 0
@@ -102,7 +103,7 @@ def _forks(data: Data, options: Options) -> InterferenceGraph:
             f"The name {shown(twice[0])} stands both with and without quotes, as one node or as "
             f"two. Write it one way."
         )
-    notes = ["Read as a JSON dict.", *zero_notes(zeros), *name_notes(place)]
+    notes = [*notes, *zero_notes(zeros), *name_notes(place)]
     graph = joined(list(place), list(data), edges, notes)
     even = len(data) > 1 and len(set(map(len, data.values()))) == 1
     if even and graph.number_of_edges() < len(edges):
@@ -133,13 +134,13 @@ def _node_link(nodes: object, links: object, directed: bool, options: Options) -
         and all(isinstance(node, str) and not node.isdecimal() for node in ids)
     ):
         notes.append("Took the ends of the edges as positions in the list of nodes, from 0.")
-        name = dict(enumerate(ids))
+        name: dict[Node, Node] = dict(enumerate(ids))
         edges = [(name.get(a, a), name.get(b, b), weight) for a, b, weight in edges]
     listed = list(zip(ids, records, strict=True))
     return from_attributed(listed, edges, options.U, notes, directed=directed)
 
 
-def _link(link: Any) -> tuple[Any, Any, object]:
+def _link(link: object) -> tuple[Node, Node, object]:
     if isinstance(link, list) and len(link) in (2, 3):
         link = dict(zip(("source", "target", "weight"), link, strict=False))
     if isinstance(link, dict):

@@ -1,6 +1,6 @@
 """What surrounds a table in a spreadsheet: titles above it, and empty columns."""
 
-from .._graph.columns import end_columns
+from .._graph.columns import counts_up, end_columns, is_index, is_measure, weight_column
 from .._graph.values import nonzero
 from .._graph.wording import counted
 from .cells import Row, Table
@@ -9,11 +9,12 @@ _MOST_TITLES = 20
 
 
 def trim(table: Table) -> None:
-    """Remove the titles above the table, and the columns that are empty throughout."""
+    """Remove the titles above the table and its empty columns, and make its header whole."""
     if titles := _count_titles(table):
         more = f", and {titles - 1} more" if titles > 1 else ""
         table.notes.append(f"Skipped the title on {table.quote(0)}{more}.")
         table.drop_first(titles)
+    add_corner(table, quoted_only=False)
     first = table.rows[0]
     empty = {i for i, cell in enumerate(first) if not cell}
     empty.update(range(len(first), max(map(len, table.rows))))
@@ -24,6 +25,31 @@ def trim(table: Table) -> None:
     if empty:
         table.notes.append(f"Skipped {counted(len(empty), 'empty column')}.")
         table.rows = [tuple(c for i, c in enumerate(row) if i not in empty) for row in table.rows]
+
+
+def add_corner(table: Table, *, quoted_only: bool) -> None:
+    """Give the numbers of the rows the empty title that R's ``write.table`` leaves out.
+
+    By default R puts them in quotes. Without those, the header might lack a title for weights.
+    """
+    first, *rest = table.rows
+    if not rest or any(len(row) != len(first) + 1 for row in rest):
+        return
+    index, last = [row[0] for row in rest], [row[-1] for row in rest]
+    if not is_index(index):
+        return
+    plain = not quoted_only and all(cell and nonzero(cell) is None for cell in first)
+    weights = any(map(is_measure, last)) or len(set(last)) == 1
+    if table.quoted or (
+        plain
+        and (
+            weight_column(first) is not None
+            or None in map(nonzero, filter(None, last))
+            or (len(index) > 2 and counts_up(index) and not weights)
+        )
+    ):
+        table.rows[0] = ("", *first)
+        table.notes.append("Took the first column, which has no title, as numbers of the rows.")
 
 
 def _count_titles(table: Table) -> int:

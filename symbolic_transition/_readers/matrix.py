@@ -1,15 +1,18 @@
 """Biadjacency matrices as text, with or without names for the rows and columns."""
 
 import re
-from collections.abc import Sequence
+from array import array
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from .._base.errors import GraphError
-from .._graph.columns import counts_up, refuse_total, rows_are_V
+from .._graph.columns import counts_up, rows_are_V
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import Edges, checked, joined
 from .._graph.square import ROWS_ARE_U, ROWS_ARE_V, settle_matrix
-from .._graph.values import nonzero, truth
-from .._graph.wording import HEADER, NO_HEADER, SEPARATE, counted, shown
+from .._graph.totals import margin_notes
+from .._graph.values import nonzero, number, truth
+from .._graph.wording import HEADER, NO_HEADER, SEPARATE, counted, shown, use_format
 from .cells import Row, Table
 from .options import Options
 
@@ -28,37 +31,46 @@ def read_matrix(table: Table, options: Options) -> InterferenceGraph:
             f"The header has {counted(len(header), 'cell')}, but the rows have {width}. Give each "
             f"column one name, in double quotes if it holds the separator."
         )
+    if width == start:
+        raise GraphError("The matrix has names for its rows, but no entries. Add its columns.")
     options.check(nodes=len(table.rows) + width - start)
 
     edges: list[tuple[int, int]] = []
+    values = array("d")
     blanks = 0
-    for i, (number, row) in enumerate(zip(table.numbers, table.rows, strict=True)):
+    for i, (line, row) in enumerate(zip(table.numbers, table.rows, strict=True)):
         if len(row) != width:
             raise GraphError(
-                f"The matrix is ragged: line {number} has {counted(len(row), 'cell')}, not "
+                f"The matrix is ragged: line {line} has {counted(len(row), 'cell')}, not "
                 f"{width}. Give every row a cell for each column."
             )
         cells = row[start:]
         meaning = {cell: truth(cell) if cell else False for cell in dict.fromkeys(cells)}
         if bad := [cell for cell, value in meaning.items() if value is None]:
             raise GraphError(
-                f"Line {number} has {shown(bad[0])} in column {cells.index(bad[0]) + start + 1} of "
+                f"Line {line} has {shown(bad[0])} in column {cells.index(bad[0]) + start + 1} of "
                 f"the matrix. Write 0 for no edge and any other number for an edge, and keep text "
                 f"to the first row and the first column."
             )
         blanks += cells.count("")
-        edges += [(i, j) for j, cell in enumerate(cells) if meaning[cell]]
+        filled = [j for j, cell in enumerate(cells) if meaning[cell]]
+        edges += [(i, j) for j in filled]
+        values.extend([number(cells[j]) for j in filled])
         options.check(edges=len(edges))
 
-    U: Sequence[Node] = range(1, len(table.rows) + 1)
-    V: Sequence[Node] = range(1, width - start + 1)
-    if start:
-        U = _names([row[0] for row in table.rows], "The row on line", table.numbers)
-    if header:
-        V = _names(header[len(header) - len(V) :], "Column", range(start + 1, width + 1))
+    U: Sequence[Node] = table.column(0) if start else range(1, len(table.rows) + 1)
+    V: Sequence[Node] = header[start - width :] if header else range(1, width - start + 1)
+
+    def where(axis: int, place: int) -> str:
+        return f"Column {place + start + 1}" if axis else f"The row on line {table.numbers[place]}"
+
+    remedy = None if options.format == "matrix" else f"give {use_format('matrix')}"
+    margin = margin_notes((U, V), edges, values, where, remedy)
+    for axis, names in enumerate((U, V)):
+        _check_names(names, partial(where, axis))
     named = " and ".join(["rows"] * start + ["columns"] * bool(header))
     how = f"with names for its {named}" if named else "without names"
-    notes = [f"Read as a matrix {how}, {table.separated_by}.", *table.notes]
+    notes = [f"Read as a matrix {how}, {table.separated_by}.", *table.notes, *margin]
     if blanks:
         notes.append(f"Took {counted(blanks, 'empty cell')} as no edge.")
     corner = header[0] if header and start and len(header) == width else ""
@@ -134,12 +146,10 @@ def _has_row_names(table: Table, header: Row | None, width: int, options: Option
     return False
 
 
-def _names(cells: Sequence[str], what: str, places: Sequence[int]) -> list[str]:
-    seen: set[str] = set()
-    for name, place in zip(cells, places, strict=True):
-        refuse_total(name, f"{what} {place}")
+def _check_names(names: Sequence[Node], where: Callable[[int], str]) -> None:
+    seen: set[Node] = set()
+    for place, name in enumerate(names):
         if not name or name in seen:
             fault = f"repeats the name {shown(name)}" if name else "has no name"
-            raise GraphError(f"{what} {place} {fault}. Give each node a name of its own.")
+            raise GraphError(f"{where(place)} {fault}. Give each node a name of its own.")
         seen.add(name)
-    return list(cells)

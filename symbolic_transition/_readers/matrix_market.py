@@ -13,7 +13,8 @@ from .text import Line, bad_line, lines_of, whole_numbers
 
 START = re.compile(r"\s*+%++ *+MatrixMarket", re.IGNORECASE)
 _BANNER = re.compile(
-    START.pattern + r"\s+matrix\s+(coordinate|array)\s+(pattern|real|double|integer|complex)"
+    START.pattern + r"\s+matrix\s+(coordinate|array)"
+    r"\s+(pattern|real|double|float|complex|(?:unsigned[-_]?)?integer|unsigned)"
     r"\s+(general|symmetric|skew-symmetric|hermitian)\b",
     re.IGNORECASE,
 )

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from .._base.errors import GraphError
-from .._graph.columns import is_measure
+from .._graph.columns import is_measure, shape
 from .._graph.values import nonzero
 from .._graph.wording import shown, some, use_format
 
@@ -14,17 +14,18 @@ _SAMPLE = 1000
 _OR_KEEP = f"or give {use_format('edgelist')} to keep the names as they are"
 
 
-def shape(name: str) -> str:
-    """The name without its particulars: ``u12`` and ``u3`` agree, and so do ``a`` and ``b``."""
-    return "letter" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
-
-
-def refuse_keyed_lines(first_column: Sequence[str]) -> None:
-    """Refuse lines such as ``v1: u1, u2``."""
-    if all(cell.endswith(":") or ": " in cell for cell in first_column):
-        keys = {cell.partition(":")[0] for cell in first_column}
-        if len(keys) == len(first_column) or first_column[0].endswith(":"):
-            raise _adjacency_list("Each line starts with a name and a colon")
+def refuse_keyed_lines(first: Sequence[str], second: Sequence[str]) -> None:
+    """Refuse lines such as ``v1: u1,u2`` or ``v1:u1 u2``, which may be lists of neighbours."""
+    if not all(":" in cell for cell in first):
+        return
+    keys, _, starts = zip(*(cell.partition(":") for cell in first), strict=True)
+    shapes = {"", *map(shape, second[:_SAMPLE])}
+    listed = all(start.startswith(" ") or shape(start) in shapes for start in starts[:_SAMPLE])
+    if listed and (len(set(keys)) == len(keys) or not starts[0]):
+        raise GraphError(
+            f"Each line starts with a name and a colon. If that is a node of V before its "
+            f"neighbours, give {use_format('lists')}, {_OR_KEEP}."
+        )
 
 
 def refuse_odd_names(first: Sequence[str], second: Sequence[str]) -> None:
@@ -38,9 +39,12 @@ def refuse_odd_names(first: Sequence[str], second: Sequence[str]) -> None:
         )
     for keys, cells in ((first, second), (second, first)):
         names = dict.fromkeys(cells)
-        lists = [cell for cell in cells[:_SAMPLE] if _is_list(cell, names)]
+        lists = [cell for cell in cells[:_SAMPLE] if is_list(cell, names)]
         if lists and len(set(keys)) == len(keys):
-            raise _adjacency_list(f"{shown(lists[0])} seems to list several nodes")
+            raise GraphError(
+                f"{shown(lists[0])} seems to list several nodes, as in an adjacency list. Write "
+                f"one edge to a row, or lines such as 'v1: u1 u2', {_OR_KEEP}."
+            )
         for name in names:
             before, mark, after = name.partition(" #")
             if mark and (before.rstrip() in names or after.startswith(" ")):
@@ -50,20 +54,13 @@ def refuse_odd_names(first: Sequence[str], second: Sequence[str]) -> None:
                 )
 
 
-def _is_list(cell: str, names: dict[str, None]) -> bool:
+def is_list(cell: str, names: dict[str, None]) -> bool:
     """Whether the cell is several names that look alike, or that also stand alone."""
     words = re.split(r"[\s,;|]+", cell.strip("[]{}").replace("'", ""))
     if len(words) > 1 and len(set(map(shape, words))) == 1:
         return True
     parts = re.split(r"\s*+[,;|]\s*+", cell)
     return len(parts) > 1 and any(part in names for part in parts if part)
-
-
-def _adjacency_list(cause: str) -> GraphError:
-    return GraphError(
-        f"{cause}, as in an adjacency list. Write one edge to a row, or a JSON dict from each "
-        f"node of V to its neighbours, {_OR_KEEP}."
-    )
 
 
 def name_notes(side: Iterable[object]) -> list[str]:

@@ -12,9 +12,24 @@ _WHAT = {"bytes": "bytes", "nodes": "nodes", "edges": "edges", "depth": "levels 
 class Limits:
     """The most that a file may hold before it is refused with a :class:`GraphError`.
 
-    ``bytes`` counts after gzip is undone, ``nodes`` and ``edges`` count what a graph lists or
-    claims, and ``depth`` is the nesting of JSON, XML and GML. In graph6 they apply to each graph.
+    In graph6 the limits apply to each graph, so a stream may be endless.
 
+    Parameters
+    ----------
+    bytes
+        The size of the file, after gzip or a workbook's zip is undone.
+    nodes, edges
+        What a graph lists or claims.
+    depth
+        The nesting of JSON, XML, GML and DOT.
+
+    Raises
+    ------
+    ValueError
+        If a limit is not a positive whole number.
+
+    Examples
+    --------
     >>> Limits(edges=20_000_000)
     Limits(bytes=200000000, nodes=4000000, edges=20000000, depth=100)
     """

@@ -11,6 +11,7 @@ from .._graph.wording import zero_notes
 from .options import Options
 from .text import Line, bad_line, lines_of, whole_numbers
 
+START = r"\* *(net(w|wo|wor|work)?|ver(t|ti|tic|tice|tices)?)\b"
 _VERTEX = re.compile(r'\s*(\S+)\s*(?:"([^"]*)"|(\S*))')
 _SECTIONS = ("vertices", "edges", "arcs", "edgeslist", "arcslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
@@ -20,14 +21,14 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
     """``*Vertices n m`` makes the first ``m`` of ``n`` nodes U."""
     network, section, found = None, "", False
     for line in lines_of(text, options, comment=("%", "#")):
-        words = line[1].split()
+        words = line[1].replace("* ", "*", 1).split()
         if not words[0].startswith("*"):
             if network and section in _SECTIONS:
                 network.add(section, line, words)
             elif section not in _OTHER_OBJECTS:
                 raise bad_line(line, "'*Vertices' and the number of nodes")
             continue
-        title = words[0][1:].lower()
+        title = _keyword(words[0])
         if title == "network" or title in _OTHER_OBJECTS:
             if network:
                 yield network.graph()
@@ -45,6 +46,13 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
         yield network.graph()
     if not found:
         raise GraphError("A Pajek file needs a line '*Vertices n m', for n nodes with m in U.")
+
+
+def _keyword(word: str) -> str:
+    """The keyword in full. Pajek takes ``*net`` for ``*Network``, and ``*Edge`` for ``*Edges``."""
+    start = re.sub(r"^(edge|arc)l", r"\1sl", word[1:].lower().rstrip(":"))
+    known = ("network", *_SECTIONS, *_OTHER_OBJECTS) if len(start) > 2 else ()
+    return next((keyword for keyword in known if keyword.startswith(start)), start)
 
 
 class _Network:

@@ -9,10 +9,10 @@ from .._base.errors import GraphError
 from .._graph.interference import InterferenceGraph, Node, with_notes
 from .._graph.sides import named_nodes
 from .._graph.wording import shown
-from . import graph6
+from . import graph6, table, workbook
 from .formats import FORMATS, is_graph6, parse, refuse_unused
 from .options import Limits, Options
-from .text import opened, read_text, streamed_lines
+from .text import decoded, label, opened, read_bytes, streamed_lines
 
 _PLAIN_LINE = re.compile(rb"[ -~]++\r?\n")  # other encodings and line ends need the whole text
 
@@ -26,27 +26,59 @@ def read_graph(
     header: bool | None = None,
     limits: Limits | None = None,
 ) -> InterferenceGraph:
-    """Read one graph from a file, which may be gzipped, or from standard input for ``"-"``.
+    """Read one graph from a file.
 
     The first column of an edge list, and the rows of a matrix, are U unless the file names its
-    sides. The graph's ``notes`` say how it was read. A file that is damaged, too large, not
-    bipartite or open to two readings raises :class:`GraphError`, which names the option to give:
+    sides. A file that is open to two readings is refused, and the error names the option to give.
 
-    - ``format``: edgelist, matrix, konect, mtx, pajek, graphml, gml, json, alist or graph6.
-      ``"edgelist"`` also takes odd-looking names and columns as they stand.
-    - ``U``: at least one node of U in each component, for a file without sides.
-    - ``separate_names``: the two columns of an edge list, or the rows and columns of a matrix,
-      are the two sides, even where names repeat.
-    - ``header``: whether the first row of a table holds titles.
-    - ``limits``: higher :class:`Limits` on the file's size.
+    Parameters
+    ----------
+    path
+        The file, which may be gzipped or an ``.xlsx`` workbook. ``"-"`` is standard input.
+    format
+        One of edgelist, matrix, lists, konect, mtx, pajek, graphml, gexf, gml, dot, json, alist and
+        graph6. By default the content tells. ``"edgelist"`` and ``"matrix"`` also take odd-looking
+        names, rows and columns as they stand, in a workbook too.
+    U
+        At least one node of U in each component, for a file without sides.
+    separate_names
+        Whether the two columns of an edge list, or the rows and columns of a matrix, are the two
+        sides even where names repeat.
+    header
+        Whether the first row of a table holds titles. By default its cells tell.
+    limits
+        Other :class:`Limits` on the file's size.
+
+    Returns
+    -------
+    InterferenceGraph
+        Its ``notes`` say how the file was read.
+
+    Raises
+    ------
+    GraphError
+        If the file is damaged, too large, not bipartite or open to two readings, or if it holds
+        several graphs.
+    ImportError
+        If the format needs a library that is not installed.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "edges.csv")
+    ...     _ = path.write_text("U,V\\na,x\\nb,x\\n")
+    ...     read_graph(path)
+    InterferenceGraph({'x': ['a', 'b']})
     """
     name, options = _request(path, format, U, separate_names, header, limits)
     with closing(_graphs(name, options)) as graphs:
         first = next(graphs)
         if next(graphs, None) is not None:
             raise GraphError(
-                f"{_label(name)}: The file holds more than one graph. Go through them with "
-                f"read_graphs (the ensemble command), or put one in a file of its own."
+                f"{label(name)}: The file holds more than one graph. Go through them with "
+                f"read_graphs (the ensemble command), or put one in a file of its own. In a "
+                f"workbook, it is enough to hide the other sheets."
             )
     return first
 
@@ -60,10 +92,34 @@ def read_graphs(
     header: bool | None = None,
     limits: Limits | None = None,
 ) -> Iterator[InterferenceGraph]:
-    """Yield each graph of a file. The options are those of :func:`read_graph`, and hold for all.
+    """Yield each graph of a file, or each sheet of a workbook.
 
     graph6 is read a line at a time, so a generator such as nauty's ``genbg`` can be piped in. For
     ``genbg 3 7``, give ``U=range(3)``.
+
+    Parameters
+    ----------
+    path, format, U, separate_names, header, limits
+        As for :func:`read_graph`. They hold for every graph.
+
+    Returns
+    -------
+    iterator of InterferenceGraph
+        The graphs, in the order of the file.
+
+    Raises
+    ------
+    GraphError
+        When a graph is reached that :func:`read_graph` would refuse, or if there is none.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "graphs.g6")
+    ...     _ = path.write_text("CQ\\nCO\\n")
+    ...     [graph.number_of_edges() for graph in read_graphs(path, U=[0, 1])]
+    [2, 1]
     """
     return _graphs(*_request(path, format, U, separate_names, header, limits))
 
@@ -101,9 +157,9 @@ def _graphs(path: str, options: Options) -> Generator[InterferenceGraph, None, N
         if not found:
             raise GraphError("The file holds no graph. Check that it is the right file.")
     except GraphError as error:
-        raise GraphError(f"{_label(path)}: {error}") from error.__cause__
+        raise GraphError(f"{label(path)}: {error}") from error.__cause__
     except MemoryError:
-        raise GraphError(f"{_label(path)}: The graph does not fit in memory.") from None
+        raise GraphError(f"{label(path)}: The graph does not fit in memory.") from None
 
 
 def _parsed(path: str, options: Options) -> Iterator[InterferenceGraph]:
@@ -116,10 +172,22 @@ def _parsed(path: str, options: Options) -> Iterator[InterferenceGraph]:
             return
         data = bytearray(start)
         del start
-        text, notes = read_text(data, stream, options)
+        read_bytes(data, stream, options)
+    if data.startswith(workbook.START):
+        yield from _sheets(bytes(data), options)
+        return
+    text, notes = decoded(data)
     for graph in parse(text, path, options):
         yield with_notes(graph, notes)
 
 
-def _label(path: str) -> str:
-    return "Standard input" if path == "-" else path if path.isprintable() else ascii(path)
+def _sheets(data: bytes, options: Options) -> Iterator[InterferenceGraph]:
+    if options.format not in (None, "edgelist", "matrix"):
+        raise GraphError(f"The file is a workbook or a zip archive, and not {options.format}.")
+    sheets = workbook.read_sheets(data, options)
+    for sheet in sheets:
+        try:
+            yield table.from_table(sheet, options)
+        except GraphError as error:
+            hide = " If this sheet holds no graph, hide it." * (len(sheets) > 1)
+            raise GraphError(f"Sheet {shown(sheet.sheet)}: {error}{hide}") from None

@@ -6,7 +6,6 @@ import math
 import os
 import sys
 from numbers import Integral
-from typing import Any
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
@@ -24,10 +23,33 @@ VERSION = 1
 def write_graph(graph: GraphLike, path: str | os.PathLike[str]) -> None:
     """Save a graph so that :func:`read_graph` gives it back: sides, order, isolated nodes and all.
 
-    The file is JSON, so its name ends in ``.json``, or in ``.json.gz`` to compress it; ``"-"`` is
-    standard output. It is written whole or not at all. Names may be strings, numbers, None, and
-    tuples of those; any other raises :class:`GraphError`. For other programs, write
-    ``graph.to_networkx()`` with networkx.
+    The file is written whole or not at all. For other programs, write ``graph.to_networkx()`` with
+    networkx.
+
+    Parameters
+    ----------
+    graph
+        A graph, or anything else that :func:`analyze` takes. Names may be strings, numbers, None,
+        and tuples of those.
+    path
+        The file is JSON, so its name ends in ``.json``, or in ``.json.gz`` to compress it. ``"-"``
+        is standard output.
+
+    Raises
+    ------
+    GraphError
+        If the file's name ends otherwise, or a node's name would not read back as it is.
+
+    Examples
+    --------
+    >>> write_graph({"v": ["a", "b"]}, "-")
+    {
+     "format": "symbolic-transition-graph",
+     "version": 1,
+     "U": ["a", "b"],
+     "V": ["v"],
+     "forks": [[0, 1]]
+    }
     """
     graph = as_graph(graph)
     name = os.fsdecode(path).lower()
@@ -52,7 +74,7 @@ def write_graph(graph: GraphLike, path: str | os.PathLike[str]) -> None:
         scratch.write_bytes(gzip.compress(data, 6, mtime=0) if name.endswith(".gz") else data)
 
 
-def _plain(node: Node) -> Any:
+def _plain(node: Node) -> object:
     if isinstance(node, tuple):
         return [_plain(part) for part in node]
     if node is None or isinstance(node, str | bool):
@@ -67,7 +89,7 @@ def _plain(node: Node) -> Any:
     )
 
 
-def node_name(value: Any) -> Node:
+def node_name(value: object) -> Node:
     """A JSON value as the name of a node: a list stands for a tuple."""
     if isinstance(value, list):
         return tuple(map(node_name, value))

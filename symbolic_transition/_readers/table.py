@@ -1,11 +1,20 @@
 """A table of text: is it an edge list or a biadjacency matrix?"""
 
+import math
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.columns import counts_up, end_columns, weight_column
+from .._graph.columns import (
+    end_columns,
+    is_index,
+    is_index_title,
+    may_be_edges,
+    names_ends,
+    weight_column,
+)
 from .._graph.interference import InterferenceGraph
-from .._graph.values import nonzero, truth
+from .._graph.totals import SUMS, find_margin
+from .._graph.values import nonzero, number, truth
 from .._graph.wording import use_format
 from .cells import Row, Table, read_table
 from .edge_list import read_edge_list
@@ -18,13 +27,16 @@ _SAMPLE = 2000
 _BITS = {"0", "1", "0.0", "1.0", "0.000000000000000000e+00", "1.000000000000000000e+00"}
 
 
-def read(text: str, options: Options, matrix: bool | None = None) -> Iterator[InterferenceGraph]:
-    """Read a matrix or an edge list. With ``matrix=None`` the cells must tell which it is."""
-    table = read_table(text, options)
+def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+    """Read a matrix or an edge list from text."""
+    yield from_table(read_table(text, options), options)
+
+
+def from_table(table: Table, options: Options) -> InterferenceGraph:
+    """The graph of a matrix or an edge list. Unless the format says which, the cells must tell."""
     trim(table)
-    if matrix is None:
-        matrix = _is_matrix(table, options)
-    yield read_matrix(table, options) if matrix else read_edge_list(table, options)
+    matrix = options.format == "matrix" if options.format else _is_matrix(table, options)
+    return read_matrix(table, options) if matrix else read_edge_list(table, options)
 
 
 def _is_matrix(table: Table, options: Options) -> bool:
@@ -35,6 +47,7 @@ def _is_matrix(table: Table, options: Options) -> bool:
     titled = options.header
     if titled is None:
         titled = not first[0] and all(row[0] for row in table.rows[1:])
+        titled = titled or (truth(first[0]) is not None and _lacks_corner(table))
         titled = titled or any(cell and truth(cell) is None for cell in first[1:])
     body = table.rows[1:] if titled else table.rows
     if not body:
@@ -53,13 +66,15 @@ def _is_matrix(table: Table, options: Options) -> bool:
         if corner and distinct and not (numbered or words) and len(first[ends[0]]) == 1:
             raise _either("named rows of numbers, and columns called u and v")
         return False
-    if words and _mostly_words(body, words):
+    if words and _mostly_words(body, words, share=1 if corner and not numbered else 0.5):
         # These are names, unless they are just two marks, such as Y and N, in named rows.
         return distinct and not numbered and len(entries) < 3 and (width > 3 or not first[0])
     if corner:
-        if not bits and width in (3, 4) and len(names) > 2 and counts_up(names[:3]):
-            raise _either("numbered rows of numbers")
-        return True
+        return not (numbered and _holds_edges(table, bits))
+    if titled and numbered and width > 4 and not bits and _holds_edges(table, bits):
+        return False
+    if not (words or (titled and names_ends(first)) or options.separate_names or options.U):
+        _refuse_sums(body, width)
     if width == 2:
         if entries <= _BITS and (set(names) <= _BITS or (distinct and "0" in entries)):
             raise _either("two columns with entries 0 and 1")
@@ -86,23 +101,64 @@ def _is_matrix(table: Table, options: Options) -> bool:
     return False
 
 
+def _lacks_corner(table: Table) -> bool:
+    """Whether the first row is one cell short of named rows, as R writes it."""
+    first, *rest = table.rows[:_SAMPLE]
+    return len(rest) > 1 and all(len(r) == len(first) + 1 and truth(r[0]) is None for r in rest)
+
+
+def _holds_edges(table: Table, bits: bool) -> bool:
+    """Whether rows of numbers under a header are an edge list, perhaps with its index."""
+    width, body, first = table.usual_width(), table.rows[1:_SAMPLE], table.rows[0]
+    start = int(len(first) < width or is_index_title(first[0]))
+    titles = first[start - width :]
+    rows = [[number(cell) for cell in row[start:50]] for row in body if len(row) == width]
+    if not rows or not may_be_edges(titles, list(zip(*rows, strict=True))):
+        return False
+    if bits or not (names_ends(titles) and names_ends(titles[:2])):
+        raise _either("titles over rows of numbers")
+    table.notes.append(_OR_COUNTS)
+    return True
+
+
+def _refuse_sums(body: list[Row], width: int) -> None:
+    """Refuse a short table of numbers with sums, which would pass for nodes or weights."""
+    if width > 4 or len(body) > _SAMPLE:
+        return
+    cells = {
+        (i, j): number(cell) for i, row in enumerate(body) for j, cell in enumerate(row) if cell
+    }
+    entries = {place: value for place, value in cells.items() if value}
+    if not any(map(math.isnan, cells.values())):
+        margin = find_margin((len(body), width), list(entries), list(entries.values()))
+        if margin and margin.likely and margin.reason == SUMS:
+            raise GraphError(
+                f"A {('row', 'column')[margin.axis]} at the table's border {SUMS}. Delete it if it "
+                f"holds totals. If not, give {use_format('edgelist')} or {use_format('matrix')}."
+            )
+
+
 def _holds_counts(body: list[Row], width: int, options: Options, *, one_row_each: bool) -> bool:
     """Whether whole numbers are a matrix of counts, which has zeros in any column, or few rows."""
     zeros = any("0" in row[:2] for row in body)
     if width > 4 and (zeros or len(body) <= width):
         return True
-    lists = one_row_each and len({row[2:3] for row in body}) > 2  # or even lists of neighbours
+    thirds = {cell for row in body for cell in row[2:3]}
+    # A first column without repeats may also number the rows, or start lists of neighbours.
+    lists = one_row_each and len(body) > 2 and thirds != {"1"} and "".join(thirds).isdecimal()
     hinted = (options.separate_names or options.U) and len(body) != width
     if width > 4 or ((zeros or lists) and not hinted):
-        raise _either(f"{width} columns of numbers")
+        index = len(body) > 1 and is_index([row[0] for row in body])
+        more = " But if its first column only numbers the rows, delete that column." * index
+        raise _either(f"{width} columns of numbers", more)
     return False
 
 
-def _mostly_words(body: list[Row], words: set[str]) -> bool:
+def _mostly_words(body: list[Row], words: set[str], share: float) -> bool:
     """Whether some column after the first holds names, rather than numbers with a slip in them."""
     sample = body[:_SAMPLE]
     return any(
-        2 * sum(len(row) > column and row[column] in words for row in sample) >= len(sample)
+        sum(len(row) > column and row[column] in words for row in sample) >= share * len(sample)
         for column in (1, 2)
     )
 
@@ -112,8 +168,8 @@ def _whole(row: Row) -> bool:
     return all(cell.isdecimal() or (cell and nonzero(cell) is None) for cell in row[:2])
 
 
-def _either(what: str) -> GraphError:
+def _either(what: str, more: str = "") -> GraphError:
     return GraphError(
         f"The table has {what}, so it may be an edge list or a biadjacency matrix. Give "
-        f"{use_format('edgelist')} or {use_format('matrix')}."
+        f"{use_format('edgelist')} or {use_format('matrix')}.{more}"
     )

@@ -8,11 +8,14 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import IO, TYPE_CHECKING
 
 from .._base.errors import GraphError
 from .._graph.wording import shown
 from .options import Options
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
 
 Line = tuple[int, str]  # its number from 1, and its text
 
@@ -24,8 +27,7 @@ _MARKS = (
 )
 _GZIP = b"\x1f\x8b"
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password. Save it as plain .xlsx or CSV",
     b"BZh91": "compressed with bzip2. Unpack it first",
     b"\xfd7zXZ": "compressed with xz. Unpack it first",
     _GZIP: "compressed twice. Unpack it first",
@@ -40,14 +42,20 @@ SPARE_LINES = 10_000  # for comments and titles, however low the limits are
 class _Counted(io.RawIOBase):
     """A stream that counts its bytes, of which ``start`` were already read."""
 
-    def __init__(self, start: bytes, rest: Any, check: Callable[[int], None] | None = None) -> None:
+    def __init__(
+        self,
+        start: bytes,
+        rest: IO[bytes] | gzip.GzipFile,
+        check: Callable[[int], None] | None = None,
+    ) -> None:
         self._start, self._read, self._check = start, getattr(rest, "read1", rest.read), check
         self.count = 0
 
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: Any) -> int:
+    def readinto(self, target: "WriteableBuffer") -> int:
+        buffer = memoryview(target)
         data = self._start or self._read(len(buffer))
         data, self._start = data[: len(buffer)], data[len(buffer) :]
         buffer[: len(data)] = data
@@ -73,32 +81,41 @@ def opened(path: str, options: Options) -> Iterator[io.BufferedIOBase]:
 
 
 def _unpacked(packed: _Counted, options: Options) -> _Counted:
-    """The stream with gzip undone. A small file may not grow into minutes of work."""
-
-    def check(size: int) -> None:
-        if size > max(options.limits.bytes // 20, 100 * packed.count):
-            raise GraphError(
-                f"The gzip data grows over a hundredfold, past {options.limits.bytes // 20:,} "
-                f"bytes. If that is as meant, unpack it first, or raise the limit to 20 times its "
-                f"full size with limits=Limits(bytes=N) (--limit bytes=N)."
-            )
-
-    return _Counted(b"", gzip.GzipFile(fileobj=io.BufferedReader(packed)), check)
+    stream = gzip.GzipFile(fileobj=io.BufferedReader(packed))
+    return _Counted(b"", stream, lambda size: check_growth("gzip", size, packed.count, options))
 
 
-def _standard_input() -> Any:
+def check_growth(kind: str, size: int, packed: int, options: Options) -> None:
+    """Refuse compressed data by which a small file grows into minutes of work."""
+    if size > max(options.limits.bytes // 20, 100 * packed):
+        raise GraphError(
+            f"The {kind} data grows over a hundredfold, past {options.limits.bytes // 20:,} "
+            f"bytes. If that is as meant, save it as plain text, or raise the limit to 20 times "
+            f"its full size with limits=Limits(bytes=N) (--limit bytes=N)."
+        )
+
+
+def label(path: str) -> str:
+    """The file's name, for the start of a message."""
+    return "Standard input" if path == "-" else path if path.isprintable() else ascii(path)
+
+
+def _standard_input() -> IO[bytes]:
     if sys.stdin is None:
         raise GraphError("It is closed. Give a file name, or pipe a graph in.")
     return getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
 
 
-def read_text(
-    data: bytearray, stream: io.BufferedIOBase, options: Options
-) -> tuple[str, list[str]]:
-    """The text that starts with ``data``, with plain line ends, and a note on its encoding."""
+def read_bytes(data: bytearray, stream: io.BufferedIOBase, options: Options) -> bytearray:
+    """``data``, to which the rest of the stream is added."""
     while len(data) <= options.limits.bytes and (block := stream.read(1 << 20)):
         data += block
     options.check(bytes=len(data))
+    return data
+
+
+def decoded(data: bytearray) -> tuple[str, list[str]]:
+    """The text, with plain line ends, and a note on its encoding. Empties ``data``."""
     for magic, what in _NOT_TEXT.items():
         if data.startswith(magic):
             raise GraphError(f"The file is {what}.")
@@ -113,7 +130,7 @@ def read_text(
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = text.replace("\r", "\n").removesuffix("\x1a")
     if not text or text.isspace():
-        raise GraphError("The file is empty. Give a file with at least one edge.")
+        raise GraphError("The file is empty. Check that it is the right file.")
     return text, [] if encoding == "UTF-8" else [f"Read the text as {encoding}."]
 
 
@@ -151,7 +168,7 @@ def streamed_lines(start: bytes, stream: io.BufferedIOBase, options: Options) ->
     number, line, idle = 1, start, 0
     while line:
         options.check(bytes=len(line))
-        idle = idle + len(line) if line.isspace() or line.startswith((b"#", b">A", b">Z")) else 0
+        idle = idle + len(line) if line.isspace() or line.startswith((b"#", b">")) else 0
         if idle > 1 << 20:
             raise GraphError("A megabyte of blank lines and comments holds no graph. Remove them.")
         yield number, line.decode("latin-1")
