@@ -187,6 +187,7 @@ def test_lists_of_neighbours(read):
         ("x: a\ny: b\nc d\n", "Line 3"),
         ("x: a, b\ny: b c\n", "Line 2.*one kind of separator"),
         ("x: a b\ny: b\nTotal: 3\n", "'Total' on line 3.*--format lists"),
+        ("Date: 2024-01-02\nx: a b\ny: b\n", "'Date' on line 1"),
         ("x : a\ny : b\n", "--format edgelist.*--format lists"),
         ("0: 1\n1: 0 2\n2: 1\n", "plain adjacency"),
     ],

@@ -240,6 +240,8 @@ def test_U_is_used_or_checked(read):
         (edges("{i},u{u},v{v}", "id,ap,station\n"), "which two of the columns"),
         (edges("u{u},v{v}") + "Total,13\n", "totals"),
         ("U,V,channel\na,x,0\nb,x,6\n", "Call the column 'weight'"),
+        ("v1 u1 u2\nv2 u2\n", "adjacency list"),
+        ("1 1 2 3 3\n4 5 5 6 7\n", "ends of edges.*--format matrix"),
         ("v1 u1 u2 u3\nv2 u2 u3\nv3 u1\n", "adjacency list"),
         (matrix("{j},{r}", ","), "number the rows"),
         (",x,y\na,1,0\na,0,1\n", "line 3 repeats the name 'a'"),

@@ -164,6 +164,7 @@ def test_a_row_of_bits_that_happens_to_be_a_sum_is_read_with_a_note(read):
         "U,V\na,x\nb,x\nb,y\n,3\n",
         "U,V\na,x\nb,x\nb,y\n2,2\n",
         "U,V\na,x\nb,x\nb,y\nscans,412\n",
+        "U,V\na,x\nb,x\nb,y\n3 edges,\n",
         "1 5\n2 5\n2 6\n3 rows\n",
         "U,V\n1,5\n2,5\n2,6\nNumber of scans,40\n",
         "U,V,weight\na,x,1\nb,x,2\nb,y,4\nboth,sides,7\n",
@@ -244,7 +245,8 @@ def test_arrays_of_edges(turn, weights):
         with pytest.raises(st.GraphError, match=r'format="edgelist".*format="matrix"'):
             as_graph(source)
         assert sizes(as_graph(source, format="matrix")) == (*array.shape, array.size)
-    assert repr(as_graph(array, format="edgelist").edges) == repr(tuple(EDGES))
+        assert as_graph(source, format="edgelist").edges == tuple(EDGES)
+    assert repr(as_graph(array, format="edgelist").U) == "(1, 2, 3, 4)"
 
 
 def test_the_format_of_arrays_and_frames():

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.aliases import Array
 from .._base.errors import GraphError
-from .columns import Columns, choose_columns, end_columns, may_be_edges, rows_are_V
+from .columns import Columns, choose_columns, end_columns, may_be_edges, names_ends, rows_are_V
 from .interference import MAX_SIZE, InterferenceGraph, Node
 from .pairs import from_pairs
 from .sides import Named, checked, joined
@@ -58,6 +58,10 @@ def from_frame(frame: pandas.DataFrame, named: Named, format: str | None) -> Int
     """A frame that is an edge list, or a biadjacency matrix named by its index and columns."""
     titles = frame.columns.tolist()
     textual = [dtype.kind not in "biuf" for dtype in frame.infer_objects().dtypes]
+    if format == "edgelist" and _is_wide(frame.index.tolist(), titles):
+        if end_columns(frame.index.tolist()):
+            return _edge_frame(frame.T, named, format)
+        return _edge_array(frame.to_numpy(), named)
     if format == "edgelist" or (not format and (end_columns(titles) or textual[:2] == [True] * 2)):
         return _edge_frame(frame, named, format)
     if any(textual):
@@ -141,13 +145,13 @@ def _dense(
     array: Array, rows: Sequence[Node], columns: Sequence[Node], named: Named, format: str | None
 ) -> InterferenceGraph:
     values = _numbers(array)
-    if not format and values.dtype.kind != "c" and values.size and _numbered(rows):
+    if not format and values.dtype.kind != "c" and values.size:
         # A frame whose index has gaps was filtered, and may be short for that reason.
         tall = len(rows) > 2 or list(rows) != list(range(len(rows))) or not _numbered(columns)
-        if tall and len(columns) < _WIDEST and may_be_edges(columns, values[:_SAMPLE].T.tolist()):
+        tall = tall and _numbered(rows) and len(columns) < _WIDEST
+        if tall and may_be_edges(columns, values[:_SAMPLE].T.tolist()):
             raise _either(f"{len(columns)} columns")
-        wide = len(rows) <= 3 and len(rows) < len(columns) and _numbered(columns)
-        if wide and may_be_edges(rows, values[:, :_SAMPLE].tolist(), narrow=2):
+        if _is_wide(rows, columns) and may_be_edges(rows, values[:, :_SAMPLE].tolist(), narrow=2):
             raise _either(f"{len(rows)} rows")
     return _matrix(rows, columns, _cells(values), named, format, [])
 
@@ -156,10 +160,18 @@ def _numbered(names: Sequence[Node]) -> bool:
     return all(isinstance(name, int) for name in names)
 
 
+def _is_wide(rows: Sequence[Node], columns: Sequence[Node]) -> bool:
+    """Whether the shape and the names allow an edge in each column."""
+    if len(rows) > 3 or len(rows) >= len(columns) or not _numbered(columns):
+        return False
+    return _numbered(rows) or names_ends(rows) or bool(end_columns(rows))
+
+
 def _either(what: str) -> GraphError:
     return GraphError(
         f"These {what} of numbers may be a list of edges or a biadjacency matrix of counts. Call "
-        f"{_AS_EDGES} or {_AS_MATRIX}, or pass `matrix != 0`."
+        f"{_AS_EDGES} or {_AS_MATRIX}, or pass `matrix != 0`. Drop any column that only numbers "
+        f"the edges."
     )
 
 

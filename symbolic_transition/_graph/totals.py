@@ -241,6 +241,8 @@ def _is_tally(
             return True
     if nonzero(label) is not None or shape(label) in map(shape, labels[:1000]):
         return False
+    if not figure and str(len(labels)) in label.split():  # as in "3 edges"
+        return True
     if says_tally(label, labels) and (is_number or figure not in figures):
         return True
     return len(labels) > 1 and (

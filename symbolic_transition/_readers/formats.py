@@ -70,7 +70,7 @@ _SIGNATURES = {
 _FOREIGN = {
     "UCINET DL": re.compile(r"\s*+dl[\s,]++n[rc]? *=", re.IGNORECASE),
     "DIMACS or PACE": re.compile(
-        _COMMENTS + r"(?:c\b[^\n]*+\s++)*+p[ \t]++[a-z]++(?:[ \t]++\d++){2}"
+        _COMMENTS + r"(?:c\b[^\n]*+\s++)*+p[ \t]++[a-z]{2,}+(?:[ \t]++\d++){2}"
     ),
     "GDF": re.compile(r"\s*+nodedef>", re.IGNORECASE),
     "LEDA": re.compile(_COMMENTS + r"LEDA\.GRAPH"),

@@ -1,7 +1,7 @@
 """Whether the first row of an edge list is a header or an edge, and likewise the last."""
 
 from .._base.errors import GraphError
-from .._graph.columns import end_columns, is_node_title, shape
+from .._graph.columns import end_columns, is_index, is_node_title, shape, weight_column
 from .._graph.values import nonzero, truth
 from .._graph.wording import HEADER, NO_HEADER
 from .cells import Row, Table
@@ -41,9 +41,12 @@ def _is_header(table: Table) -> bool:
         raise _doubt(table, "its names also stand in other rows")
     if not rest:
         return False
-    thirds = [truth(row[2]) if len(row) > 2 and row[2] else True for row in (first, rest[0])]
-    if alone and thirds[0] is None and thirds[1] is not None:
+    below = next((row[2] for row in rest[:1000] if any(row[2:3])), "")
+    numbers = truth(below) is not None or (not below and table.separator != " ")
+    if alone and any(first[2:3]) and truth(first[2]) is None and (numbers or weight_column(first)):
         return True  # a word above a column of numbers
+    if len(first) > 2 and is_node_title(first[0]) and is_index([row[0] for row in rest]):
+        return True
     if _gives_sizes(first, rest):
         raise _doubt(table, "it seems to give the numbers of nodes and edges")
     if not alone or not all(first[:2]):

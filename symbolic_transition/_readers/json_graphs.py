@@ -77,7 +77,15 @@ def _graph(data: object, options: Options) -> InterferenceGraph:
     wrapper = keys & PARTS
     if wrapper or ({"u", "v"} == keys and "U" in data) or any(map(keys.issuperset, _TABLE_KEYS)):
         raise GraphError(f"The JSON's keys seem to name parts of a graph, not nodes. {_SHAPES}")
-    return from_forks(data, options, ["Read as a JSON dict."])
+    graph = from_forks(data, options, ["Read as a JSON dict."])
+    forks = list(data.values())
+    even = len(forks) > 1 and len(set(map(len, forks))) == 1
+    if even and any(len(set(map(node_name, fork))) < len(fork) for fork in forks):
+        raise GraphError(
+            f"The lists are equally long and repeat their entries, like the columns of a table. "
+            f"If they are lists of neighbours, remove the repeats. {_SHAPES}"
+        )
+    return graph
 
 
 def from_forks(data: Data, options: Options, notes: list[str]) -> InterferenceGraph:
@@ -105,12 +113,6 @@ def from_forks(data: Data, options: Options, notes: list[str]) -> InterferenceGr
         )
     notes = [*notes, *zero_notes(zeros), *name_notes(place)]
     graph = joined(list(place), list(data), edges, notes)
-    even = len(data) > 1 and len(set(map(len, data.values()))) == 1
-    if even and graph.number_of_edges() < len(edges):
-        raise GraphError(
-            f"The lists are equally long and repeat their entries, like the columns of a table. "
-            f"If they are lists of neighbours, remove the repeats. {_SHAPES}"
-        )
     reading = ["V is the keys, and U the nodes in their lists."]
     if options.separate_names:
         return checked(with_notes(graph, reading), options.U)

@@ -6,7 +6,7 @@ from itertools import islice
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
-from .._graph.columns import word
+from .._graph.columns import shape, word
 from .._graph.interference import InterferenceGraph
 from .._graph.totals import says_tally
 from .._graph.wording import shown, use_format
@@ -58,12 +58,6 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
             raise bad_line((number, line), "a node of V that no other line has. Merge the two")
         lines[key] = number, _bare(match[4])
         options.check(nodes=len(lines))
-    for key in [*lines][:1] + [*lines][-1:]:
-        if not options.format and (key.lower() in PARTS or says_tally(key, [*lines])):
-            raise GraphError(
-                f"{shown(key)} on line {lines[key][0]} seems to be a title or a total. Put a # "
-                f"before it, or give {use_format('lists')} if it is a node."
-            )
 
     bare = [re.sub(r'"[^"]*"|\([^()]*\)', "", listed) for _, listed in lines.values()]
     mark = next((mark for mark in ";,\t" if any(mark in listed for listed in bare)), " ")
@@ -73,9 +67,25 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
         for name in forks[key]:
             if '"' not in listed and (name.endswith(":") or (mark != " " and is_list(name, {}))):
                 raise bad_line((number, listed), "names with one kind of separator between them")
+    for key in [*forks][:1] + [*forks][-1:]:
+        if not options.format and _is_no_node(key, forks):
+            raise GraphError(
+                f"{shown(key)} on line {lines[key][0]} seems to be a title or a total. Put a # "
+                f"before it, or give {use_format('lists')} if it is a node."
+            )
     if mark == " ":
         notes.append("Spaces separate the names, unless these are in double quotes.")
     yield from_forks(forks, options, notes)
+
+
+def _is_no_node(key: str, forks: Data) -> bool:
+    """Whether the line is called a total or a part, or stands apart from lines that are alike."""
+    others = [other for other in islice(forks, 1000) if other != key]
+    if key.lower() in PARTS or says_tally(key, others):
+        return True
+    shapes = {shape(name) for other in others for name in forks[other]}
+    apart = bool(forks[key]) and shapes.isdisjoint(map(shape, forks[key]))
+    return apart and len(others) > 1 and {*map(shape, others)} == {shape(others[0])} != {shape(key)}
 
 
 def _bare(listed: str) -> str:

@@ -100,7 +100,7 @@ def _take_header(table: Table, options: Options) -> Row | None:
         corner = not first[0] and "" not in below and all(first[1:])
         corner = corner and not {*first, *below} <= _BITS  # else just an entry left empty
         short = len(first) == table.usual_width() - 1 and all(truth(c) is None for c in below)
-        titled = corner or short or 2 * words >= max(len(first) - 1, 1)
+        titled = corner or short or 2 * words >= max(sum(map(bool, first[1:])), 1)
         one_short = len(table.rows) > 2 and {len(row) - 1 for row in table.rows[1:]} == {len(first)}
         if not titled and (one_short or _numbers_columns(table)):
             raise GraphError(
@@ -136,9 +136,12 @@ def _has_row_names(table: Table, header: Row | None, width: int, options: Option
     if 2 * words > len(names) or (words and all(n and nonzero(n) is None for n in names)):
         return True  # a row may be called x, which elsewhere is a tick
     if len(names) > 2 and len(set(names)) == len(names) and all(map(str.isdecimal, names)):
-        bits = _all_bits(table.rows)
-        if bits or (counts_up(names[:3]) and options.header is not False):
+        bits, counting = _all_bits(table.rows), counts_up(names[:3])
+        if (bits and options.format is None) or (
+            counting and (bits or options.header is not False)
+        ):
             settle = "write its counts as 1" if bits or header else f"give {NO_HEADER}"
+            settle = settle if counting else f"give {use_format('matrix')}"
             raise GraphError(
                 f"The first column may number the rows or hold counts. If it numbers them, start "
                 f"the file with a header whose first cell is empty. If not, {settle}."

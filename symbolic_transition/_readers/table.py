@@ -23,6 +23,7 @@ from .matrix import read_matrix
 from .options import Options
 
 _OR_COUNTS = f"If this is a matrix of counts, give {use_format('matrix')}."
+_OR_INDEX = " But if its first column only numbers the rows, delete that column."
 _SAMPLE = 2000
 _BITS = {"0", "1", "0.0", "1.0", "0.000000000000000000e+00", "1.000000000000000000e+00"}
 
@@ -95,6 +96,11 @@ def _is_matrix(table: Table, options: Options) -> bool:
         return True
     if not numbered:
         raise _either(f"a name and {width - 1} numbers in each row")
+    if not titled and len(body) == 2 and len(set(zip(*body, strict=False))) == width > 4:
+        raise GraphError(
+            f"The two rows of numbers may be the ends of edges, or a matrix of counts. Write one "
+            f"edge to a row, or give {use_format('matrix')}."
+        )
     if _holds_counts(body, width, options, one_row_each=distinct and not titled):
         return True
     table.notes.append(_OR_COUNTS)
@@ -116,7 +122,7 @@ def _holds_edges(table: Table, bits: bool) -> bool:
     if not rows or not may_be_edges(titles, list(zip(*rows, strict=True))):
         return False
     if bits or not (names_ends(titles) and names_ends(titles[:2])):
-        raise _either("titles over rows of numbers")
+        raise _either("titles over rows of numbers", "" if start else _OR_INDEX)
     table.notes.append(_OR_COUNTS)
     return True
 
@@ -149,8 +155,7 @@ def _holds_counts(body: list[Row], width: int, options: Options, *, one_row_each
     hinted = (options.separate_names or options.U) and len(body) != width
     if width > 4 or ((zeros or lists) and not hinted):
         index = len(body) > 1 and is_index([row[0] for row in body])
-        more = " But if its first column only numbers the rows, delete that column." * index
-        raise _either(f"{width} columns of numbers", more)
+        raise _either(f"{width} columns of numbers", _OR_INDEX * index)
     return False
 
 
