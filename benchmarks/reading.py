@@ -1,4 +1,4 @@
-"""How reading grows with the input, and how it compares with networkx on the same files.
+"""How reading grows with the input, and how it compares with networkx, scipy and pandas on the same files.
 
     python benchmarks/reading.py [--edges 100000]
 
@@ -22,6 +22,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import networkx as nx
+import pandas
 import scipy.io
 
 import symbolic_transition as st
@@ -32,11 +33,15 @@ PEERS: dict[str, Callable[[Path], object]] = {
     "edgelist": lambda path: nx.bipartite.read_edgelist(path, delimiter=","),
     "mtx": lambda path: nx.bipartite.from_biadjacency_matrix(scipy.io.mmread(path, spmatrix=False)),
     "graphml": nx.read_graphml,
+    "gexf": nx.read_gexf,
+    "dot": nx.nx_pydot.read_dot,
+    "xlsx": lambda path: nx.from_pandas_edgelist(pandas.read_excel(path), "U", "V"),
     "gml": lambda path: nx.read_gml(path, label="id"),
     "json": lambda path: nx.node_link_graph(json.loads(path.read_text()), edges="edges"),
     "graph6": nx.read_graph6,
 }
-FORMATS = [*PEERS, "konect", "matrix", "pajek", "alist"]
+FORMATS = [*PEERS, "konect", "matrix", "pajek", "alist", "lists"]
+SHARE = {"dot": 100, "xlsx": 10}  # these formats get that many times fewer edges
 
 
 def lines(format: str, size: int) -> Iterator[str]:
@@ -53,7 +58,7 @@ def lines(format: str, size: int) -> Iterator[str]:
         return
     edges = [(u, v) for v in range(1, n + 1) for u in rng.sample(range(1, n + 1), DEGREE)]
     nodes = [(i, int(i > n)) for i in range(1, 2 * n + 1)]
-    if format == "edgelist":
+    if format in ("edgelist", "xlsx"):
         yield from (f"u{u},v{v}" for u, v in edges)
     elif format in ("konect", "mtx"):
         yield (
@@ -73,6 +78,19 @@ def lines(format: str, size: int) -> Iterator[str]:
         degrees = list(map(len, lists))
         for row in ([n, n], [max(degrees), DEGREE], degrees[:n], degrees[n:], *lists):
             yield " ".join(map(str, row or [0]))
+    elif format == "lists":
+        for start in range(0, size, DEGREE):
+            fork = edges[start : start + DEGREE]
+            yield f"v{fork[0][1]}: " + " ".join(f"u{u}" for u, _ in fork)
+    elif format == "dot":
+        yield "graph {"
+        yield from (f"{i} [bipartite={side}];" for i, side in nodes)
+        yield from (f"{u} -- {n + v};" for u, v in edges)
+        yield "}"
+    elif format == "gexf":
+        graph = nx.Graph((u, n + v) for u, v in edges)
+        graph.add_nodes_from((i, {"bipartite": side}) for i, side in nodes)
+        yield from nx.generate_gexf(graph, prettyprint=False)
     elif format == "graphml":
         yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
         yield '<key id="s" for="node" attr.name="bipartite" attr.type="int"/><graph>'
@@ -90,6 +108,16 @@ def lines(format: str, size: int) -> Iterator[str]:
         yield json.dumps({"nodes": listed, "edges": links})
 
 
+def write(path: Path, format: str, size: int) -> None:
+    rows = lines(format, size // SHARE.get(format, 1) // DEGREE * DEGREE)
+    if format == "xlsx":
+        frame = pandas.DataFrame([row.split(",") for row in rows], columns=["U", "V"])
+        with path.open("wb") as file:
+            frame.to_excel(file, index=False, engine="openpyxl")
+    else:
+        path.write_text("\n".join(rows) + "\n")
+
+
 def hostile_files() -> dict[str, bytes]:
     rows = gzip.compress(b"a b\n" * 250_000)
     noise = gzip.compress(random.Random(1).randbytes(500_000).hex("\n", 2).encode(), 1)
@@ -100,6 +128,7 @@ def hostile_files() -> dict[str, bytes]:
         "gzip of 250 MB of noise": noise * 200,
         "5 million edges": b"a b\n" * 5_000_000,
         "XML entities": f'<!DOCTYPE g [<!ENTITY e0 "a">{entities}]><graphml>&e12;'.encode(),
+        "DOT 10^6 deep": b"graph " + b"{" * 10**6,
         "JSON 10^6 deep": b'{"v": ' + b"[" * 10**6 + b"]" * 10**6 + b"}",
     }
 
@@ -142,14 +171,14 @@ def main() -> None:
 
     size = arguments.edges // DEGREE * DEGREE
     print(
-        f"| format | time ÷ networkx | memory ÷ networkx | time, 10× input | memory, 10× input "
+        f"| format | time ÷ peer | memory ÷ peer | time, 10× input | memory, 10× input "
         f"| {10 * size:,} edges |\n|---|---|---|---|---|---|"
     )
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder, "small"), Path(folder, "large")
         for format in FORMATS:
-            small.write_text("\n".join(lines(format, size)) + "\n")
-            large.write_text("\n".join(lines(format, 10 * size)) + "\n")
+            write(small, format, size)
+            write(large, format, 10 * size)
             ours = min(measure("ours", format, small) for _ in range(2))
             tenfold = measure("ours", format, large)
             cells = ["", ""]
@@ -158,7 +187,8 @@ def main() -> None:
                 cells = [f"{a / b:.2f}" for a, b in zip(ours, peer, strict=True)]
             cells += [f"{a / b:.1f}×" for a, b in zip(tenfold, ours, strict=True)]
             cells.append(f"{tenfold[0]:.1f} s, {tenfold[1]:.0f} MB")
-            print(f"| {format} | {' | '.join(cells)} |", flush=True)
+            name = f"{format}, 1/{SHARE[format]} of the edges" if format in SHARE else format
+            print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
         print("\n| refused file | time | memory |\n|---|---|---|")
         for name, data in hostile_files().items():

@@ -69,6 +69,11 @@ def test_other_cells_tell_a_decimal_comma_from_one_of_thousands(read):
     assert read("node;B\né;1.250\n2;0.5\n")["B"]["é"] == Rational(5, 4)
 
 
+@pytest.mark.parametrize("cell", ["1,200.5", "1.200,5", "1 200,5", "1'200.5"])
+def test_marks_for_thousands_that_cannot_be_decimal_ones(read, cell):
+    assert read(f"node;B\né;{cell}\n") == {"B": {"é": Rational(2401, 2)}}
+
+
 def test_common_values_are_checked_but_not_returned(read):
     assert read("node,rho_U\né,3\n", common={"c": Rational(4)}) == {"rho_U": {"é": 3}}
     assert read("node,rho_U,c\né,3,4\n", common={"c": Rational(1)})["c"] == {"é": 4}
@@ -108,6 +113,7 @@ def test_common_values_are_checked_but_not_returned(read):
         ({"s": [["node", "B"], ["é", "=1/3"]]}, "B2 has no stored value"),
         ({"s": [["node", "B"], ["é", datetime.date(2024, 1, 3)]]}, "Line 2.*'2024-01-03'"),
         ({name: [["node", "B"], ["é", 1]] for name in "st"}, "'s', 't' all hold parameters"),
+        ({"s": [["node", "B"], ["é", "1.200"], [2, "0,5"]]}, "Line 2.*group thousands"),
         ("", "empty"),
     ],
 )

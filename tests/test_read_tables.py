@@ -228,6 +228,7 @@ def test_U_is_used_or_checked(read):
     [
         ("# nothing\n,,\n", "empty"),
         ("U,V\n", "empty below its header"),
+        ("V,weight\nx,1.5\ny,2\n", "only one column of nodes"),
         ("U,V\na,\nb,\n", "column is missing"),
         ("a x\nb\nc x\n", "Line 2 is 'b'"),
         ("U,V\nDoe, J,x\nb,x\n", "Line 2.*header's 2 cells"),

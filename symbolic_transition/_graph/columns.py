@@ -141,6 +141,11 @@ def choose_columns(titles: Sequence[object], column: Column, remedy: str | None)
     row_numbers = next((i for i, t in enumerate(titles) if not is_index_title(t)), 0)
     free = [i for i in range(min(row_numbers, len(titles) - 2), len(titles)) if i != weight]
     if len(free) < 2:
+        if remedy and "weight" in word(titles[weight or 0]):
+            raise GraphError(
+                f"Beside {shown(titles[weight or 0])} there is only one column of nodes. Add the "
+                f"other end of each edge, or {remedy} if that column holds nodes."
+            )
         free, weight = [len(titles) - 2, len(titles) - 1], None
     ends = end_columns(titles)
     u, v, stated = ends or (free[0], free[1], False)

@@ -33,6 +33,8 @@ def truth(text: str) -> bool | None:
 @lru_cache(maxsize=4096)
 def number(text: str) -> float:
     """About how large a cell is, for comparing it with others. A tick is 1, and a word is NaN."""
+    if len(text) > 100:
+        return math.nan
     if nonzero(text) is None:
         return {True: 1.0, False: 0.0, None: math.nan}[truth(text)]
     text = re.sub("[' %]", "", text.replace("−", "-"))

@@ -20,7 +20,7 @@ START = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _TOKEN = re.compile(
-    rf"{_STRING}|({_COMMENT})|((?:name|src|dst)(?=\s*+=))|[\w.]++|-[->]|\S", re.DOTALL
+    rf"{_STRING}?|({_COMMENT})|((?:name|src|dst)(?=\s*+=))|[\w.]++|-[->]|\S", re.DOTALL
 )
 _NODE = re.compile(rf"{_STRING}|<.*>|[^:]*", re.DOTALL)  # without its port
 _EDGES_PER_TOKEN = 20  # of the limit on edges, since pydot is slow

@@ -1,7 +1,15 @@
 """Whether the first row of an edge list is a header or an edge, and likewise the last."""
 
 from .._base.errors import GraphError
-from .._graph.columns import end_columns, is_index, is_node_title, shape, weight_column
+from .._graph.columns import (
+    end_columns,
+    is_index,
+    is_index_title,
+    is_node_title,
+    shape,
+    weight_column,
+    word,
+)
 from .._graph.values import nonzero, truth
 from .._graph.wording import HEADER, NO_HEADER
 from .cells import Row, Table
@@ -45,7 +53,8 @@ def _is_header(table: Table) -> bool:
     numbers = truth(below) is not None or (not below and table.separator != " ")
     if alone and any(first[2:3]) and truth(first[2]) is None and (numbers or weight_column(first)):
         return True  # a word above a column of numbers
-    if len(first) > 2 and is_node_title(first[0]) and is_index([row[0] for row in rest]):
+    numbering = is_index_title(first[0]) or word(first[0]) in ("id", "row")
+    if len(first) > 2 and numbering and is_index([row[0] for row in rest]):
         return True
     if _gives_sizes(first, rest):
         raise _doubt(table, "it seems to give the numbers of nodes and edges")

@@ -16,7 +16,7 @@ from .names import is_list
 from .options import Options
 from .text import Line, bad_line, lines_of
 
-_KEY = r"""\s*+(?:"([^"]*+)"|'([^']*+)'|(\([^()]*+\)|[^\t,;|"{#]+?))"""
+_KEY = r"""\s*+(?:"([^"]*+)"|'([^']*+)'|(\([^()]*+\)|[^\t,;|"{#]{1,200}?))"""
 _SPACED = re.compile(_KEY + r"\s*+:(?!\S)(.*)")
 _TIGHT = re.compile(_KEY + r"\s*+:(.*)")
 _ARROW = re.compile(r"\s*+\S++\s++:\s++[^\s;]++\s*+")  # an edge list may be written so
@@ -90,7 +90,8 @@ def _is_no_node(key: str, forks: Data) -> bool:
 
 def _bare(listed: str) -> str:
     """The list without a comment, a closing mark or brackets."""
-    listed = re.sub(r'\s#\s[^"]*$', "", listed).strip().rstrip(",;").rstrip()
+    head, quote, tail = listed.rpartition('"')
+    listed = (head + quote + tail.partition(" # ")[0]).strip().rstrip(",;").rstrip()
     if match := _BRACKETS.fullmatch(listed):
         listed = match[1] or match[2] or ""
     return re.sub(r"(?<![^\s,])'([^']*)'(?![^\s,])", r'"\1"', listed)

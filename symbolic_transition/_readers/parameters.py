@@ -28,6 +28,7 @@ _TITLES = {
 }
 _COLUMNS = "a column 'node', and any of B, gamma_U, rho_U, c and beta"
 _GROUPED = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")
 _MOST_TITLES = 50
 
@@ -187,12 +188,15 @@ def _unknown(name: str, graph: InterferenceGraph) -> ValueError:
 
 def _value(cell: str, name: str, *, commas: bool, typed: bool) -> sympy.Rational:
     """``commas`` says that other cells have decimal commas, and ``typed`` that this is a sheet."""
-    if _GROUPED.fullmatch(cell) and ("," in cell) != commas and ("," in cell or not typed):
+    if _GROUPED.fullmatch(cell) and ("," in cell) != commas:
         raise ValueError(
             f"In {name} = {cell} the mark may be a decimal one, or group thousands. Write "
             f"{re.sub('[.,]', '', cell)}, or {cell.replace(',', '.')}0."
         )
-    value = rational(cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell, name)
+    plain = cell
+    if not _GROUPED.fullmatch(cell) and (marks := _THOUSANDS.fullmatch(cell)):
+        plain = cell.replace(marks[1], "")
+    value = rational(plain.replace(",", ".") if _DECIMAL_COMMA.fullmatch(plain) else plain, name)
     if typed and re.fullmatch(r"[\d.]{16,24}", cell) and "." in cell:
         value = rational(float(value), name)  # a sheet stores 1/3 as a float
     if value <= 0:
