@@ -1,6 +1,8 @@
-"""How reading grows with the input, and how it compares with networkx, scipy and pandas on the same files.
+"""How reading grows with the input, and how it compares with peers on the same files.
 
     python benchmarks/reading.py [--edges 100000]
+
+The peer is networkx, with scipy for Matrix Market and pandas for workbooks.
 
 Each reading runs in a fresh process, on a seeded random graph of that many edges and on one of
 ten times as many. Then come files that must be refused. Time is processor time, and memory is

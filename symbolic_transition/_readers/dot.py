@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from .._base.aliases import Data
-from .._base.errors import GraphError, require
+from .._base.errors import GraphError, MissingExtra, require
 from .._graph.attributed import from_attributed, real_names
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
@@ -31,6 +31,8 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # pyparsing's, about pydot's grammar
         grammar = require("pydot.dot_parser", "formats").graphparser
+        if grammar is None:
+            raise MissingExtra('Reading DOT needs a newer pydot. Run: pip install "pydot>=4"')
         failure = require("pyparsing", "formats").ParseBaseException
         try:
             parsed = grammar.parse_string(_prepared(text, options), parse_all=True)

@@ -39,7 +39,7 @@ def _is_header(table: Table) -> bool:
     first, rest = table.rows[0], table.rows[1:]
     if len(first) < 2:
         return False
-    if not first[0] and len(first) > 2:
+    if (not first[0] and len(first) > 2) or word(first[-1]) == "weight":
         return True
     others = {cell for row in rest if row != first for cell in row[:2]}
     alone = others.isdisjoint(first[:2])
