@@ -60,7 +60,7 @@ def _prepared(text: str, options: Options) -> str:
         nonlocal depth, work
         depth = max(0, depth + (match[0] == "{") - (match[0] == "}"))
         options.check(depth=depth)
-        work += 1 << max(depth - 1, 0)  # pydot reads what stands in braces twice
+        work += 3 ** max(depth - 1, 0)  # each pair of braces more than doubles pydot's time
         if work > max(options.limits.edges // _EDGES_PER_TOKEN, 10_000):
             raise GraphError(
                 "The DOT is too long or too deeply nested for pydot to read in a minute. Save the "
