@@ -228,6 +228,7 @@ def test_U_is_used_or_checked(read):
     [
         ("# nothing\n,,\n", "empty"),
         ("U,V\n", "empty below its header"),
+        ("V,weight\nx,1.5\ny,2\n", "only one column of nodes"),
         ("U,V\na,\nb,\n", "column is missing"),
         ("a x\nb\nc x\n", "Line 2 is 'b'"),
         ("U,V\nDoe, J,x\nb,x\n", "Line 2.*header's 2 cells"),
@@ -240,6 +241,8 @@ def test_U_is_used_or_checked(read):
         (edges("{i},u{u},v{v}", "id,ap,station\n"), "which two of the columns"),
         (edges("u{u},v{v}") + "Total,13\n", "totals"),
         ("U,V,channel\na,x,0\nb,x,6\n", "Call the column 'weight'"),
+        ("v1 u1 u2\nv2 u2\n", "adjacency list"),
+        ("1 1 2 3 3\n4 5 5 6 7\n", "ends of edges.*--format matrix"),
         ("v1 u1 u2 u3\nv2 u2 u3\nv3 u1\n", "adjacency list"),
         (matrix("{j},{r}", ","), "number the rows"),
         (",x,y\na,1,0\na,0,1\n", "line 3 repeats the name 'a'"),
@@ -255,7 +258,7 @@ def test_U_is_used_or_checked(read):
         ('V,U\nx,"u1, u2"\ny,"u2, u3"\n', "'u1, u2' seems to list several nodes"),
         ("V,U\nx,Hall;Lab\ny,Lab\n", "'Hall;Lab' seems to list several nodes"),
         ("v1\tu1 u2 u3\nv2\tu2 u3\n", "adjacency list"),
-        ("v1: u1, u2\nv2: u2, u3\n", "colon"),
+        ("v1:u1 u2\nv2:u2 u3\n", "colon.*--format lists"),
         ("1 4 5\n2 5 6\n3 6 7\n", "--format edgelist.*--format matrix"),
         ("V,U\nx,a\n,b\ny,b\n", "line 3.*the name above it"),
         ("U,V\n#DIV/0!,x\na,x\n", "Line 2.*#DIV/0!"),
@@ -267,7 +270,6 @@ def test_U_is_used_or_checked(read):
         (b"PK\x03\x04\x14\x00", "CSV"),
         (bytes(range(256)), "not text"),
         (gzip.compress(b"a x\n" * 100, mtime=0)[:-9], "cut short"),
-        ("graph G {\n a -- b\n}\n", "DOT"),
     ],
 )
 def test_refusals_name_the_cause(read, content, cause):
@@ -294,7 +296,7 @@ def test_notes_say_what_was_done(read):
     [
         ("who game\nAnn go\nBob go\n", "--header"),
         ("#1,x\na,x\n", "'#1,x'"),
-        (edges("u{u} v{v}") + "13 rows\n", "'13 rows' as an edge"),
+        (edges("u{u} v{v}") + "the end\n", "'the end' as an edge"),
         ("a,x\nb,x\nb,NA\n", "missing value"),
         ("U,V\n-,-\na,x\n", "missing value"),
         ("U,V\n1,x\n１,x\n", "look alike"),
