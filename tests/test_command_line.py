@@ -1,13 +1,16 @@
 """The commands `analyze` and `paths`."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+import sympy
 from click.testing import CliRunner
 
+import symbolic_transition as st
 from symbolic_transition._cli import main
 
 EXAMPLE = str(Path(__file__).parents[1] / "examples" / "paper-example.csv")
@@ -85,3 +88,47 @@ def test_the_supercritical_regime_needs_no_clock():
     assert data["clock_mean"] is None
     assert data["regimes"]["supercritical"]["mean"]["expr"] == "gamma_U*r/(c - rho_U)"
     assert "E[S] is left out" in run("analyze", EXAMPLE, "--beta", 5, "--budget", 1).stdout
+
+
+def shell(line, folder, **environment):
+    """Run a line in a real shell, in which `st` is the command."""
+    script = f'set -o pipefail; st() {{ "{sys.executable}" -m symbolic_transition "$@"; }}; {line}'
+    options = {"cwd": folder, "env": os.environ | environment, "capture_output": True}
+    return subprocess.run(["bash", "-c", script], **options)
+
+
+def test_a_terminal_that_lacks_a_character(tmp_path):
+    (tmp_path / "g.csv").write_text("U,V\nŁódź,v\nb,v\n", encoding="utf-8")
+    result = shell(
+        "st paths g.csv && st report g.csv -o r.tex", tmp_path, PYTHONIOENCODING="cp1252"
+    )
+    assert result.returncode == 0 and rb"\u0141" in result.stdout
+    assert (tmp_path / "r.tex").exists()
+
+
+def test_standard_input_is_not_overwritten(tmp_path):
+    (tmp_path / "in.csv").write_text("U,V\na,v\n")
+    assert shell("st report - -o in.csv < in.csv", tmp_path).returncode == 2
+    assert (tmp_path / "in.csv").read_text() == "U,V\na,v\n"
+
+
+def test_a_reader_that_leaves_changes_nothing(tmp_path):
+    line = f"st verify '{EXAMPLE}' | true && st report '{EXAMPLE}' -o out.tex | true"
+    result = shell(line, tmp_path)
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert (tmp_path / "out.tex").read_text().endswith("\\end{document}\n")
+
+
+def test_a_dash_is_standard_output(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run("report", EXAMPLE, "-o", "-").stdout.startswith(r"\documentclass")
+    assert run("plot", EXAMPLE, "--kind", "graph", "-o", "-").stdout_bytes.startswith(b"\x89PNG")
+    assert not list(tmp_path.iterdir())
+
+
+def test_json_reads_back_into_sympy():
+    regimes = json.loads(run("analyze", EXAMPLE, "--json").stdout)["regimes"]
+    a = st.analyze(st.graphs.paper_example())
+    for name, entry in regimes.items():
+        assert a.mean(name) == st.formula(sympy.sympify(entry["mean"]["expr"]))
+        assert a.law(name).sf() == st.formula(sympy.sympify(entry["sf"]["expr"]))

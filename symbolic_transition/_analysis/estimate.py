@@ -162,6 +162,9 @@ class EstimatedLaw:
         below_it = self.cdf(at)
         return Estimate(1 - below_it.value, below_it.standard_error)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, EstimatedLaw) and vars(self) == vars(other)
+
     def __repr__(self) -> str:
         return f"<EstimatedLaw of T/E[T]{', conjectured' if self.conjectured else ''}>"
 

@@ -61,8 +61,9 @@ def command(
     if --verify finds a failure.
     """
     from .._checks.verification import verify
-    from .._ensemble import cluster, frequencies
+    from .._ensemble import cluster
     from .._ensemble.ensembles import ensemble
+    from .._ensemble.result import data
 
     if (source is None) == (family is None):
         raise click.UsageError(
@@ -83,6 +84,6 @@ def command(
         result = ensemble(family or source.read_all(), **options)
         if piped:
             say(options["output"].read_bytes())
-    summary = json.dumps(frequencies.data(result), indent=2) if as_json else str(result)
+    summary = json.dumps(data(result), indent=2) if as_json else str(result)
     say(summary, aside=piped)
     ctx.exit(int(result.counterexample is not None))

@@ -10,7 +10,7 @@ import sympy
 from sympy import Basic, Expr
 
 from .._base.numbers import expression
-from .equality import compared
+from .equality import compared, same
 from .nodes import to_float
 from .numeric import Evaluator
 from .powers import StandIn
@@ -99,3 +99,28 @@ class Cancelling(Arithmetic, StandIn):
 
     def _eval_is_real(self) -> bool:
         return True
+
+
+class Piecewise(sympy.Piecewise):
+    """A law's function with its bounded support. It keeps sympy's name for sympy's printers.
+
+    Less its own body it is 0, so that ``simplify(formula - expected) == 0`` tests the body.
+    """
+
+    _op_priority = 11.0
+    __hash__ = sympy.Piecewise.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, sympy.Piecewise) and self.args == other.args
+
+    def __sub__(self, other: object) -> Basic:
+        value = operand(other)
+        if not isinstance(value, Expr):
+            return NotImplemented
+        bodies = [case.expr for case in self.args if not case.expr.is_Integer]
+        own = len(bodies) == 1 and same(Where(bodies[0]), Where(value))
+        return sympy.S.Zero if own else sympy.Add(self, -value)
+
+    def __rsub__(self, other: object) -> Basic:
+        difference = self.__sub__(other)
+        return difference if difference is NotImplemented else -difference

@@ -14,7 +14,7 @@ from sympy import Expr, Symbol
 from .._base.aliases import NumberLike
 from .._base.numbers import expression, float_point, is_array, printing, to_flint
 from .._base.options import whole
-from .arithmetic import Arithmetic, Cancelling, guarded, operand
+from .arithmetic import Arithmetic, Cancelling, Piecewise, guarded, operand
 from .equality import same
 from .nodes import Lazy, to_float
 from .numeric import Evaluator
@@ -325,7 +325,9 @@ class Formula(Result, Arithmetic):
     def _sympy_(self) -> Expr:
         """Past a bounded support the body means nothing, so sympy gets the cases too."""
         support = self._where.support
-        return self.piecewise if support and support.end is not sympy.oo else guarded(self.expr)
+        if support is None or support.end is sympy.oo or support.at.is_number:
+            return guarded(self.expr)
+        return Piecewise(*self.piecewise.args, evaluate=False)
 
     def __str__(self) -> str:
         return as_text(self._where)
@@ -352,12 +354,6 @@ class Formula(Result, Arithmetic):
             return bool(self.expr == value)
         whole = isinstance(value, sympy.Piecewise) and self._where.support is not None
         return same(self._where if whole else self._as_valued(), Where(value))
-
-    def __sub__(self, other: object) -> Any:
-        """A formula less its own body is 0, although only one of the two knows its support."""
-        support = self._where.support
-        bounded = support is not None and support.end is not sympy.oo
-        return sympy.S.Zero if bounded and self == other else super().__sub__(other)
 
 
 def formula(expr: NumberLike) -> Formula:

@@ -1,5 +1,6 @@
 """Formulas as plain text, and the arrangement of terms that text and LaTeX share."""
 
+import keyword
 from collections.abc import Callable
 
 import sympy
@@ -25,6 +26,7 @@ from .powers import Held, replaced
 from .where import Where
 
 _LONGEST_IN_PLACE = 400  # terms
+_LONGEST_SOURCE = 2000
 
 
 def is_negative(term: Expr) -> bool:
@@ -155,6 +157,14 @@ class _Printer(StrPrinter):
     _print_Integer = _print_Rational
 
 
+class _SourcePrinter(_Printer):
+    def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        """A name that sympy would read as something else, such as beta, is spelt as a symbol."""
+        name = symbol.name
+        plain = name.isidentifier() and not hasattr(sympy, name) and not keyword.iskeyword(name)
+        return name if plain else sympy.srepr(symbol)
+
+
 def factor_rank(factor: Expr) -> tuple[Expr, ...]:
     """Where a factor stands in a product: symbols, the queue, x, then all that is bracketed."""
     base, exponent = factor.as_base_exp()
@@ -192,13 +202,24 @@ def written_length(where: Where) -> int:
 
 
 def as_text(where: Where) -> str:
-    """One expression that sympy can read back, unless a long part would fill every term."""
+    """One expression, unless its parts would make that far longer than they are."""
     if written_length(where) > max(_LONGEST_IN_PLACE, 3 * where.term_count()):
         return "\n  where ".join(as_lines(where))
+    return _in_place(where, _Printer)
+
+
+def as_source(where: Where) -> str | None:
+    """One expression for ``sympify``, unless it would be very long."""
+    if written_length(where) > _LONGEST_SOURCE:
+        return None
+    return _in_place(where, _SourcePrinter)
+
+
+def _in_place(where: Where, printer: type[_Printer]) -> str:
     inline, groups = arranged(where, lambda _: False)
     at_a_number = where.support is not None and where.support.at.is_number
     body = where.whole() if at_a_number else where.body
-    return str(_Printer(groups).doprint(written_out(replaced(body, inline))))
+    return str(printer(groups).doprint(written_out(replaced(body, inline))))
 
 
 def as_lines(where: Where) -> list[str]:

@@ -15,7 +15,7 @@ from .._base.aliases import BetaLike, Data
 from .._base.errors import TooLarge
 from .._base.numbers import fraction
 from .._formula.formula import Formula, where_of
-from .._formula.text import as_lines
+from .._formula.text import as_lines, as_source
 from .._theory.regime import Beta, Regime
 
 _POINTS = ("1/4", "1/2", "1", "2", "4")  # at which an estimated law is shown
@@ -146,7 +146,7 @@ def _formula(formula: Formula, most: float) -> Data:
         data |= {"text": text, "support": support or None, "where": where}
         if most == math.inf:
             data |= {
-                "expr": str(formula) if data["terms"] <= 60 else None,
+                "expr": as_source(where_of(formula)),
                 "latex": formula.latex(),
             }
     if not formula.free_symbols and math.isfinite(value := float(formula)):
