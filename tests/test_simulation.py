@@ -1,6 +1,8 @@
 """The simulator against exact chains, a plain simulator, the paper, and its own promises."""
 
+import copy
 import math
+import pickle
 import random
 import shutil
 import subprocess
@@ -9,13 +11,17 @@ import threading
 from collections import Counter
 from contextlib import contextmanager
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import sympy
 from scipy import stats
 
 import symbolic_transition as st
 from symbolic_transition._network import kernel, workers
+from symbolic_transition._network.forecast import Forecast
+from symbolic_transition._network.model import checked_model
 
 EXAMPLE = st.graphs.paper_example()
 TWINS_LATER = {"v1": [1], "v2": [1, 2, 3], "v3": [2, 3]}
@@ -58,20 +64,22 @@ def hard_core_mean(graph, rate_U, rate_V):
     return np.linalg.solve(matrix, right)[index[frozenset(range(size))]]
 
 
-def plain_run(graph, rng, r, c, **p):
+def plain_run(graph, rng, r, **p):
     """One run that recomputes everything at each event: its time, and the last step's queues."""
     near, size = adjacency(graph), len(graph.U)
     nodes = range(len(near))
-    U = p["B"], p["beta"], p["gamma_U"], p["rho_U"], p["mu_U"]
-    V = p["B_prime"], p["beta_prime"], p["gamma_V"], p["rho_V"], p["mu_V"]
-    B, beta, gamma, rho, mu = zip(*(U if w < size else V for w in nodes), strict=True)
+    U = p["B"], p["beta"], p["gamma_U"], p["rho_U"], p["mu_U"], p["c"]
+    speed = 1 if isinstance(p["c"], dict) else p["c"]
+    V = p["B_prime"], p["beta_prime"], p["gamma_V"], p["rho_V"], p["mu_V"], speed
+    rows = [[x[u] if isinstance(x, dict) else x for x in U] for u in graph.U]
+    B, beta, gamma, rho, mu, c = zip(*rows, *[V] * len(graph.V), strict=True)
     queue, on, seen, time = [g * r for g in gamma], set(range(size)), set(), 0.0
     while not on >= set(nodes[size:]):
         rates = [1 if w in on else 0 if near[w] & on else B[w] * queue[w] ** beta[w] for w in nodes]
         rates += [rho[w] * mu[w] for w in nodes]
         wait = rng.expovariate(sum(rates))
         time += wait
-        queue = [max(0, q - c * wait) if w in on else q for w, q in enumerate(queue)]
+        queue = [max(0, q - c[w] * wait) if w in on else q for w, q in enumerate(queue)]
         packet, w = divmod(rng.choices(range(len(rates)), rates)[0], len(near))
         if packet:
             queue[w] += rng.expovariate(mu[w])
@@ -95,10 +103,20 @@ def test_fixed_rates_give_the_hard_core_chain(seed):
     assert (result.times > result.step_times[:, -1]).any()
 
 
-def test_draining_and_empty_queues_match_a_plain_simulator():
+UNEQUAL = {
+    "B": {1: 2, 2: 0.5, 3: 1, 4: 4},
+    "beta": {1: 0.7, 2: 0.9, 3: 0.3, 4: 0.5},
+    "gamma_U": {1: 0.8, 2: 0.3, 3: 1.2, 4: 0.5},
+    "rho_U": {1: 0.6, 2: 0.1, 3: 1.1, 4: 0.3},
+    "c": {1: 1.5, 2: 0.5, 3: 2.5, 4: 1},
+}
+
+
+@pytest.mark.parametrize("own", [{}, UNEQUAL], ids=["equal", "unequal"])
+def test_draining_and_empty_queues_match_a_plain_simulator(own):
     graph = st.InterferenceGraph({"v": [1, 2, 3], "w": [3, 4]})
     values = {"r": 2, "c": 1.5, "B": 2, "beta": 0.7, "gamma_U": 0.8, "rho_U": 0.6, "mu_U": 3}
-    values |= {"B_prime": 0.3, "beta_prime": 2, "gamma_V": 1.1, "rho_V": 0.4, "mu_V": 0.5}
+    values |= {"B_prime": 0.3, "beta_prime": 2, "gamma_V": 1.1, "rho_V": 0.4, "mu_V": 0.5} | own
     rng = random.Random(1)
     plain = np.array([plain_run(graph, rng, **values) for _ in range(4000)])
     result = st.simulate(graph, runs=40_000, seed=1, record_queues=True, **values)
@@ -254,6 +272,81 @@ def test_results_are_read_only_and_honest():
         _ = result.queues
 
 
+def test_each_node_has_its_wait():
+    # Alone, a node of degree d waits Σ (1 + g)^(k − 1)/k over k = 1..d. Here g = 10.
+    result = st.simulate({"v": [1, 2], 7: [3], "w": []}, beta="1/8", r=1e8, runs=4000)
+    assert close(result.node("v").times, 6.5)
+    assert close(result.node("7").times, 1)
+    assert result.node("w").mean < 1e-9
+    assert np.array_equal(np.maximum(result.node("v").times, result.node(7).times), result.times)
+    with pytest.raises(st.GraphError, match="not a node of V"):
+        result.node(1)
+
+
+def test_results_are_copied_and_compared_by_value():
+    result = st.simulate(EXAMPLE, beta=1, r=10, runs=5, record_queues=True)
+    for original in result, result.node("v1"):
+        for twin in pickle.loads(pickle.dumps(original)), copy.deepcopy(original):
+            assert twin == original and hash(twin) == hash(original)
+            assert not twin.times.flags.writeable
+    assert result != st.simulate(EXAMPLE, beta=1, r=10, runs=5, seed=1, record_queues=True)
+    assert result.node("v1") != result.node("v3")
+
+
+def test_habits_of_other_libraries():
+    def draw(graph, seed, **options):
+        return st.simulate(graph, beta=1, r=10, runs=5, seed=np.random.default_rng(seed), **options)
+
+    assert draw(EXAMPLE, 1) == draw(st.analyze(EXAMPLE), 1, workers=-1) != draw(EXAMPLE, 2)
+    assert draw(EXAMPLE, 1) == draw(EXAMPLE, 1, B={"u1": 1}, c={})
+
+
+def test_defaults_of_V_hold_against_every_node():
+    graph = st.InterferenceGraph({"v": [1, 2]})
+    model = checked_model(graph, beta={1: 1, 2: 3}, r=10, gamma_U={1: 2}, c={2: 0.55})
+    assert (model.V.beta, model.V.gamma, model.V.c) == pytest.approx((5, 20, 1))
+    assert model.rates.tolist() == [20, 1000]
+    assert not model.equal
+    with pytest.raises(ValueError, match="equal nodes"):
+        _ = model.g
+
+
+def test_an_unequal_network_brings_its_values():
+    B, c, x = st.symbols.B, st.symbols.c, sympy.Symbol("x")
+    graph = st.InterferenceGraph({"v": [1, 2, 3]})
+
+    def draw(own, **values):
+        parameters = {name: dict(zip(graph.U, row, strict=True)) for name, row in own.items()}
+        subject = SimpleNamespace(graph=graph, parameters=parameters)
+        return st.simulate(subject if own else graph, beta=1, r=10, runs=5, **values)
+
+    mixed = {"B": [sympy.Rational(1, 2), B, 2 * B], "c": [c, c, c]}
+    assert draw(mixed) == draw({}, B={1: 0.5, 3: 2})
+    assert draw(mixed, B=3, c=2) == draw({}, B={1: 0.5, 2: 3, 3: 6}, c=2)
+    assert draw({"B": [x, B, sympy.sqrt(4 * B)]}, B={1: 5, 3: 4}) == draw({}, B={1: 5, 3: 4})
+    for own, values, message in [
+        ({"B": [B, x, B]}, {}, "node 2 is the symbol x.* Give B="),
+        ({"B": [B, 2 * x, B]}, {"B": 1}, "x has no value"),
+        (mixed, {"B": {1: 2}}, "its own B at the node 1"),
+        ({"B": [1, 2, 3]}, {"B": 2}, "its own B"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            draw(own, **values)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"beta": 0.25, "r": 1e8, "B": {"u2": 10, "u3": 5, "u5": 0.1}},
+        {"beta": 2, "r": 200, "gamma_U": {f"u{i}": i for i in range(1, 7)}},
+        {"beta": 1, "r": 200, "rho_U": {"u1": 40}, "c": {"u1": 41}},
+    ],
+)
+def test_the_forecast_for_unequal_nodes(values):
+    forecast = Forecast(EXAMPLE).events(checked_model(EXAMPLE, **values))
+    assert 0.4 < st.simulate(EXAMPLE, runs=100, **values).events / 100 / forecast < 2.5
+
+
 def test_default_gamma_V_stays_within_the_model():
     result = st.simulate({"v": []}, beta=1, r=1e6, rho_U=0.9, runs=1, record_queues=True)
     assert result.queues[0, 0, 0] == pytest.approx(1e7)
@@ -277,6 +370,14 @@ def test_default_gamma_V_stays_within_the_model():
         ({"runs": 2.5}, "runs"),
         ({"seed": -1}, "seed"),
         ({"workers": 0}, "workers"),
+        ({"B": {"u2": 0}}, "B at the node 'u2' must be positive"),
+        ({"B": {"v1": 2}}, "not a node of U"),
+        ({"beta": {"u1": 1}}, "beta has no value for the node 'u2'"),
+        ({"rho_U": {"u3": 1}}, "rho_U < c.* at the node 'u3'"),
+        ({"c": {"u1": 3}, "rho_V": 2}, "rho_V < c.* given by node"),
+        ({"gamma_U": {"u4": 3}, "gamma_V": 2}, "at the node 'u4'.* gamma_V above 3"),
+        ({"beta": dict.fromkeys(EXAMPLE.U, 1) | {"u5": 2}, "beta_prime": 3}, "node 'u5'"),
+        ({"B": {"u6": 1e295}}, "at the node 'u6'.* beyond floating point"),
     ],
 )
 def test_bad_values_are_refused(options, message):

@@ -142,7 +142,7 @@ def r_for_accuracy(
     if not known.value.is_number:
         raise ValueError("The accuracy depends on beta. Give a number, such as '1/4'.")
     model = checked_model(
-        beta=known.value, r=1, B=B, c=c, gamma_U=gamma_U, rho_U=rho_U, rho_V=rho_U
+        graph, beta=known.value, r=1, B=B, c=c, gamma_U=gamma_U, rho_U=rho_U, rho_V=rho_U
     )
     draining = 0.0
     if known.regime == Regime.SUBCRITICAL and d_star > 1:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -18,13 +17,14 @@ from .._base.options import whole
 from .._formula.formula import Formula
 from .._formula.regime import Beta, Regime
 from .._graph.convert import GraphLike
+from .._graph.interference import InterferenceGraph
 from .._network.forecast import Forecast
 from .._network.model import Model, checked_model, positive
 from .._network.simulation import DEFAULT_MAX_EVENTS, check_cost, simulate
+from .._network.subject import check_names
 from . import convergence
 from .verdict import Point, Theory, Verdict, allow_for_finite_r, judge, law_distance
 
-_PARAMETERS = [p for p in inspect.signature(checked_model).parameters if p not in ("beta", "r")]
 _EVENTS_BY_DEFAULT = 2e8  # at the largest r, when the user names none
 _GROWTH_BY_DEFAULT = 1e4  # of g: past it, more r shows nothing new
 
@@ -111,8 +111,10 @@ def compare(
     max_events, forecast = positive(max_events, "max_events"), Forecast(graph)
     parameters["beta"] = known.value
     if r is None:
-        r = _default_scales(forecast, parameters, min(max_events / 2, _EVENTS_BY_DEFAULT) / runs)
-    models = [checked_model(r=scale, **parameters) for scale in _scales(r)]
+        r = _default_scales(
+            graph, forecast, parameters, min(max_events / 2, _EVENTS_BY_DEFAULT) / runs
+        )
+    models = [checked_model(graph, r=scale, **parameters) for scale in _scales(r)]
     for model in models:
         check_cost(forecast, model, runs, max_events)
     trusted = tried if counting == "forks" else analyze(graph, budget=budget, progress=progress)
@@ -139,14 +141,6 @@ def compare(
     return Comparison(tried, known.value, known.regime, tuple(points), verdict, reason)
 
 
-def check_names(parameters: Iterable[str]) -> None:
-    """Raise ``ValueError`` for a name that is no parameter of the model."""
-    if unknown := [name for name in parameters if name not in _PARAMETERS]:
-        raise ValueError(
-            f"There is no parameter {unknown[0]!r}. The names are {', '.join(_PARAMETERS)}."
-        )
-
-
 def _scales(r: Any) -> list[float]:
     many = isinstance(r, Iterable) and not isinstance(r, str)
     scales = sorted({positive(scale, "r") for scale in (r if many else [r])})
@@ -155,12 +149,14 @@ def _scales(r: Any) -> list[float]:
     return scales
 
 
-def _default_scales(forecast: Forecast, parameters: dict[str, Any], events: float) -> list[float]:
+def _default_scales(
+    graph: InterferenceGraph, forecast: Forecast, parameters: dict[str, Any], events: float
+) -> list[float]:
     """Up to four powers of ten, evenly spread up to the largest whose run takes these events."""
-    first, top = checked_model(r=1, **parameters), 1
+    first, top = checked_model(graph, r=1, **parameters), 1
     while top < 100 and (10.0**top) ** min(first.U.beta, 1) * first.g < _GROWTH_BY_DEFAULT:
         try:
-            if forecast.events(checked_model(r=10.0 ** (top + 1), **parameters)) > events:
+            if forecast.events(checked_model(graph, r=10.0 ** (top + 1), **parameters)) > events:
                 break
         except ValueError:  # the rates would leave floating point
             break

@@ -1,22 +1,24 @@
-"""The network with frozen queues as a finite Markov chain, and its exact mean time.
-
-Every node of U switches off at rate 1 and on at rate g. A node of V is on from the moment that
-none of its neighbours is, and then blocks them for good. So the active nodes of U decide the
-whole state, and the transition ends when there are none. Nodes of U with the same neighbours are
-only counted, and those without a neighbour play no part.
-"""
+"""The exact mean time of the chain with frozen queues, at one g and as a function of g."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from itertools import product
-from typing import Any
+from functools import cached_property
 
-from flint import fmpq, fmpq_poly, fmpz_mat, fmpz_mod_ctx, fmpz_mod_poly_ctx, fmpz_poly
+from flint import (
+    fmpq,
+    fmpq_poly,
+    fmpz,
+    fmpz_mat,
+    fmpz_mod,
+    fmpz_mod_ctx,
+    fmpz_mod_poly,
+    fmpz_mod_poly_ctx,
+    fmpz_poly,
+)
 
 from .._base.budget import Meter
+from .states import Forks, Rates, States
 
-Moves = list[tuple[int, int]]  # the next state, and how many nodes can make the move
+Moves = list[tuple[int, int, int]]  # the next state, and w and p for a rate of w·g^p
 
 _MOST_STATES = 20_000  # a dense matrix of this size takes gigabytes
 # 2^e − 1 is prime for each of these.
@@ -24,43 +26,47 @@ _MERSENNE = (127, 521, 607, 1279, 2203, 2281, 3217, 4253, 4423, 9689, 9941, 1121
 
 
 class Chain:
-    """State 0 is the end and the last state is the start. Switching off lowers the number."""
+    """The equations for the mean time until all of V is on, or its node in position ``target``.
 
-    def __init__(self, forks: Sequence[Sequence[int]]) -> None:
-        neighbours = defaultdict(list)
-        distinct = list(dict.fromkeys(map(tuple, forks)))
-        for v, fork in enumerate(distinct):
-            for u in fork:
-                neighbours[u].append(v)
-        self._kinds = Counter(map(tuple, neighbours.values()))
-        self.size = math.prod(count + 1 for count in self._kinds.values())
+    Without ``rates``, every node of U switches on at rate g.
+    """
+
+    def __init__(self, forks: Forks, rates: Rates | None = None, target: int | None = None) -> None:
+        self._states = States(forks, rates)
+        self._awaited = -1 if target is None else 1 << self._states.bits[target]
+        self.size = self._states.size
+        kinds = self._states.kinds
+        self._unit = math.lcm(*(int(a.q) for _, a, _ in kinds))  # makes every rate whole
+        self._power = max((p for _, _, p in kinds), default=1)
+        # No state is left at a higher rate when g = 1.
+        self._fastest = max(1, sum(n * max(int(a * self._unit), self._unit) for n, a, _ in kinds))
 
     def function_cost(self) -> float:
         """The work of :meth:`mean_function`, in units of the budget."""
-        exponent = self._exponent()
-        if exponent is None:
+        if self._exponent is None:
             return math.inf
-        return self.size**2 * (len(self._kinds) + 2) * (0.4 + exponent / 2000)
+        moves = len(self._states.kinds) + 2
+        return self.size**2 * self._power * moves * (0.4 + self._exponent / 2000)
 
     def value_cost(self, g: fmpq) -> float:
         """The work of :meth:`mean_value`, in units of the budget."""
         if self.size > _MOST_STATES:
             return math.inf
-        words = (g.height_bits() + sum(self._kinds.values()).bit_length()) / 60
+        words = (self._power * g.height_bits() + self._fastest.bit_length()) / 60
         return self.size**3 * (0.001 + 0.004 * words + 0.0012 * words**2)
 
     def mean_value(self, g: fmpq) -> fmpq:
         """The mean time at one value of g, from the equations for the first step."""
-        if self.size == 1:
-            return fmpq(0)
-        matrix = fmpz_mat(self.size, self.size)
-        matrix[0, 0] = 1
-        for state, (downs, ups) in enumerate(self._moves()):
-            for moves, rate in [(downs, g.q), (ups, g.p)]:
-                for to, count in moves:
-                    matrix[state, to] -= count * rate
-                    matrix[state, state] += count * rate
-        right = fmpz_mat(self.size, 1, [0] + [g.q] * (self.size - 1))
+        powers = [g.p**p * g.q ** (self._power - p) for p in range(self._power + 1)]
+        matrix, right = fmpz_mat(self.size, self.size), fmpz_mat(self.size, 1)
+        for state, moves in enumerate(self._moves()):
+            if moves:
+                right[state, 0] = self._unit * powers[0]
+            else:
+                matrix[state, state] = 1
+            for to, weight, p in moves:
+                matrix[state, to] -= weight * powers[p]
+                matrix[state, state] += weight * powers[p]
         return matrix.solve(right)[self.size - 1, 0]
 
     def mean_function(self, meter: Meter) -> tuple[fmpq_poly, fmpq_poly]:
@@ -71,68 +77,60 @@ class Chain:
         done modulo a prime that is larger than any coefficient can be.
         """
         moves = self._moves()
-        field = fmpz_mod_ctx(2 ** (self._exponent() or 0) - 1)
-        ring = fmpz_mod_poly_ctx(field)
-        active = [sum(count for _, count in downs) for downs, _ in moves]
-        inverse = [field(0)] + [1 / field(count) for count in active[1:]]
-        terms = 2 * sum(1 for _, ups in moves if ups) + 2
-        series: list[Any] = []
-        earlier = [field(0)] * self.size
-        for power in range(terms):
-            term, source = [field(0)], field(power == 0)
-            for state in range(1, self.size):
-                downs, ups = moves[state]
+        field = fmpz_mod_ctx(2 ** (self._exponent or 0) - 1)
+        ring, zero = fmpz_mod_poly_ctx(field), field(0)
+        offs = [sum(weight for _, weight, p in row if not p) or 1 for row in moves]
+        rows = [(state, row, 1 / field(offs[state])) for state, row in enumerate(moves) if row]
+        length = 2 * sum(max(p for _, _, p in row) for _, row, _ in rows) + 2
+        cost = self.function_cost() / (2 * self.size * self._power)
+        series: list[int | fmpz | fmpz_mod] = []
+        terms = [[zero] * self.size] * self._power  # entry p is the term of p powers ago
+        for power in range(length):
+            term, source = [zero] * self.size, zero if power else field(self._unit)
+            terms = [term, *terms[: self._power]]
+            for state, row, inverse in rows:
                 total = source
-                for to, count in downs:
-                    total += term[to] if count == 1 else count * term[to]
-                for to, count in ups:
-                    change = earlier[to] - earlier[state]
-                    total += change if count == 1 else count * change
-                term.append(total * inverse[state])
+                for to, weight, p in row:
+                    change = terms[p][to] - terms[p][state] if p else term[to]
+                    total += change if weight == 1 else weight * change
+                term[state] = total * inverse
             series.append(term[-1])
-            earlier = term
-            meter.spend(self.function_cost() / (2 * self.size))
+            meter.spend(cost)
         recurrence = ring.minpoly(series)
         # The determinant at g = 0 makes every coefficient whole.
-        below = recurrence.reverse() * math.prod(active[1:])
+        below = recurrence.reverse() * math.prod(offs)
         above = (below * ring(series)).truncate(recurrence.degree())
         top, bottom = _lifted(above), _lifted(below)
         common = top.content().gcd(bottom.content())
         return fmpq_poly(top) / common, fmpq_poly(bottom) / common
 
+    @cached_property
     def _exponent(self) -> int | None:
         """The size of a prime that is large enough for :meth:`mean_function`, if one is listed.
 
         By the matrix-tree theorem Cramer's two determinants have no negative coefficient, and at
-        g = 1 are at most size·|U|^size. By Mignotte's bound a factor gains at most 2^size.
+        g = 1 are at most size·fastest^size. By Mignotte's bound a factor gains at most 2^degree.
         """
         if self.size > _MOST_STATES:
             return None
-        nodes = max(1, sum(self._kinds.values()))
-        bits = (self.size - 1) * math.log2(2 * nodes) + math.log2(self.size) + 2
+        bits = (self.size - 1) * (math.log2(self._fastest) + self._power) + math.log2(self.size) + 2
         return next((e for e in _MERSENNE if e > bits), None)
 
-    def _moves(self) -> list[tuple[Moves, Moves]]:
-        """For each state, the moves that switch a node off, and those that switch one on."""
-        totals = list(self._kinds.values())
-        masks = [sum(1 << v for v in kind) for kind in self._kinds]
-        strides = [math.prod(n + 1 for n in totals[i + 1 :]) for i in range(len(totals))]
-        moves = []
-        for state, counts in enumerate(product(*(range(n + 1) for n in totals))):
-            waiting = 0  # the nodes of V that have an active neighbour
-            for mask, count in zip(masks, counts, strict=True):
-                waiting |= mask if count else 0
-            downs, ups = [], []
-            for mask, count, total, stride in zip(masks, counts, totals, strides, strict=True):
-                if count:
-                    downs.append((state - stride, count))
-                if count < total and mask & waiting == mask:
-                    ups.append((state + stride, total - count))
-            moves.append((downs, ups))
+    def _moves(self) -> list[Moves]:
+        """The moves from each state, at rates times the unit. There are none after the wait."""
+        groups, moves = self._states.groups(), []
+        for state, waiting in enumerate(self._states.waiting()):
+            row = []
+            for size, mask, stride, a, p in groups if waiting & self._awaited else ():
+                if active := state // stride % (size + 1):
+                    row.append((state - stride, active * self._unit, 0))
+                if active < size and mask & waiting == mask:
+                    row.append((state + stride, (size - active) * int(a * self._unit), p))
+            moves.append(row)
         return moves
 
 
-def _lifted(polynomial: Any) -> fmpz_poly:
+def _lifted(polynomial: fmpz_mod_poly) -> fmpz_poly:
     """The polynomial with the whole coefficients nearest to 0 that have these residues."""
     prime = int(polynomial.modulus())
     return fmpz_poly([(int(a) + prime // 2) % prime - prime // 2 for a in polynomial.coeffs()])

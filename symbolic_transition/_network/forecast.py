@@ -4,10 +4,14 @@ It gives the cost of a simulation and the size of finite-r errors, and never ent
 value.
 """
 
+import heapq
 import math
 from collections import defaultdict
 from random import Random
 
+import numpy as np
+
+from .._base.aliases import Array
 from .._graph.interference import InterferenceGraph, forks_of
 from .._greedy.step import random_run
 from .model import Model
@@ -15,6 +19,7 @@ from .model import Model
 _MOST_PATHS = 32
 _EDGES_TO_VISIT = 30_000
 _LARGEST_LOG = 600
+_MOMENTS = 6  # at which unequal nodes are looked at, as they empty their queues
 
 
 class Forecast:
@@ -22,6 +27,7 @@ class Forecast:
 
     def __init__(self, graph: InterferenceGraph) -> None:
         self._U, self._V = len(graph.U), len(graph.V)
+        self._forks = forks_of(graph)
         self._degrees = list(map(len, forks_of(graph)))
         size = self._V + sum(self._degrees)
         paths, rng = max(1, min(_MOST_PATHS, _EDGES_TO_VISIT // size)), Random(0)
@@ -50,12 +56,43 @@ class Forecast:
 
     def time(self, model: Model) -> float:
         """The mean transition time."""
-        return min(self.frozen_time(model.g), model.emptying_time + self.time_when_empty(model))
+        if model.equal:
+            return min(self.frozen_time(model.g), model.emptying_time + self.time_when_empty(model))
+        full, ends, rho = model.rates, model.emptying_times, model.each("rho")
+        empty, moments = rho / (model.each("c") - rho), np.unique(ends)
+        picks = np.linspace(0, len(moments) - 1, min(len(moments), _MOMENTS)).round().astype(int)
+        time = self._unequal_time(full)
+        for moment in moments[picks].tolist():
+            if moment < time:
+                time = min(time, moment + self._unequal_time(np.where(ends > moment, full, empty)))
+        return time
 
     def events(self, model: Model) -> float:
         """The events of one run: packets, and each active node switching off and on."""
-        arrivals = self._U * model.U.arrivals + self._V * model.V.arrivals
+        arrivals = float(model.each("arrivals").sum()) + self._V * model.V.arrivals
         return (arrivals + 2 * max(self._U, self._V)) * self.time(model) + self._U + self._V
+
+    def _unequal_time(self, rates: Array) -> float:
+        """The time at these frozen rates, if each fork took its mean since it last shrank."""
+        speeds, logs = (1 + rates).tolist(), np.log1p(rates).tolist()
+
+        def wait(fork: set[int]) -> float:
+            total = sum(speeds[u] for u in fork)
+            return _exp(sum(logs[u] for u in fork) - math.log(total)) if fork else 0.0
+
+        forks, touching = [set(fork) for fork in set(self._forks)], defaultdict(list)
+        for v, fork in enumerate(forks):
+            for u in fork:
+                touching[u].append(v)
+        heap, time = sorted((wait(fork), v) for v, fork in enumerate(forks)), 0.0
+        while heap:
+            end, v = heapq.heappop(heap)
+            if gone := forks[v].copy():
+                time = end
+                for other in {w for u in gone for w in touching[u]}:
+                    forks[other] -= gone
+                    heapq.heappush(heap, (time + wait(forks[other]), other))
+        return time
 
 
 def _fork_time(d: int, g: float) -> float:

@@ -17,13 +17,14 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from .._base.aliases import Array
 from .._base.errors import require
 from .._graph.interference import InterferenceGraph, forks_of
 from .model import Model
 
 numba = require("numba", "simulate")
-np = require("numpy", "simulate")
 
 Record: TypeAlias = Any  # an element of a structured array, whose fields numba reads by name
 
@@ -37,9 +38,10 @@ _U, _V = range(2)
 _NOBODY = -1
 
 _SIDE = np.dtype(
-    [(name, "f8") for name in ("start", "B", "beta", "band", "c", "arrivals", "packet")]
+    [(name, "f8") for name in ("arrivals", "packet")]  # the first is the mean over the nodes
     + [(name, "i8") for name in ("size", "free", "active")]
 )
+_KIND = np.dtype([(name, "f8") for name in ("start", "B", "beta", "band", "c")])
 _NODE = np.dtype(
     [
         ("change", "f8"),  # the queue less its first value; if active, as it was at `since`
@@ -52,6 +54,7 @@ _NODE = np.dtype(
         ("watcher", "i4"),  # the first node that watches this one
         ("next", "i4"),  # the next node that watches the same neighbour
         ("leaf", "u4"),  # of a free node
+        ("kind", "u4"),
         ("state", "u1"),
         ("side", "u1"),
         ("removed", "?"),  # in V: has been active. In U: has had an active neighbour
@@ -64,6 +67,8 @@ class Network(NamedTuple):
     """One worker's copy of the network. The nodes of U come first, then those of V."""
 
     sides: Array
+    kinds: Array
+    shares: Array  # the running sum of the arrival rates in U. Empty if they are all equal
     nodes: Array
     neighbours: Array
     active: Array  # starts with the active nodes, in no order
@@ -87,22 +92,30 @@ class Records(NamedTuple):
 def network(graph: InterferenceGraph, model: Model) -> Network:
     """Lay out the graph and the parameters for :func:`run_many`."""
     size_U, size_V = len(graph.U), len(graph.V)
-    rows: list[Any] = [[] for _ in graph.U]
+    rows: list[list[int]] = [[] for _ in graph.U]
     for v, fork in enumerate(forks_of(graph), size_U):
         for u in fork:
             rows[u].append(v)
-    rows += forks_of(graph)
+    rows += map(list, forks_of(graph))
     nodes = np.zeros(len(rows), _NODE)
     ends = np.cumsum([0, *map(len, rows)])
     nodes["first"], nodes["last"], nodes["side"][size_U:] = ends[:-1], ends[1:], _V
+    nodes["kind"] = [*model.kind_of, *[len(model.kinds)] * size_V]
+    kinds = np.zeros(len(model.kinds) + 1, _KIND)
+    for i, kind in enumerate([*model.kinds, model.V]):
+        band = 1 + (1 - _SURE) / 2 / max(1, kind.beta)
+        kinds[i] = kind.gamma * model.r, kind.B, kind.beta, band, kind.c
+    U, V = model.kinds[0], model.V
+    even = all(kind.arrivals == U.arrivals for kind in model.kinds)
+    shares = np.zeros(0) if even else np.cumsum(model.each("arrivals"))
     sides = np.zeros(2, _SIDE)
-    for i, (side, size) in enumerate([(model.U, size_U), (model.V, size_V)]):
-        band = 1 + (1 - _SURE) / 2 / max(1, side.beta)
-        traffic = side.arrivals, 1 / side.mu
-        sides[i] = (side.gamma * model.r, side.B, side.beta, band, model.c, *traffic, size, 0, 0)
+    sides[_U] = U.arrivals if even else shares[-1] / size_U, 1 / U.mu, size_U, 0, 0
+    sides[_V] = V.arrivals, 1 / V.mu, size_V, 0, 0
     leaves = 1 << (len(rows) - 1).bit_length()
     return Network(
         sides,
+        kinds,
+        shares,
         nodes,
         neighbours=np.fromiter((w for row in rows for w in row), "u4", ends[-1]),
         active=np.zeros(len(rows), "u4"),
@@ -119,7 +132,7 @@ _inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
 _u64 = np.uint64
 
 
-def _compiled(function: Callable[..., int]) -> Any:
+def _compiled(function: Callable[..., int]) -> Callable[..., int]:
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # there is no folder in which to keep the machine code
@@ -160,29 +173,29 @@ def _find_free(net: Network, pick: float) -> int:
 
 @_inlined
 def _queue(net: Network, node: Record) -> float:
-    return net.sides[node.side].start + node.change
+    return net.kinds[node.kind].start + node.change
 
 
 @_inlined
 def _post_bound(net: Network, node: Record) -> None:
     """Put on a free node's leaf a bound for its present rate."""
-    side, queue = net.sides[node.side], _queue(net, node)
+    kind, queue = net.kinds[node.kind], _queue(net, node)
     if not node.low <= queue <= node.high:
-        node.low, node.high = queue / side.band, queue * side.band
-        node.bound = side.B * node.high**side.beta
+        node.low, node.high = queue / kind.band, queue * kind.band
+        node.bound = kind.B * node.high**kind.beta
     _set_leaf(net, node.leaf, node.bound)
 
 
 @_inlined
 def _succeeds(net: Network, node: Record, chance: float) -> bool:
-    return chance < _SURE or chance < (_queue(net, node) / node.high) ** net.sides[node.side].beta
+    return chance < _SURE or chance < (_queue(net, node) / node.high) ** net.kinds[node.kind].beta
 
 
 @_inlined
 def _change_at(net: Network, node: Record, now: float) -> float:
-    side = net.sides[node.side]
-    served = side.c * (now - node.since) * (node.state == _ACTIVE)
-    return max(node.change - served, -side.start)
+    kind = net.kinds[node.kind]
+    served = kind.c * (now - node.since) * (node.state == _ACTIVE)
+    return max(node.change - served, -kind.start)
 
 
 @_inlined
@@ -229,13 +242,24 @@ def _count_active(net: Network) -> int:
 
 
 @_inlined
+def _first_above(rising: Array, value: float) -> int:
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if rising[middle] > value else (middle + 1, high)
+    return low
+
+
+@_inlined
 def _arrive(net: Network, pick: float, now: float, size: float) -> None:
     """Add ``size`` mean packets to the node on whose share of the arrivals ``pick`` falls."""
     U = net.sides[_U]
     in_V = pick >= U.size * U.arrivals
     side = net.sides[_u64(in_V)]
-    place = min(int((pick - in_V * U.size * U.arrivals) / side.arrivals), side.size - 1)
-    node = net.nodes[_u64(in_V * U.size + place)]
+    place = int((pick - in_V * U.size * U.arrivals) / side.arrivals)
+    if len(net.shares) and not in_V:
+        place = _first_above(net.shares, pick)
+    node = net.nodes[_u64(in_V * U.size + min(place, side.size - 1))]
     _drain(net, node, now)
     node.change += side.packet * size
     if node.state == _FREE:
@@ -298,7 +322,7 @@ def _record_step(net: Network, out: Records, run: int, step: int, w: int, now: f
         net.nodes[net.neighbours[edge]].removed = True
     for other in range(out.queues.shape[2]):
         node = net.nodes[other]
-        out.queues[run, step, other] = net.sides[node.side].start + _change_at(net, node, now)
+        out.queues[run, step, other] = net.kinds[node.kind].start + _change_at(net, node, now)
 
 
 @_compiled

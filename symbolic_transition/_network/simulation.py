@@ -2,42 +2,35 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from .._base.aliases import Array, BetaLike, NumberLike
-from .._base.errors import TooLarge, require
-from .._base.options import whole
-from .._graph.convert import GraphLike, as_graph
-from .._graph.interference import InterferenceGraph, isolated_U
+from .._base.aliases import Array, NumberLike, PerNode, SeedLike
+from .._base.errors import TooLarge
+from .._base.options import checked_seed, checked_workers, whole
 from .forecast import Forecast
-from .model import Model, checked_model, positive
+from .model import Model, positive
+from .runs import Runs, check_memory
+from .subject import NetworkLike, read_network
 
 DEFAULT_MAX_EVENTS = 1e10
 
 _EVENTS_PER_SECOND = 2e7
-_MOST_BYTES = 2e9
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Runs):
     """The result of :func:`simulate`. Arrays are read-only, and have one row for each run.
 
-    A *step* is the first activation of a node of V.
+    ``times`` holds the transition times, with their ``mean`` and ``standard_error``. A *step* is
+    the first activation of a node of V: ``orders`` and ``step_times`` list the steps, and
+    ``node(v)`` picks out those of one node.
     """
 
-    graph: InterferenceGraph
-    #: The transition time of each run.
-    times: Array
-    #: ``orders[i, k]`` is the position in ``graph.V`` of the node of step k + 1.
-    orders: Array
-    #: ``step_times[i, k]`` is the time of that step.
-    step_times: Array
     #: Whether every node of U stayed off once a neighbour had been on (Lemma 2.4).
     stuck: Array
     #: Packets, activations and deactivations, over all runs.
     events: int
-    _queues: Array = field(repr=False)
+    _queues: Array
 
     @property
     def queues(self) -> Array:
@@ -46,42 +39,21 @@ class Simulation:
             raise ValueError("The queues were not kept. Call simulate with record_queues=True.")
         return self._queues
 
-    @property
-    def mean(self) -> float:
-        """The mean of :attr:`times`."""
-        return float(self.times.mean())
-
-    @property
-    def standard_error(self) -> float:
-        """The standard error of :attr:`mean`. It is infinite after a single run."""
-        runs = len(self.times)
-        return float(self.times.std(ddof=1)) / math.sqrt(runs) if runs > 1 else math.inf
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What to know when reading the times."""
-        if not isolated_U(self.graph):
-            return ()
-        return ("Nothing blocks a node of U without neighbours, so T means: until all of V is on.",)
-
     def __repr__(self) -> str:
-        return (
-            f"<Simulation: mean time {self.mean:.6g} ± {self.standard_error:.2g}, "
-            f"{len(self.times):,} runs, {self.events:,} events>"
-        )
+        return f"<Simulation: mean time {self._summary()}, {self.events:,} events>"
 
 
 def simulate(
-    graph: GraphLike,
+    graph: NetworkLike,
     *,
-    beta: BetaLike,
+    beta: PerNode,
     r: NumberLike,
     runs: int = 1000,
-    seed: int = 0,
-    B: NumberLike = 1,
-    c: NumberLike = 1,
-    gamma_U: NumberLike = 1,
-    rho_U: NumberLike = 0.5,
+    seed: SeedLike = 0,
+    B: PerNode | None = None,
+    c: PerNode | None = None,
+    gamma_U: PerNode | None = None,
+    rho_U: PerNode | None = None,
     mu_U: NumberLike = 1,
     B_prime: NumberLike = 1,
     beta_prime: NumberLike | None = None,
@@ -95,38 +67,86 @@ def simulate(
 ) -> Simulation:
     """Draw the time from "U on, V off" until all of V is on, in the model of section 1.2.
 
-    An active node switches off at rate 1 and drains its queue Q at speed ``c``. An inactive node
-    with no active neighbour switches on at rate B·Q^β in U, and B'·Q^β' in V. Queues start at γ·r.
+    An active node switches off at rate 1 and drains its queue Q at speed c. An inactive node with
+    no active neighbour switches on at rate B·Q^β in U, and B'·Q^β' in V. Queues start at γ·r.
     Packets of exponential size with mean 1/μ arrive at Poisson rate ρ·μ. Every event is drawn
-    exactly. Numbers may be strings such as ``"1/4"``.
+    exactly. Needs the ``simulate`` extra.
 
-    ``beta_prime`` is β + 2 unless given. ``gamma_V`` is 2γ_U, or, where that would break the
-    assumption γ_U/(c − ρ_U) < γ_V/(c − ρ_V), twice the value at which the two sides are equal.
+    Numbers may be strings such as ``"1/4"``. Each of ``beta``, ``B``, ``c``, ``gamma_U`` and
+    ``rho_U`` is one value, or a dict from nodes of U to their own. A node that a dict leaves out
+    gets the default.
 
-    Run i depends on ``seed`` and i alone, whatever ``runs`` and ``workers`` (by default, every
-    core). ``record_queues`` keeps every queue at every step. ``progress`` forces the progress bar
-    on or off. Needs the ``simulate`` extra.
+    Parameters
+    ----------
+    graph
+        A graph, an analysis, or a network of unequal nodes. The last brings its own values. Where
+        it has a symbol, the keyword of that parameter gives the number; the common symbols, such
+        as ``B``, have their defaults.
+    beta
+        The exponent β in U. A dict must cover all of U.
+    r
+        The scale of the first queues.
+    runs
+        The number of independent runs.
+    seed
+        A whole number, or a random generator. Run i depends on the seed and on i alone.
+    B, gamma_U, rho_U, mu_U
+        The parameters of U. By default ρ_U is 1/2, and the others are 1.
+    c
+        The speed of draining on both sides, by default 1. With a dict, V drains at speed 1.
+    B_prime, rho_V, mu_V
+        The parameters of V.
+    beta_prime
+        The exponent in V, which must be above β + 1 for every node of U. By default it is the
+        largest β plus 2.
+    gamma_V
+        The model needs γ_U/(c − ρ_U) < γ_V/(c − ρ_V) for every node of U. The default is twice the
+        largest γ_U or, if that is not enough, twice the least value that would be.
+    record_queues
+        Whether to keep every queue at every step.
+    workers
+        The number of threads, which does not change the result. ``None`` and −1 are every core.
+    max_events
+        The most packets, activations and deactivations, over all runs.
+    progress
+        Forces the progress bar on or off.
 
-    Raises ``ValueError`` for values outside the model, and :class:`TooLarge` if the forecast, or
-    the simulation itself, passes ``max_events``.
+    Returns
+    -------
+    Simulation
+        The transition time and the steps of each run.
 
+    Raises
+    ------
+    ValueError
+        For values outside the model.
+    TooLarge
+        If the forecast, or the simulation itself, passes ``max_events``.
+
+    Examples
+    --------
     One 2-fork is critical at β = 1, with mean time 0.4·r by Thm 1.2:
 
-    >>> result = simulate({"v": ["a", "b"]}, beta=1, r=1000, runs=500, seed=1)
+    >>> fork = {"v": ["a", "b"]}
+    >>> result = simulate(fork, beta=1, r=1000, runs=500, seed=1)
     >>> abs(result.mean - 400) < 4 * result.standard_error
     True
+
+    The wait is longer if one of the two nodes is more eager:
+
+    >>> simulate(fork, beta=1, r=1000, runs=500, seed=1, B={"a": 10}).mean > 500
+    True
     """
-    graph = as_graph(graph)
-    model = checked_model(
-        beta=beta, r=r, c=c,
+    graph, model = read_network(
+        graph, beta=beta, r=r, c=c,
         B=B, gamma_U=gamma_U, rho_U=rho_U, mu_U=mu_U,
         B_prime=B_prime, beta_prime=beta_prime, gamma_V=gamma_V, rho_V=rho_V, mu_V=mu_V,
     )  # fmt: skip
-    runs, seed = whole(runs, "runs", 1), whole(seed, "seed", 0)
-    if workers is None:
-        workers = require("joblib", "simulate").cpu_count()
-    workers, max_events = whole(workers, "workers", 1), positive(max_events, "max_events")
-    _check_memory(graph, runs, record_queues)
+    runs, seed = whole(runs, "runs", 1), checked_seed(seed)
+    workers, max_events = checked_workers(workers), positive(max_events, "max_events")
+    kept = len(graph.U) + len(graph.V) if record_queues else 0
+    or_else = ", or leave out record_queues" if record_queues else ""
+    check_memory(runs, 41 + len(graph.V) * (12 + 8 * kept), or_else)
     check_cost(Forecast(graph), model, runs, max_events)
 
     from .workers import run
@@ -141,10 +161,8 @@ def simulate(
         max_events=max_events,
         progress=progress,
     )
-    for rows in records:
-        rows.flags.writeable = False
     _, times, orders, step_times, stuck, queues = records
-    return Simulation(graph, times, orders, step_times, stuck, events, queues)
+    return Simulation(times, graph, orders, step_times, stuck, events, queues)
 
 
 def check_cost(forecast: Forecast, model: Model, runs: int, max_events: float) -> None:
@@ -153,28 +171,18 @@ def check_cost(forecast: Forecast, model: Model, runs: int, max_events: float) -
     if each * runs <= max_events:
         return
     fewer = f"runs={int(max_events / each)} or fewer, " if each < max_events else ""
-    if forecast.time(model) < 2 * model.emptying_time:
+    time = forecast.time(model)
+    if time < 2 * model.emptying_times.max(initial=0):
         smaller = "a smaller r or beta"
     else:
         smaller = "a smaller rho_U (even with empty queues, a large fork is rarely all off)"
     raise TooLarge(
         f"At r = {model.r:g}, with d* = {forecast.d_star}, a run lasts about "
-        f"{forecast.time(model):.2g} units of time. {runs:,} of them are forecast to take "
+        f"{time:.2g} units of time. {runs:,} of them are forecast to take "
         f"{each * runs:.2g} events ({_duration(each * runs / _EVENTS_PER_SECOND)} on one core), "
         f"over max_events = {max_events:.2g}. "
         f"Take {fewer}{smaller}, or raise max_events (--max-events)."
     )
-
-
-def _check_memory(graph: InterferenceGraph, runs: int, record_queues: bool) -> None:
-    queues = len(graph.U) + len(graph.V) if record_queues else 0
-    each = 41 + len(graph.V) * (12 + 8 * queues)
-    if each * runs > _MOST_BYTES:
-        raise TooLarge(
-            f"The records of one run take {each:,} bytes, and at most {_MOST_BYTES / 1e9:g} GB are "
-            f"kept. Take runs={int(_MOST_BYTES / each)} or fewer with each seed"
-            + (", or leave out record_queues." if record_queues else ".")
-        )
 
 
 def _duration(seconds: float) -> str:

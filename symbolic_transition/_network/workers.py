@@ -3,12 +3,14 @@
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from queue import Empty, SimpleQueue
 
+import numpy as np
+
 from .._base.aliases import Array
 from .._base.errors import TooLarge
 from .._base.output import progress_bar
 from .._graph.interference import InterferenceGraph
 from . import kernel
-from .kernel import EVENTS, RUNS, STOP, Records, np
+from .kernel import EVENTS, RUNS, STOP, Records
 from .model import Model
 
 _BATCHES_PER_WORKER = 16

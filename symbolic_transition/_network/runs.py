@@ -1,0 +1,151 @@
+"""Independent runs of a network, however they were drawn."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from .._base.aliases import Array
+from .._base.errors import GraphError, TooLarge
+from .._graph.interference import InterferenceGraph, Node, isolated_U
+from .._graph.sides import locate
+from .._graph.wording import shown, some
+
+_MOST_BYTES = 2e9
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Times:
+    """One time from each of several independent runs.
+
+    Its arrays are read-only. Two results are equal if they hold the same values.
+    """
+
+    #: The time in each run.
+    times: Array
+
+    def __post_init__(self) -> None:
+        for value in self._values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def mean(self) -> float:
+        """The mean of :attr:`times`."""
+        return float((self.times / self._scale()).mean()) * self._scale()
+
+    @property
+    def standard_error(self) -> float:
+        """The standard error of :attr:`mean`. It is infinite after a single run."""
+        runs, scale = len(self.times), self._scale()
+        if runs == 1:
+            return math.inf
+        return float((self.times / scale).std(ddof=1)) * scale / math.sqrt(runs)
+
+    def _scale(self) -> float:
+        """A power of two near the times, in whose units their squares fit a float."""
+        return math.ldexp(1, math.frexp(self.times.max())[1])
+
+    def _values(self) -> tuple[object, ...]:
+        return tuple(getattr(self, field.name) for field in fields(self))
+
+    def _summary(self) -> str:
+        return f"{self.mean:.6g} ± {self.standard_error:.2g}, {len(self.times):,} runs"
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), self._values()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Times) or type(other) is not type(self):
+            return NotImplemented
+        return all(map(_same, self._values(), other._values()))
+
+    def __hash__(self) -> int:
+        return hash(self.times.tobytes())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NodeTimes(Times):
+    """The time at which one node of V first switches on, in each run.
+
+    It has ``times``, ``mean`` and ``standard_error``, as the whole result does.
+    """
+
+    #: The node's name.
+    node: Node
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {shown(self.node)}: mean wait {self._summary()}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Runs(Times):
+    """Independent runs from "U on, V off" until all of V is on. Arrays have a row for each run.
+
+    A *step* is the first activation of a node of V.
+    """
+
+    #: The graph of the network.
+    graph: InterferenceGraph
+    #: ``orders[i, k]`` is the position in ``graph.V`` of the node of step k + 1.
+    orders: Array
+    #: ``step_times[i, k]`` is the time of that step.
+    step_times: Array
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What to know when reading the times."""
+        if not isolated_U(self.graph):
+            return ()
+        return ("Nothing blocks a node of U without neighbours, so T means: until all of V is on.",)
+
+    def node(self, v: Node) -> NodeTimes:
+        """The wait of one node of V: the time at which it first switches on.
+
+        Parameters
+        ----------
+        v
+            A node of V.
+
+        Returns
+        -------
+        NodeTimes
+            Its ``times`` in each run, with their ``mean`` and ``standard_error``.
+
+        Raises
+        ------
+        GraphError
+            If ``v`` is not a node of V.
+
+        Examples
+        --------
+        A node with one neighbour waits until that one switches off, which it does at rate 1.
+
+        >>> import symbolic_transition as st
+        >>> wait = st.simulate({"v": ["a"], "w": ["b", "c"]}, beta=1, r=100).node("v")
+        >>> abs(wait.mean - 1) < 4 * wait.standard_error
+        True
+        """
+        [place] = locate([v], self.graph.V)
+        if place is None:
+            raise GraphError(f"{shown(v)} is not a node of V. Take one of {some(self.graph.V)}.")
+        return NodeTimes(self.step_times[self.orders == place], self.graph.V[place])
+
+
+def check_memory(runs: int, each: int, or_else: str = "") -> None:
+    """Raise :class:`TooLarge` if records of ``each`` bytes a run would not fit."""
+    if each * runs > _MOST_BYTES:
+        raise TooLarge(
+            f"The records of one run take {each:,} bytes, and at most {_MOST_BYTES / 1e9:g} GB are "
+            f"kept. Take runs={int(_MOST_BYTES / each)} or fewer with each seed{or_else}."
+        )
+
+
+def _same(a: object, b: object) -> bool:
+    if isinstance(a, InterferenceGraph) and isinstance(b, InterferenceGraph):
+        return a == b and a.V == b.V  # steps are positions in V
+    return (
+        np.array_equal(a, b) if isinstance(a, np.ndarray) and isinstance(b, np.ndarray) else a == b
+    )
