@@ -1,0 +1,161 @@
+"""Random samples of the clock S, for graphs whose exact law is out of reach."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import chain
+
+import numpy as np
+
+from .._base.aliases import Array
+from .._base.compiled import key
+from .._base.errors import TooLarge
+from .._base.options import checked_workers
+from .._base.output import progress_bar
+from .branching import Core, new_job, sample
+from .step import Forks
+
+_FEWEST_SAMPLES = 100
+_MOST_SAMPLES = 250_000_000  # 2 GB
+_MOST_DIGITS = 250  # of a product of weights
+
+
+class Sampler:
+    """The clock of a graph, or that of the node of V in position ``target``.
+
+    ``degree`` is d*, or the target's level. It is worked out if it is ``None``. With ``merge``,
+    twins race as one. With ``weights``, one for each node of U, a fork races at their sum over
+    their product; without, at rate 1. Weights that are all 1 thus give rate ``degree``.
+
+    Sample i depends on the seed and on i alone: not on ``workers``, and not on numba.
+    """
+
+    def __init__(
+        self,
+        forks: Forks,
+        degree: int | None,
+        merge: bool,
+        target: int | None = None,
+        *,
+        weights: Sequence[float] | None = None,
+    ) -> None:
+        if merge:  # twins from the start would only cost time
+            places = {fork: f for f, fork in enumerate(dict.fromkeys(map(tuple, forks)))}
+            target = None if target is None else places[tuple(forks[target])]
+            forks = list(places)
+        sizes = np.fromiter(map(len, forks), "i8", len(forks))
+        v = np.repeat(np.arange(len(forks)), sizes)
+        u = np.fromiter(chain.from_iterable(forks), "i8", len(v))
+        levels = _levels(forks, v, u)[u]
+        self.degree = int((levels if target is None else levels[v == target]).max(initial=0))
+        if degree not in (None, self.degree):
+            raise ValueError(f"This clock has degree {self.degree}, not {degree}.")
+        v, u = v[levels >= self.degree], u[levels >= self.degree]
+        names, v = np.unique(v, return_inverse=True)
+        counts = np.bincount(u)
+        nodes = np.argsort(counts, kind="stable")[np.count_nonzero(counts == 0) :]
+        counts[nodes] = np.arange(len(nodes))
+        u = counts[u]
+        own = np.zeros(0) if weights is None else np.asarray(weights, float)[nodes]
+        if not (own > 0).all() or (np.abs(np.log10(own)) * (self.degree + 1) > _MOST_DIGITS).any():
+            raise ValueError("The rates of the forks are beyond floating point.")
+        place = -1 if target is None else int(np.searchsorted(names, target))
+        self._core = Core(self.degree, bool(merge), place, *_rows(v, u), *_rows(u, v), own)
+
+    def values(
+        self, s: float, count: int, seed: int, progress: bool | None, *, workers: int | None = None
+    ) -> Array:
+        """Independent, unbiased samples of (1 − E[e^(−sS)])/s, which is E[S] for s = 0."""
+        with progress_bar("Sampling", count, " samples", progress) as bar:
+            return self._make(s, range(count), seed, workers, bar.update)[1]
+
+    def draws(
+        self, s: float, count: int, seed: int, progress: bool | None, *, workers: int | None = None
+    ) -> tuple[Array, Array]:
+        """For independent paths, one draw of S from each, and its own (1 − E[e^(−sS)])/s.
+
+        The paths and the draws do not depend on ``s``.
+        """
+        with progress_bar("Sampling", count, " paths", progress) as bar:
+            return self._make(s, range(count), seed, workers, bar.update, draw=True)
+
+    def until(
+        self, error: float, seed: int, progress: bool | None, *, workers: int | None = None
+    ) -> Array:
+        """The first samples of E[S], enough for a standard error of ``error`` times their mean.
+
+        A rare path may not have shown yet. So the rule acts as if one more sample lay a quarter of
+        the mean away, or the whole mean away while all samples agree. Raises :class:`TooLarge` if
+        the samples would not fit in memory.
+        """
+        if not 0 < error < 1:
+            raise ValueError(f"error is a share, such as 0.001 for 0.1%, not {error:g}.")
+        found, count = np.zeros(0), _FEWEST_SAMPLES
+        with progress_bar("Sampling", count, " samples", progress) as bar:
+            while True:
+                more = self._make(0, range(len(found), count), seed, workers, bar.update)[1]
+                found = np.concatenate([found, more])
+                if not self.degree:
+                    return found
+                spread = float((found / found.mean()).std(ddof=1))
+                unseen, half = 0.25 if spread > 1e-9 else 1, spread**2 / 2 / error
+                needed = (half + math.hypot(half, unseen)) / error
+                if count >= needed:
+                    return found
+                _check_count(needed, "Ask for a larger error.")
+                bar.total = math.ceil(1.03 * needed)
+                count = min(bar.total, 8 * count, _MOST_SAMPLES)
+
+    def _make(
+        self,
+        s: float,
+        samples: range,
+        seed: int,
+        workers: int | None,
+        advance: Callable[[int], object],
+        draw: bool = False,
+    ) -> tuple[Array, Array]:
+        if not 0 <= s < math.inf:
+            raise ValueError(f"The clock's transform needs a finite s ≥ 0, not {s}.")
+        _check_count((samples.stop - samples.start) * (1 + draw), "Ask for fewer.")
+        draws, values = np.zeros(len(samples) * draw), np.zeros(len(samples))
+        workers = checked_workers(workers)
+        if self.degree:
+            sample.run(
+                lambda: new_job(self._core, float(s), key(seed), samples.start, values, draws),
+                samples,
+                size=5 + len(self._core.fork_nodes),
+                workers=workers,
+                advance=advance,
+            )
+        return draws, values
+
+
+def _check_count(count: float, remedy: str) -> None:
+    if count > _MOST_SAMPLES:
+        raise TooLarge(f"This needs {count:.2g} samples, which would not fit in memory. {remedy}")
+
+
+def _levels(forks: Forks, v: Array, u: Array) -> Array:
+    """For each node of U, the largest degree that the greedy algorithm meets until it goes."""
+    starts, near = (rows.tolist() for rows in _rows(u, v))
+    sizes, levels = list(map(len, forks)), [0] * (len(starts) - 1)
+    left = [f for f, size in enumerate(sizes) if size]
+    while left:
+        level = min(map(sizes.__getitem__, left))
+        small = [f for f in left if sizes[f] == level]
+        for f in small:  # which grows
+            for node in forks[f] if sizes[f] else ():
+                if not levels[node]:
+                    levels[node] = level
+                    for other in near[starts[node] : starts[node + 1]]:
+                        size = sizes[other] = sizes[other] - 1
+                        if size == level:
+                            small.append(other)
+        left = [f for f in left if sizes[f]]
+    return np.array(levels, "i8")
+
+
+def _rows(rows: Array, columns: Array) -> tuple[Array, Array]:
+    """The start of each row, and the rising columns of one row after another."""
+    starts = np.concatenate([[0], np.cumsum(np.bincount(rows))])
+    return starts.astype("u4"), np.sort(rows << 32 | columns).astype("u4")
