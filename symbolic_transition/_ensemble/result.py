@@ -282,9 +282,9 @@ def _short_law(title: str, law: list[tuple[str | None, Share]], result: Ensemble
 
 def _law(title: str, law: Iterable[tuple[object, Share]], result: Ensemble) -> str:
     rows = [[title, "graphs", "share", "95% interval"]]
-    for value, share in law:
-        interval = "{:.4f} to {:.4f}".format(*share.interval)
-        rows.append([str(value), f"{share.count:,}", f"{share.share:.4f}", interval])
+    for value, one in law:
+        interval = "{:.4f} to {:.4f}".format(*one.interval)
+        rows.append([str(value), f"{one.count:,}", f"{one.share:.4f}", interval])
     return _table([row[:3] for row in rows] if result.census else rows)
 
 
