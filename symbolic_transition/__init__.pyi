@@ -1,4 +1,5 @@
 from . import (
+    families as families,
     graphs as graphs,
     plot as plot,
     strategies as strategies,
@@ -13,13 +14,20 @@ from ._analysis.estimate import (
 )
 from ._analysis.fork import prefactor as prefactor
 from ._analysis.frozen import Accuracy as Accuracy
+from ._analysis.node import NodeAnalysis as NodeAnalysis
 from ._analysis.path import CutPath as CutPath, Path as Path
 from ._analysis.signature import Signature as Signature
+from ._analysis.unequal import (
+    Unequal as Unequal,
+    UnequalNode as UnequalNode,
+    UnequalPath as UnequalPath,
+)
 from ._base.aliases import (
     BetaLike as BetaLike,
     Counting as Counting,
     Form as Form,
     NumberLike as NumberLike,
+    PerNode as PerNode,
     SeedLike as SeedLike,
 )
 from ._base.errors import (
@@ -37,11 +45,14 @@ from ._ensemble.ensembles import ensemble as ensemble
 from ._ensemble.proportions import Share as Share
 from ._ensemble.result import Ensemble as Ensemble
 from ._ensemble.rows import Row as Row
+from ._families.family import Family as Family
+from ._families.guess import guess as guess
 from ._formula.formula import Formula as Formula, formula as formula
 from ._formula.laws import Law as Law
 from ._formula.provenance import Status as Status
 from ._graph.convert import GraphLike as GraphLike
 from ._graph.interference import InterferenceGraph as InterferenceGraph
+from ._network.runs import NodeTimes as NodeTimes
 from ._network.simulation import Simulation as Simulation, simulate as simulate
 from ._readers import (
     Limits as Limits,

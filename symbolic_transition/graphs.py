@@ -2,13 +2,21 @@
 
 import math
 import random
-from collections.abc import Iterable, Sequence
-from itertools import product
+from collections.abc import Iterable
+from functools import partial
+from itertools import combinations, product
 from numbers import Integral, Real
 
 from ._base.errors import GraphError
+from ._graph import drawing
 from ._graph.every import every
-from ._graph.interference import MAX_SIZE, InterferenceGraph, from_indices
+from ._graph.interference import (
+    InterferenceGraph,
+    check_size,
+    from_indices,
+    numbered,
+    with_layout,
+)
 from ._graph.positions import checked_radius, from_positions
 
 __all__ = [
@@ -20,55 +28,124 @@ __all__ = [
     "from_positions",
     "grid",
     "hypercube",
+    "ladder",
+    "line",
     "multiplicity_example",
     "paper_example",
     "random_bipartite",
     "random_fixed_degree",
     "random_geometric",
+    "ring",
+    "stages",
+    "star",
+    "subsets",
+    "sunflower",
     "torus",
 ]
 
 
 def paper_example() -> InterferenceGraph:
     """The graph of section 2.4 of the paper: six nodes in U, four in V."""
-    return _numbered(6, [[0, 1, 2], [1, 2], range(6), [4, 5]])
+    return numbered(6, [[0, 1, 2], [1, 2], range(6), [4, 5]])
 
 
 def multiplicity_example() -> InterferenceGraph:
     """The graph of section 5.2, on which the multiplicity of d* depends on the path."""
-    return _numbered(7, [[0, 1, 2], range(5), [4, 5, 6]])
+    return numbered(7, [[0, 1, 2], range(5), [4, 5, 6]])
 
 
 def complete(m: int, n: int) -> InterferenceGraph:
     """The complete bipartite graph with ``m`` nodes in U and ``n`` in V."""
     m, n = _size("m", m, 0), _size("n", n, 1)
-    _check_size(m * n + m + n)
-    return _numbered(m, [range(m)] * n)
+    check_size(m * n + m + n)
+    return numbered(m, [range(m)] * n)
 
 
 def disjoint_forks(m: int, d: int = 2) -> InterferenceGraph:
     """``m`` forks of degree ``d`` that share no node."""
     m, d = _size("m", m, 1), _size("d", d, 0)
-    _check_size(m * (2 * d + 1))
-    return _numbered(m * d, [range(i * d, (i + 1) * d) for i in range(m)])
+    check_size(m * (2 * d + 1))
+    return numbered(m * d, [range(i * d, (i + 1) * d) for i in range(m)])
+
+
+def line(n: int, d: int = 2) -> InterferenceGraph:
+    """``n`` forks {i, ..., i + d − 1}, one after another on a line.
+
+    Examples
+    --------
+    >>> line(2)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u2', 'u3']})
+    """
+    n, d = _size("n", n, 1), _size("d", d, 1)
+    check_size(n * (d + 2))
+    graph = numbered(n + d - 1, [range(i, i + d) for i in range(n)])
+    return with_layout(graph, partial(drawing.on_a_line, d))
+
+
+def ring(n: int, d: int = 2) -> InterferenceGraph:
+    """``n`` forks {i, ..., i + d − 1} modulo n, for n ≥ d. With d = 2 it is a cycle of 2n nodes."""
+    d = _size("d", d, 1)
+    n = _size("n", n, d)
+    check_size(n * (d + 2))
+    graph = numbered(n, [[u % n for u in range(i, i + d)] for i in range(n)])
+    return with_layout(graph, partial(drawing.on_a_ring, n, d))
+
+
+def ladder(n: int) -> InterferenceGraph:
+    """The 2 × n grid."""
+    return grid(2, n)
+
+
+def star(m: int, d: int = 2) -> InterferenceGraph:
+    """``m`` disjoint forks of degree ``d``, and last a hub with one node of each."""
+    m, d = _size("m", m, 1), _size("d", d, 1)
+    check_size(m * (2 * d + 2))
+    graph = numbered(m * d, [*(range(i * d, (i + 1) * d) for i in range(m)), range(0, m * d, d)])
+    return with_layout(graph, partial(drawing.on_a_star, m, d))
+
+
+def sunflower(m: int, d: int, core: int = 1) -> InterferenceGraph:
+    """``m`` forks of degree ``d`` that share ``core`` nodes, and no others."""
+    m, core = _size("m", m, 1), _size("core", core, 0)
+    own = _size("d", d, core) - core
+    check_size(m * (2 * d + 1))
+    petals = (range(core + i * own, core + (i + 1) * own) for i in range(m))
+    return numbered(core + m * own, [[*range(core), *petal] for petal in petals])
+
+
+def subsets(m: int, d: int) -> InterferenceGraph:
+    """One fork for each set of ``d`` out of ``m`` nodes."""
+    d = _size("d", d, 0)
+    m = _size("m", m, d)
+    check_size(m + math.comb(m, min(d, m - d, 64)) * (d + 1))
+    return numbered(m, list(combinations(range(m), d)))
+
+
+def stages(k: int, d: int = 2) -> InterferenceGraph:
+    """``k`` forks that complete in turn: each is the one before, with ``d`` more nodes."""
+    k, d = _size("k", k, 1), _size("d", d, 0)
+    check_size(k * (k + 3) * (d + 1) / 2)
+    return numbered(k * d, [range(d * i) for i in range(1, k + 1)])
 
 
 def cycle(n: int) -> InterferenceGraph:
     """The cycle on the nodes 0, ..., n − 1, with the even ones in U."""
     n = _size("n", n, 4, even=True)
-    _check_size(2 * n)
-    return InterferenceGraph({v: [v - 1, (v + 1) % n] for v in range(1, n, 2)})
+    check_size(2 * n)
+    graph = InterferenceGraph({v: [v - 1, (v + 1) % n] for v in range(1, n, 2)})
+    return with_layout(graph, partial(drawing.on_a_circle, n))
 
 
 def cyclic_ladder(n: int) -> InterferenceGraph:
     """Two cycles of even length ``n`` joined by ``n`` rungs. Nodes are (rung, 0) and (rung, 1)."""
-    return _lattice((_size("n", n, 4, even=True), 2), wrap=True)
+    n = _size("n", n, 4, even=True)
+    return with_layout(_lattice((n, 2), wrap=True), partial(drawing.on_two_circles, n))
 
 
 def hypercube(dimension: int) -> InterferenceGraph:
     """The hypercube on tuples of 0 and 1, with those of even sum in U."""
     dimension = _size("dimension", dimension, 1)
-    _check_size(2 ** min(dimension, 64))
+    check_size(2 ** min(dimension, 64))
     return _lattice((2,) * dimension, wrap=False)
 
 
@@ -91,8 +168,8 @@ def random_bipartite(m: int, n: int, p: float, *, seed: int) -> InterferenceGrap
     rng, p = _generator(seed), float(p)
     if p == 1:
         return complete(m, n)
-    _check_size(m + n)
-    _check_size(m * n * p)
+    check_size(m + n)
+    check_size(m * n * p)
     forks: list[list[int]] = [[] for _ in range(n)]
     cell = -1
     while p > 0:  # jump from edge to edge, so that a sparse graph costs only its edges
@@ -100,36 +177,31 @@ def random_bipartite(m: int, n: int, p: float, *, seed: int) -> InterferenceGrap
         if cell >= m * n:
             break
         forks[cell // m].append(cell % m)
-    return _numbered(m, forks)
+    return numbered(m, forks)
 
 
 def random_fixed_degree(m: int, n: int, d: int, *, seed: int) -> InterferenceGraph:
     """``m`` nodes in U and ``n`` in V, each node of V joined to ``d`` random nodes of U."""
     d = _size("d", d, 0)
     m, n = _size("m", m, d), _size("n", n, 1)
-    _check_size(n * d + m + n)
+    check_size(n * d + m + n)
     rng = _generator(seed)
-    return _numbered(m, [rng.sample(range(m), d) for _ in range(n)])
+    return numbered(m, [rng.sample(range(m), d) for _ in range(n)])
 
 
 def random_geometric(m: int, n: int, radius: float, *, seed: int) -> InterferenceGraph:
     """``m`` and ``n`` uniform points of the unit square, joined across sides within ``radius``."""
     m, n = _size("m", m, 0), _size("n", n, 1)
-    _check_size(m + n)
-    _check_size(m * n * min(1, math.pi * min(checked_radius(radius), 1) ** 2))
+    check_size(m + n)
+    check_size(m * n * min(1, math.pi * min(checked_radius(radius), 1) ** 2))
     draw = _generator(seed).random
     U = {f"u{i + 1}": (draw(), draw()) for i in range(m)}
     V = {f"v{i + 1}": (draw(), draw()) for i in range(n)}
     return from_positions(U, V, radius)
 
 
-def _numbered(m: int, forks: Sequence[Iterable[int]]) -> InterferenceGraph:
-    U, V = [f"u{i + 1}" for i in range(m)], [f"v{i + 1}" for i in range(len(forks))]
-    return from_indices(U, V, forks)
-
-
 def _lattice(shape: tuple[int, ...], *, wrap: bool) -> InterferenceGraph:
-    _check_size(math.prod(shape) * (len(shape) + 2) // 2)
+    check_size(math.prod(shape) * (len(shape) + 2) // 2)
     points = list(product(*map(range, shape)))
     U = {p: i for i, p in enumerate(p for p in points if sum(p) % 2 == 0)}
     V = [p for p in points if sum(p) % 2]
@@ -140,7 +212,7 @@ def _lattice(shape: tuple[int, ...], *, wrap: bool) -> InterferenceGraph:
                 if wrap or 0 <= to < length:
                     yield U[(*p[:axis], to % length, *p[axis + 1 :])]
 
-    return from_indices(list(U), V, map(fork, V))
+    return with_layout(from_indices(list(U), V, map(fork, V)), drawing.on_a_lattice)
 
 
 def _generator(seed: int) -> random.Random:
@@ -152,10 +224,3 @@ def _size(name: str, value: object, least: int, *, even: bool = False) -> int:
         kind, why = ("an even", " An odd cycle is not bipartite.") if even else ("a whole", "")
         raise GraphError(f"{name} must be {kind} number of at least {least}, not {value!r}.{why}")
     return int(value)
-
-
-def _check_size(count: float) -> None:
-    if count > MAX_SIZE:
-        raise GraphError(
-            f"This graph would have over {MAX_SIZE:,} nodes and edges. Take a smaller one."
-        )

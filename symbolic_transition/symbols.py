@@ -1,12 +1,13 @@
 """The symbols in which every formula is written.
 
 ``x`` is the variable of a law, and is real. The others are positive. ``g`` is the activation
-rate B·(γ_U r)^β of the frozen chain.
+rate B·(γ_U r)^β of the frozen chain. ``n``, ``m``, ``d`` and ``k`` are positive integers, for the
+sizes and degrees of families.
 """
 
 from sympy import Symbol as _Symbol
 
-__all__ = ["B", "beta", "c", "g", "gamma_U", "r", "rho_U", "x"]
+__all__ = ["B", "beta", "c", "d", "g", "gamma_U", "k", "m", "n", "r", "rho_U", "x"]
 
 B = _Symbol("B", positive=True)
 beta = _Symbol("beta", positive=True)
@@ -16,3 +17,5 @@ gamma_U = _Symbol("gamma_U", positive=True)
 r = _Symbol("r", positive=True)
 g = _Symbol("g", positive=True)
 x = _Symbol("x", real=True)
+
+n, m, d, k = (_Symbol(name, positive=True, integer=True) for name in "nmdk")

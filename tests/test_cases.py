@@ -232,7 +232,7 @@ def test_a_users_own_formula():
     n = sympy.Symbol("n", integer=True, positive=True)
     own = st.formula(0.5 * sympy.Symbol("B") * sympy.harmonic(n) / (c - rho_U))
     assert (own.status, own.subs(n=3, B=12, c=2, rho_U=1)) == ("given", 11)
-    assert own.latex() == r"\frac{H_{n}B}{2(c - \rho_U)}"
+    assert own.latex() == r"\frac{BH_{n}}{2(c - \rho_U)}"
     expanded = st.formula(sympy.expand((1 - exp(-x)) ** 80))
     assert expanded.evaluate(x=0.01) == pytest.approx((-math.expm1(-0.01)) ** 80, rel=1e-13, abs=0)
     for bad in "B + 1", oo, None, x > 1:

@@ -108,8 +108,6 @@ def test_recursion_of_theorem_4_7_with_symbols_for_the_choices(form):
     assert sympy.cancel(s.mean("critical", form=form) - total * r) == 0
     rate = 1 / n[0] + 1 / n[2] + 1 / n[3]
     assert same(s.mean("subcritical"), rate * (gamma_U * r) ** (2 * beta) / theta(3))
-    with pytest.raises(ValueError, match="needs numbers"):
-        s.law("subcritical").pdf()
 
 
 def test_queues_off_the_threshold():

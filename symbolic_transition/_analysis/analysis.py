@@ -11,7 +11,7 @@ from typing import Literal, get_args, overload
 import sympy
 
 from .. import symbols
-from .._base.aliases import BetaLike, Counting, NumberLike, SeedLike
+from .._base.aliases import BetaLike, Counting, NumberLike, PerNode, SeedLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
 from .._base.numbers import expression, printing
 from .._base.options import checked_seed
@@ -30,9 +30,12 @@ from .._theory.regime import Beta, Regime
 from . import frozen, sources
 from .engine import Engine
 from .estimate import ClockEstimate, estimate
+from .node import NodeAnalysis, place_in_V
+from .parameters import Parameters
 from .path import CutPath, Path, places_in_V
 from .signature import Origin, Signature
 from .transition import Timed, Transition
+from .unequal import Unequal
 
 _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is lazy."
 
@@ -296,20 +299,94 @@ class Analysis(Timed):
             result[Signature(pairs, _origin=origin)] = printing(sympy.Rational(probability))
         return result
 
-    def estimate(self, samples: int = 1000, seed: SeedLike | None = None) -> ClockEstimate:
+    def node(self, v: Node) -> NodeAnalysis:
+        """Give the wait of one node of V: its level, its own threshold, its mean and its law.
+
+        Parameters
+        ----------
+        v
+            The node.
+
+        Raises
+        ------
+        GraphError
+            If it is not in V.
+
+        Examples
+        --------
+        >>> from symbolic_transition.graphs import paper_example
+        >>> a = analyze(paper_example())
+        >>> [a.node(v).clock.mean() for v in a.graph.V]
+        [1, 1, 3/2, 1]
+        """
+        return NodeAnalysis(self._engine, place_in_V(self.graph, v))
+
+    def unequal(
+        self,
+        *,
+        B: PerNode | None = None,
+        gamma_U: PerNode | None = None,
+        rho_U: PerNode | None = None,
+        c: PerNode | None = None,
+    ) -> Unequal:
+        """Give the nodes of U their own parameters. The results are conjectures.
+
+        Parameters
+        ----------
+        B, gamma_U, rho_U, c
+            Each is one value for all nodes, a dict from some nodes of U to numbers or sympy
+            expressions, or ``"each"`` for one symbol a node, such as ``B_u1`` or ``gamma_u1``. What
+            is left out keeps the common symbol. A β for each node goes to the result's methods.
+
+        Raises
+        ------
+        ValueError
+            For a node that is not in U, or a value outside the model.
+
+        Examples
+        --------
+        >>> network = analyze({"v": ["a", "b"]}).unequal(gamma_U={"a": 1, "b": 3})
+        >>> network.mean(2)
+        r/(c - rho_U)
+        """
+        if self.counting != "forks":
+            raise ValueError("With unequal nodes twins count once. Leave out counting='nodes'.")
+        given = {"B": B, "gamma_U": gamma_U, "rho_U": rho_U, "c": c}
+        return Unequal(self._engine, Parameters.read(self.graph, given), None)
+
+    def estimate(
+        self,
+        samples: int | None = None,
+        seed: SeedLike | None = None,
+        *,
+        error: float | None = None,
+        workers: int | None = None,
+    ) -> ClockEstimate:
         """Estimate E[S], and the means and laws that follow, from sampled paths.
 
-        It has no budget, and so works where the exact clock does not.
+        It has no budget, and so works where the exact clock does not. With the ``simulate`` extra
+        a large job is compiled.
 
         Parameters
         ----------
         samples
-            The number of paths, at least 2.
+            The number of samples, at least 2. It is 1,000 unless ``error`` is given.
         seed
-            The same seed gives the same estimate. Without one, each call draws afresh.
+            The same seed gives the same estimate, on any number of cores and with or without the
+            compiler. Without one, each call draws afresh.
+        error
+            Sample until the standard error is this share of the value, such as 0.001.
+        workers
+            The number of threads, by default one for each core.
+
+        Examples
+        --------
+        >>> from symbolic_transition.graphs import grid
+        >>> found = analyze(grid(8)).estimate(error=0.01, seed=0)
+        >>> abs(found.value - 15059 / 13440) < 3 * found.standard_error
+        True
         """
-        engine = self._engine
-        return estimate(engine.forks, self.d_star, engine.merge, samples, seed, engine.progress)
+        return estimate(self._engine, None, samples, seed, error, workers)
 
     def frozen_mean(self, g: NumberLike | None = None) -> Formula:
         """Give the exact mean when every activation rate in U stays at g, from the Markov chain.

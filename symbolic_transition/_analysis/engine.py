@@ -6,21 +6,28 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from .._base.aliases import Counting
 from .._base.budget import DEFAULT_BUDGET, Meter, metered
 from .._base.errors import TooLarge
+from .._clock import phases, small
+from .._clock.expsum import ExpSum
 from .._clock.solve import clock_cdf
 from .._formula.provenance import Provenance, because
 from .._graph.interference import Forks, InterferenceGraph, forks_of, isolated_U
 from .._greedy import paths
 from .._greedy.paths import Pairs
-from .._greedy.step import first_run
-from .._theory.clocks import Solved
+from .._greedy.race import Levels, Race
+from .._theory.clocks import Solved, solved
 from . import sources
 from .transition import Feature, Transition
 
+if TYPE_CHECKING:
+    from .._greedy.sampler import Sampler
+
 _BRIEF_BUDGET = 4e6  # for a result that comes with another, unasked
+_ESTIMATE_A_NODE = "For an estimate with a standard error, use a.node(v).estimate()."
 ESTIMATE = "For an estimate with a standard error, use a.estimate(samples, seed), or --estimate."
 
 
@@ -36,8 +43,15 @@ class Engine:
     def __post_init__(self) -> None:
         self.forks: Forks = forks_of(self.graph)
         self.merge = self.counting == "forks"
-        self._clock: Solved | str | None = None  # or why it was refused
+        self._clocks: dict[int | None, Solved | str] = {}  # or why one was refused
+        self._races: dict[int, Race] = {}
+        self._is_small = small.is_small(self.forks)
         self._work = 0.0
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...], dict[str, object]]:
+        """Only the clocks are worth keeping."""
+        options = self.graph, self.counting, self.budget, self.progress
+        return Engine, options, {"_clocks": dict(self._clocks), "_work": self._work}
 
     def meter(self, task: str, way_on: str) -> AbstractContextManager[Meter]:
         """A meter for one computation."""
@@ -50,7 +64,12 @@ class Engine:
     @cached_property
     def d_star(self) -> int:
         """The largest degree along one run of the algorithm."""
-        return max(step.degree for step in first_run(self.forks, merge=False))
+        return small.d_star(self.forks) if self._is_small else int(max(self.levels.of_fork))
+
+    @cached_property
+    def levels(self) -> Levels:
+        """The level of each node of V."""
+        return Levels(self.forks)
 
     @cached_property
     def remarks(self) -> Provenance:
@@ -75,17 +94,65 @@ class Engine:
         )
 
     def clock(self) -> Solved:
-        """The clock. A refusal is remembered, as the outcome will not change."""
-        if self._clock is None:
+        """The clock of the whole graph."""
+        return self._remembered(None, self._whole_clock)
+
+    def node_clock(self, v: int) -> Solved:
+        """The clock of the node of V in this position."""
+        return self._remembered(v, partial(self._node_clock, v))
+
+    def race(self, v: int) -> tuple[Race, int]:
+        """The race that bears on a node of V, and the node's fork in it."""
+        forks = self.levels.component(v)
+        if (first := next(iter(forks))) not in self._races:
+            self._races[first] = Race(list(forks.values()), self.levels.of_fork[v], self.merge)
+        race = self._races[first]
+        return race, race.masks[list(forks).index(v)]
+
+    def sampler(self, target: int | None) -> Sampler:
+        """A sampler of the clock of the graph, or of a node of V."""
+        from .._greedy.sampler import Sampler  # numpy loads only when it is needed
+
+        if target is None or not self.levels.of_fork[target]:
+            return Sampler(self.forks, None, self.merge, target)
+        forks = self.levels.component(target)
+        return Sampler(list(forks.values()), None, self.merge, list(forks).index(target))
+
+    def _remembered(self, key: int | None, solve: Callable[[], Solved]) -> Solved:
+        """A refusal is remembered too, as the outcome will not change."""
+        if key not in self._clocks:
             try:
-                with self.meter("The exact law", ESTIMATE) as meter:
-                    self._clock = Solved(clock_cdf(self.forks, self.d_star, self.merge, meter))
-                self._work = meter.spent
+                self._clocks[key] = solve()
             except TooLarge as error:
-                self._clock = str(error)
-        if isinstance(self._clock, str):
-            raise TooLarge(self._clock)
-        return self._clock
+                self._clocks[key], self._races = str(error), {}
+        if isinstance(clock := self._clocks[key], str):
+            raise TooLarge(clock)
+        return clock
+
+    def _whole_clock(self) -> Solved:
+        quick = self._is_small and self.budget >= _BRIEF_BUDGET
+        if quick and (mean := small.mean(self.forks, self.d_star, self.merge)) is not None:
+            return Solved(self._cdf, mean)
+        return solved(self._cdf())
+
+    def _cdf(self) -> ExpSum:
+        with self.meter("The exact law", ESTIMATE) as meter:
+            cdf = clock_cdf(self.forks, self.d_star, self.merge, meter)
+        self._work = meter.spent
+        return cdf
+
+    def _node_clock(self, v: int) -> Solved:
+        with self.meter("The exact law of this node", _ESTIMATE_A_NODE) as meter:
+            forks = self.levels.component(v)
+            meter.foresee(len(forks) ** 2 / 50)
+            race, fork = self.race(v)
+            return solved(
+                phases.cdf(phases.until_gone(race, fork, race.start, phases.alike, meter), meter)
+            )
+
+    def recounting(self) -> Engine:
+        """The same graph under the other count of twins, on a brief budget."""
+        return replace(self.briefly(), counting="nodes" if self.merge else "forks")
 
     @cached_property
     def _other_clock(self) -> Solved | None:
@@ -93,7 +160,7 @@ class Engine:
         budget = min(self.budget, 3 * self._work + 2e6, 1e7)
         try:
             with metered(budget, "The other count of twins", "", self.progress) as meter:
-                return Solved(clock_cdf(self.forks, self.d_star, not self.merge, meter))
+                return solved(clock_cdf(self.forks, self.d_star, not self.merge, meter))
         except TooLarge:
             return None
 

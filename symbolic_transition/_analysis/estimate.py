@@ -2,40 +2,51 @@
 
 from __future__ import annotations
 
-import bisect
 import math
-import random
 import statistics
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import sympy
 
-from .._base.aliases import BetaLike, Data, NumberLike, SeedLike
+from .._base.aliases import Array, BetaLike, Data, NumberLike, SeedLike
 from .._base.numbers import rational
-from .._base.options import checked_seed, whole
-from .._base.output import progress_bar
+from .._base.options import checked_seed, checked_workers, whole
 from .._formula.formula import Formula
 from .._formula.where import Where
-from .._greedy.step import Forks, below, random_run
 from .._theory import transition as theory
 from .._theory.clocks import Clock
+from .._theory.model import LIMIT
 from .._theory.regime import Beta
+from .engine import Engine
+
+if TYPE_CHECKING:
+    from .._greedy.sampler import Sampler
+
+_SAMPLES = 1000  # by default, and at least for a law that follows from a given error
+_ROUNDING = 1e-12  # values this close together are one value
+_W = sympy.Function("W")
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """The quantity is about (``value`` ± ``standard_error``) times the exact ``factor``.
+    """A quantity that is about (``value`` ± ``standard_error``) times the exact ``factor``."""
 
-    The factor holds the symbols that have no value, and is 1 if there are none.
-    """
-
+    #: The estimate.
     value: float
+    #: One standard error of the value.
     standard_error: float
+    #: It holds the symbols that have no value, and is 1 if there are none.
     factor: sympy.Expr = sympy.S.One
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """The normal confidence interval for ``value``."""
+        """Give the normal confidence interval for :attr:`value`.
+
+        Parameters
+        ----------
+        level
+            The chance that such an interval holds the true value.
+        """
         if not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95; not {level}.")
         half = statistics.NormalDist().inv_cdf((1 + level) / 2) * self.standard_error
@@ -50,21 +61,18 @@ class Estimate:
 
 
 class ClockEstimate(Estimate):
-    """An estimate of E[S], with the means and laws that follow from the same sampled paths."""
+    """An estimate of E[S], with the means and laws that follow from the same seed."""
 
-    def __init__(
-        self, d_star: int, rates: list[list[int]], draws: list[float], merge: bool
-    ) -> None:
-        means = [math.fsum(1 / n for n in path) for path in rates]
-        average = _average(means)
+    def __init__(self, sampler: Sampler, values: Array, paths: int, options: Data, merge: bool):
+        average = _average(values)
         super().__init__(average.value, average.standard_error)
-        self._d_star, self._rates, self._draws, self._means = d_star, rates, draws, means
-        self._merge = merge
+        self._sampler, self._samples, self._paths = sampler, len(values), paths
+        self._options, self._merge = options, merge
 
     @property
     def samples(self) -> int:
-        """The number of paths."""
-        return len(self._rates)
+        """The number of independent samples. Each is a path, which may branch towards its end."""
+        return self._samples
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -73,36 +81,49 @@ class ClockEstimate(Estimate):
         if self.standard_error == 0:
             notes.append("All sampled paths gave one value. Rarer paths may give another.")
         if not self._merge:
-            notes.append("Twins are counted as printed, which is wrong where it changes a value.")
+            notes.append("Twins are counted as in the paper, which is wrong where it matters.")
         return tuple(notes)
 
     def mean(self, beta: BetaLike, **values: NumberLike) -> Estimate:
-        """The leading term of E[T]. The critical regime needs values for B, c and rho_U."""
+        """Estimate the leading term of E[T].
+
+        Parameters
+        ----------
+        beta
+            The exponent, or a regime.
+        **values
+            Values for parameters. The critical regime needs B, c and rho_U.
+        """
         factor, s = self._in_theory(beta, values)
-        found = Estimate(1.0, 0.0) if s is None else _average(self._waits(s))
+        found = Estimate(1.0, 0.0) if s is None else self
+        if s:
+            found = _average(self._sampler.values(s, self._samples, **self._options))
         if factor.free_symbols:
             return Estimate(found.value, found.standard_error, factor.expr)
         return Estimate(found.value * float(factor), found.standard_error * float(factor))
 
     def law(self, beta: BetaLike, **values: NumberLike) -> EstimatedLaw:
-        """The law of T/E[T]. The critical one is a conjecture, and needs B, c and rho_U."""
+        """Estimate the law of T/E[T], which is a conjecture in the critical regime.
+
+        The parameters are those of :meth:`mean`.
+        """
+        import numpy as np
+
         _, s = self._in_theory(beta, values)
-        if self._d_star == 0:
-            raise ValueError(
-                "With d* = 0 the mean is 0, so there is no law on the scale of the mean."
-            )
+        if self._sampler.degree == 0:
+            raise ValueError(theory.NO_SCALE)
         if s is None:
-            return EstimatedLaw([1.0], [1.0], conjectured=False)
-        draws = [-math.expm1(-s * draw) / s if s else draw for draw in self._draws]
-        return EstimatedLaw(draws, self._waits(s), conjectured=s > 0)
+            return EstimatedLaw(np.ones(1), np.ones(1), conjectured=False)
+        draws, means = self._sampler.draws(s, self._paths, **self._options)
+        return EstimatedLaw(-np.expm1(-s * draws) / s if s else draws, means, conjectured=s > 0)
 
     def _in_theory(self, beta: BetaLike, values: Data) -> tuple[Formula, float | None]:
         """The mean as a factor times W(s); ``None`` for s if it does not depend on the clock."""
-        known = Beta.read(beta, self._d_star)
+        known = Beta.read(beta, self._sampler.degree)
         where = theory.mean(_Unknown, known)
 
         def formula(body: sympy.Expr) -> Formula:
-            return Formula(Where(body, where.parts), None, (), known.setting()).subs(values)
+            return Formula(Where(body, where.parts), None, (), known.setting() + LIMIT).subs(values)
 
         if not where.body.has(_W):
             return formula(where.body), None
@@ -114,19 +135,15 @@ class ClockEstimate(Estimate):
             )
         return formula(where.body / wait), float(s)
 
-    def _waits(self, s: float) -> list[float]:
-        """W(s) along each path."""
-        logs = (math.fsum(math.log1p(s / n) for n in path) for path in self._rates)
-        return [-math.expm1(-log) / s for log in logs] if s else self._means
-
-
-_W = sympy.Function("W")
-
 
 class _Unknown(Clock):
     """A clock of which only W(s) = (1 − E[e^(−sS)])/s can be sampled. W(0) is E[S]."""
 
-    mean = _W(0)
+    def moment(self, n: int) -> sympy.Expr:
+        return _W(0) if n == 1 else sympy.nan
+
+    def sf(self, t: sympy.Expr) -> sympy.Expr:
+        return sympy.nan
 
     def laplace(self, s: sympy.Expr) -> sympy.Expr:
         return 1 - s * _W(s)
@@ -135,60 +152,68 @@ class _Unknown(Clock):
 class EstimatedLaw:
     """A law on the scale of its mean, from one draw and one exact mean for each sampled path."""
 
-    def __init__(self, draws: Sequence[float], means: Sequence[float], conjectured: bool) -> None:
-        scale = statistics.fmean(means)
-        self._draws = [draw / scale for draw in draws]
-        self._errors = [mean / scale - 1 for mean in means]
-        self._sorted = sorted(self._draws)
+    def __init__(self, draws: Array, means: Array, conjectured: bool) -> None:
+        order = draws.argsort()
+        self._draws, self._errors = draws[order] / means.mean(), means[order] / means.mean() - 1
         #: Whether the limit that is estimated is itself not proved.
         self.conjectured = conjectured
 
     def cdf(self, at: NumberLike) -> Estimate:
-        """P(X ≤ at). Its standard error includes that of the estimated mean."""
+        """Estimate P(X ≤ at). Its standard error includes that of the estimated mean."""
         x, n = float(rational(at, "x")), len(self._draws)
-        count = bisect.bisect_right(self._sorted, x)
+        count = int(self._draws.searchsorted(x, "right"))
         if n == 1 or x <= 0:
             return Estimate(count / n, 0.0)
         reach = round(n**0.6)
         low, high = max(0, count - reach), min(n - 1, count + reach)
-        span = self._sorted[high] - self._sorted[low]
+        span = self._draws[high] - self._draws[low]
         density = (high - low) / n / span if 0 < count < n and span else 0.0
-        pairs = zip(self._draws, self._errors, strict=True)
-        error = _average([(draw <= x) + x * density * off for draw, off in pairs]).standard_error
+        error = _average((self._draws <= x) + x * density * self._errors).standard_error
         return Estimate(count / n, math.hypot(error, 1.5 / n))  # an unseen tail is not certain
 
     def sf(self, at: NumberLike) -> Estimate:
-        """P(X > at)."""
-        below_it = self.cdf(at)
-        return Estimate(1 - below_it.value, below_it.standard_error)
+        """Estimate P(X > at)."""
+        below = self.cdf(at)
+        return Estimate(1 - below.value, below.standard_error)
+
+    def _key(self) -> tuple[object, ...]:
+        return self._draws.tobytes(), self._errors.tobytes(), self.conjectured
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, EstimatedLaw) and vars(self) == vars(other)
+        return isinstance(other, EstimatedLaw) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
 
     def __repr__(self) -> str:
         return f"<EstimatedLaw of T/E[T]{', conjectured' if self.conjectured else ''}>"
 
 
 def estimate(
-    forks: Forks,
-    d_star: int,
-    merge: bool,
-    samples: int,
+    engine: Engine,
+    target: int | None,
+    samples: int | None,
     seed: SeedLike | None,
-    progress: bool | None,
+    error: float | None,
+    workers: int | None,
 ) -> ClockEstimate:
-    """Sample paths. Each gives its exact mean of S, Σ 1/n_k, and one draw of S."""
-    samples = whole(samples, "samples", 2)
-    rng = random.Random(checked_seed(seed))
-    core = below(forks, d_star)
-    rates = []
-    with progress_bar("Sampling", samples, " paths", progress) as bar:
-        for _ in range(samples):
-            rates.append([s.choices for s in random_run(core, merge, rng) if s.degree == d_star])
-            bar.update()
-    draws = [math.fsum(map(rng.expovariate, path)) for path in rates]
-    return ClockEstimate(d_star, rates, draws, merge)
+    """Sample the clock of the graph, or that of the node of V in position ``target``."""
+    if samples is not None and error is not None:
+        raise ValueError("Give either samples or error, not both.")
+    count = _SAMPLES if samples is None else whole(samples, "samples", 2)
+    options: Data = {"seed": checked_seed(seed), "progress": engine.progress, "workers": workers}
+    checked_workers(workers)
+    sampler = engine.sampler(target)
+    if error is None:
+        return ClockEstimate(
+            sampler, sampler.values(0, count, **options), count, options, engine.merge
+        )
+    values = sampler.until(float(rational(error, "error")), **options)
+    return ClockEstimate(sampler, values, max(count, len(values)), options, engine.merge)
 
 
-def _average(values: Sequence[float]) -> Estimate:
-    return Estimate(statistics.mean(values), statistics.stdev(values) / math.sqrt(len(values)))
+def _average(values: Array) -> Estimate:
+    mean, spread = float(values.mean()), float(values.std(ddof=1))
+    if spread <= _ROUNDING * abs(mean):
+        return Estimate(float(values[0]), 0.0)
+    return Estimate(mean, spread / math.sqrt(len(values)))

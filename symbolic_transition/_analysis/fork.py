@@ -1,12 +1,9 @@
 """One fork, or a complete bipartite graph (Thm 1.2)."""
 
-from numbers import Integral
-
+import sympy
 from sympy import Expr
 
 from .._base.aliases import BetaLike
-from .._base.numbers import expression
-from .._base.options import whole
 from .._formula.formula import Formula
 from .._formula.provenance import because
 from .._formula.quantity import named
@@ -16,6 +13,7 @@ from .._theory import transition as theory
 from .._theory.model import LIMIT
 from .._theory.regime import Beta, Regime
 from . import sources
+from .signature import size
 
 _NAMES = dict(zip(Regime, ("F_sub", "F_cr", "F_sup"), strict=True))
 
@@ -42,16 +40,9 @@ def prefactor(d: int | Expr, regime: BetaLike) -> Formula:
     >>> prefactor(3, "subcritical"), prefactor(2, "critical")
     (B**2/3, 1/(2/B + c - rho_U))
     """
-    if isinstance(d, Expr) and d.free_symbols and not isinstance(d, Integral):
-        if not isinstance(regime, str) or regime not in tuple(Regime):
-            raise ValueError(f"With a symbol for d, name the regime: one of {', '.join(Regime)}.")
-        d, regime = expression(d, "d"), Regime(regime)
-        setting = Setting((is_count(d),))
-    else:
-        beta = Beta.read(regime, d := whole(d, "d", 1))
-        regime, setting = beta.regime, beta.setting()
-    where = Where(theory.prefactor(d, regime))
-    source = because("published", "Thm 1.2.") + sources.small_degree(
-        d if regime == Regime.SUBCRITICAL else 2
-    )
-    return Formula(where, named(_NAMES[regime]), source, setting + LIMIT)
+    degree = size(d, "d", 1)
+    setting = Setting((is_count(sympy.S(degree)),))
+    beta = Beta.read(regime, degree, setting)
+    source = because("published", "Thm 1.2.") + sources.small_degree(degree)
+    where = Where(theory.prefactor(degree, beta.regime))
+    return Formula(where, named(_NAMES[beta.regime]), source, setting + beta.setting() + LIMIT)

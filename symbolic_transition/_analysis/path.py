@@ -64,9 +64,6 @@ class Walk:
     def __hash__(self) -> int:
         return hash(self.order)
 
-    def _names(self) -> str:
-        return ", ".join(map(str, self.order[:12])) + (", ..." if len(self.order) > 12 else "")
-
 
 class Path(Walk, Stepped):
     """An order of V that the greedy algorithm can give (Def 2.2), with the formulas along it.
@@ -91,7 +88,7 @@ class Path(Walk, Stepped):
         return Signature(self._pairs, _origin=self._origin)
 
     def __repr__(self) -> str:
-        return f"<Path {self._names()}>"
+        return f"<Path {in_brief(self.order)}>"
 
 
 class CutPath(Walk):
@@ -102,7 +99,13 @@ class CutPath(Walk):
     """
 
     def __repr__(self) -> str:
-        return f"<CutPath {self._names() or '(no step)'}, then any of {len(self.remaining)} nodes>"
+        steps = in_brief(self.order) or "(no step)"
+        return f"<CutPath {steps}, then any of {len(self.remaining)} nodes>"
+
+
+def in_brief(order: Sequence[Node]) -> str:
+    """The first nodes of an order."""
+    return ", ".join(map(str, order[:12])) + (", ..." if len(order) > 12 else "")
 
 
 def d_star_of(path: Walk) -> int:

@@ -25,7 +25,7 @@ from .._greedy.paths import Pairs
 from .._theory import steps as theory
 from .._theory.clocks import Stages
 from .._theory.model import LIMIT
-from .._theory.regime import Beta, Regime
+from .._theory.regime import Beta, Regime, largest
 from . import sources
 from .steps import FirstSteps, Pair
 from .transition import Feature, Timed, Transition
@@ -51,7 +51,7 @@ class Stepped(Timed):
     _origin: Origin
 
     @property
-    def degrees(self) -> tuple[int, ...]:
+    def degrees(self) -> tuple[int | Expr, ...]:
         """The d_k: the number of neighbours that the node of each step has left."""
         return tuple(d for d, _ in self._pairs)
 
@@ -61,9 +61,9 @@ class Stepped(Timed):
         return tuple(n for _, n in self._pairs)
 
     @cached_property
-    def d_star(self) -> int:
+    def d_star(self) -> int | Expr:
         """The largest d_k (Def 2.8)."""
-        return max(self.degrees)
+        return largest(self.degrees, self._setting())
 
     @property
     def multiplicity(self) -> int:
@@ -203,8 +203,10 @@ class Stepped(Timed):
         return [n for d, n in self._pairs if d == self.d_star]
 
     def _setting(self, beta: Beta | None = None) -> Setting:
-        counts = tuple(is_count(n) for n in set(self.choices) if not isinstance(n, int))
-        return Setting(counts) + (beta.setting() + LIMIT if beta else Setting())
+        sizes = dict.fromkeys(n for pair in self._pairs for n in pair if not isinstance(n, int))
+        counts = tuple(map(is_count, sizes))
+        free = frozenset(symbol for n in sizes for symbol in n.free_symbols)
+        return Setting(counts, symbols=free) + (beta.setting() + LIMIT if beta else Setting())
 
     def _transition(self) -> Transition:
         return Transition(
@@ -234,7 +236,7 @@ class Stepped(Timed):
     def _first(self, k: int, beta: BetaLike, first: int) -> FirstSteps:
         if whole(k, "The step k", first) > len(self._pairs):
             raise ValueError(f"There are {len(self._pairs)} steps, so k = {k} is too large.")
-        return FirstSteps(self._pairs[:k], Beta.read(beta, self.d_star))
+        return FirstSteps(self._pairs[:k], Beta.read(beta, self.d_star, self._setting()))
 
     def _of_step(
         self,
@@ -264,7 +266,8 @@ class Signature(Stepped):
     Parameters
     ----------
     steps
-        The pairs (d_k, n_k). An n_k may be a sympy symbol.
+        The pairs (d_k, n_k). Either may be a sympy expression for a whole number of at least 1,
+        as long as it is clear which degrees are the largest.
 
     Raises
     ------
@@ -287,8 +290,9 @@ class Signature(Stepped):
             raise ValueError("A signature needs at least one step, as in [(2, 1)].")
         self._origin = _origin or Origin()
         self._pairs = tuple(
-            (whole(d, f"d_{k}", 0), _choices(n, f"n_{k}")) for k, (d, n) in enumerate(pairs, 1)
+            (size(d, f"d_{k}", 0), size(n, f"n_{k}", 1)) for k, (d, n) in enumerate(pairs, 1)
         )
+        self.d_star  # noqa: B018 (refuses degrees that cannot be compared)
 
     def __iter__(self) -> Iterator[Pair]:
         return iter(self._pairs)
@@ -309,9 +313,10 @@ class Signature(Stepped):
         return " ".join(f"({d},{n})" for d, n in self._pairs)
 
 
-def _choices(n: int | Expr, name: str) -> int | Expr:
+def size(n: int | Expr, name: str, least: int) -> int | Expr:
+    """A user's whole number, or an expression for one."""
     if not (isinstance(n, Expr) and n.free_symbols):
-        return whole(n, name, 1)
+        return whole(n, name, least)
     if taken := sorted(s.name for s in n.free_symbols if s.name in MODEL):
         raise ValueError(f"{name} uses {taken[0]}, a parameter of the model. Take another symbol.")
     return expression(n, name)

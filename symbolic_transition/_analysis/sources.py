@@ -62,6 +62,19 @@ POWER_OF_QUEUE = because(
 FIRST_F_PRIME = because(
     "corrected", "The paper has gamma_U in f'_1 where it needs gamma_U^(beta*(d_1 - 1))."
 )
+NODE = because(
+    "derived",
+    "Thms 3.3 and 3.5 for one node, with its level for d* and the clock stopped when its fork is "
+    "gone.",
+)
+UNEQUAL = because(
+    "conjectured", "The paper takes all nodes of U alike. This extends it, and is not proved."
+)
+NUMERICAL = because(
+    "conjectured",
+    "This result is numerical: it has no closed form, and comes from the forward equations. "
+    "evaluate gives ten digits, and evalf as many as you ask for.",
+)
 FROZEN = because(
     "derived",
     "Exact when every node of U switches on at the fixed rate g, and a node of V switches on as "

@@ -18,7 +18,7 @@ from .._theory.regime import Beta, Regime
 from .._theory.transition import theta
 from . import sources
 
-Pair = tuple[int, int | Expr]
+Pair = tuple[int | Expr, int | Expr]
 
 
 class FirstSteps(NamedTuple):
@@ -34,8 +34,8 @@ class FirstSteps(NamedTuple):
 
     def emptied(self) -> bool:
         """Whether a step is supercritical, so that the queues of U have run out."""
-        top = max((d for d, _ in self.pairs), default=0)
-        return self.beta.step(top) == Regime.SUPERCRITICAL
+        degrees = sorted({d for d, _ in self.pairs}, key=lambda d: d != self.beta.d)
+        return any(self.beta.step(d) == Regime.SUPERCRITICAL for d in degrees)
 
     def before(self) -> FirstSteps:
         """The steps before the last. Raises ``ValueError`` if one of them is supercritical."""

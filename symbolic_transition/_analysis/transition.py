@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import sympy
 from sympy import Expr
 
 from .._base.aliases import BetaLike
-from .._formula.distribution import Distribution
+from .._formula.distribution import Distribution, Grounds
 from .._formula.formula import Formula
 from .._formula.laws import Law
+from .._formula.nodes import tidy
 from .._formula.parts import Part
 from .._formula.provenance import Provenance, because, only
 from .._formula.quantity import Variable, mean_of
@@ -21,7 +22,7 @@ from .._formula.where import Where
 from .._theory import transition as theory
 from .._theory.clocks import Clock
 from .._theory.model import LIMIT
-from .._theory.regime import Beta, Regime, critical_beta
+from .._theory.regime import Beta, Regime, Undecided, critical_beta
 from . import sources
 
 #: What of the clock a result depends on: its mean, its law, or its law up to scale.
@@ -38,60 +39,76 @@ def _no_twins(feature: Feature) -> Provenance:
 class Transition:
     """A random time with its slowest degree and its clock, and all else that its results carry."""
 
-    d: int
+    d: int | Expr
     clock: Callable[[], Clock]
     time: Variable = TIME
     clock_name: Variable = CLOCK
     twins: Callable[[Feature], Provenance] = _no_twins
     one_fork: bool = False  # then Thm 1.2 applies
+    source: Provenance = ()  # of a time that the paper does not treat, in place of its theorems
     remarks: Provenance = ()
     setting: Setting = field(default_factory=Setting)
+    grounds: Grounds | None = None  # for the formulas of a law whose clock is guessed piecemeal
+
+    def beta(self, beta: BetaLike) -> Beta:
+        """A user's β, with its regime."""
+        return Beta.read(beta, self.d, self.setting)
 
     def mean(self, beta: BetaLike | None) -> Formula:
         """The leading term of the mean at one β or regime, or in all three for ``None``."""
-        if beta is not None or self.d <= 1:
-            known = Beta.read(Regime.SUBCRITICAL if beta is None else beta, self.d)
+        if beta is not None or self.d in (0, 1):
+            try:
+                known = self.beta(Regime.SUBCRITICAL if beta is None else beta)
+            except Undecided:  # the cases are then those of a symbolic degree
+                return self.mean(None).subs({"beta": beta})
             where = theory.mean(self.clock, known)
             return self.as_mean(where, self._mean_source(known.regime), known.setting())
-        cases, source = [], because("published")
-        parts: dict[Part, Expr] = {}
-        for known in (Beta.read(regime, self.d) for regime in Regime):
-            where = theory.mean(self.clock, known)
-            cases.append((where.body, known.condition()))
-            parts.update(where.parts)
-            source += only(known.condition(), self._mean_source(known.regime))
-        body = sympy.Piecewise(*cases[:2], (cases[2][0], True))
-        return self.as_mean(Where(body, parts), source, Setting(degree=sympy.S(self.d)))
+        every = [self.beta(regime) for regime in Regime]
+        where = in_three_cases([theory.mean(self.clock, known) for known in every], self.d)
+        grounds = (only(known.condition(), self._mean_source(known.regime)) for known in every)
+        return self.as_mean(
+            where, sum(grounds, because("published")), Setting(degree=sympy.S(self.d))
+        )
 
     def as_mean(self, where: Where, source: Provenance, beta: Setting) -> Formula:
         """An expression as the leading term of the mean."""
         quantity = mean_of(self.time, "leading" if self.d != 0 else "equal")
         return Formula(
-            where,
+            Where(tidy(where.body), where.parts),
             quantity,
             source + self._remarks(),
-            beta + self.setting + LIMIT,
+            self.setting + beta + LIMIT,
         )
 
     def law(self, beta: BetaLike) -> Law:
         """The limit law of the time over its mean."""
-        known = Beta.read(beta, self.d)
+        known = self.beta(beta)
         distribution, scaled = theory.law(self.clock, known), self.time._replace(scaled=True)
+        distribution = replace(distribution, grounds=self.grounds)
         source = self._law_source(known.regime) + self._remarks()
-        return Law(distribution, scaled, "limit", source, known.setting() + self.setting + LIMIT)
+        return Law(distribution, scaled, "limit", source, self.setting + known.setting() + LIMIT)
 
     def clock_law(self) -> Law:
         """The law of S."""
-        law = theory.scaled_law(self.clock(), sympy.S.One) if self.d else Distribution.point_mass(0)
+        law = (
+            theory.scaled_law(self.clock(), sympy.S.One)
+            if self.d != 0
+            else Distribution.point_mass(0)
+        )
         source = sources.CLOCK + self.twins("law") + self.remarks
-        return Law(law, self.clock_name, "equal", source, self.setting)
+        return Law(
+            replace(law, grounds=self.grounds), self.clock_name, "equal", source, self.setting
+        )
 
     def _remarks(self) -> Provenance:
         return sources.small_degree(self.d) + self.remarks
 
     def _mean_source(self, regime: Regime) -> Provenance:
         if self.d == 0:
-            return sources.NO_WAIT
+            return self.source or sources.NO_WAIT
+        if self.source:
+            feature: Feature = "mean" if regime == Regime.SUBCRITICAL else "law"
+            return self.source + (self.twins(feature) if regime != Regime.SUPERCRITICAL else ())
         if regime == Regime.SUBCRITICAL:
             return self._subcritical("Thm 3.3 (I)") + self.twins("mean")
         if regime == Regime.CRITICAL:
@@ -105,14 +122,23 @@ class Transition:
             return because("published", "Thm 1.2 (II).") + sources.if_refuted(self.twins("law"))
         if regime == Regime.CRITICAL:
             return sources.CRITICAL_LAW + self.twins("law")
-        return sources.SUPERCRITICAL_LAW
+        return self.source + sources.SUPERCRITICAL_LAW
 
     def _subcritical(self, theorem: str) -> Provenance:
+        if self.source:
+            return self.source
         if self.one_fork and not self.time.given:
             return because("published", "Thm 1.2 (I).")
         if self.time.given:
             return because("published", f"{theorem}.")
         return because("derived", f"{theorem}, averaged over the paths as in Thm 3.2.")
+
+
+def in_three_cases(means: Sequence[Where], d: int | Expr) -> Where:
+    """The means of the three regimes as one formula in β."""
+    conditions = [*(Beta(d, regime).condition() for regime in list(Regime)[:2]), True]
+    body = sympy.Piecewise(*zip([where.body for where in means], conditions, strict=True))
+    return Where(body, {part: value for where in means for part, value in where.parts.items()})
 
 
 class Timed:
@@ -154,7 +180,7 @@ class Timed:
         >>> st.analyze(st.graphs.complete(4, 1)).regime("1/3")
         'critical'
         """
-        return Beta.read(beta, self._transition().d).regime
+        return self._transition().beta(beta).regime
 
     @property
     def clock(self) -> Law:

@@ -12,7 +12,7 @@ from .. import __version__
 from .._base.errors import MissingExtra, TooLarge
 from .streams import escape_what_cannot_be_encoded, silence
 
-_COMMANDS = ("analyze", "paths", "report", "plot", "verify", "simulate", "ensemble")
+_COMMANDS = ("analyze", "paths", "family", "report", "plot", "verify", "simulate", "ensemble")
 
 
 class _Refusal(click.ClickException):

@@ -26,7 +26,7 @@ Statistic: TypeAlias = Callable[[InterferenceGraph], object]
 _Solution: TypeAlias = tuple[int, sympy.Rational | None]  # d* and E[S]
 
 _REMEMBERED_UP_TO = 30  # pairs of a node in U and a node in V: only small graphs come twice
-_SAMPLES = 1000
+_ERROR = 0.01  # of an estimate, as a share of its value
 
 _faithful: dict[uuid.UUID, bool] = {}  # for each run, whether this worker has the user's functions
 
@@ -102,7 +102,7 @@ class Job:
 
     def _estimate(self, row: Row, graph: InterferenceGraph) -> Estimate:
         seed = int(digest((row.index, row.fingerprint)), 16)  # so that the errors are independent
-        found = self._analysis(graph).estimate(_SAMPLES, seed)
+        found = self._analysis(graph).estimate(error=_ERROR, seed=seed, workers=1)
         return Estimate(float(found.value), float(found.standard_error))
 
     def _analysis(self, graph: InterferenceGraph) -> Analysis:

@@ -11,6 +11,12 @@ from sympy import Expr
 
 from ..symbols import x
 from .parts import Definitions
+from .provenance import Provenance
+from .quantity import Quantity
+from .setting import Setting
+
+#: What a quantity of a law rests on, beyond what the law itself does.
+Grounds = Callable[[Quantity], tuple[Provenance, Setting]]
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,7 @@ class Distribution:
     within: int = 0  # a point that is known to lie before the end
     atoms: Mapping[Expr, Expr] = field(default_factory=dict)
     variance: Callable[[], Expr] | None = None  # if it is shorter than its two moments
+    grounds: Grounds | None = None
 
     @staticmethod
     def point_mass(at: int) -> Distribution:

@@ -7,7 +7,7 @@ more than the numbers in them could account for.
 
 import hashlib
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import sympy
 from flint import arb, fmpq
@@ -18,7 +18,8 @@ from .numeric import Evaluator, Point
 from .where import Where, plain
 
 _SPARE_BITS = 1024
-_QUICK_BITS = 80  # enough to tell nearly all values apart, and the most for a numerical result
+_QUICK_BITS = 40  # enough to tell nearly all values apart
+_NUMERICAL_BITS = 80  # the most for an integral, or a solution of equations
 #: Sample points cannot show that functions with corners or jumps agree everywhere.
 _ROUGH = [sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.floor, sympy.ceiling, sympy.sign]
 _ROUGH += [sympy.DiracDelta, sympy.Heaviside, sympy.Mod]
@@ -47,18 +48,28 @@ def same(a: Where, b: Where) -> bool:
         if any(piece.has(*_ROUGH) for piece in a.pieces() + b.pieces()):
             return _same_cases(plain(a.whole(), a.parts), plain(b.whole(), b.parts))
         sides = Evaluator(a), Evaluator(b)
+        limits = {
+            s.name
+            for p in a.pieces() + b.pieces()
+            for t in p.atoms(sympy.Tuple)
+            for s in t.free_symbols
+        }
+        points = list(generic_points(symbols, limits))
+        points = [
+            p for p in points if all(side.once(p, 256).is_finite() for side in sides)
+        ] or points
         return all(
             sides[0].ball(point, bits, -8 * bits).overlaps(sides[1].ball(point, bits, -8 * bits))
             for bits in (_QUICK_BITS, _bits([a, b]))
-            for point in generic_points(symbols)
+            for point in points
         )
     except ValueError:  # a function that has no balls, or no value at a sample point
         return bool(plain(a.whole(), a.parts) == plain(b.whole(), b.parts))
 
 
-def generic_points(symbols: Iterable[Symbol]) -> Iterator[Point]:
+def generic_points(symbols: Collection[Symbol], limits: Collection[str] = ()) -> Iterator[Point]:
     """A few points within the model, at which each symbol's value depends on its name alone."""
-    whole = {symbol.name for symbol in symbols if symbol.is_integer}
+    whole = {symbol.name for symbol in symbols if symbol.is_integer or symbol.name in limits}
     for trial in range(4 if whole else 2):
         point = {}
         for symbol in symbols:
@@ -66,7 +77,7 @@ def generic_points(symbols: Iterable[Symbol]) -> Iterator[Point]:
             share = fmpq(2**40 + int.from_bytes(digest), 2**41 + 1)  # between 1/2 and 1
             if symbol.name in whole:  # a degree stays below a size, and both parities come
                 point[symbol] = fmpq(
-                    2 * (digest[0] % 3) + trial + (3 if symbol.name == "d" else 14)
+                    2 * (digest[0] % 11) + trial + (3 if symbol.name == "d" else 30)
                 )
             elif symbol.name == "x":
                 point[symbol] = share / 2 ** (20 * (trial % 2))
@@ -92,7 +103,7 @@ def _bits(wheres: Iterable[Where]) -> int:
     pieces: list[Basic] = [piece for where in wheres for piece in where.pieces()]
     nodes = [node for piece in pieces for node in piece.atoms(Lazy)]
     if any(piece.has(sympy.Integral) for piece in pieces) or any(n.is_numerical for n in nodes):
-        return _QUICK_BITS
+        return _NUMERICAL_BITS
     numbers = (n for piece in pieces for n in piece.atoms(sympy.Rational))
     heights = [max(abs(n.p), n.q).bit_length() for n in numbers] + [n.height() for n in nodes]
     return _SPARE_BITS + 4 * max(heights, default=0)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -30,6 +29,10 @@ from .typeset.names import NameChanges
 from .where import Where, plain
 
 _TOO_LONG_TO_SHOW = 200  # terms
+_POLES = (
+    "As written, its terms need total rates that differ. Where two are equal, subs and evaluate "
+    "give the limit."
+)
 _CANCELS = (
     "Its terms are large and cancel, so floats, as from lambdify, lose its value. Use .evaluate."
 )
@@ -80,7 +83,8 @@ class Formula(Result, Arithmetic):
         >>> tail.where
         {C: 1/(kappa + 1), kappa: 2/(B*(c - rho_U))}
         """
-        return plain(self._valued(), self._groups(), _TOO_LONG_TO_SHOW)
+        short = self._short()
+        return plain(short.body, short.groups(), _TOO_LONG_TO_SHOW)
 
     @property
     def where(self) -> dict[Symbol, Expr]:
@@ -88,8 +92,9 @@ class Formula(Result, Arithmetic):
 
         So ``body.subs(list(where.items()))`` has the value of :attr:`expr`.
         """
-        parts = reversed(used(self._valued(), self._where.parts).items())
-        return {p: plain(v, self._groups(), _TOO_LONG_TO_SHOW) for p, v in parts if p not in GROUPS}
+        short = self._short()
+        parts = reversed(used(short.body, short.parts).items())
+        return {p: plain(v, short.groups(), _TOO_LONG_TO_SHOW) for p, v in parts if p not in GROUPS}
 
     @cached_property
     def expr(self) -> Expr:
@@ -214,8 +219,15 @@ class Formula(Result, Arithmetic):
     @property
     def notes(self) -> tuple[str, ...]:
         """The reasons for the status, and what else to know, a sentence each."""
-        nodes = (node for piece in self._where.pieces() for node in piece.atoms(Lazy))
-        return super().notes + (_CANCELS,) * any(node.cancels() for node in nodes)
+        nodes = [node for piece in self._where.pieces() for node in piece.atoms(Lazy)]
+        return (
+            super().notes
+            + (_CANCELS,) * any(node.cancels() for node in nodes)
+            + (_POLES,) * any(not node.is_settled() and not node.is_numerical for node in nodes)
+        )
+
+    def __int__(self) -> int:
+        return int(self._sympy_())
 
     def __round__(self, digits: int | None = None) -> float:
         return round(float(self), digits)
@@ -313,8 +325,9 @@ class Formula(Result, Arithmetic):
     def _as_valued(self) -> Where:
         return Where(self._valued(), self._where.parts)
 
-    def _groups(self) -> Mapping[Any, Expr]:
-        return {part: self._where.parts[part] for part in GROUPS}
+    def _short(self) -> Where:
+        valued = self._as_valued()
+        return valued.unfolded if valued.term_count() <= _TOO_LONG_TO_SHOW else valued
 
     def _latex(self, printer: object) -> str:
         return self.latex()

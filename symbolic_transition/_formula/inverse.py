@@ -40,7 +40,7 @@ class Inverse:
         negligible = target.p.bit_length() - target.q.bit_length() - 8
 
         def reached(point: float) -> bool:
-            share = float(tail.ball({x: point}, 62, negligible) / arb(to_flint(target)))
+            share = float(tail.ball({x: point}, None, negligible) / arb(to_flint(target)))
             return share >= 1 if lower else share <= 1
 
         high = min(1.0, self._end)

@@ -225,7 +225,9 @@ class Law(Result):
         given = by_name(args, values)
         if "x" in given:
             raise ValueError("x is the law's variable. Give it to pdf, cdf or sf, as in sf(0.5).")
-        setting, _ = self._setting.given(given, self._free_symbols())
+        setting, _ = self._setting.given(
+            given, () if given.keys() <= self._setting.names() else self._free_symbols()
+        )
         about = self._about
         relation = "limit" if about.limit_of else about.relation
         return Law(
@@ -244,8 +246,8 @@ class Law(Result):
         return end == other_end and same(tail, other_tail)
 
     def __hash__(self) -> int:
-        second = where_of(self.moment(2))
         try:
+            second = where_of(self.moment(2))
             return hash(f"{Evaluator(second)(next(generic_points(second.free_symbols()))):.8e}")
         except ValueError:
             return 0
@@ -272,7 +274,11 @@ class Law(Result):
         where = Where(tidy(body), parts, support).substituted(values)
         at = plain(sympy.S(at), {**GROUPS, **parts})
         quantity = self._about._replace(kind=kind, at=at).substituted(values)
-        return Formula(where, quantity, self._provenance, self._setting + (more or Setting()))
+        provenance, setting = self._provenance, self._setting + more if more else self._setting
+        if self._distribution.grounds:
+            own, ranges = self._distribution.grounds(quantity)
+            provenance, (setting, _) = provenance + own, (setting + ranges).given({}, ())
+        return Formula(where, quantity, provenance, setting)
 
     def _function(
         self, kind: Kind, body: Expr, at: Any, before: int, after: int
@@ -294,17 +300,11 @@ class Law(Result):
     def _atoms(self) -> tuple[tuple[Expr, Expr], ...]:
         return tuple((point, tidy(mass)) for point, mass in self._distribution.atoms.items())
 
-    def _witness(self) -> Formula:
-        """A function that decides the law: P(X > x), or the transform if that has no formula."""
-        try:
-            return self.sf()
-        except NoFormula:
-            return self.laplace(sympy.Symbol("s", positive=True))
-
     def _free_symbols(self) -> set[sympy.Symbol]:
-        return {
-            s for s in self._witness().free_symbols if s.name not in ("x", "s")
-        } | self.mean().free_symbols
+        try:
+            return self.sf().free_symbols - {x}
+        except NoFormula:
+            return self.moment(2).free_symbols
 
     def _check_numbers(self, what: str) -> None:
         if missing := sorted(s.name for s in self.sf().free_symbols - {x}):

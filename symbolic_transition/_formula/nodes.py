@@ -18,10 +18,11 @@ from sympy.printing.printer import Printer
 from .._base.numbers import to_flint, to_sympy
 from .._clock.expsum import ExpSum
 from .parts import MU
-from .powers import StandIn, power
+from .powers import StandIn, power, worked_out
 
 _CANCELLING = 1000  # the size of a negative term, in a sum whose value is at most 1
 
+Namer = Callable[[str, Expr], Expr]  # gives a value a name that starts with this letter
 Row = tuple[int, int, Expr]  # k, j and a
 
 
@@ -66,6 +67,22 @@ class Ratio(Expr):
         return value if value.is_Rational else super().__new__(cls, top, bottom)
 
 
+class Product(sympy.Product):
+    """∏ j/(j + s) over a range of j, whose limit sympy can take through gamma functions."""
+
+    def _eval_rewrite_as_tractable(self, *args: Basic, **hints: object) -> Expr:
+        ((index, first, last),) = self.limits
+        top, bottom = sympy.fraction(sympy.together(self.function))
+        shift = sympy.factor((bottom - top) / top.diff(index))  # the factors are j/(j + shift)
+        shift = shift if shift.is_positive else _Positive(shift)
+        ends = [sympy.loggamma(a) - sympy.loggamma(a + shift) for a in (last + 1, first)]
+        return sympy.exp(ends[0] - ends[1])
+
+
+class _Positive(StandIn):
+    is_positive = True
+
+
 class Lazy(StandIn):
     """A node whose first argument is a :class:`Table`. Its length is its number of terms."""
 
@@ -93,8 +110,12 @@ class Lazy(StandIn):
         """All the terms, with sums joined by ``add``."""
         raise NotImplementedError
 
+    def named(self, name: Namer) -> Expr:
+        """The node for display: in terms of parts that ``name`` defines, if it has any."""
+        return self
+
     def shown(self) -> Expr:
-        return self.written_out(sympy.Add).replace(Ratio, lambda top, bottom: top / bottom)
+        return quotients(self.written_out(sympy.Add))
 
     def doit(self, **hints: bool) -> Expr:
         return self.shown().doit(**hints)
@@ -249,6 +270,11 @@ def longest_run(numbers: Iterable[int]) -> range:
     return range(best[0], best[-1] + 1) if best else range(0)
 
 
+def quotients(expr: Expr) -> Expr:
+    """The expression with plain quotients for its ratios."""
+    return expr.replace(Ratio, lambda top, bottom: top / bottom)
+
+
 def complement(chance: Expr) -> Expr:
     """1 − ``chance``, as one fraction if the chance is one."""
     if isinstance(chance, Ratio):
@@ -259,13 +285,13 @@ def complement(chance: Expr) -> Expr:
 def tidy(expr: Basic) -> Basic:
     """The expression as a person would write it.
 
-    e^(a·log b) becomes b^a, and simple factors go into a series' terms.
+    e^(a·log b) becomes b^a, a short sum is written out, and simple factors go into a series' terms.
     """
     if not expr.args or isinstance(expr, Lazy):
         return expr
     args = [tidy(arg) for arg in expr.args]
-    if any(new is not old for new, old in zip(args, expr.args, strict=True)):
-        expr = expr.func(*args)
+    if isinstance(expr, sympy.Sum | sympy.Product) or args != list(expr.args):
+        expr = worked_out(expr.func, *args)
     if isinstance(expr, sympy.exp) and expr.has(sympy.log):
         return power(*_as_power(expr.exp))
     if expr.is_Mul and (found := [f for f in expr.args if isinstance(f, Series)]):
@@ -277,6 +303,12 @@ def tidy(expr: Basic) -> Basic:
             rest, scale = 1, scale * rest
         return rest * found[0].func(table, scale, t, base, rate, shift)
     return expr
+
+
+def decay(rate: Expr, t: Expr) -> Expr:
+    """e^(−rate·t), as a power of b if t is a multiple of log b."""
+    base, exponent = _as_power(-t)
+    return power(base, rate * exponent)
 
 
 def _as_power(exponent: Expr) -> tuple[Expr, Expr]:

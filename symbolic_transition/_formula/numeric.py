@@ -55,13 +55,20 @@ class Evaluator:
         self._function = self._compile(whole)
         self._known: dict[tuple[Basic, int], tuple[list[object], Ball]] = {}
         self._bits = 96
+        numerical = any(n.is_numerical for piece in where.pieces() for n in piece.atoms(Lazy))
+        self._goal = (36, -45) if numerical else (62, -1080)
 
     def __call__(self, point: Point) -> float:
-        """The nearest float, given flint fractions or floats for the symbols."""
-        return float(self.ball(point, 62, negligible=-1080))
+        """The nearest float, or ten digits of a numerical result, at fractions or floats."""
+        return float(self.ball(point, None, -1080))
 
-    def ball(self, point: Point, accuracy: int, negligible: int = -_MAX_BITS // 2) -> arb:
+    def ball(self, point: Point, accuracy: int | None, negligible: int = -_MAX_BITS // 2) -> arb:
         """The value to this many bits, or a ball around 0 if it is below 2^``negligible``."""
+        if accuracy is None:  # as many as a float gets
+            accuracy, negligible = (
+                self._goal[0],
+                negligible if self._goal[0] > 53 else self._goal[1],
+            )
         bits = max(self._bits, accuracy + 32)
         while bits <= _MAX_BITS:
             value = self.once(point, bits)
@@ -105,7 +112,7 @@ class Evaluator:
             if not ends:
                 raise ValueError("An integral needs its limits before it can have a value.")
             low, high = map(self._compile, ends)
-            over = _OVER_A_RANGE[e.func]
+            over = next(f for kind, f in _OVER_A_RANGE.items() if isinstance(e, kind))
             if e.has(sympy.Piecewise, sympy.Mod, sympy.floor, sympy.Min, sympy.Max):
                 over = partial(over, smooth=False)
             return lambda v: over(partial(term, v, index), low(v), high(v))
@@ -113,6 +120,9 @@ class Evaluator:
         if e.is_Pow and e.exp.is_Integer:
             base, power = args[0], int(e.exp)
             return lambda v: base(v) ** power
+        if e.is_Pow and e.base.is_Add and 1 in e.base.args:
+            small, exponent = self._compile(e.base - 1), args[1]
+            return lambda v: _power_near_one(small(v), exponent(v))
         if e.is_Add or e.is_Mul:
             join = operator.add if e.is_Add else operator.mul
             return lambda v: reduce(join, [a(v) for a in args])
@@ -161,6 +171,11 @@ def sign(value: arb) -> int:
 
 def _power(a: Ball, b: Ball) -> Ball:
     return a.pow(b, analytic=True) if isinstance(a, acb) else a**b
+
+
+def _power_near_one(small: Ball, b: Ball) -> Ball:
+    near = isinstance(small, arb) and abs(small) < 0.25
+    return (b * small.log1p()).exp() if near else _power(1 + small, b)
 
 
 def _floor(a: arb) -> arb:

@@ -27,6 +27,14 @@ LAMBDA = Part("Lambda", real=True)
 GROUPS: Definitions = {DELTA: symbols.c - symbols.rho_U, QUEUE: symbols.gamma_U * symbols.r}
 
 
+def index(*others: Expr | int) -> Part:
+    """An index for a sum or a product, whose letter is not in use in these expressions."""
+    taken = {s.name for other in others for s in sympy.S(other).atoms(sympy.Symbol)}
+    return Part(
+        next(name for name in "jikabu" if name not in taken), integer=True, nonnegative=True
+    )
+
+
 def resolved(
     definitions: Definitions, keep: Callable[[Part, Expr], bool]
 ) -> tuple[dict[Part, Expr], dict[Part, Expr]]:

@@ -1,4 +1,4 @@
-"""Powers of numbers, kept as they are written.
+"""Putting numbers into an expression: sums are worked out, and costly powers kept as written.
 
 Left to itself, sympy turns 360^(999/1000) into powers of primes with a thousand digits, and may
 never finish with a longer exponent.
@@ -13,6 +13,12 @@ from sympy.printing.printer import Printer
 _PRINTED_BITS = 1000  # the longest power that is multiplied out for print
 _ROOT_BITS = 20_000  # the same for plain sympy, which factorises the base of a root
 _WHOLE_BITS = 2_000_000  # and for a whole power
+_MOST_TERMS = 2000  # of a sum that is written out once its limits are numbers
+_MOST_EXPANDED = 60  # the powers that are multiplied out under an integral
+_GROWING = (sympy.harmonic, sympy.factorial, sympy.binomial, sympy.RisingFactorial)
+
+#: The variable of an integral over time.
+TIME = sympy.Symbol("t", nonnegative=True, finite=True)
 
 
 class StandIn(Expr):
@@ -23,6 +29,10 @@ class StandIn(Expr):
     def shown(self) -> Expr:
         """The expression that it stands for."""
         return self.args[0]
+
+    def is_settled(self) -> bool:
+        """Whether that expression stays right whatever values its symbols get."""
+        return True
 
     def _sympystr(self, printer: Printer) -> str:
         shown = self.shown()
@@ -72,13 +82,55 @@ def plain_power(base: Expr, exponent: Expr) -> Expr:
 
 
 def replaced(expr: Basic, changes: Mapping[Basic, Basic]) -> Basic:
-    """Like ``expr.xreplace(changes)``, with powers taken by :func:`power`."""
+    """Like ``expr.xreplace(changes)``, with each part rebuilt by :func:`worked_out`."""
     if expr in changes:
         return changes[expr]
     args = [replaced(arg, changes) for arg in expr.args]
     if all(new is old for new, old in zip(args, expr.args, strict=True)):
         return expr
-    return power(*args) if expr.is_Pow else expr.func(*args)
+    return worked_out(expr.func, *args)
+
+
+def worked_out(function: type, *args: Basic) -> Basic:
+    """``function(*args)``, in plain numbers wherever those are quick to find."""
+    if function is sympy.Pow:
+        return power(*args)
+    if issubclass(function, sympy.Sum | sympy.Product) and len(args) == 2:
+        term, (index, first, last) = args
+        if (last - first).is_Integer and -1 <= last - first < _MOST_TERMS:
+            terms = [replaced(term, {index: first + k}) for k in range(last - first + 1)]
+            return sympy.Add(*terms) if function is sympy.Sum else sympy.Mul(*terms)
+    if function is sympy.Integral and args[1:] == ((TIME, 0, sympy.oo),):
+        return _integrated(args[0])
+    if function in _GROWING and any(a.is_Rational and abs(a) > _MOST_TERMS * 10 for a in args):
+        return function(*args, evaluate=False)
+    if function is sympy.binomial and args[1].is_Integer and 0 <= args[1] < _MOST_TERMS:
+        return sympy.Mul(*(args[0] - k for k in range(args[1]))) / sympy.factorial(args[1])
+    return function(*args)
+
+
+def _integrated(function: Expr) -> Expr:
+    """The integral over t > 0, term by term if the function expands into terms a·t^j·e^(−kt)."""
+    whole = sympy.Integral(function, (TIME, 0, sympy.oo))
+    function = function.replace(
+        lambda e: isinstance(e, StandIn) and e.is_settled(), lambda e: e.doit()
+    )
+    exponents = [p.exp for p in function.atoms(sympy.Pow) if p.base.has(TIME)]
+    if not all(e.is_Integer for e in exponents) or sum(exponents) > _MOST_EXPANDED:
+        return whole
+    terms = []
+    for term in sympy.Add.make_args(sympy.expand(function, power_exp=False)):
+        a, rest = term.as_independent(TIME, as_Add=False)
+        rate, j = sympy.S.Zero, 0
+        for base, exponent in (factor.as_base_exp() for factor in sympy.Mul.make_args(rest)):
+            if base is sympy.E:
+                rate -= exponent.diff(TIME)
+            elif base == TIME:
+                j = exponent
+            else:
+                return whole
+        terms.append(a * sympy.factorial(j) / rate ** (j + 1))
+    return sympy.Add(*terms)
 
 
 def _bits(number: sympy.Rational) -> int:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from flint import acb, arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
 _MOST_PANELS = 80
+_MOST_WORK = 200_000  # terms of a sum, at a low precision
 _LEAST = arb(2) ** -4000
 
 
@@ -51,10 +52,18 @@ def total(term: Callable[[arb], arb], low: arb, high: arb, smooth: bool = True) 
     first, last = _whole(low), _whole(high)
     if last < first - 1:  # sympy's convention for a reversed range
         return -total(term, high + 1, low - 1, smooth)
-    nodes = ctx.prec // 3
+    nodes, work = ctx.prec // 3, 0.0
 
     def stretch(a: int, size: int) -> tuple[arb, int, int, arb]:
-        if size <= nodes**2 or not smooth:
+        nonlocal work
+        direct = size <= nodes**2 or not smooth
+        work += (size if direct else 2 * nodes) * (1 + ctx.prec / 200)
+        if work > _MOST_WORK or not (direct or isinstance(term(arb(a)), arb)):
+            raise ValueError(
+                f"This sum of {last - first + 1:,} terms is too long to evaluate, as they cancel "
+                "or stand under an integral. Take smaller sizes."
+            )
+        if direct:
             return arb(), a, size, sum((term(arb(k)) for k in range(a, a + size)), arb())
         fine, rough = (
             sum((weight * term(arb(a + k)) for k, weight in _rule(size, count)), arb())

@@ -23,7 +23,8 @@ class Variable(NamedTuple):
 
     def __str__(self) -> str:
         given = f" | {self.given}" if self.given else ""
-        return f"{self.name}/E[{self.name}{given}]" if self.scaled else str(self.name)
+        name = self.name.name.replace(":", "_", 1)
+        return f"{name}/E[{name}{given}]" if self.scaled else name
 
 
 class Quantity(NamedTuple):

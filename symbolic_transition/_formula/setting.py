@@ -44,6 +44,7 @@ class Setting:
     growing: frozenset[Symbol] = frozenset()  # in a limit, the only symbols that may vary
     values: Mapping[Symbol, Expr] = field(default_factory=dict)
     degree: Expr = sympy.S.Zero  # a float for β must not be a near miss of a threshold up to it
+    symbols: frozenset[Symbol] = frozenset()  # that a user may name, even where they drop out
 
     def __add__(self, other: Setting) -> Setting:
         return Setting(
@@ -51,13 +52,29 @@ class Setting:
             self.hypotheses or other.hypotheses,
             self.growing | other.growing,
             {**self.values, **other.values},
-            self.degree or other.degree,
+            self.degree if self.degree != 0 else other.degree,
+            self.symbols | other.symbols,
         )
 
     def ranges(self) -> list[Basic]:
         """The conditions that a statement prints, apart from those that the values settle."""
         shown = (part for c in self.conditions if c.shown for part in sympy.And.make_args(c.holds))
-        return [c for c in dict.fromkeys(shown) if c.xreplace(self.values) is not sympy.true]
+        left = [c for c in dict.fromkeys(shown) if c.xreplace(self.values) is not sympy.true]
+        bounds = [c for c in left if isinstance(c, sympy.Ge) and c.rhs.is_number]
+        weaker = [c for c in bounds if any(b.lhs == c.lhs and b.rhs > c.rhs for b in bounds)]
+        return [c for c in left if c not in weaker]
+
+    def decides(self, relation: Basic) -> bool | None:
+        """Whether a relation holds wherever the lower bounds among the conditions do."""
+        bounds = [c for holds, *_ in self.conditions for c in sympy.And.make_args(holds)]
+        for symbol in relation.free_symbols:
+            least = [b.rhs for b in bounds if isinstance(b, sympy.Ge) and b.lhs == symbol]
+            least += [sympy.S.One] if symbol.is_integer and symbol.is_positive else []
+            if least := [value for value in least if value.is_number]:
+                relation = relation.xreplace({symbol: max(least) + sympy.Dummy(nonnegative=True)})
+        if relation.is_Relational:
+            relation = relation.func(sympy.expand(relation.lhs - relation.rhs), 0)
+        return bool(relation) if relation in (sympy.true, sympy.false) else None
 
     def given(
         self, new: Mapping[str, object], free: Collection[Symbol]
@@ -118,23 +135,27 @@ class Setting:
             )
         return known[name]
 
+    def names(self) -> set[str]:
+        """The names of the symbols that it knows by itself."""
+        return set(self._known(()))
+
     def _known(self, free: Collection[Symbol]) -> dict[str, Symbol]:
         return MODEL | {s.name: s for s in (*self.values, *self._constrained(), *free)}
 
-    def _constrained(self) -> set[Symbol]:
-        return {s for condition in self.conditions for s in condition.holds.free_symbols}
+    def _constrained(self) -> frozenset[Symbol]:
+        return self.symbols.union(*(condition.holds.free_symbols for condition in self.conditions))
 
     def _check(self, values: Mapping[Symbol, Expr]) -> None:
+        for holds, complaint, _ in (*self.conditions, DRAINING):
+            if _is_false(sympy.S(holds.xreplace(values))):
+                names = sorted(holds.free_symbols & values.keys(), key=str)
+                found = " and ".join(f"{s} = {values[s]}" for s in names)
+                raise ValueError(complaint.replace("{}", found))
         for symbol, value in values.items():
             if symbol.is_positive and value.is_positive is False:
                 raise ValueError(f"{symbol} must be positive, not {value}.")
             if symbol.is_integer and value.is_integer is False:
                 raise ValueError(f"{symbol} must be a whole number, not {value}.")
-        for holds, complaint, _ in (*self.conditions, DRAINING):
-            if _is_false(holds.xreplace(values)):
-                names = sorted(holds.free_symbols & values.keys(), key=str)
-                found = " and ".join(f"{s} = {values[s]}" for s in names)
-                raise ValueError(complaint.replace("{}", found))
 
 
 def by_name(args: tuple[Any, ...], keywords: Mapping[str, object]) -> dict[str, object]:
@@ -151,7 +172,10 @@ def by_name(args: tuple[Any, ...], keywords: Mapping[str, object]) -> dict[str, 
 def is_count(count: Expr) -> Condition:
     """The condition that an expression is a whole number of at least 1."""
     complaint = f"{count} is a count: it must be whole and positive, but {{}}."
-    return Condition((count >= 1) & sympy.Eq(sympy.Mod(count, 1), 0), complaint)
+    return Condition(
+        sympy.Ge(count, 1, evaluate=not count.is_Symbol) & sympy.Eq(sympy.Mod(count, 1), 0),
+        complaint,
+    )
 
 
 def in_words(condition: Basic) -> str:

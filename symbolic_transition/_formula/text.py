@@ -26,6 +26,7 @@ from .powers import Held, replaced
 from .where import Where
 
 _LONGEST_IN_PLACE = 400  # terms
+_LONGEST_CHAIN = 8
 _LONGEST_SOURCE = 2000
 
 
@@ -87,7 +88,7 @@ def written_out(expr: Expr) -> Expr:
             return sympy.Add(*terms)
         return Terms(*terms)
 
-    while nodes := expr.atoms(Lazy):
+    while nodes := {node for node in expr.atoms(Lazy) if not node.is_numerical}:
         inner = [n for n in nodes if not any(a.atoms(Lazy) for a in n.args)]
         expr = expr.xreplace({node: node.written_out(in_order) for node in inner})
     return expr
@@ -169,8 +170,12 @@ def factor_rank(factor: Expr) -> tuple[Expr, ...]:
     """Where a factor stands in a product: symbols, the queue, x, then all that is bracketed."""
     base, exponent = factor.as_base_exp()
     late = [DELTA, symbols.gamma_U, QUEUE, symbols.r, symbols.x]
-    if base.is_Number or isinstance(base, sympy.factorial | sympy.harmonic | sympy.binomial):
+    if base.is_Number or isinstance(base, sympy.factorial | sympy.binomial):
         return -1, ""
+    if isinstance(base, Lazy) and base.is_numerical:
+        return -1, ""
+    if isinstance(base, sympy.harmonic):
+        return 0, "~"
     if isinstance(base, Held) and exponent.is_Rational and not base.has(symbols.x):
         return 1 + late.index(QUEUE), ""
     if base.is_Symbol:
@@ -188,7 +193,7 @@ def factor_rank(factor: Expr) -> tuple[Expr, ...]:
 
 def written_length(where: Where) -> int:
     """About how many terms the formula has once every part is written in its place."""
-    lengths: dict[Basic, int] = {}
+    where, lengths = where.unfolded, dict[Basic, int]()
 
     def length(e: Basic) -> int:
         inner = sum(map(length, e.args)) if e.args else lengths.get(e, 0)
@@ -203,16 +208,23 @@ def written_length(where: Where) -> int:
 
 def as_text(where: Where) -> str:
     """One expression, unless its parts would make that far longer than they are."""
-    if written_length(where) > max(_LONGEST_IN_PLACE, 3 * where.term_count()):
+    where = where.unfolded
+    intricate = (sympy.Sum, sympy.Product, sympy.Integral)
+    if any(value.has(*intricate) for value in used(where.body, where.parts).values()):
+        return "\n  where ".join(as_lines(where))
+    states = any(part.name.startswith("m_") for part in where.parts)
+    most = _LONGEST_CHAIN if states else max(_LONGEST_IN_PLACE, 3 * where.term_count())
+    if written_length(where) > most:
         return "\n  where ".join(as_lines(where))
     return _in_place(where, _Printer)
 
 
 def as_source(where: Where) -> str | None:
-    """One expression for ``sympify``, unless it would be very long."""
-    if written_length(where) > _LONGEST_SOURCE:
+    """One expression for ``sympify``, unless it would be very long or is numerical."""
+    numerical = any(n.is_numerical for piece in where.pieces() for n in piece.atoms(Lazy))
+    if numerical or written_length(where) > _LONGEST_SOURCE:
         return None
-    return _in_place(where, _SourcePrinter)
+    return _in_place(where.unfolded, _SourcePrinter)
 
 
 def _in_place(where: Where, printer: type[_Printer]) -> str:
@@ -224,6 +236,7 @@ def _in_place(where: Where, printer: type[_Printer]) -> str:
 
 def as_lines(where: Where) -> list[str]:
     """The formula for a terminal: the body with its support, then a line for each named part."""
+    where = where.unfolded
     inline, kept = arranged(where, lambda part: part != THETA)
     printer = _Printer({part: kept[part] for part in GROUPS if part in kept})
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import sympy
 from sympy import Basic, Expr
 
-from .nodes import Lazy, Ratio
+from .nodes import Lazy, Ratio, Rows
 from .parts import GROUPS, Definitions, Part, resolved, used
 from .powers import Held, plain_power, replaced
 
@@ -63,13 +65,47 @@ class Where:
         """The number of terms that writing out all lazy nodes takes."""
         return sum(len(node) for piece in self.pieces() for node in piece.atoms(Lazy))
 
+    @cached_property
+    def unfolded(self) -> Where:
+        """The same for display, with a named part for each state and rate of a Markov chain."""
+        parts: dict[Part, Expr] = {}
+        names: dict[Expr, Part] = {}
+        counts: Counter[str] = Counter()
+
+        def name(letter: str, value: Expr) -> Expr:
+            if sympy.count_ops(value) < 2 or value.is_Rational:
+                return value
+            if value not in names:
+                counts[letter] += 1
+                names[value] = Part(f"{letter}_{counts[letter]}", positive=True)
+                parts[names[value]] = value
+            return names[value]
+
+        def unfold(expr: Expr) -> Expr:
+            numbers = {part: value for part, value in parts.items() if value.is_Rational}
+            chains = [node for node in expr.atoms(Lazy) if not isinstance(node, Rows)]
+            expr = replaced(expr, {node: replaced(node, numbers) for node in chains})
+            nodes = sorted(expr.atoms(Lazy), key=sympy.default_sort_key)
+            return replaced(expr, {node: node.named(name) for node in nodes})
+
+        for part, value in {**self.groups(), **used(self._all(), self.parts)}.items():
+            parts[part] = unfold(value)
+        return Where(unfold(self.body), parts, self.support)
+
+    def groups(self) -> Definitions:
+        """The definitions of δ and Q."""
+        return {part: self.parts[part] for part in GROUPS}
+
+    def _all(self) -> Basic:
+        return sympy.Tuple(self.whole(), *(self.support.atoms if self.support else ()))
+
     def substituted(self, changes: Mapping[Basic, Basic]) -> Where:
         """With values for symbols. A point that is known to be off the support gets its value."""
         changes = {s: value for s, value in changes.items() if s not in self._bound()}
         if not changes:
             return self
         atoms = sympy.Tuple(*self.support.atoms) if self.support else sympy.Tuple()
-        needed = {**GROUPS, **used(sympy.Tuple(self.whole(), atoms), self.parts)}
+        needed = {**self.groups(), **used(self._all(), self.parts)}
         parts = {part: replaced(value, changes) for part, value in needed.items()}
         support = self.support
         if support is not None:
@@ -85,7 +121,8 @@ class Where:
 
     def _bound(self) -> set[sympy.Symbol]:
         """The variable of an integral, which the parts under it may use."""
-        return {s for integral in self.body.atoms(sympy.Integral) for s in integral.variables}
+        under = {s for integral in self.body.atoms(sympy.Integral) for s in integral.variables}
+        return under - self.body.free_symbols
 
 
 def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) -> Basic:
@@ -101,7 +138,7 @@ def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) 
     def build(e: Basic) -> Basic:
         if isinstance(e, Held):
             return write(e.args[0])
-        if isinstance(e, Lazy) and len(e) <= longest:
+        if isinstance(e, Lazy) and e.is_settled() and len(e) <= longest:
             # Arguments that hold a long sum go in last: sympy would study them in every term.
             node = e.func(*(a if write(a) in bulky else write(a) for a in e.args))
             result = write(node.written_out(sympy.Add) if isinstance(node, Lazy) else node)

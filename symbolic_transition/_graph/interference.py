@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from .._base.errors import GraphError
+from .drawing import Layout, Place, picture
 from .values import is_edge
 from .wording import repeat_notes, shown, zero_notes
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 Node = Hashable
 Forks = tuple[tuple[int, ...], ...]
+
 
 MAX_SIZE = 50_000_000  # for a graph that a few arguments describe, and a slip makes enormous
 
@@ -36,6 +38,7 @@ class InterferenceGraph:
     _V: tuple[Node, ...]
     _forks: Forks
     _notes: tuple[str, ...]
+    _layout: Layout | None = None
 
     def __init__(self, forks: Mapping[Any, Iterable[Node]], extra_U: Iterable[Node] = ()) -> None:
         if not isinstance(forks, Mapping):
@@ -57,6 +60,9 @@ class InterferenceGraph:
             raise GraphError("NaN cannot name a node. Remove the missing values.")
         repeats = sum(len(row) - len(set(row)) for row in rows)
         _fill(self, list(position), list(forks), rows, zero_notes(zeros) + repeat_notes(repeats))
+
+    def _repr_svg_(self) -> str | None:
+        return picture(self._U, self._V, self._forks, self._layout)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("An InterferenceGraph cannot be changed. Build a new one.")
@@ -128,7 +134,7 @@ class InterferenceGraph:
         forks = [
             [place[u] for u in self.neighbors(v) if u in place and (u, v) not in cut] for v in kept
         ]
-        return from_indices(list(place), kept, forks)
+        return with_layout(from_indices(list(place), kept, forks), self._layout)
 
     def number_of_edges(self) -> int:
         """The number of edges."""
@@ -141,7 +147,8 @@ class InterferenceGraph:
             for u in fork:
                 columns[u].append(v)
         notes = (*self._notes, "U and V were then swapped.") if self._notes else ()
-        return from_indices(self._V, self._U, columns, notes)
+        layout = self._layout and partial(_swapped, self._layout)
+        return with_layout(from_indices(self._V, self._U, columns, notes), layout)
 
     def to_networkx(self) -> nx.Graph:
         """A networkx graph with ``bipartite=0`` on U and ``bipartite=1`` on V.
@@ -205,6 +212,38 @@ def with_notes(graph: InterferenceGraph, notes: Iterable[str]) -> InterferenceGr
     noted = InterferenceGraph.__new__(InterferenceGraph)
     vars(noted).update(vars(graph), _notes=(*graph.notes, *notes))
     return noted
+
+
+def with_layout(graph: InterferenceGraph, layout: Layout | None) -> InterferenceGraph:
+    """A graph that has just been built, with the shape in which to draw it."""
+    vars(graph).update(_layout=layout)
+    return graph
+
+
+def layout_of(graph: InterferenceGraph) -> Layout | None:
+    """The graph's own shape, if it has one."""
+    return graph._layout
+
+
+def _swapped(layout: Layout, node: Node, in_U: bool) -> Place:
+    return layout(node, not in_U)
+
+
+def check_size(count: float) -> None:
+    """Refuse to build a graph with this many nodes and edges, if it is enormous."""
+    if count > MAX_SIZE:
+        raise GraphError(
+            f"This graph would have over {MAX_SIZE:,} nodes and edges. Take a smaller one."
+        )
+
+
+def numbered(m: int, forks: Sequence[Iterable[int]]) -> InterferenceGraph:
+    """The graph on u1, ..., um and v1, v2, ..., from the positions in each fork."""
+    return from_indices(_names("u", m), _names("v", len(forks)), forks)
+
+
+def _names(letter: str, count: int) -> list[str]:
+    return [f"{letter}{i}" for i in range(1, count + 1)]
 
 
 def forks_of(graph: InterferenceGraph) -> Forks:

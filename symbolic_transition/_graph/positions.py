@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import partial
 from itertools import product
 from typing import Any
 
 from .._base.errors import GraphError
-from .interference import MAX_SIZE, InterferenceGraph, Node, from_indices
+from .drawing import as_given
+from .interference import MAX_SIZE, InterferenceGraph, Node, from_indices, with_layout
 from .wording import counted, shown
 
 Point = tuple[float, ...]
@@ -36,7 +38,8 @@ def from_positions(U: Any, V: Any, radius: float) -> InterferenceGraph:
             f"{dimensions[-1]}. Give all the same number."
         )
     forks = _within(U_points, V_points, length * (1 + _ROUNDING))
-    return from_indices(U_names, V_names, forks)
+    places = dict(zip(U_names, U_points, strict=True)), dict(zip(V_names, V_points, strict=True))
+    return with_layout(from_indices(U_names, V_names, forks), partial(as_given, *places))
 
 
 def checked_radius(radius: object) -> float:

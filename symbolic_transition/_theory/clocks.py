@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Protocol
 
 import sympy
-from sympy import Expr
+from flint import fmpq
+from sympy import Expr, exp, factorial
 
+from .._base.errors import NoFormula
 from .._base.numbers import to_sympy
 from .._clock.expsum import ExpSum
+from .._clock.phases import Phases
+from .._formula.chains import Passage, Wait
 from .._formula.nodes import Factors, Ratio, Series, Slope, Table, Transform
+from .._formula.parts import index
 
 
 class Clock(Protocol):
     """The law of a time S ≥ 0, in sympy. It may hold symbols, such as the size of a graph."""
-
-    @property
-    def mean(self) -> Expr:
-        """E[S]."""
-        return self.moment(1)
 
     def moment(self, n: int) -> Expr:
         """E[S^n], for n ≥ 1."""
@@ -32,6 +33,19 @@ class Clock(Protocol):
     def laplace(self, s: Expr) -> Expr:
         """E[e^(−sS)], for s ≥ 0."""
 
+    @property
+    def mean(self) -> Expr:
+        """E[S]."""
+        return self.moment(1)
+
+    def variance(self) -> Expr:
+        """E[S²] − E[S]²."""
+        return self.moment(2) - self.mean**2
+
+    def shape(self) -> Clock:
+        """The simplest clock that is a multiple of this one."""
+        return self
+
     def pdf(self, t: Expr) -> Expr:
         """The density of S, for t ≥ 0."""
         at = sympy.Dummy("t", positive=True)
@@ -39,10 +53,18 @@ class Clock(Protocol):
 
 
 class Solved(Clock):
-    """A clock from the exact solver, whose distribution function is Σ a·t^j·e^(−kt)."""
+    """A clock from the exact solver, whose distribution function is Σ a·t^j·e^(−kt).
 
-    def __init__(self, cdf: ExpSum) -> None:
-        self.cdf = cdf
+    That is found on first use, so that a mean which is already known costs nothing.
+    """
+
+    def __init__(self, solve: Callable[[], ExpSum], mean: fmpq | None = None) -> None:
+        self._solve, self._mean = solve, mean
+
+    @cached_property
+    def cdf(self) -> ExpSum:
+        """P(S ≤ t)."""
+        return self._solve()
 
     @cached_property
     def tail(self) -> Table:
@@ -53,10 +75,14 @@ class Solved(Clock):
     def stages(self) -> Stages | None:
         """The same clock as a sum of independent exponentials, if it is one."""
         rates = self.cdf.as_sum_of_exponentials()
-        return None if rates is None else Stages(Counter(rates).elements())
+        return None if rates is None else Stages(rates)
 
     def moment(self, n: int) -> Expr:
-        return to_sympy(n * self.tail.content.integral(n - 1))
+        if n > 1:
+            return to_sympy(n * self.tail.content.integral(n - 1))
+        if self._mean is None:
+            self._mean = self.cdf.complement().integral()
+        return to_sympy(self._mean)
 
     def sf(self, t: Expr) -> Expr:
         return Series.at(self.tail, t)
@@ -73,36 +99,114 @@ class Solved(Clock):
         return 1 - q * Transform(self.tail, p, q)
 
 
-class Stages(Clock):
-    """A sum of independent exponentials with these rates: the clock along a path (Thm 3.5)."""
+def solved(cdf: ExpSum) -> Solved:
+    """The clock with this distribution function."""
+    return Solved(partial(ExpSum, cdf.rows))
 
-    def __init__(self, rates: Iterable[int | Expr]) -> None:
-        self.counts = Counter(rates)
 
-    @cached_property
-    def solved(self) -> Solved:
-        """The same clock, with its distribution function."""
-        if not all(isinstance(n, int) for n in self.counts):
-            raise ValueError(
-                "A law needs numbers for the n_k, since its form changes when two are equal. "
-                "Symbols work for the means."
-            )
-        return Solved(ExpSum.one().delayed(self.counts))
+class Exponentials(Clock):
+    """A sum of independent exponentials, whose cumulant of order j is (j − 1)!·Σ 1/rate^j."""
+
+    def power_sum(self, j: int) -> Expr:
+        """Σ 1/rate^j."""
+        raise NotImplementedError
+
+    def variance(self) -> Expr:
+        return self.power_sum(2)
 
     def moment(self, n: int) -> Expr:
-        if n > 1:
-            return self.solved.moment(n)
-        return sympy.Add(*(sympy.Integer(count) / rate for rate, count in self.counts.items()))
+        sums, moments = [self.power_sum(j) for j in range(1, n + 1)], [sympy.S.One]
+        for i in range(n):
+            terms = (math.perm(i, j) * sums[j] * moments[i - j] for j in range(i + 1))
+            moments.append(sympy.Add(*terms))
+        return moments[n]
+
+
+class Stages(Exponentials):
+    """The clock along a path (Thm 3.5): its rates, or each rate with how often it comes."""
+
+    def __init__(self, rates: Iterable[int | Expr] | Mapping[int | Expr, int | Expr]) -> None:
+        counts = rates if isinstance(rates, Mapping) else Counter(rates)
+        self.counts = {_whole(rate): _whole(count) for rate, count in counts.items()}
+
+    @cached_property
+    def _table(self) -> Clock | None:
+        """The same clock with a table, if all counts are numbers."""
+        if not all(isinstance(count, int) for count in self.counts.values()):
+            return None
+        if all(isinstance(rate, int) for rate in self.counts):
+            return Solved(partial(ExpSum.one().delayed, self.counts))
+        kinds = [kind for kind, count in enumerate(self.counts.values()) for _ in range(count)]
+        line = ((), *(((kind, 1, state),) for state, kind in enumerate(kinds)))
+        return Weighted(line, {line: 1}, list(self.counts)) if len(self.counts) > 1 else None
+
+    def power_sum(self, j: int) -> Expr:
+        return sympy.Add(*(sympy.S(count) / rate**j for rate, count in self.counts.items()))
 
     def sf(self, t: Expr) -> Expr:
-        return self.solved.sf(t)
+        """With one rate λ that comes k times, e^(−λt)·Σ (λt)^j/j! over j < k."""
+        if self._table:
+            return self._table.sf(t)
+        (rate, k), j = self._erlang(), index(*self.counts.values(), *self.counts)
+        return exp(-(rate * t)) * sympy.Sum((rate * t) ** j / factorial(j), (j, 0, k - 1))
 
     def pdf(self, t: Expr) -> Expr:
-        return self.solved.pdf(t)
+        if self._table:
+            return self._table.pdf(t)
+        rate, k = self._erlang()
+        return rate * (rate * t) ** (k - 1) * exp(-(rate * t)) / factorial(k - 1)
 
     def laplace(self, s: Expr) -> Expr:
-        """∏ n/(n + s) over the rates n."""
+        """∏ λ/(λ + s) over the rates λ."""
         q, p = s.as_numer_denom()
-        whole = {n: count for n, count in self.counts.items() if isinstance(n, int)}
+        whole = {n: m for n, m in self.counts.items() if isinstance(n, int) and isinstance(m, int)}
         others = (Ratio(n * p, n * p + q) ** m for n, m in self.counts.items() if n not in whole)
         return sympy.Mul(Factors(Table(dict(sorted(whole.items()))), p, q), *others)
+
+    def shape(self) -> Clock:
+        return Stages({1: next(iter(self.counts.values()))}) if len(self.counts) == 1 else self
+
+    def _erlang(self) -> tuple[Expr, Expr]:
+        if len(self.counts) > 1:
+            raise NoFormula(NO_LAW)
+        return next(iter(self.counts.items()))
+
+
+NO_LAW = (
+    "No closed form is known for this law in symbols. Its moments and its Laplace transform have "
+    "one. For the law of one member, analyse its graph."
+)
+
+
+class Weighted(Clock):
+    """The time that a Markov chain takes, in which a fork of kind i races at the rate w_i.
+
+    ``parts`` are the chains of its independent parts, each with its number of copies.
+    """
+
+    def __init__(self, whole: Phases, parts: Mapping[Phases, int], rates: Sequence[Expr]) -> None:
+        self._whole = _with_rates(whole, rates)
+        self._parts = [(_with_rates(part, rates), copies) for part, copies in parts.items()]
+
+    def moment(self, n: int) -> Expr:
+        table, *rates = self._whole
+        return factorial(n) * Wait(table, n, sympy.S.Zero, *rates)
+
+    def laplace(self, s: Expr) -> Expr:
+        table, *rates = self._whole
+        return 1 - s * Wait(table, 1, s, *rates)
+
+    def sf(self, t: Expr) -> Expr:
+        done = ((1 - Passage(table, 0, t, *rates)) ** m for (table, *rates), m in self._parts)
+        return 1 - sympy.Mul(*done)
+
+
+def _with_rates(phases: Phases, rates: Sequence[Expr]) -> list[Expr]:
+    """A chain as a table, and the rates that it uses."""
+    kinds = {kind: i for i, kind in enumerate(sorted({move[0] for row in phases for move in row}))}
+    table = Table(tuple(tuple((kinds[kind], *rest) for kind, *rest in row) for row in phases))
+    return [table, *(sympy.S(rates[kind]) for kind in kinds)]
+
+
+def _whole(value: int | Expr) -> int | Expr:
+    return int(value) if isinstance(value, sympy.Integer) else value

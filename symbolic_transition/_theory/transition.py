@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import sympy
@@ -14,6 +15,8 @@ from .._formula.where import Where
 from ..symbols import B, x
 from .clocks import Clock
 from .regime import Beta, Regime
+
+NO_SCALE = "Nothing has to wait here: the mean is 0, so there is no law on the scale of the mean."
 
 
 def theta(d: int | Expr) -> Expr:
@@ -42,7 +45,7 @@ def mean(clock: Callable[[], Clock], beta: Beta) -> Where:
 def law(clock: Callable[[], Clock], beta: Beta) -> Distribution:
     """The limit law of T/E[T]. The clock is asked for only if the regime needs it."""
     if beta.d == 0:
-        raise ValueError("With d* = 0 the mean is 0, so there is no law on the scale of the mean.")
+        raise ValueError(NO_SCALE)
     if beta.regime == Regime.SUBCRITICAL:
         return subcritical_law(clock())
     if beta.regime == Regime.CRITICAL:
@@ -67,7 +70,8 @@ def supercritical_mean() -> Where:
 
 def subcritical_law(clock: Clock) -> Distribution:
     """T/E[T] tends to S/E[S] (Thm 3.5 (I))."""
-    return scaled_law(clock, clock.mean)
+    shape = clock.shape()
+    return scaled_law(shape, shape.mean)
 
 
 def supercritical_law() -> Distribution:
@@ -96,7 +100,8 @@ def critical_moment(clock: Clock, unit: Expr, n: int) -> Expr:
 def scaled_law(clock: Clock, scale: Expr) -> Distribution:
     """The law of X = S/μ, with P(X > x) = P(S > μx), for μ = ``scale``."""
     moment, laplace = partial(_scaled_moment, clock, scale), partial(_scaled_laplace, clock, scale)
-    return changed_time(clock, MU * x, {MU: scale}, moment, laplace=laplace)
+    law = changed_time(clock, MU * x, {MU: scale}, moment, speed=MU, laplace=laplace)
+    return replace(law, variance=partial(_scaled_variance, clock, scale))
 
 
 def changed_time(
@@ -121,6 +126,10 @@ def _density(clock: Clock, time: Expr, speed: Expr) -> Expr:
 
 def _scaled_moment(clock: Clock, scale: Expr, n: int) -> Expr:
     return (clock.mean if n == 1 else clock.moment(n)) / scale**n
+
+
+def _scaled_variance(clock: Clock, scale: Expr) -> Expr:
+    return clock.variance() / scale**2
 
 
 def _scaled_laplace(clock: Clock, scale: Expr, s: Expr) -> Expr:

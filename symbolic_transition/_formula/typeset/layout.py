@@ -42,6 +42,7 @@ def formula(where: Where, room: float, names: NameChanges, heading: Heading | No
 
 def inline(where: Where, changes: NameChanges) -> str:
     """One line with no named part. Cases follow one another."""
+    where = where.unfolded
     spelt, groups = arranged(where, lambda _: False)
     printer = Printer(Names(changes, where.free_symbols()), groups, math.inf)
     body = written_out(Tables(math.inf).rewritten(replaced(where.body, spelt)))
@@ -96,6 +97,7 @@ def _best(
     where: Where, room: float, changes: NameChanges, heading: Heading | None, defined: Defined
 ) -> list[_Row]:
     """All written out if that is short; else with θ and μ named; else with a table."""
+    where = where.unfolded
     names = Names(changes, where.free_symbols() | (heading.symbols() if heading else set()))
     plans = [(False, math.inf, 1), (True, math.inf, 8)] if where.term_count() <= 60 else []
     tried = []

@@ -17,6 +17,9 @@ _DEFAULTS = {
     **{name: "\\" + name for name in (*_GREEK, "rho_U", "gamma_U", "rho_V", "gamma_V")},
     "E": r"\mathrm{E}",
     "P": r"\mathrm{P}",
+    "paths": r"|\mathcal{A}|",
+    "chance": r"\mathrm{P}(A_a)",
+    "degree": "d^*",
     "event": r"\mathcal{E}(a^*)",
 }
 _SPARE = {"k": "l", "j": "h", "i": "q", "t": "y", "a": "z", "m": "M", "N": "R", "C": "D", "F": "G"}

@@ -8,7 +8,7 @@ from sympy import Basic, Expr
 
 from ... import symbols
 from ..._base.numbers import digits
-from ..nodes import Ratio, Terms
+from ..nodes import Lazy, Ratio, Terms
 from ..parts import DELTA, QUEUE, Definitions, Part
 from ..powers import Held
 from ..text import factor_rank, is_negative, ordered_terms
@@ -249,11 +249,20 @@ class Printer:
             names = {symbol: self.names.of(symbol) for symbol in expr.free_symbols}
             names |= {part: f"({joined(self._group(part))})" for part in self.groups}
             tex = sympy.latex(expr, symbol_names=names)
-            return [Piece(rf"\left({tex}\right)" if expr.args else tex)]
+            return [
+                Piece(rf"\left({tex}\right)" if expr.args and not isinstance(expr, Lazy) else tex)
+            ]
         args = [joined(self.inline(arg)) for arg in expr.args]
         if isinstance(expr, sympy.factorial):
             simple = re.fullmatch(r"\d+|\\?[A-Za-z]+(_\{\w+\})?", args[0]) and expr.args[0].is_Atom
             return [Piece(f"{args[0]}!" if simple else f"({args[0]})!")]
+        if isinstance(expr, sympy.Mod):
+            first = args[0] if expr.args[0].is_Atom else f"({args[0]})"
+            return [Piece(rf"({first} \bmod {args[1]})")]
+        if isinstance(expr, sympy.RisingFactorial):
+            return [
+                Piece(rf"\Gamma({joined(self.inline(sum(expr.args)))})\Gamma({args[0]})^{{-1}}")
+            ]
         if isinstance(expr, sympy.binomial):
             return [Piece(rf"\binom{{{args[0]}}}{{{args[1]}}}")]
         if isinstance(expr, sympy.harmonic):
@@ -275,7 +284,7 @@ class Printer:
             index, *ends = (joined(self.inline(e)) for e in limits[-1])
             if isinstance(expr, sympy.Integral):
                 after, index = [Piece(rf" \, \mathrm{{d}}{index}")], ""
-            sign = _OPERATORS[expr.func] + " "
+            sign = next(f"{tex} " for kind, tex in _OPERATORS.items() if isinstance(expr, kind))
             if ends:
                 sign = f"{sign[:-1]}_{{{index}{'=' * bool(index)}{ends[0]}}}^{{{ends[-1]}}} "
         simple = not (_is_sum(term) or term == DELTA or is_negative(term))

@@ -1,0 +1,175 @@
+"""Unequal nodes on the scale of r, where their queues run empty one after another."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+
+import sympy
+from sympy import Expr
+
+from .._base.budget import Meter
+from .._base.errors import NoFormula
+from .._formula.forward import ATOM, DENSITY, MOMENT, TAIL, Course, Forward, Stage
+from .._formula.nodes import Table
+from .._greedy.race import Race
+from .._greedy.step import Forks
+from .._theory import unequal as theory
+from .._theory.clocks import Clock
+
+_MOST_UNORDERED = 10  # emptying times whose order is not known
+_BLOCKED = 1 + Fraction(1, 10**60)  # the height of a fork of barrier 1 with an emptied node
+_WORK_PER_MOVE = 600
+_SIMULATE = "Use predict, or st.simulate."
+
+
+class Timeline(Clock):
+    """The limit τ of T/r, for the whole graph or for the node of V in position ``target``.
+
+    ``times`` are the emptying times s_u, and ``b`` the factors b_u. Forks of barrier 1 race, and
+    lower ones go at once. If none ever races, τ is the ``constant``.
+    """
+
+    def __init__(
+        self,
+        forks: Forks,
+        target: int | None,
+        betas: Sequence[Fraction],
+        b: Sequence[Expr],
+        times: Sequence[Expr],
+        order: Sequence[Expr] | None,
+        meter: Meter,
+    ) -> None:
+        self.constant: Expr | None = None
+        self.atoms: dict[Expr, Expr] = {}
+        walker = _Walker(forks, target, betas, times, meter)
+        if order is None:
+            self.constant = walker.in_any_order()
+            return
+        course, terms, jumps = walker.in_order(order)
+        self.end = order[len(course.stages) - 1]
+        if not terms:
+            self.constant = self.end
+        factors = [1 / sympy.Mul(*(b[u] for u in nodes)) for nodes in terms]
+        self._table, self._arguments = Table(course), (len(order), *order, *factors)
+        self.atoms = {order[i]: self._node(ATOM, i) for i in jumps}
+
+    def _node(self, what: Expr, at: Expr | int) -> Expr:
+        return Forward(self._table, what, at, *self._arguments)
+
+    def moment(self, n: int) -> Expr:
+        return self._node(MOMENT, n)
+
+    def sf(self, t: Expr) -> Expr:
+        return self._node(TAIL, t)
+
+    def pdf(self, t: Expr) -> Expr:
+        return self._node(DENSITY, t)
+
+    def laplace(self, s: Expr) -> Expr:
+        raise NoFormula("This law has no Laplace transform in closed form. Use its moments.")
+
+
+class _Walker:
+    def __init__(
+        self,
+        forks: Forks,
+        target: int | None,
+        betas: Sequence[Fraction],
+        times: Sequence[Expr],
+        meter: Meter,
+    ) -> None:
+        self.forks, self.target, self.betas = forks, target, betas
+        self.times, self.meter = times, meter
+
+    def race(self, emptied: Collection[Expr]) -> Race:
+        """The race once the queues with these emptying times are empty."""
+        self.meter.spend(20 * sum(map(len, self.forks)))
+        empty = {u for u, time in enumerate(self.times) if time in emptied}
+        return Race(self.forks, 1, True, partial(_height, self.betas, empty))
+
+    def relevant(self, race: Race, state: int) -> int:
+        return state if self.target is None else race.around(race.masks[self.target], state)
+
+    def in_any_order(self) -> Expr:
+        """The time at which the last fork goes, as a minimum of maxima."""
+        distinct = list(dict.fromkeys(self.times[u] for fork in self.forks for u in fork))
+        enough: list[set[Expr]] = []
+        for size in range(len(distinct) + 1):
+            for emptied in map(set, combinations(distinct, size)):
+                if any(known <= emptied for known in enough):
+                    continue
+                race = self.race(emptied)
+                state = self.relevant(race, race.start)
+                heights = {race.height(mask & state) for mask in race.masks}
+                if len(distinct) > _MOST_UNORDERED or heights & {1, _BLOCKED}:
+                    raise NoFormula(
+                        "The result depends on the order in which the queues run empty, which "
+                        "the symbols leave open. Give numbers for gamma_U, rho_U and c in unequal."
+                    )
+                enough += [emptied] * (not state)
+        return theory.supercritical_time(enough)
+
+    def in_order(self, order: Sequence[Expr]) -> tuple[Course, list[tuple[int, ...]], list[int]]:
+        """The chain, the nodes under each term of a rate, and the stages that end in an atom."""
+        race = self.race(())
+        parts = race.parts(self.relevant(race, race.start))
+        ends = [(part, 0) for part in range(len(parts))]
+        states = [*ends, *enumerate(parts)]
+        starts, stages, jumps = tuple(range(len(parts), len(states))), list[Stage](), []
+        terms: dict[tuple[int, ...], int] = {}
+        possible = set(starts)  # the states that have a positive chance
+        while len(states) > len(ends):
+            i, place, moves = len(stages), {state: k for k, state in enumerate(states)}, []
+            doomed = set()  # states that are left for sure, as a rate has a pole at the end
+            for k, (part, state) in enumerate(states):
+                self.check(race, state, order[:i])
+                for racing, after in race.moves(state, self.meter) if state else ():
+                    to = place.setdefault((part, self.relevant(race, after)), len(states))
+                    states += [(part, self.relevant(race, after))] * (to == len(states))
+                    possible.add(to)
+                    for nodes in (under for fork in racing for under in self.terms(race, fork)):
+                        moves.append((k, to, terms.setdefault(nodes, len(terms))))
+                        self.meter.spend(_WORK_PER_MOVE)
+                        if all(self.times[u] == order[i] for u in nodes):
+                            doomed.add(k)
+            race = self.race(order[: i + 1])
+            settled = [(part, self.relevant(race, race.settled(state))) for part, state in states]
+            place = {state: k for k, state in enumerate(dict.fromkeys([*ends, *settled]))}
+            stages.append(Stage(tuple(moves), tuple(map(place.__getitem__, settled))))
+            landed = {k: stages[-1].jumps[k] for k in possible - doomed}
+            possible, states = set(landed.values()), list(place)
+            if possible >= set(range(len(ends))) and any(
+                to < len(ends) <= k for k, to in landed.items()
+            ):
+                jumps.append(i)
+        powers = tuple(
+            tuple((order.index(self.times[u]), self.betas[u]) for u in nodes) for nodes in terms
+        )
+        return Course(starts, tuple(stages), powers), list(terms), jumps
+
+    def terms(self, race: Race, fork: int) -> list[tuple[int, ...]]:
+        """The fork without each of its most eager nodes: one for each term of its weight."""
+        nodes = race.nodes(fork)
+        top = max(self.betas[u] for u in nodes)
+        return [tuple(w for w in nodes if w != u) for u in nodes if self.betas[u] == top]
+
+    def check(self, race: Race, state: int, emptied: Collection[Expr]) -> None:
+        """Refuse a state in which a fork has to race while it holds an emptied node."""
+        forks = {mask & state for mask in race.masks}
+        listed = {tuple(race.nodes(fork)) for fork in forks} if emptied else set()
+        for fork in (fork for fork in forks if race.height(fork) == _BLOCKED):
+            if tuple(u for u in race.nodes(fork) if self.times[u] not in emptied) not in listed:
+                raise NoFormula(
+                    "A fork has to race while it holds a node whose queue is empty. Its rate then "
+                    f"depends on the sizes of the packets, and no formula is known. {_SIMULATE}"
+                )
+
+
+def _height(betas: Sequence[Fraction], empty: Collection[int], nodes: Sequence[int]) -> Fraction:
+    """A fork of barrier 1 that holds an emptied node is put just above the level: it waits."""
+    live = [betas[u] for u in nodes if u not in empty]
+    barrier = theory.barrier(live)
+    return _BLOCKED if barrier == 1 and len(live) < len(nodes) else barrier

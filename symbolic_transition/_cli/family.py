@@ -1,0 +1,72 @@
+"""``symbolic-transition family``."""
+
+import inspect
+import json
+
+import click
+
+from . import parameters
+from .many_values import ManyValues
+from .streams import say
+
+_NAMES = (
+    "complete line ring sunflower subsets hypercube torus ladder odd_grid disjoint_forks star "
+    "stages even_grid"
+)
+
+
+@click.command("family", cls=ManyValues, epilog=f"The families: {_NAMES.replace(' ', ', ')}.")
+@click.argument("name")
+@click.argument("sizes", nargs=-1, metavar="[SIZE ...]")
+@parameters.beta_option
+@parameters.set_option
+@click.option("--latex", is_flag=True, help="Print a proposition in LaTeX.")
+@click.option("--width", default=360.0, show_default=True, help="The text width for --latex.")
+@parameters.json_option
+def command(
+    name: str,
+    sizes: tuple[str, ...],
+    beta: str | None,
+    assignments: tuple[str, ...],
+    latex: bool,
+    width: float,
+    as_json: bool,
+) -> None:
+    """Give the formulas of a whole family, in its sizes.
+
+    Each SIZE is a whole number or a letter, as in `family ring n d` or `family ring n 3`. A size
+    that is left out is a letter, and a degree 2. --set takes sizes too, as in --set d=3.
+    """
+    from .. import families
+    from .._report import summary
+    from .._report.tex.proposition import proposition
+
+    key = name.lower().replace("-", "_")
+    if key not in _NAMES.split():
+        raise ValueError(f"There is no family {name!r}. Choose from {_NAMES.replace(' ', ', ')}.")
+    if latex and as_json:
+        raise click.UsageError("Give either --latex or --json.")
+    make = getattr(families, key)
+    arguments = inspect.signature(make).parameters
+    if len(sizes) > len(arguments):
+        raise ValueError(f"The family {key} has only these sizes: {', '.join(arguments)}.")
+    in_turn = [f"{argument}={size}" for argument, size in zip(arguments, sizes, strict=False)]
+    given = parameters.split_assignments([*in_turn, *assignments])
+    usual = {a: a if p.default is p.empty else str(p.default) for a, p in arguments.items()}
+    family = make(**{a: _size(a, given.pop(a, default)) for a, default in usual.items()})
+    beta, values = parameters.model_parameters(beta, [f"{k}={v}" for k, v in given.items()])
+    if latex:
+        say(proposition(family, width, beta=beta, values=values))
+        return
+    data = summary.of_family(family, beta, values, as_json)
+    say(json.dumps(data, indent=2) if as_json else "\n".join(summary.family_lines(data)))
+
+
+def _size(name: str, word: str) -> object:
+    import sympy
+
+    if word.isascii() and word.isdecimal() and len(word) < 19:
+        return int(word)
+    if word.isascii() and word.isalpha() and len(word) == 1:
+        return sympy.Symbol(word, positive=True, integer=True)
+    raise ValueError(f"{name} must be a whole number or one letter, not {word!r}.")

@@ -1,0 +1,1 @@
+"""Whole families of graphs: closed forms in their sizes, proved or guessed."""

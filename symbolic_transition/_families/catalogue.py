@@ -1,0 +1,208 @@
+"""The families whose clocks are known. docs/families.md has the proofs."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import sympy
+from sympy import Basic, Expr, binomial, factorial
+
+from .. import graphs
+from .._analysis.signature import size
+from .._formula.parts import index
+from .._formula.powers import worked_out
+from .._formula.setting import Condition, in_words
+from .._graph.interference import InterferenceGraph
+from .._theory.clocks import Clock, Stages
+from .._theory.families import EvenGrid, Largest, Star
+from .family import Facts, Family, Proved
+
+#: A whole number, a symbol, or an expression such as 2*n.
+Size: TypeAlias = int | Expr
+
+
+class Arguments:
+    """The arguments of a family, and the conditions on them."""
+
+    def __init__(self, name: str, **given: Size) -> None:
+        self.name, self.conditions = name, list[Condition]()
+        self.given = {key: sympy.S(size(value, key, 0)) for key, value in given.items()}
+        for key, value in self.given.items():
+            self.need(sympy.Eq(sympy.Mod(value, 1), 0), f"a whole number for {key}", shown=False)
+
+    def need(self, holds: Basic, what: str, shown: bool = True) -> None:
+        """Add a condition, and refuse arguments that are known to break it."""
+        call = f"{self.name}({', '.join(self.given)})"
+        if holds is sympy.false:
+            given = ", ".join(f"{key} = {value}" for key, value in self.given.items())
+            raise ValueError(f"{call} needs {what}, but {given}.")
+        if holds is not sympy.true:
+            complaint = (
+                f"The family {self.name} needs {in_words(holds) if shown else what}, but {{}}."
+            )
+            self.conditions.append(Condition(holds, complaint, shown))
+
+    def least(self, key: str, bound: int | str, more: int = 0) -> Expr:
+        """The argument, which must be at least a number, or another argument and ``more``."""
+        value, low = self.given[key], self.given[bound] if isinstance(bound, str) else bound
+        strict = more and not sympy.S(low).is_number
+        holds = sympy.Gt(value, low) if strict else sympy.Ge(value, low + more)
+        if holds is sympy.true and value.is_Symbol:  # by its assumptions, which a value may lack
+            holds = sympy.Ge(value, low + more, evaluate=False)
+        self.need(holds, f"{key} {'>' if more else '>='} {bound}")
+        return value
+
+    def parity(self, key: str, rest: int) -> None:
+        """The argument must be even or odd."""
+        self.need(
+            sympy.Eq(sympy.Mod(self.given[key], 2), rest), f"an {('even', 'odd')[rest]} {key}"
+        )
+
+    def family(
+        self,
+        build: Callable[..., InterferenceGraph],
+        d: Size,
+        clock: Clock,
+        paths: Size | None = None,
+        twins: Basic = sympy.false,
+    ) -> Family:
+        """The family with these facts."""
+        count = None if paths is None else sympy.S(paths)
+        facts = Facts(
+            sympy.S(d), clock, tuple(self.conditions), count, twins, build is graphs.complete
+        )
+        return Proved(self.name, build, list(self.given.values()), facts)
+
+
+def complete(m: Size, n: Size) -> Family:
+    """The complete bipartite graph with m ≥ 1 nodes in U and n ≥ 1 in V.
+
+    All forks are twins, so S has rate 1.
+
+    Parameters
+    ----------
+    m, n
+        Here and in every family, a whole number, a sympy symbol or an expression such as ``2*n``.
+
+    Raises
+    ------
+    ValueError
+        If an argument is known to lie outside the family's range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import m, n
+    >>> complete(m, n).count_paths()
+    factorial(n)
+    """
+    given = Arguments("complete", m=m, n=n)
+    m, n = given.least("m", 1), given.least("n", 1)
+    return given.family(graphs.complete, m, Stages([1]), _factorial(n), twins=sympy.Ge(n, 2))
+
+
+def line(n: Size, d: Size = 2) -> Family:
+    """The forks {i, ..., i + d − 1} for i = 1, ..., n, with n ≥ 1 and d ≥ 2. S has rate n."""
+    given = Arguments("line", n=n, d=d)
+    n, d = given.least("n", 1), given.least("d", 2)
+    return given.family(graphs.line, d, Stages([n]), _power(2, n - 1))
+
+
+def ring(n: Size, d: Size = 2) -> Family:
+    """The forks {i, ..., i + d − 1} modulo n, with n > d ≥ 2. S has rate n."""
+    given = Arguments("ring", n=n, d=d)
+    n, d = given.least("n", "d", 1), given.least("d", 2)
+    return given.family(graphs.ring, d, Stages([n]), n * _power(2, n - d - 1) * _factorial(d))
+
+
+def sunflower(m: Size, d: Size, core: Size = 1) -> Family:
+    """m forks of degree d that share ``core`` nodes, with 1 ≤ core < d. S has rate m."""
+    given = Arguments("sunflower", m=m, d=d, core=core)
+    m, d, _ = given.least("m", 1), given.least("d", "core", 1), given.least("core", 1)
+    return given.family(graphs.sunflower, d, Stages([m]), _factorial(m))
+
+
+def subsets(m: Size, d: Size) -> Family:
+    """All sets of d out of m nodes as forks, with m ≥ d ≥ 2. S has rate C(m, d)."""
+    given = Arguments("subsets", m=m, d=d)
+    m, d = given.least("m", "d"), given.least("d", 2)
+    forks, j = worked_out(binomial, m, d), index(m, d)
+    twins = sympy.Product(factorial(worked_out(binomial, j, d - 1)), (j, d, m - 1))
+    return given.family(graphs.subsets, d, Stages([forks]), forks * _factorial(m - d) * twins)
+
+
+def hypercube(k: Size) -> Family:
+    """The hypercube of dimension k ≥ 3. S has rate 2^(k−1)."""
+    given = Arguments("hypercube", k=k)
+    k = given.least("k", 3)
+    return given.family(graphs.hypercube, k, Stages([2 ** (k - 1)]))
+
+
+def torus(m: Size, n: Size) -> Family:
+    """The m × n torus, with m and n even and at least 4. S has rate mn/2."""
+    given = Arguments("torus", m=m, n=n)
+    m, n = given.least("m", 4), given.least("n", 4)
+    for side in "mn":
+        given.parity(side, 0)
+    return given.family(graphs.torus, 4, Stages([m * n / 2]))
+
+
+def ladder(n: Size) -> Family:
+    """The 2 × n grid, with n ≥ 3. Only its two ends race, so S has rate 2."""
+    given = Arguments("ladder", n=n)
+    given.least("n", 3)
+    return given.family(graphs.ladder, 2, Stages([2]), 4)
+
+
+def odd_grid(m: Size, n: Size) -> Family:
+    """The m × n grid with its corners in U, for odd m, n ≥ 3. S has rate m + n − 2."""
+    given = Arguments("odd_grid", m=m, n=n)
+    m, n = given.least("m", 3), given.least("n", 3)
+    for side in "mn":
+        given.parity(side, 1)
+    return given.family(graphs.grid, 3, Stages([m + n - 2]))
+
+
+def disjoint_forks(m: Size, d: Size = 2) -> Family:
+    """m ≥ 1 forks of degree d ≥ 1 that share no node. S has the rates 1, 2, ..., m.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import m
+    >>> disjoint_forks(m).clock.mean()
+    harmonic(m)
+    """
+    given = Arguments("disjoint_forks", m=m, d=d)
+    m, d = given.least("m", 1), given.least("d", 1)
+    return given.family(graphs.disjoint_forks, d, Largest(m), _factorial(m))
+
+
+def star(m: Size, d: Size = 2) -> Family:
+    """m disjoint forks of degree d, and a hub with one node of each, for m ≥ d ≥ 2.
+
+    S has the rates m, m − 1, ..., d + 1, and d + 1 again.
+    """
+    given = Arguments("star", m=m, d=d)
+    m, d = given.least("m", "d"), given.least("d", 2)
+    return given.family(graphs.star, d, Star(m, d))
+
+
+def stages(k: Size, d: Size = 2) -> Family:
+    """k ≥ 1 forks, each the one before with d ≥ 1 more nodes. S has the rate 1, k times."""
+    given = Arguments("stages", k=k, d=d)
+    k, d = given.least("k", 1), given.least("d", 1)
+    return given.family(graphs.stages, d, Stages({1: k}), 1)
+
+
+def even_grid(n: Size) -> Family:
+    """The n × n grid for even n ≥ 2. E[S] is about log(n)/2 + 0.052."""
+    given = Arguments("even_grid", n=n)
+    n = given.least("n", 2)
+    given.parity("n", 0)
+    return given.family(graphs.grid, 2, EvenGrid(n / 2), twins=sympy.true)
+
+
+def _factorial(n: Expr) -> Expr:
+    return worked_out(factorial, n)
+
+
+def _power(base: int, exponent: Expr) -> Expr:
+    return worked_out(sympy.Pow, sympy.S(base), exponent)

@@ -1,0 +1,273 @@
+"""A user's own family, whose formulas are guessed from its first members."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpq
+from sympy import Basic, Expr
+
+from .._analysis.analysis import Analysis, engine_of
+from .._analysis.transition import Transition
+from .._base.aliases import BetaLike, NumberLike
+from .._base.errors import NoFormula
+from .._base.numbers import is_float, rational, to_flint, to_sympy
+from .._base.options import whole
+from .._formula.formula import Formula
+from .._formula.laws import Law
+from .._formula.parts import THETA
+from .._formula.powers import replaced
+from .._formula.provenance import Provenance, because
+from .._formula.quantity import Quantity, named
+from .._formula.setting import Condition, Setting
+from .._formula.where import Where
+from .._graph.convert import GraphLike
+from .._graph.interference import InterferenceGraph
+from .._theory.clocks import Clock
+from .._theory.regime import Beta, Regime, Undecided
+from ..symbols import n
+from .family import Family
+from .members import Members
+from .sequences import guessed, joined, recurrence
+from .shapes import Transform, guessed_clock
+
+
+def guess(build: Callable[[int], GraphLike], start: int = 1) -> Family:
+    """Guess closed forms in ``st.symbols.n`` for a family of your own.
+
+    Each result is guessed when it is asked for, from the exact values of up to 40 members and of
+    two far ones, within about ten seconds. It finds rational functions, harmonic numbers, central
+    binomials, powers, products, sums and cases by the remainder of n, and skips small members that
+    are exceptions. A guess is never a proof: it is ``"conjectured"``, and its notes say which n
+    were checked. Where nothing is found comes :class:`NoFormula`, with the terms.
+
+    Parameters
+    ----------
+    build
+        A function from a whole number n to a graph.
+    start
+        The first n.
+
+    Returns
+    -------
+    Family
+        Its ``d_star`` is a formula too, and ``sequence(f)`` guesses any rational ``f(analysis)``.
+
+    Raises
+    ------
+    ValueError
+        If ``build`` raises an error or returns no graph. The message names n.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> mean = guess(lambda n: st.graphs.cycle(2 * n), start=2).clock.mean()
+    >>> mean, mean.status, mean.assumptions
+    (1/n, 'conjectured', ('It needs n >= 3.',))
+    """
+    if not callable(build):
+        raise ValueError(f"guess needs a function from n to a graph, not {build!r}.")
+    members = Members(build, whole(start, "start", 0))
+    members[members.start]
+    return Guessed(members)
+
+
+class _Found(NamedTuple):
+    """A guess of an expression or a clock, with what a result that uses it must say."""
+
+    value: Any
+    provenance: Provenance
+    setting: Setting
+
+
+class Guessed(Family):
+    """The family of a user's function."""
+
+    def __init__(self, members: Members) -> None:
+        self._members = members
+        self._found: dict[str, _Found | NoFormula] = {}
+
+    @property
+    def d_star(self) -> Formula:
+        return _formula(self._degree(), named("degree"))
+
+    @property
+    def valid(self) -> Basic:
+        return sympy.And(*(self._degree().setting + self.moment(1).setting).ranges())
+
+    def count_paths(self) -> Formula:
+        return _formula(self._once("the number of paths", Analysis.count_paths), named("paths"))
+
+    def sequence(self, f: Callable[[Analysis], object]) -> Formula:
+        if not callable(f):
+            raise ValueError(f"sequence needs a function of an analysis, not {f!r}.")
+        return _formula(_number(self._members, "the sequence", f), None)
+
+    def graph(self, **sizes: NumberLike) -> InterferenceGraph:
+        if list(sizes) != ["n"]:
+            raise ValueError("A member needs a value for n alone, as in n=5.")
+        return self._members[whole(sizes["n"], "n", self._members.start)].graph
+
+    def mean(self, beta: BetaLike | None = None) -> Formula:
+        return self._transition(beta, every=beta is None).mean(beta)
+
+    def law(self, beta: BetaLike) -> Law:
+        return self._transition(beta).law(beta)
+
+    def moment(self, order: int) -> _Found:
+        """The guess for E[S^order]."""
+        what = "E[S]" if order == 1 else f"E[S^{order}]"
+        return self._once(what, lambda member: member.clock.moment(order))
+
+    def variance(self) -> _Found:
+        """The guess for the variance of S, which is often simpler than its second moment."""
+        return self._once("the variance of S", lambda member: member.clock.variance())
+
+    def whole_clock(self) -> _Found:
+        """The guess for the law of S."""
+        return self._once("the law of S", None)
+
+    def _degree(self) -> _Found:
+        return self._once("d*", lambda member: member.d_star)
+
+    def _once(self, what: str, value: Callable[[Analysis], object] | None) -> _Found:
+        if what not in self._found:
+            try:
+                found = (
+                    _number(self._members, what, value) if value else _clock(self._members, what)
+                )
+                self._found[what] = found
+            except NoFormula as error:
+                self._found[what] = error
+        if isinstance(known := self._found[what], NoFormula):
+            raise known
+        return known
+
+    def _transition(self, beta: BetaLike | None = None, every: bool = False) -> Transition:
+        """The transition with the guesses that the regime of β rests on, or ``every`` regime."""
+        used = [self._degree()]
+        d = int(d) if (d := used[0].value).is_Integer else d
+        regimes = set(Regime if every and d not in (0, 1) else [Regime.SUBCRITICAL] * every)
+        if beta is not None:
+            try:
+                regimes = {Beta.read(beta, d, used[0].setting).regime}
+            except Undecided:
+                regimes = set(Regime)
+        used += [self.moment(1)] if Regime.SUBCRITICAL in regimes else []
+        used += [self.whole_clock()] if Regime.CRITICAL in regimes else []
+        remarks, setting = _together(used)
+        clock = _GuessedClock(self)
+        grounds = (
+            None if Regime.CRITICAL in regimes or Regime.SUPERCRITICAL in regimes else clock.grounds
+        )
+        return _ByCases(d, lambda: clock, remarks=remarks, setting=setting, grounds=grounds)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Guessed) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> Hashable:
+        return self._members.build, self._members.start
+
+    def __repr__(self) -> str:
+        name = getattr(self._members.build, "__name__", "a function").strip("<>")
+        return f"<Family guessed from {name}, for n from {self._members.start}>"
+
+
+class _GuessedClock(Clock):
+    """A clock whose moments and whose law are separate guesses, each with its own range."""
+
+    def __init__(self, family: Guessed) -> None:
+        self._family = family
+
+    def moment(self, order: int) -> Expr:
+        return self._family.moment(order).value
+
+    def variance(self) -> Expr:
+        return self._family.variance().value
+
+    def sf(self, t: Expr) -> Expr:
+        return self._family.whole_clock().value.sf(t)
+
+    def pdf(self, t: Expr) -> Expr:
+        return self._family.whole_clock().value.pdf(t)
+
+    def laplace(self, s: Expr) -> Expr:
+        return self._family.whole_clock().value.laplace(s)
+
+    def grounds(self, quantity: Quantity) -> tuple[Provenance, Setting]:
+        """What a quantity of the law of S rests on."""
+        if quantity.kind == "value":
+            return (), Setting()
+        if quantity.kind == "moment":
+            return _together([self._family.moment(int(quantity.at))] if quantity.at else [])
+        own = self._family.variance if quantity.kind == "variance" else self._family.whole_clock
+        return _together([own()])
+
+
+class _ByCases(Transition):
+    def as_mean(self, where: Where, source: Provenance, beta: Setting) -> Formula:
+        """A mean that depends on a remainder of n has its cases on the outside."""
+        body = replaced(where.body, {THETA: where.parts.get(THETA, THETA)})
+        remainders = body.atoms(sympy.Mod)
+        if remainders and not isinstance(body, sympy.Piecewise):
+            count = math.lcm(*(mod.args[1] for mod in remainders))
+            cases = ({mod: mod.subs(n, rest) for mod in remainders} for rest in range(count))
+            where = Where(joined([replaced(body, case) for case in cases]))
+        return super().as_mean(where, source, beta)
+
+
+def _number(members: Members, what: str, value: Callable[[Analysis], object]) -> _Found:
+    def exact(member: Analysis) -> fmpq:
+        found = value(member)
+        if is_float(found):
+            raise ValueError(f"A guess needs exact values, not the float {found!r}.")
+        return to_flint(rational(int(found) if isinstance(found, bool) else found, what))
+
+    for terms in members.terms(exact):
+        if found := guessed(terms):
+            return _marked(*found, what, terms)
+    listed = {k: to_sympy(term) for k, term in terms.items()}
+    raise _nothing(what, listed, recurrence(terms))
+
+
+def _clock(members: Members, what: str) -> _Found:
+    for terms in members.terms(lambda member: Transform.of(engine_of(member).clock().cdf)):
+        if found := guessed_clock(terms):
+            return _marked(*found, what, terms)
+    raise _nothing(what, {k: members[k].clock for k in terms}, None)
+
+
+def _marked(value: Expr | Clock, first: int, what: str, checked: Iterable[int]) -> _Found:
+    own = [k for k in checked if k >= first]
+    last = max(k for i, k in enumerate(own) if k == first + i)
+    places = " and ".join([f"n = {first} to {last}", *(f"n = {k}" for k in own if k > last)])
+    note = f"The formula for {what} is a guess, and no proof. It was checked for {places}."
+    complaint = f"The formula for {what} was found for n >= {first} only, but {{}}."
+    holds = Condition(sympy.Ge(n, first, evaluate=False), complaint, True)
+    return _Found(value, because("conjectured", note), Setting((holds,)))
+
+
+def _nothing(what: str, terms: Mapping[int, object], relation: Expr | None) -> NoFormula:
+    start = ", ".join(str(term)[:30] for term in list(terms.values())[:6])
+    obeyed = "" if relation is None else " They obey the recurrence in its .recurrence."
+    return NoFormula(
+        f"No formula was found for {what} from {len(terms)} terms, which are in this error's "
+        f".terms. From n = {min(terms)} they are {start}, ...{obeyed}",
+        terms,
+        relation,
+    )
+
+
+def _together(used: Iterable[_Found]) -> tuple[Provenance, Setting]:
+    used = list(used)
+    return sum((f.provenance for f in used), ()), sum((f.setting for f in used), Setting())
+
+
+def _formula(found: _Found, quantity: Quantity | None) -> Formula:
+    return Formula(Where(found.value), quantity, found.provenance, found.setting)

@@ -1,0 +1,194 @@
+"""The labelled race: from a state to its racing forks and what each leaves, with names kept.
+
+A state is the set of nodes of U that are left, as a bit mask. Every fork has a height, by default
+its number of nodes. In the race at some level, a fork below that level goes at once with its
+nodes, the forks at the level race, and higher ones wait.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from .._base.budget import Meter
+from .masks import set_bits
+from .step import Forks, first_run
+
+Level = int | Fraction
+Height = Callable[[Sequence[int]], Level]  # of a fork that has these nodes left
+
+
+class Move(NamedTuple):
+    """Racing forks that overlap, with their multiplicities. Whichever completes, all of them go."""
+
+    forks: dict[int, int]
+    after: int
+
+
+class Race:
+    """The race of these forks at one level. With ``merge``, twins race as one."""
+
+    def __init__(
+        self, forks: Forks, level: Level, merge: bool, height: Height | None = None
+    ) -> None:
+        self.level, self.merge, self._height = level, merge, height
+        place: dict[int, int] = {}
+        self.masks = [sum([1 << place.setdefault(u, len(place)) for u in fork]) for fork in forks]
+        self._nodes = list(place)
+        self._heights: dict[int, Level] = {}
+        self._near: dict[int, list[int]] = {}
+        self._moves: dict[int, list[Move]] = {}
+        self._weight = 1 + len(place) / 1000  # the cost of an operation on masks this wide
+        self.start = self.settled((1 << len(place)) - 1)
+
+    def nodes(self, mask: int) -> list[int]:
+        """The nodes of U in a mask."""
+        return sorted(self._nodes[bit] for bit in set_bits(mask))
+
+    def height(self, mask: int) -> Level:
+        """The height of a fork."""
+        if self._height is None:
+            return mask.bit_count()
+        if mask not in self._heights:
+            self._heights[mask] = self._height(self.nodes(mask))
+        return self._heights[mask]
+
+    def moves(self, state: int, meter: Meter) -> list[Move]:
+        """What can happen next."""
+        if state not in self._moves:
+            clusters: dict[int, dict[int, int]] = {}
+            for mask in self.masks:
+                if (fork := mask & state) and self.height(fork) == self.level:
+                    nodes, forks = fork, dict[int, int]()
+                    for other in [other for other in clusters if other & fork]:
+                        nodes |= other
+                        forks |= clusters.pop(other)
+                    forks[fork] = 1 if self.merge else forks.get(fork, 0) + 1
+                    clusters[nodes] = forks
+            meter.spend((3 + len(clusters) * (4 + len(self.masks) / 20)) * self._weight)
+            meter.hold(400 * len(clusters) * self._weight)
+            self._moves[state] = [
+                Move(forks, self.settled(state ^ nodes, self._touching(nodes)))
+                for nodes, forks in clusters.items()
+            ]
+        return self._moves[state]
+
+    def around(self, fork: int, state: int) -> int:
+        """The part of a state that can bear on when one of its forks goes.
+
+        A fork that contains this one cannot go before it, unless twins count apart.
+        """
+        found = own = fork & state
+        fresh = [fork]
+        for mask in fresh:
+            for other in self._touching(mask):
+                if (
+                    other & found
+                    and other & state & ~found
+                    and not (self.merge and other & own == own)
+                ):
+                    found |= other & state
+                    fresh.append(other)
+        return found
+
+    def parts(self, state: int) -> list[int]:
+        """The connected parts of a state, which run side by side."""
+        found: list[int] = []
+        for mask in self.masks:
+            if nodes := mask & state:
+                joined = [part for part in found if part & nodes]
+                found = [part for part in found if not part & nodes]
+                found.append(nodes | sum(joined))
+        return found
+
+    def settled(self, state: int, touched: Sequence[int] | None = None) -> int:
+        """The state once all forks below the level are gone, if only the ``touched`` can be."""
+        touched = list(self.masks if touched is None else touched)
+        for mask in touched:
+            if (fork := mask & state) and self.height(fork) < self.level:
+                state ^= fork
+                touched += self._touching(fork)
+        return state
+
+    def _touching(self, nodes: int) -> list[int]:
+        if nodes not in self._near:
+            self._near[nodes] = [mask for mask in self.masks if mask & nodes]
+        return self._near[nodes]
+
+
+class Levels:
+    """The level of each node of V: the greatest height met up to its step, on any path."""
+
+    def __init__(self, forks: Forks, height: Height | None = None) -> None:
+        self._forks = forks
+        self.of_fork: list[Level] = [0] * len(forks)
+        steps = _peeled(forks, height) if height else (s[:2] for s in first_run(forks, False))
+        level: Level = -1
+        for v, own in steps:
+            level = self.of_fork[v] = max(level, own)
+        self._shells: dict[Level, dict[int, dict[int, tuple[int, ...]]]] = {}
+
+    @cached_property
+    def _of_node(self) -> dict[int, Level]:
+        """The level at which each node of U goes: the least of its forks'."""
+        falling = sorted(range(len(self._forks)), key=self.of_fork.__getitem__, reverse=True)
+        return {u: self.of_fork[v] for v in falling for u in self._forks[v]}
+
+    def shell(self, level: Level) -> dict[int, tuple[int, ...]]:
+        """The forks that race or wait at this level, by node of V, with the nodes they have left.
+
+        Lower forks are gone by then. Higher ones never race at this level, so they do not matter.
+        """
+        return {
+            v: rest
+            for v, own in enumerate(self.of_fork)
+            if own == level
+            and (rest := tuple(u for u in self._forks[v] if self._of_node[u] == level))
+        }
+
+    def above(self, level: Level) -> dict[int, tuple[int, ...]]:
+        """The forks that are left when all below this level are gone."""
+        rests = (tuple(u for u in fork if self._of_node[u] >= level) for fork in self._forks)
+        return {v: rest for v, rest in enumerate(rests) if rest}
+
+    def component(self, v: int) -> dict[int, tuple[int, ...]]:
+        """The connected part of its shell that holds a node of V."""
+        level = self.of_fork[v]
+        if level not in self._shells:
+            parts = connected(self.shell(level))
+            self._shells[level] = {w: part for part in parts for w in part}
+        return self._shells[level][v]
+
+
+def connected(forks: dict[int, tuple[int, ...]]) -> Iterator[dict[int, tuple[int, ...]]]:
+    """The same forks, by connected component."""
+    touching, left = _by_node(forks), dict(forks)
+    while left:
+        queue = [left.popitem()]
+        for _, fork in queue:
+            queue += [(w, left.pop(w)) for u in fork for w in touching.pop(u, ()) if w in left]
+        yield dict(sorted(queue))
+
+
+def _by_node(forks: dict[int, tuple[int, ...]]) -> dict[int, list[int]]:
+    touching = defaultdict(list)
+    for v, fork in forks.items():
+        for u in fork:
+            touching[u].append(v)
+    return touching
+
+
+def _peeled(forks: Forks, height: Height) -> Iterator[tuple[int, Level]]:
+    """One run of the greedy algorithm that takes a fork of least height."""
+    left = dict(enumerate(map(tuple, forks)))
+    touching, heap = _by_node(left), sorted((height(fork), v) for v, fork in left.items())
+    while heap:
+        own, v = heapq.heappop(heap)
+        if v in left:
+            yield v, own
+            gone = set(left.pop(v))
+            for w in {w for u in gone for w in touching[u] if w in left}:
+                left[w] = tuple(u for u in left[w] if u not in gone)
+                heapq.heappush(heap, (height(left[w]), w))
