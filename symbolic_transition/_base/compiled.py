@@ -7,10 +7,12 @@ numbers within 63 bits, and never takes a power or divides where Python would ra
 """
 
 import hashlib
+import inspect
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from importlib import import_module
+from pathlib import Path
 from threading import Lock
 from typing import Generic, TypeVar
 
@@ -21,8 +23,8 @@ from .aliases import Array
 State = TypeVar("State", bound=tuple)
 Function = TypeVar("Function", bound=Callable)
 
-_SMALL_JOB = 2.0  # seconds in Python, which no job spends waiting for the compiler
-_MANY_JOBS = 6.0  # seconds in Python over all jobs, after which compiling would have been cheaper
+_SMALL_JOB = 3.0  # seconds in Python, which no job spends waiting for the compiler
+_MANY_JOBS = 8.0  # seconds in Python over all jobs, after which compiling would have been cheaper
 _BATCH = 0.05  # seconds between two chances to stop
 _MASK = 2**62 - 1
 # Kernels allocate nothing, so they can do without reference counts on their arrays.
@@ -83,6 +85,15 @@ class Kernel(Generic[State]):
         except ImportError:
             return None
         with _lock:
+            if self._compiled:
+                return self._compiled
+            # numba renews its cache only when the kernel's own file changes, so name the others.
+            files = [
+                *sorted(Path(inspect.getfile(self._function)).parent.glob("*.py")),
+                Path(__file__),
+            ]
+            digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+            self._function.__qualname__ = f"{self._function.__name__}_{digest[:12]}"
             while _new_parts:
                 extending.register_jitable(forceinline=True, **_OPTIONS)(_new_parts.pop())
             try:

@@ -137,7 +137,7 @@ def checked_model(
     for kind, at in U.items():
         _check_drains("rho_U", kind.rho, kind.c, at)
     own_speed = is_per_node(c)
-    speed, rho_V = DEFAULTS["c"] if own_speed else next(iter(U)).c, positive(rho_V, "rho_V")
+    speed, rho_V = float(DEFAULTS["c"]) if own_speed else next(iter(U)).c, positive(rho_V, "rho_V")
     _check_drains("rho_V", rho_V, speed, " in V, as c is given by node" if own_speed else "")
 
     last = max(U, key=lambda kind: kind.gamma / (kind.c - kind.rho))

@@ -1,0 +1,224 @@
+"""The prediction beside the simulator: its error, its trust rule and its speed.
+
+    python benchmarks/prediction.py table
+    python benchmarks/prediction.py sweep [--cases 300] [--seed 1]
+    python benchmarks/prediction.py speed
+
+Parameters that are not shown have the simulator's defaults.
+"""
+
+import argparse
+import math
+import random
+import time
+from itertools import combinations
+
+import symbolic_transition as st
+from symbolic_transition._prediction.prediction import predict
+
+G = st.graphs
+
+
+def forks(rows):
+    return st.InterferenceGraph(dict(enumerate(rows)))
+
+
+def hub(count, shared):
+    return forks([*range(shared), shared + i] for i in range(count))
+
+
+GRAPHS = {
+    "example": G.paper_example(),
+    "cycle(8)": G.cycle(8),
+    "cycle(100)": G.cycle(100),
+    "cyclic_ladder(10)": G.cyclic_ladder(10),
+    "grid(5)": G.grid(5),
+    "grid(8)": G.grid(8),
+    "torus(6)": G.torus(6),
+    "hypercube(4)": G.hypercube(4),
+    "fixed degree (30, 20, 3)": G.random_fixed_degree(30, 20, 3, seed=1),
+    "geometric (40, 40, 0.2)": G.random_geometric(40, 40, 0.2, seed=1),
+    "G(12, 8, 0.3)": G.random_bipartite(12, 8, 0.3, seed=1),
+    "G(10, 10, 0.5)": G.random_bipartite(10, 10, 0.5, seed=2),
+    "G(30, 30, 0.15)": G.random_bipartite(30, 30, 0.15, seed=3),
+    "ten 3-forks that share two nodes": hub(10, 2),
+    "twenty 2-forks that share a node": hub(20, 1),
+    "the same, after a first step": forks([["a", "b"], *(["a", 0, i] for i in range(1, 21))]),
+    "all 3-subsets of 8 nodes": forks(combinations(range(8), 3)),
+    "10 disjoint 1-forks": G.disjoint_forks(10, 1),
+    "20 disjoint 2-forks": G.disjoint_forks(20),
+    "K(3, 1)": G.complete(3, 1),
+    "K(3, 6)": G.complete(3, 6),
+    "K(5, 1)": G.complete(5, 1),
+}
+# A list gives its values to the nodes of U in turn.
+TABLE = [
+    ("example", "1/2", 100, {}),
+    ("example", 1, 100, {}),
+    ("example", "3/2", 300, {}),
+    ("cycle(8)", "1/4", 1e4, {}),
+    ("cycle(100)", "1/2", 1e4, {}),
+    ("cycle(100)", 1, 10, {}),
+    ("cycle(100)", 3, 100, {}),
+    ("cyclic_ladder(10)", "1/2", 100, {}),
+    ("grid(5)", 2, 30, {}),
+    ("grid(8)", "1/4", 1e4, {}),
+    ("grid(8)", 1, 300, {}),
+    ("torus(6)", "1/4", 1e4, {}),
+    ("torus(6)", "1/3", 1000, {}),
+    ("torus(6)", 1, 100, {}),
+    ("hypercube(4)", "1/4", 1e4, {}),
+    ("fixed degree (30, 20, 3)", "2/5", 1000, {}),
+    ("geometric (40, 40, 0.2)", "3/10", 1e4, {}),
+    ("geometric (40, 40, 0.2)", 1, 100, {}),
+    ("G(12, 8, 0.3)", "1/2", 100, {}),
+    ("G(10, 10, 0.5)", "1/4", 1e4, {}),
+    ("G(30, 30, 0.15)", 2, 100, {}),
+    ("K(3, 6)", "1/2", 100, {}),
+    ("10 disjoint 1-forks", 1, 100, {}),
+    ("ten 3-forks that share two nodes", "1/4", 1e4, {}),
+    ("all 3-subsets of 8 nodes", "1/4", 1e4, {}),
+    ("twenty 2-forks that share a node", "1/4", 1e4, {}),
+    ("the same, after a first step", "1/4", 1e4, {}),
+    ("K(5, 1)", "1/2", 100, {}),
+    ("K(3, 1)", 1, 10, {}),
+    ("cycle(100)", 2, 100, {"mu_U": 0.1}),
+    ("grid(5)", "3/2", 30, {"rho_U": 0.9}),
+    ("example", "1/4", 1e4, {"B": [1, 2, 3, 4, 5, 6]}),
+    ("example", 1, 200, {"B": 2, "gamma_U": [1, 2, 3]}),
+    ("example", 2, 100, {"gamma_U": [1, 2, 3, 4, 5, 6]}),
+    ("grid(5)", [0.25, 0.5], 1e4, {}),
+    ("cycle(100)", 1, 100, {"c": [1, 2], "rho_U": [0.5, 0.2, 0.8]}),
+    ("K(3, 1)", 1, 300, {"gamma_U": [1, 2, 3]}),
+    ("torus(6)", "1/4", 1e4, {"B": 0.1}),
+    ("all 3-subsets of 8 nodes", "1/4", 1e4, {"B": 0.2}),
+    ("K(5, 1)", 1, 100, {"B": 1000, "mu_U": 4, "B_prime": 1e7, "gamma_V": 100}),
+    ("20 disjoint 2-forks", "1/4", 1e4, {"B_prime": 3e-7}),
+    ("grid(8)", 2, 4, {}),
+]
+
+
+def by_node(graph, values):
+    return {
+        name: {u: x[i % len(x)] for i, u in enumerate(graph.U)} if isinstance(x, list) else x
+        for name, x in values.items()
+    }
+
+
+def measure(graph, values, events, most_runs):
+    """The simulation and the prediction, of the whole and then of each node."""
+    options = {"progress": False, **by_node(graph, values)}
+    pilot = st.simulate(graph, runs=20, max_events=events / 20, **options)
+    runs = min(most_runs, int(20 * events / pilot.events))
+    both = [
+        st.simulate(graph, runs=runs, seed=1, max_events=5 * events, **options),
+        predict(graph, runs=most_runs, seed=1, **options),
+    ]
+    return [both, *([result.node(v) for result in both] for v in graph.V)]
+
+
+def error(pair):
+    return pair[1].mean / pair[0].mean - 1
+
+
+def noise(pair):
+    return math.hypot(*(result.standard_error / result.mean for result in pair))
+
+
+def shown(pair):
+    return f"{error(pair):+.1%} ± {noise(pair):.1%}" if pair else "none"
+
+
+def worst(pairs):
+    return max(pairs, key=lambda pair: abs(error(pair)), default=None)
+
+
+def regime(graph, values):
+    if any(isinstance(x, list) for x in values.values()):
+        return "unequal"
+    return str(st.analyze(graph).regime(values["beta"]))
+
+
+def table(_):
+    print(
+        "| graph | β | r | other values | regime | simulated | predicted | error | trusted ", end=""
+    )
+    print("| trusted nodes | their largest error |\n" + "|---" * 11 + "|")
+    for name, beta, r, others in TABLE:
+        graph, values = GRAPHS[name], {"beta": beta, "r": r, **others}
+        whole, *nodes = measure(graph, values, 1.5e8, 40_000)
+        kept = [pair for pair in nodes if pair[1].trusted]
+        cells = [name, beta, f"{r:,g}", ", ".join(f"{k} = {x}" for k, x in others.items())]
+        cells += [regime(graph, values), *(f"{result.mean:.4g}" for result in whole), shown(whole)]
+        cells += ["yes" if whole[1].trusted else "no", f"{len(kept)} of {len(nodes)}"]
+        print("|", " | ".join(map(str, [*cells, shown(worst(kept))])), "|", flush=True)
+
+
+def random_case(rng):
+    """A graph and values, most of which are far from the limit."""
+    pick, seed = rng.choice, rng.randrange(10**6)
+    graph = G.random_bipartite(rng.randint(2, 12), rng.randint(1, 12), pick([0.2, 0.4]), seed=seed)
+    graph = pick([graph, pick(list(GRAPHS.values()))])
+    beta, r = pick([0.25, 0.5, 1, 1.5, 3]), pick([3, 10, 30, 100, 300, 1e4])
+    g = pick([1, 3, 5, 10, 30, 100, 1000, r**beta, r**beta])
+    values = {"beta": beta, "r": r, "B": g / r**beta, "gamma_U": 1}
+    values |= {"rho_U": pick([0.1, 0.5, 0.5, 0.9]), "mu_U": pick([0.05, 1, 1, 10])}
+    if rng.random() < 0.2:
+        values["B_prime"] = g * pick([30, 300, 3000]) / (2 * r) ** (beta + 2)
+    if rng.random() < 0.4:
+        name = pick(["B", "beta", "gamma_U", "rho_U"])
+        values[name] = [values[name] * pick([0.1, 0.5, 1]) for _ in graph.U]
+    return graph, values
+
+
+def sweep(options):
+    rng, wholes, nodes = random.Random(options.seed), [], []
+    while len(wholes) < options.cases:
+        try:
+            whole, *rest = measure(*random_case(rng), 4e7, 10_000)
+        except st.TooLarge:
+            continue
+        wholes.append(whole)
+        nodes += rest
+    print(
+        "| means | trusted | number | within 5% | within 10% | largest error |\n" + "|---" * 6 + "|"
+    )
+    for name, pairs in ("whole graph", wholes), ("single nodes", nodes):
+        for trusted in True, False:
+            kept = [pair for pair in pairs if pair[1].trusted == trusted]
+            counts = [
+                f"{sum(abs(error(p)) <= most for p in kept):,}" for most in (math.inf, 0.05, 0.1)
+            ]
+            cells = [name, "yes" if trusted else "no", *counts, shown(worst(kept))]
+            print("|", " | ".join(cells), "|")
+
+
+def speed(_):
+    graph = G.grid(10)
+
+    def seconds(function, r, runs):
+        start = time.process_time()
+        function(graph, beta=1, r=r, runs=runs, workers=1, progress=False)
+        return (time.process_time() - start) / runs
+
+    seconds(predict, 100, 10_000), seconds(st.simulate, 100, 1)  # both are now compiled
+    print("| r | prediction, µs a run | simulator, µs a run | ratio |\n|---|---|---|---|")
+    for r in 1e2, 1e3, 1e5, 1e10, 1e20:
+        ours = seconds(predict, r, 5000)
+        theirs = seconds(st.simulate, r, int(3e6 / r)) if r <= 1e5 else None
+        rest = f"{theirs * 1e6:,.0f} | {theirs / ours:,.0f}" if theirs else " | "
+        print(f"| {r:g} | {ours * 1e6:.0f} | {rest} |", flush=True)
+
+
+def main():
+    parts = {"table": table, "sweep": sweep, "speed": speed}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("--cases", type=int, default=300)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    parts[options.part](options)
+
+
+if __name__ == "__main__":
+    main()

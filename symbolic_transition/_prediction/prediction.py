@@ -1,0 +1,224 @@
+"""``predict`` and its result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.aliases import Array, NumberLike, PerNode, SeedLike
+from .._base.compiled import key
+from .._base.options import checked_seed, checked_workers, whole
+from .._base.output import progress_bar
+from .._graph.interference import Node, forks_of, positions_in_V
+from .._greedy.sampler import Sampler
+from .._network.runs import NodeTimes, Runs, check_memory
+from .._network.subject import NetworkLike, read_network
+from . import race
+from .state import EMPTIED, LATEST, REASONS, SLOW_U, SLOW_V, new_race, new_records
+
+_MOST_RISK = 0.06  # as a share of the mean
+_RISK_OF_A_RELAPSE = 0.25
+_APPROXIMATION = (
+    "This is an approximation: it follows a race between the forks, and not each event of the "
+    "network. The standard error is that of the runs alone."
+)
+_CAUSES = {
+    SLOW_U: "the nodes of U are off too often, for the number of forks that share them",
+    EMPTIED: "much of the wait passes with nearly empty queues, where single packets matter",
+    SLOW_V: "V is not fast enough to be sure to take its place and keep it",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PredictedWait(NodeTimes):
+    """The predicted time at which one node of V first switches on, in each run.
+
+    It has ``times``, ``mean``, ``standard_error``, ``trusted`` and ``notes``, as a
+    :class:`Prediction` does. One node can be trusted where the whole is not, and the other way.
+    """
+
+    _risks: Array
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the approximation is expected to be within 10% for this node's mean."""
+        return _trusted(self._risks)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """That this is an approximation, and why it is not trusted if it is not."""
+        return _notes(self._risks)
+
+    def _summary(self) -> str:
+        return super()._summary() + ("" if self.trusted else ", not trusted")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prediction(Runs):
+    """The result of :func:`predict`. Arrays are read-only, and have one row for each run.
+
+    ``times`` holds the transition times, with their ``mean`` and ``standard_error``. A *step* is
+    the first activation of a node of V: ``orders`` and ``step_times`` list the steps, and
+    ``node(v)`` picks out those of one node. Look at ``trusted`` before you use them.
+    """
+
+    _risks: Array  # by reason, for each node of V and then for the whole
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the approximation is expected to be within 10% for the mean.
+
+        This is about the method. The noise of the runs, ``standard_error``, comes on top.
+        """
+        return _trusted(self._risks[-1])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """That this is an approximation, why it is not trusted if it is not, and what T means."""
+        return *_notes(self._risks[-1]), *super().notes
+
+    def node(self, v: Node) -> PredictedWait:
+        """The predicted wait of one node of V: the time at which it first switches on.
+
+        Parameters
+        ----------
+        v
+            A node of V.
+
+        Returns
+        -------
+        PredictedWait
+            Its ``times`` in each run, their ``mean`` and ``standard_error``, and ``trusted``.
+
+        Raises
+        ------
+        GraphError
+            If ``v`` is not a node of V.
+
+        Examples
+        --------
+        >>> wait = predict({"v": ["a"], "w": ["b", "c"]}, beta=1, r=1000).node("v")
+        >>> round(wait.mean), wait.trusted
+        (1, True)
+        """
+        wait = super().node(v)
+        risks = self._risks[positions_in_V(self.graph)[wait.node]]
+        return PredictedWait(wait.times, wait.node, risks)
+
+    def __repr__(self) -> str:
+        return f"<Prediction: mean time {self._summary()}{'' if self.trusted else ', not trusted'}>"
+
+
+def predict(
+    graph: NetworkLike,
+    *,
+    beta: PerNode,
+    r: NumberLike,
+    runs: int = 1000,
+    seed: SeedLike = 0,
+    workers: int | None = None,
+    progress: bool | None = None,
+    **values: PerNode,
+) -> Prediction:
+    """Approximate the transition time at a finite r, at a cost that does not grow with r.
+
+    The *fork* of a node of V is its set of neighbours that are not yet blocked. The limit formulas
+    count only the slowest forks. Here forks of every size race, each at one over the mean time
+    that it takes alone with the queues as they then are. A run has at most one step for each node
+    of V. It needs no extra, and a large job uses numba if that is installed.
+
+    Parameters
+    ----------
+    graph
+        A graph, an analysis, or a network of unequal nodes.
+    beta
+        The exponent β in U: one value, or a dict over all of U.
+    r
+        The scale of the first queues.
+    runs
+        The number of independent runs.
+    seed
+        A whole number, or a random generator. Run i depends on the seed and on i alone, with or
+        without numba.
+    workers
+        The number of threads, which does not change the result. ``None`` and −1 are every core.
+    progress
+        Forces the progress bar on or off.
+    **values
+        The other parameters of :func:`simulate`, with its defaults and its dicts: ``B``, ``c``,
+        ``gamma_U``, ``rho_U``, ``mu_U``, ``B_prime``, ``beta_prime``, ``gamma_V``, ``rho_V`` and
+        ``mu_V``.
+
+    Returns
+    -------
+    Prediction
+        The transition time and the steps of each run, and whether to trust them.
+
+    Raises
+    ------
+    ValueError
+        For values outside the model, and for a time beyond floating point.
+    TooLarge
+        If the records would not fit in memory.
+
+    Examples
+    --------
+    The leading term for this ring is 1.0, and a simulation gives 12.6:
+
+    >>> from symbolic_transition.graphs import cycle
+    >>> result = predict(cycle(100), beta="1/2", r=10_000, runs=200)
+    >>> 12 < result.mean < 13.2, result.trusted
+    (True, True)
+    """
+    graph, model = read_network(graph, beta=beta, r=r, **values)
+    runs, seed, workers = whole(runs, "runs", 1), checked_seed(seed), checked_workers(workers)
+    forks, size = forks_of(graph), len(graph.V)
+    check_memory(runs, 16 + size * (20 + 8 * REASONS))
+    records, d_star = new_records(runs, size), Sampler(forks, None, True).degree
+    orders, step_times = records.orders.reshape(runs, size), records.step_times.reshape(runs, size)
+    with progress_bar("Predicting", runs, " runs", progress) as bar:
+
+        def advance(count: int) -> None:
+            bar.update(count)
+            if not step_times[0, -1] < LATEST:  # spares the other runs
+                raise _too_long()
+
+        race.run.run(
+            lambda: new_race(forks, model, d_star, key(seed), records),
+            range(runs),
+            size=10 * (size + graph.number_of_edges()),
+            workers=workers,
+            advance=advance,
+        )
+    times = step_times[:, -1].copy()
+    if not (times < LATEST).all():
+        raise _too_long()
+    risks = records.risks.reshape(runs, size, REASONS)
+    waits = np.bincount(records.orders, records.step_times, size)
+    with np.errstate(over="ignore"):
+        sums = np.vstack([risks.sum(0), risks[np.arange(runs), orders[:, -1]].sum(0)])
+        shares = sums / np.append(waits, times.sum())[:, None]
+        shares[:, SLOW_V] += _RISK_OF_A_RELAPSE * records.relapses.mean()
+    return Prediction(times, graph, orders, step_times, np.fmin(shares, 1e100))
+
+
+def _too_long() -> ValueError:
+    return ValueError(
+        f"The transition takes more than {LATEST:g} units of time, which is beyond floating "
+        "point. Even with empty queues, a large fork is rarely all off."
+    )
+
+
+def _trusted(risks: Array) -> bool:
+    return bool(risks.sum() <= _MOST_RISK)
+
+
+def _notes(risks: Array) -> tuple[str, ...]:
+    if _trusted(risks):
+        return (_APPROXIMATION,)
+    causes = [cause for reason, cause in _CAUSES.items() if risks[reason] > _MOST_RISK / REASONS]
+    return _APPROXIMATION, (
+        f"It is not trusted, and may be more than 10% off: {'; and '.join(causes)}. "
+        "Use simulation (st.simulate) instead."
+    )
