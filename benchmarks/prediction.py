@@ -1,7 +1,7 @@
 """The prediction beside the simulator: its error, its trust rule and its speed.
 
     python benchmarks/prediction.py table
-    python benchmarks/prediction.py sweep [--cases 300] [--seed 1]
+    python benchmarks/prediction.py sweep [--cases 300] [--seed 2]
     python benchmarks/prediction.py speed
 
 Parameters that are not shown have the simulator's defaults.
@@ -92,7 +92,7 @@ TABLE = [
     ("K(3, 1)", 1, 300, {"gamma_U": [1, 2, 3]}),
     ("torus(6)", "1/4", 1e4, {"B": 0.1}),
     ("all 3-subsets of 8 nodes", "1/4", 1e4, {"B": 0.2}),
-    ("K(5, 1)", 1, 100, {"B": 1000, "mu_U": 4, "B_prime": 1e7, "gamma_V": 100}),
+    ("K(5, 1)", 1, 100, {"B": 1000, "mu_U": 4, "B_prime": 10**7, "gamma_V": 100}),
     ("20 disjoint 2-forks", "1/4", 1e4, {"B_prime": 3e-7}),
     ("grid(8)", 2, 4, {}),
 ]
@@ -215,7 +215,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("--cases", type=int, default=300)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     options = parser.parse_args()
     parts[options.part](options)
 

@@ -122,6 +122,13 @@ def test_poor_predictions_are_not_trusted(graph, values, cause):
     assert cause in ours.notes[1] and "st.simulate" in ours.notes[1]
 
 
+def test_coarse_steps_keep_the_share_of_time_off():
+    # The queues settle near 67, and swing widely within one step of the race.
+    graph, values = G.complete(5, 1), {"beta": 3, "r": 100, "B": 3e-5, "rho_U": 0.9}
+    theirs = st.simulate(graph, runs=1500, **values)
+    assert close(predict(graph, runs=10_000, **values), theirs.mean, error=theirs.standard_error)
+
+
 def test_trust_is_decided_for_each_node():
     result = predict({"slow": [1, 2], "fine": [3, 4]}, beta="1/4", r=1e8, B={1: 0.005, 2: 0.005})
     assert result.trusted and result.node("fine").trusted and not result.node("slow").trusted

@@ -78,18 +78,23 @@ def _balance(B: float, beta: float, work: float, capacity: float) -> float:
 
 @part
 def advance(race: Race, time: float) -> None:
-    """Move the queues of the live nodes on by this time."""
+    """Move the live queues to the end of a step of this length, and set their speeds for it.
+
+    A node is served at the very share with which it races, so its mean share of time off is right
+    however coarse the steps are.
+    """
     for u in range(len(race.speeds)):
         if not race.speeds[u]:
             continue
-        B, beta, c, rho = race.B[u], race.beta[u], race.c[u], race.rho[u]
-        work = race.queues[u] + _arrivals(race, rho * time)
+        B, beta, c, rho, queue = race.B[u], race.beta[u], race.c[u], race.rho[u], race.queues[u]
+        work = queue + _arrivals(race, rho * time)
         served = c * time * (1 - 1 / race.speeds[u])
         feedback = beta * served / race.speeds[u]  # how the service answers to the queue
-        if work - served > race.queues[u] / 3 and feedback < race.queues[u] / 2:
-            race.queues[u] = work - served
+        if work - served > queue / 3 and feedback < queue / 2:  # the midpoint rule
+            g = rate(B, beta, (queue + work - served) / 2)
+            race.queues[u] = max(0.0, work - c * time * (g / (1 + g)))
         else:
             race.queues[u] = _balance(B, beta, max(work, 1e-290), c * time)
-        g = rate(B, beta, race.queues[u])
+            g = rate(B, beta, race.queues[u])
         race.speeds[u] = 1 + max(g, race.least_rates[u])
         race.settled[u] |= g * (c - rho) < 2 * rho or g < race.least_rates[u]

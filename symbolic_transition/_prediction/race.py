@@ -231,16 +231,16 @@ def run(race: Race, first: int, last: int) -> None:
         row, step, attempt, failures = number * forks, 0, 0, 0
         start_stream(race.stream, race.key, number)
         _restart(race, row)
-        # The rates of a step in time are those at its middle, or at the start for the first.
-        now, middle, end = 0.0, 0.0, next_step(race, 0.0)
+        # The first step in time keeps the first rates, since the whole run may be far shorter.
+        now, end, moved = 0.0, next_step(race, 0.0), False
         _refresh(race, now)
         while step < forks and now < LATEST:
             wait = -math.log(uniform(race.stream))
             if wait >= (end - now) * race.tree[1]:
-                length = next_step(race, end)
-                now, end = end, end + length
-                advance(race, now + length / 2 - middle)
-                middle = now + length / 2
+                if not moved:
+                    advance(race, end)
+                now, end, moved = end, end + next_step(race, end), True
+                advance(race, end - now)
                 _refresh(race, now)
                 continue
             now, attempt, f = now + wait / race.tree[1], attempt + 1, _pick(race)

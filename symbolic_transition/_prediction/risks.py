@@ -25,8 +25,7 @@ def add_risks(race: Race, row: int, f: int, now: float, crowd: float) -> None:
     for edge in range(race.fork_starts[f], race.fork_starts[f + 1]):
         u = race.fork_nodes[edge]
         if race.speeds[u]:
-            grain = max(race.c[u], 1 / race.mu) * max(1.0, race.beta[u])
-            small = grain / (grain + race.queues[u])
+            small = race.grains[u] / (race.grains[u] + race.queues[u])
             off, contest = off + 1 / race.speeds[u] / d, contest + race.speeds[u]
             empty += race.idling[u] * small * small
     race.risks[at + SLOW_V] += wait * (contest / rate(race.B_V, race.beta_V, race.queue_V))

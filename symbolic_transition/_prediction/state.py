@@ -44,6 +44,7 @@ class Race(NamedTuple):
     beta: Array
     first_queues: Array
     least_rates: Array
+    grains: Array  # the queue at which a node's rate swings with single packets and spells
     idling: Array  # how uncertain the node's share of time off is, once its queue is empty
     rho: Array
     c: Array
@@ -91,6 +92,11 @@ def _least_rates(model: Model) -> Array:
     return 1 / (1 / model.each("arrivals") + filling)
 
 
+def _grains(model: Model) -> Array:
+    beta, rho, c, mu = map(model.each, ["beta", "rho", "c", "mu"])
+    return np.maximum(c, np.maximum(1, rho / (c - rho)) / mu) * np.maximum(1, beta)
+
+
 def _idling(model: Model) -> Array:
     """Near 1 if a queue would settle at less than one spell of service, which is then wasted."""
     B, beta, rho, c = map(model.each, ["B", "beta", "rho", "c"])
@@ -112,7 +118,7 @@ def new_race(forks: Forks, model: Model, d_star: int, key: int, records: Records
         node_forks=owners[np.argsort(nodes, kind="stable")],
         power=max(1, d_star - 1),
         B=model.each("B"), beta=model.each("beta"), first_queues=model.queues,
-        least_rates=_least_rates(model), idling=_idling(model),
+        least_rates=_least_rates(model), grains=_grains(model), idling=_idling(model),
         rho=model.each("rho"), c=model.each("c"), mu=model.kinds[0].mu,
         B_V=V.B, beta_V=V.beta, queue_V=V.gamma * model.r, rho_V=V.rho, c_V=V.c, mu_V=V.mu,
         stream=np.zeros(16, "i8"),
