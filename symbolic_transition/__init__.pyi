@@ -54,6 +54,7 @@ from ._graph.convert import GraphLike as GraphLike
 from ._graph.interference import InterferenceGraph as InterferenceGraph
 from ._network.runs import NodeTimes as NodeTimes
 from ._network.simulation import Simulation as Simulation, simulate as simulate
+from ._prediction.prediction import PredictedWait as PredictedWait, Prediction as Prediction
 from ._readers import (
     Limits as Limits,
     read_graph as read_graph,

@@ -6,7 +6,7 @@ import math
 import random
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Literal, get_args, overload
+from typing import TYPE_CHECKING, Literal, get_args, overload
 
 import sympy
 
@@ -36,6 +36,9 @@ from .path import CutPath, Path, places_in_V
 from .signature import Origin, Signature
 from .transition import Timed, Transition
 from .unequal import Unequal
+
+if TYPE_CHECKING:
+    from .._prediction.prediction import Prediction
 
 _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is lazy."
 
@@ -387,6 +390,65 @@ class Analysis(Timed):
         True
         """
         return estimate(self._engine, None, samples, seed, error, workers)
+
+    def predict(
+        self,
+        beta: PerNode,
+        *,
+        r: NumberLike,
+        runs: int = 1000,
+        seed: SeedLike = 0,
+        workers: int | None = None,
+        **values: PerNode,
+    ) -> Prediction:
+        """Approximate the transition time at a finite r, at a cost that does not grow with r.
+
+        The limit formulas count only the slowest steps. Here forks of every size race, each at one
+        over the mean time that it takes alone with the queues as they then are. It needs no extra,
+        and a large job uses numba if that is installed.
+
+        Parameters
+        ----------
+        beta
+            The exponent β in U: one number, or a dict over all of U.
+        r
+            The scale of the first queues.
+        runs
+            The number of independent runs.
+        seed
+            Run i depends on the seed and on i alone, with or without numba.
+        workers
+            The number of threads, by default one for each core. It does not change the result.
+        **values
+            The other parameters of :func:`simulate`, with its defaults and its dicts.
+
+        Returns
+        -------
+        Prediction
+            The transition time and the steps of each run, and whether to trust them.
+
+        Raises
+        ------
+        ValueError
+            For values outside the model, and for a time beyond floating point.
+        TooLarge
+            If the records would not fit in memory.
+
+        Examples
+        --------
+        The leading term for this ring is 1.0, and a simulation gives 12.6:
+
+        >>> from symbolic_transition.graphs import cycle
+        >>> found = analyze(cycle(100)).predict("1/2", r=10_000, runs=200)
+        >>> 12 < found.mean < 13.2, found.trusted
+        (True, True)
+        """
+        from .._prediction.prediction import predict  # numpy loads only when it is needed
+
+        progress = self._engine.progress
+        return predict(
+            self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
+        )
 
     def frozen_mean(self, g: NumberLike | None = None) -> Formula:
         """Give the exact mean when every activation rate in U stays at g, from the Markov chain.

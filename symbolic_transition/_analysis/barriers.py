@@ -221,7 +221,7 @@ def _height(betas: Sequence[Fraction], nodes: Sequence[int]) -> Level:
 
 
 def _each_beta(engine: Engine, beta: object) -> list[Expr]:
-    graph, found = engine.graph, []
+    graph, found = engine.graph, list[Expr]()
     for u, own in zip(graph.U, per_node(graph, "beta", beta, None), strict=True):
         if own is None or getattr(own, "free_symbols", None):
             raise ValueError(

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import partial
+from typing import TYPE_CHECKING
 
-from .._base.aliases import SeedLike
+from .._base.aliases import NumberLike, PerNode, SeedLike
 from .._base.errors import GraphError, TooLarge
 from .._formula.parts import Part
 from .._formula.quantity import Variable
@@ -16,6 +17,9 @@ from . import sources
 from .engine import Engine, clock_twins
 from .estimate import ClockEstimate, estimate
 from .transition import Timed, Transition
+
+if TYPE_CHECKING:
+    from .._prediction.prediction import PredictedWait
 
 
 class NodeAnalysis(Timed):
@@ -60,6 +64,24 @@ class NodeAnalysis(Timed):
     ) -> ClockEstimate:
         """Estimate the node's clock from sampled paths, as :meth:`Analysis.estimate` does."""
         return estimate(self._engine, self._place, samples, seed, error, workers)
+
+    def predict(
+        self,
+        beta: PerNode,
+        *,
+        r: NumberLike,
+        runs: int = 1000,
+        seed: SeedLike = 0,
+        workers: int | None = None,
+        **values: PerNode,
+    ) -> PredictedWait:
+        """Approximate the node's wait at a finite r, as :meth:`Analysis.predict` does."""
+        from .._prediction.prediction import predict  # numpy loads only when it is needed
+
+        progress = self._engine.progress
+        return predict(
+            self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
+        ).node(self.name)
 
     def _transition(self) -> Transition:
         engine = self._engine

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
 
-from .._base.aliases import BetaLike, PerNode
+from .._base.aliases import BetaLike, NumberLike, PerNode, SeedLike
 from .._base.errors import NoFormula
 from .._formula.formula import Formula
 from .._formula.laws import Law
@@ -28,6 +29,9 @@ from .node import place_in_V, variables
 from .parameters import Parameters
 from .path import in_brief, places_in_V
 from .transition import CLOCK, TIME, in_three_cases
+
+if TYPE_CHECKING:
+    from .._prediction.prediction import PredictedWait, Prediction
 
 
 class UnequalTime:
@@ -135,12 +139,35 @@ class UnequalNode(UnequalTime):
     """The time at which one node of V first switches on, in a network of unequal nodes."""
 
     @property
+    def name(self) -> Node:
+        """The node."""
+        return self.graph.V[self._target or 0]
+
+    @property
     def level(self) -> int:
         """The node's level for a β that all nodes share, as in :attr:`NodeAnalysis.level`."""
         return int(self._at("subcritical").level)
 
+    def predict(
+        self,
+        beta: PerNode,
+        *,
+        r: NumberLike,
+        runs: int = 1000,
+        seed: SeedLike = 0,
+        workers: int | None = None,
+        **values: PerNode,
+    ) -> PredictedWait:
+        """Approximate the node's wait at a finite r, as :meth:`Unequal.predict` does."""
+        from .._prediction.prediction import predict  # numpy loads only when it is needed
+
+        progress = self._engine.progress
+        return predict(
+            self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
+        ).node(self.name)
+
     def __repr__(self) -> str:
-        return f"<UnequalNode {shown(self.graph.V[self._target or 0])}: level {self.level}>"
+        return f"<UnequalNode {shown(self.name)}: level {self.level}>"
 
 
 class Unequal(UnequalTime):
@@ -186,6 +213,27 @@ class Unequal(UnequalTime):
         """Yield the admissible paths. The parameter and the errors are those of :meth:`path`."""
         at = self._for_paths(beta)
         return (UnequalPath(self, at, beta, order) for order in _orders(at))
+
+    def predict(
+        self,
+        beta: PerNode,
+        *,
+        r: NumberLike,
+        runs: int = 1000,
+        seed: SeedLike = 0,
+        workers: int | None = None,
+        **values: PerNode,
+    ) -> Prediction:
+        """Approximate the transition time at a finite r, as :meth:`Analysis.predict` does.
+
+        ``values`` gives numbers to the parameters that are still symbols.
+        """
+        from .._prediction.prediction import predict  # numpy loads only when it is needed
+
+        progress = self._engine.progress
+        return predict(
+            self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
+        )
 
     def _for_paths(self, beta: BetaLike | PerNode) -> Barriers:
         at = self._at(beta)

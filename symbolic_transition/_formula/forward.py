@@ -118,7 +118,8 @@ class _Solution:
         self.starts: list[Real] = []
         self.steps: list[tuple[Real, Array]] = []  # the length, and the polynomial on [0, 1]
         self.atoms: list[Real] = []
-        parts, now = len(course.starts), self.real(0)
+        parts = len(course.starts)
+        now: Any = self.real(0)
         chances = np.zeros(len(course.stages[0].jumps), self.kind)
         chances[list(course.starts)] = self.real(1)
         for stage, end in zip(course.stages, self.ends, strict=False):
@@ -129,7 +130,7 @@ class _Solution:
             later = course.stages[len(self.atoms) :]
             chances, now = np.zeros(len(later[0].jumps) if later else 0, self.kind), end
             chances[: len(after)] = after[: len(chances)]
-        self.end = now
+        self.end: Any = now
 
     def _through(self, stage: Stage, chances: Array, now: Real, end: Real) -> Array:
         import numpy as np

@@ -121,56 +121,7 @@ def predict(
     progress: bool | None = None,
     **values: PerNode,
 ) -> Prediction:
-    """Approximate the transition time at a finite r, at a cost that does not grow with r.
-
-    The *fork* of a node of V is its set of neighbours that are not yet blocked. The limit formulas
-    count only the slowest forks. Here forks of every size race, each at one over the mean time
-    that it takes alone with the queues as they then are. A run has at most one step for each node
-    of V. It needs no extra, and a large job uses numba if that is installed.
-
-    Parameters
-    ----------
-    graph
-        A graph, an analysis, or a network of unequal nodes.
-    beta
-        The exponent β in U: one value, or a dict over all of U.
-    r
-        The scale of the first queues.
-    runs
-        The number of independent runs.
-    seed
-        A whole number, or a random generator. Run i depends on the seed and on i alone, with or
-        without numba.
-    workers
-        The number of threads, which does not change the result. ``None`` and −1 are every core.
-    progress
-        Forces the progress bar on or off.
-    **values
-        The other parameters of :func:`simulate`, with its defaults and its dicts: ``B``, ``c``,
-        ``gamma_U``, ``rho_U``, ``mu_U``, ``B_prime``, ``beta_prime``, ``gamma_V``, ``rho_V`` and
-        ``mu_V``.
-
-    Returns
-    -------
-    Prediction
-        The transition time and the steps of each run, and whether to trust them.
-
-    Raises
-    ------
-    ValueError
-        For values outside the model, and for a time beyond floating point.
-    TooLarge
-        If the records would not fit in memory.
-
-    Examples
-    --------
-    The leading term for this ring is 1.0, and a simulation gives 12.6:
-
-    >>> from symbolic_transition.graphs import cycle
-    >>> result = predict(cycle(100), beta="1/2", r=10_000, runs=200)
-    >>> 12 < result.mean < 13.2, result.trusted
-    (True, True)
-    """
+    """The work of :meth:`Analysis.predict`, on a graph, an analysis or unequal nodes."""
     graph, model = read_network(graph, beta=beta, r=r, **values)
     runs, seed, workers = whole(runs, "runs", 1), checked_seed(seed), checked_workers(workers)
     forks, size = forks_of(graph), len(graph.V)
