@@ -1,53 +1,113 @@
 """``symbolic-transition analyze``."""
 
 import json
-import math
+from collections.abc import Iterable
 
 import click
 
-from .._base.aliases import Counting
+from .._base.aliases import Counting, Data
+from .._base.errors import TooLarge
 from . import parameters
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 from .streams import say
-
-_MOST_TERMS = 40  # in a formula on the terminal
+from .table import table_option, with_table
 
 
 @click.command("analyze", cls=ManyValues)
 @graph_input
 @parameters.beta_option
 @parameters.set_option
+@table_option
+@click.option("--nodes", is_flag=True, help="Add a row for each node of V, with its mean wait.")
 @parameters.counting_option
 @parameters.budget_option
 @click.option("--estimate", is_flag=True, help="Sample paths instead of computing exactly.")
-@click.option("--samples", default=1000, show_default=True, help="Paths for --estimate.")
+@click.option("--samples", type=int, help="Paths for --estimate. [default: 1000]")
+@click.option(
+    "--error", metavar="SHARE", help="Estimate until the standard error is this share, as in 0.001."
+)
 @click.option("--seed", default=0, show_default=True, help="The seed for --estimate.")
 @parameters.json_option
 def command(
     source: Source,
     beta: str | None,
     assignments: tuple[str, ...],
+    table: str | None,
+    nodes: bool,
     counting: Counting,
     budget: float,
     estimate: bool,
-    samples: int,
+    samples: int | None,
+    error: str | None,
     seed: int,
     as_json: bool,
 ) -> None:
-    """Give the mean transition time and its law in each regime."""
-    from .._analysis.analysis import analyze
-    from .._report import summary
+    """Give the mean transition time and its law in each regime.
 
+    The formulas are leading terms as r grows. With numbers for beta and r, as in --beta 1/2 --set
+    r=1000, a prediction for that r stands beside them.
+    """
+    from .._analysis.analysis import analyze
+    from .._base.numbers import rational
+    from .._report import summary, terminal
+    from .._report.beside import number_for
+    from .._report.nodes import NodeRows
+
+    def show(lines: Iterable[str]) -> None:
+        if not as_json:
+            say("\n".join(lines))
+
+    estimate = estimate or error is not None
+    if samples is not None and error is not None:
+        raise ValueError("Give either --samples or --error, not both.")
+    if estimate and table:
+        raise ValueError(
+            "Unequal nodes have no estimate. For numbers on a large graph, give --beta and "
+            "--set r=..., which adds a prediction."
+        )
+    share = None if error is None else float(rational(error, "--error"))
     beta, values = parameters.model_parameters(beta, assignments)
     analysis = analyze(source.read(), counting=counting, budget=budget)
-    summary.betas(analysis, beta)  # refuses a regime that this graph lacks, before any output
-    data = summary.heading(analysis)
-    if not as_json:
-        remarks = analysis.notes[len(analysis.graph.notes) :]
-        say("\n".join([*describe(analysis.graph), *remarks, "", *summary.heading_lines(data)]))
-    if estimate:
-        data |= summary.estimated(analysis, analysis.estimate(samples, seed), beta, values)
-    else:
-        data |= summary.exact(analysis, beta, values, math.inf if as_json else _MOST_TERMS)
-    say(json.dumps(data, indent=2) if as_json else "\n".join(summary.result_lines(data)))
+    subject, at, values = with_table(analysis, table, source, beta, values)
+    summary.betas(subject, at)  # refuses a regime that this graph lacks, before any output
+    data = summary.heading(analysis) | (
+        {"parameters": summary.by_node(subject, at)} if table else {}
+    )
+    remarks = analysis.notes[len(analysis.graph.notes) :]
+    show([*describe(analysis.graph), *remarks, "", *terminal.heading_lines(data)])
+
+    number, refusal, sample = number_for(subject, at), None, None
+    try:
+        data |= {} if estimate else summary.exact(subject, at, values, as_json)
+    except TooLarge as past:
+        if not (nodes or (number is not None and "r" in values)):
+            raise
+        refusal = None if nodes and not table else past  # a table of nodes goes on by sampling
+    if "regimes" not in data and not refusal:
+        sample = analysis.estimate(samples, seed, error=share)
+        data |= summary.estimated(analysis, sample, beta, values)
+    if not refusal:
+        show(terminal.result_lines(data))
+
+    def leading(numbers: Data) -> float:
+        if sample:
+            return sample.mean(number, **numbers).value
+        return subject.mean(number).evaluate(**numbers)
+
+    beside = None
+    if "r" in values:
+        data["prediction"], beside = summary.at_r(
+            subject, number, values, None if refusal else leading
+        )
+        show(terminal.prediction_lines(data["prediction"]))
+    if nodes:
+        each = (lambda node: node.estimate(samples, seed, error=share)) if estimate else None
+        data["nodes"] = NodeRows(
+            subject, at, values, whole=as_json, beside=beside, sample=each
+        ).rows()
+        show(terminal.node_lines(data["nodes"], at is not None))
+    if as_json:
+        say(json.dumps(({"clock_mean": None, "regimes": {}} if refusal else {}) | data, indent=2))
+    if refusal:
+        raise refusal

@@ -38,8 +38,7 @@ def command(
     that is left out is a letter, and a degree 2. --set takes sizes too, as in --set d=3.
     """
     from .. import families
-    from .._report import summary
-    from .._report.tex.proposition import proposition
+    from .._report import summary, terminal
 
     key = name.lower().replace("-", "_")
     if key not in _NAMES.split():
@@ -56,10 +55,19 @@ def command(
     family = make(**{a: _size(a, given.pop(a, default)) for a, default in usual.items()})
     beta, values = parameters.model_parameters(beta, [f"{k}={v}" for k, v in given.items()])
     if latex:
+        from .._report.tex.proposition import proposition
+
         say(proposition(family, width, beta=beta, values=values))
         return
     data = summary.of_family(family, beta, values, as_json)
-    say(json.dumps(data, indent=2) if as_json else "\n".join(summary.family_lines(data)))
+    if not as_json:
+        say("\n".join(terminal.family_lines(data)))
+    if "r" in values:
+        data["prediction"] = summary.member_at_r(family, beta, values)
+        if not as_json:
+            say("\n".join(terminal.prediction_lines(data["prediction"])))
+    if as_json:
+        say(json.dumps(data, indent=2))
 
 
 def _size(name: str, word: str) -> object:

@@ -37,7 +37,7 @@ def command(
     from .._analysis.analysis import analyze, briefly
     from .._base.errors import TooLarge
     from .._base.numbers import digits, fraction
-    from .._report import summary
+    from .._report import summary, terminal
 
     if signatures and beta is not None:
         raise ValueError("Signatures are those of whole paths: drop --beta or --signatures.")
@@ -57,7 +57,7 @@ def command(
     data |= {key: rows[:first], "complete": len(rows) <= first}
     if not as_json:
         remarks = analysis.notes[len(analysis.graph.notes) :]
-        head = [*describe(analysis.graph), *remarks, "", *summary.heading_lines(data), ""]
+        head = [*describe(analysis.graph), *remarks, "", *terminal.heading_lines(data), ""]
         say("\n".join([*head, *_lines(data[key])]))
         if not data["complete"]:
             say(f"\nThere are more {key}: raise --first to see them.")

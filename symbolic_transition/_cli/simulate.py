@@ -11,12 +11,17 @@ from .figure import saved_figure
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 from .streams import say
+from .table import columns, table_option
+
+_NO_BETA = "Give the exponent of the activation rate, as in --beta 1/2."
 
 
 @click.command("simulate", cls=ManyValues)
 @graph_input
 @click.option(
-    "--beta", metavar="BETA", help="A number such as 0.5 or 1/3, or 'critical'. Required."
+    "--beta",
+    metavar="BETA",
+    help="A number such as 0.5 or 1/3, or 'critical'. Required, unless TABLE has it.",
 )
 @click.option(
     "--r",
@@ -26,6 +31,7 @@ from .streams import say
     help="The values of r. [default: up to four powers of ten that take some seconds]",
 )
 @parameters.set_option
+@table_option
 @click.option("--runs", default=2000, show_default=True, help="Runs at each r.")
 @click.option("--seed", default=0, show_default=True, help="The seed of the smallest r.")
 @click.option("--workers", type=int, help="Threads. They do not change the result. [default: all]")
@@ -42,6 +48,7 @@ def command(
     beta: str | None,
     scales: tuple[str, ...],
     assignments: tuple[str, ...],
+    table: str | None,
     plot: str | None,
     as_json: bool,
     **options: Any,
@@ -52,23 +59,29 @@ def command(
     status is 1 if simulation and theory disagree.
     """
     from .._checks import convergence
-    from .._checks.comparison import check_names, compare
+    from .._checks.comparison import compare
+    from .._network.model import DEFAULTS
+    from .._network.subject import check_names
 
     values = parameters.split_assignments([*assignments, *([f"beta={beta}"] if beta else [])])
-    if "beta" not in values:
-        raise click.UsageError("Give the exponent of the activation rate, as in --beta 1/2.")
-    beta = values.pop("beta")
+    beta = values.pop("beta", None)
+    if beta is None and table is None:
+        raise click.UsageError(_NO_BETA)
     scales += (values.pop("r"),) if "r" in values else ()
     check_names(values)
     options = {name: value for name, value in options.items() if value is not None}
-    options |= values
+    options |= values | {"beta": beta}
     if plot == "-":
         raise ValueError("Standard output is for the table. Name a file for --plot.")
     graph = source.read()
-    with saved_figure(plot, source.path) if plot else nullcontext() as figure:
+    if table:
+        options |= columns(table, source, graph, DEFAULTS | options)
+    if options["beta"] is None:
+        raise click.UsageError(_NO_BETA)
+    with saved_figure(plot, source.path, table) if plot else nullcontext() as figure:
         if not as_json:
             say("\n".join([*describe(graph), ""]))
-        result = compare(graph, beta=beta, r=scales or None, **options)
+        result = compare(graph, r=scales or None, **options)
         say(json.dumps(convergence.data(result), indent=2) if as_json else str(result))
         if figure:
             result.plot(figure.subplots())

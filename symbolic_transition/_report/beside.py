@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from .._analysis.analysis import Analysis
+from .. import symbols
+from .._analysis.analysis import Analysis, analyze
 from .._analysis.unequal import Unequal
 from .._base.aliases import BetaLike, Data, NumberLike, PerNode
 from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import rational
+from .._families.family import Family
 from .._graph.per_node import is_per_node
 from .._theory.regime import Beta
 
@@ -69,13 +71,17 @@ def are_apart(leading: float | None, mean: float) -> bool:
     return leading is not None and max(leading, mean) > _APART * min(leading, mean)
 
 
+def degree_of(subject: Subject | Family) -> int | sympy.Expr:
+    """d*, which for unequal nodes is that of a β that they all share."""
+    d = (analyze(subject.graph) if isinstance(subject, Unequal) else subject).d_star
+    return int(d) if sympy.S(d).is_Integer else d
+
+
 def number_for(subject: Subject, beta: BetaLike | PerNode | None) -> sympy.Expr | None:
     """β as a number, which "critical" is too, or as the dict that it is; else ``None``."""
     if beta is None or is_per_node(beta):
         return beta
-    whole = subject if isinstance(subject, Analysis) else None
-    degree = whole.d_star if whole else 1 + 1 / subject.critical_beta
-    value = Beta.read(beta, int(degree)).value  # type: ignore[arg-type]
+    value = Beta.read(beta, degree_of(subject)).value  # type: ignore[arg-type]
     return value if value.is_number else None
 
 
@@ -85,21 +91,19 @@ def with_defaults(subject: Subject, values: Mapping[str, NumberLike]) -> dict[st
     Where a default would break ρ_U < c, c is twice the largest ρ_U, or ρ_U half the least c.
     """
     given = {name: rational(value, name) for name, value in values.items()}
-    own = subject.parameters if isinstance(subject, Unequal) else {}
-    names = ["B", "gamma_U", "c", "rho_U"]
-    if own:
+    names, rows = ["B", "gamma_U", "c", "rho_U"], {(symbols.rho_U, symbols.c)}
+    if isinstance(subject, Unequal) and subject.graph.U:
+        own = subject.parameters
         entries = {entry for column in own.values() for entry in column.values()}
         left = {symbol.name for entry in entries for symbol in entry.free_symbols}
         names = [name for name in names if name in left]
-
-    def known(name: str) -> list[sympy.Expr]:
-        column = [entry for entry in own.get(name, {}).values() if entry.is_number]
-        return [*column, given[name]] if name in given else column
-
+        rows = set(zip(own["rho_U"].values(), own["c"].values(), strict=True))
     one, half = sympy.S.One, sympy.S.Half
-    load = max(known("rho_U"), default=half)
-    speed = min(known("c"), default=one)
+    loads = [given.get(str(rho), rho) for rho, c in rows if c == symbols.c]
+    load = max((rho for rho in loads if rho.is_number), default=half)
     usual = {"B": one, "gamma_U": one, "c": one if load < 1 else 2 * load}
+    speeds = [(usual | given).get(str(c), c) for rho, c in rows if rho == symbols.rho_U]
+    speed = min((c for c in speeds if c.is_number), default=one)
     usual["rho_U"] = half if speed > half else speed / 2
     others = {name: value for name, value in given.items() if name not in usual}
     return {name: given.get(name, usual[name]) for name in names} | others
