@@ -1,9 +1,12 @@
 """Plots, with the ``plot`` extra. Each takes an ``ax`` to draw on, and returns it.
 
-Save one with ``ax.figure.savefig("name.pdf")``, or .svg or .png. Parameters that are not given
-are B = γ_U = c = 1, ρ_U = c/2 and r = 1000.
+Without one it makes a figure as wide as a column of a paper. Save that with
+``ax.figure.savefig("name.pdf")``, or .svg, .png or .pgf; it embeds no Type 3 font. Parameters that
+are not given are B = γ_U = c = 1, ρ_U = c/2 and r = 1000.
 """
 
-from ._report.plots import graph, law, laws, mean
+from ._report.plots.densities import law, laws, times
+from ._report.plots.means import mean
+from ._report.plots.network import graph, waits
 
-__all__ = ["graph", "law", "laws", "mean"]
+__all__ = ["graph", "law", "laws", "mean", "times", "waits"]

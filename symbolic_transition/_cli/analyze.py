@@ -51,7 +51,7 @@ def command(
     from .._analysis.analysis import analyze
     from .._base.numbers import rational
     from .._report import summary, terminal
-    from .._report.beside import number_for
+    from .._report.beside import number_for, with_numbers
     from .._report.nodes import NodeRows
 
     def show(lines: Iterable[str]) -> None:
@@ -71,7 +71,7 @@ def command(
     analysis = analyze(source.read(), counting=counting, budget=budget)
     subject, at, values = with_table(analysis, table, source, beta, values)
     summary.betas(subject, at)  # refuses a regime that this graph lacks, before any output
-    data = summary.heading(analysis) | (
+    data: Data = summary.heading(analysis) | (
         {"parameters": summary.by_node(subject, at)} if table else {}
     )
     remarks = analysis.notes[len(analysis.graph.notes) :]
@@ -91,9 +91,9 @@ def command(
         show(terminal.result_lines(data))
 
     def leading(numbers: Data) -> float:
-        if sample:
+        if sample and number:
             return sample.mean(number, **numbers).value
-        return subject.mean(number).evaluate(**numbers)
+        return with_numbers(subject, numbers).mean(number).evaluate(**numbers)
 
     beside = None
     if "r" in values:

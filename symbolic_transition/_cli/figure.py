@@ -16,7 +16,9 @@ _TEX_ENGINES = ("xelatex", "lualatex", "pdflatex")
 @contextmanager
 def saved_figure(path: str, *inputs: str | None) -> Iterator[Figure]:
     """A figure that is saved at the end. A path that cannot be used is refused at the start."""
-    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
+    from .._report.plots.canvas import new_figure
+
+    figure = new_figure(shown=False)
     kind = "png" if path == "-" else Path(path).suffix[1:].lower()
     if kind not in figure.canvas.get_supported_filetypes():
         raise ValueError(f"Cannot tell the format of {path}. End its name in .png, .pdf or .svg.")
@@ -31,7 +33,7 @@ def saved_figure(path: str, *inputs: str | None) -> Iterator[Figure]:
     with written(path, *inputs) as scratch, require("matplotlib", "plot").rc_context(settings):
         yield figure
         try:
-            figure.savefig(scratch, format=kind, dpi=150)
+            figure.savefig(scratch, format=kind, dpi=200)
         except Exception as error:
             if kind != "pgf":
                 raise

@@ -8,6 +8,10 @@ from .figure import saved_figure
 from .graph_input import Source, describe, graph_input
 from .many_values import ManyValues
 from .streams import say
+from .table import table_option, with_table
+
+_AT_ONE_BETA = ("waits", "times")
+_POINTS_PER_INCH = 72.27
 
 
 @click.command("plot", cls=ManyValues)
@@ -17,44 +21,66 @@ from .streams import say
     "--output",
     required=True,
     metavar="OUT",
-    help="A .png, .pdf or .svg file, or - for PNG on standard output.",
+    help="A .png, .pdf, .svg or .pgf file, or - for PNG on standard output.",
 )
 @click.option(
     "--kind",
-    type=click.Choice(["all", "graph", "laws", "mean"]),
+    type=click.Choice(["all", "graph", "laws", "mean", *_AT_ONE_BETA]),
     default="all",
     help="One plot alone. By default all that are defined share a figure.",
 )
+@click.option("--beta", metavar="BETA", help="A number such as 1/2, for the waits and the times.")
 @parameters.set_option
+@table_option
+@click.option(
+    "--width", type=float, default=246.0, show_default=True, help="The figure's width in points."
+)
 @parameters.counting_option
 @parameters.budget_option
 def command(
     source: Source,
     output: str,
     kind: str,
+    beta: str | None,
     assignments: tuple[str, ...],
+    table: str | None,
+    width: float,
     counting: Counting,
     budget: float,
 ) -> None:
-    """Plot the graph with a path, the three laws, and the mean against beta.
+    """Plot the graph with a path, the mean against beta, and the three laws.
 
+    With --beta, plot the predicted wait of each node, and predicted times under the limit law.
     Unless --set says otherwise, B = gamma_U = c = 1, rho_U = c/2 and r = 1000.
     """
     from .._analysis.analysis import analyze
-    from .._base.errors import TooLarge
-    from .._report import plots
+    from .._base.errors import NoFormula, TooLarge
+    from .._report.plots.sheet import fill
 
-    beta, values = parameters.model_parameters(None, assignments)
-    if beta is not None:
-        raise ValueError("The plots cover every beta, so leave it out of --set.")
-    with saved_figure(output, source.path) as figure:
+    asked, (beta, values) = beta, parameters.model_parameters(beta, assignments)
+    if beta is not None and kind not in _AT_ONE_BETA and not (asked and kind == "all"):
+        raise ValueError(
+            "These plots cover every beta, so leave it out. For the plots at one beta, give "
+            "--beta with --kind waits, times or all."
+        )
+    if not 200 <= width <= 2000:
+        raise ValueError(f"--width takes 200 to 2000 points, not {width:g}.")
+    with saved_figure(output, source.path, table) as figure:
         analysis = analyze(source.read(), counting=counting, budget=budget)
+        subject, at, values = with_table(analysis, table, source, beta, values)
+        if at is None and (kind in _AT_ONE_BETA or (table and kind == "all")):
+            raise ValueError("This plot needs a number for beta, as in --beta 1/2.")
+        if table and kind not in ("all", *_AT_ONE_BETA):
+            raise ValueError("--parameters goes with --kind waits, times or all.")
         say("\n".join(describe(analysis.graph)), aside=output == "-")
         try:
-            plots.fill(figure, analysis, kind, values)
+            fill(figure, width / _POINTS_PER_INCH, subject, kind, at, values)
         except TooLarge:
             raise TooLarge(
-                "The laws and the mean are past the budget. Use --kind graph, or raise --budget."
+                "The laws and the mean are past the budget. Use --kind graph or --kind waits, or "
+                "raise --budget."
             ) from None
+        except NoFormula as error:
+            raise NoFormula(f"{error} The plot --kind waits needs no formula.") from None
     if output != "-":
         say(f"Wrote {output}")

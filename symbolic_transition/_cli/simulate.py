@@ -62,6 +62,7 @@ def command(
     from .._checks.comparison import compare
     from .._network.model import DEFAULTS
     from .._network.subject import check_names
+    from .._report.plots.canvas import add_axes
 
     values = parameters.split_assignments([*assignments, *([f"beta={beta}"] if beta else [])])
     beta = values.pop("beta", None)
@@ -84,5 +85,5 @@ def command(
         result = compare(graph, r=scales or None, **options)
         say(json.dumps(convergence.data(result), indent=2) if as_json else str(result))
         if figure:
-            result.plot(figure.subplots())
+            result.plot(add_axes(figure))
     ctx.exit(int(result.verdict == "disagrees"))

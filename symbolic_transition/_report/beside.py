@@ -11,7 +11,8 @@ import sympy
 
 from .. import symbols
 from .._analysis.analysis import Analysis, analyze
-from .._analysis.unequal import Unequal
+from .._analysis.parameters import Parameters
+from .._analysis.unequal import Unequal, barriers_of
 from .._base.aliases import BetaLike, Data, NumberLike, PerNode
 from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import rational
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 Subject = Analysis | Unequal
 
+_OWN = ("B", "gamma_U", "c", "rho_U")
 _APART = 1.2
 _WORK = 200_000  # runs times nodes and edges, which takes Python a few seconds
 _COMPILED = 25  # times as much, with numba
@@ -60,7 +62,7 @@ def beside(
     except (ValueError, TooLarge):
         return None
     try:
-        leading = subject.mean(at).evaluate(**numbers)
+        leading = with_numbers(subject, numbers).mean(at).evaluate(**numbers)
     except (NoFormula, TooLarge):
         leading = None
     return Beside(prediction, numbers, tuple(n for n in numbers if n not in values), leading)
@@ -91,7 +93,7 @@ def with_defaults(subject: Subject, values: Mapping[str, NumberLike]) -> dict[st
     Where a default would break ρ_U < c, c is twice the largest ρ_U, or ρ_U half the least c.
     """
     given = {name: rational(value, name) for name, value in values.items()}
-    names, rows = ["B", "gamma_U", "c", "rho_U"], {(symbols.rho_U, symbols.c)}
+    names, rows = list(_OWN), {(symbols.rho_U, symbols.c)}
     if isinstance(subject, Unequal) and subject.graph.U:
         own = subject.parameters
         entries = {entry for column in own.values() for entry in column.values()}
@@ -107,6 +109,19 @@ def with_defaults(subject: Subject, values: Mapping[str, NumberLike]) -> dict[st
     usual["rho_U"] = half if speed > half else speed / 2
     others = {name: value for name, value in given.items() if name not in usual}
     return {name: given.get(name, usual[name]) for name in names} | others
+
+
+def with_numbers(subject: Subject, numbers: Mapping[str, sympy.Rational]) -> Subject:
+    """Unequal nodes with these values put in first: symbols can leave open which formula holds."""
+    if isinstance(subject, Analysis):
+        return subject
+    changes = {getattr(symbols, name): numbers[name] for name in _OWN if name in numbers}
+    columns = {
+        name: {u: entry.xreplace(changes) for u, entry in column.items()}
+        for name, column in subject.parameters.items()
+    }
+    engine = barriers_of(subject, "subcritical").engine
+    return Unequal(engine, Parameters.read(subject.graph, columns), None)
 
 
 def predicted(
@@ -125,5 +140,4 @@ def load_of_V(subject: Subject, numbers: Mapping[str, sympy.Rational]) -> dict[s
     column = subject.parameters["c"].values() if isinstance(subject, Unequal) else ()
     speeds = {c if c.is_number else numbers.get("c") for c in column} or {numbers.get("c")}
     speed = speeds.pop()
-    slow = not speeds and speed is not None and 2 * speed <= 1
-    return {"rho_V": speed / 2} if slow else {}
+    return {"rho_V": speed / 2} if speed and not speeds and 2 * speed <= 1 else {}

@@ -1,0 +1,1 @@
+"""Plots with matplotlib, which loads only when one is drawn."""

@@ -1,0 +1,213 @@
+"""Limit laws, alone or under the times of a simulation."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..._base.aliases import Axes, NumberLike
+from ..._formula.formula import heading_of
+from ..._formula.laws import Law
+from ..._graph.convert import GraphLike
+from ..._network.runs import Times
+from ..._prediction.prediction import PredictedWait, Prediction
+from ..._theory.regime import Regime
+from ..beside import Subject, with_numbers
+from ..summary import betas
+from .canvas import (
+    add_axes,
+    axes,
+    caption,
+    font_size,
+    legend,
+    marked,
+    new_figure,
+    numbers_for,
+    subject_of,
+)
+
+_SCALED = r"$T/\mathrm{E}[T]$"
+_STYLES = "-", "--", "-"  # so that the laws differ in print too
+
+
+def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw the density of a law, or an arrow for a point mass.
+
+    Parameters
+    ----------
+    law
+        A law whose parameters have values, such as ``a.law(1).subs(B=1, c=2, rho_U=1)``.
+    ax
+        The axes to draw on. By default a new figure is made, as wide as a column.
+    **style
+        Options of matplotlib's ``plot``, such as ``label`` and ``color``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    ValueError
+        If a parameter of the law has no value.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> ax = st.plot.law(st.analyze(st.graphs.paper_example()).law("subcritical"), color="black")
+    """
+    _check(law, "law")
+    low, high = law.quantile(0.001), law.quantile(0.999)
+    ax = axes(ax)
+    if law.support.is_FiniteSet:
+        _arrow(ax, high, 1, **style)
+        ax.update_datalim([(0, 0), (2 * high or 1, 1.15)])
+        ax.autoscale_view()
+    else:
+        points = np.union1d(np.linspace(0, high, 150), np.linspace(low, high, 150))
+        points = points[points < float(law.support.sup) * (1 - 1e-3)]
+        density = law.pdf().evaluate(x=points)
+        (line,) = ax.plot(points, density, **style)
+        usual = density[points <= min(law.quantile(0.75), 0.98 * points[-1])].max()
+        if density[-1] > 4 * usual > 0:  # the density has a pole at the end of its support
+            ax.set_ylim(top=4 * usual)
+        if (unseen := float(law.sf(points[-1]))) > 0.02:
+            note = f"a mass of {unseen:.2f} is\nat the right end"
+            text = ax.text(0.05, 0.95, note, va="top", transform=ax.transAxes)
+            text.set(color=line.get_color(), size=font_size(ax) - 1)
+    ax.set_ylim(bottom=0)
+    ax.set(xlabel="$x$", ylabel="probability" if law.support.is_FiniteSet else "density")
+    return ax
+
+
+def laws(analysis: Subject | GraphLike, *, ax: Any = None, **values: NumberLike) -> Any:
+    """Draw the density of T/E[T] in each regime.
+
+    Parameters
+    ----------
+    analysis
+        A graph, an analysis, or a network of unequal nodes.
+    ax
+        One axes for each regime, or a single axes for all of them. By default a new figure is
+        made, with the regimes one below another.
+    **values
+        Numbers for B, c and rho_U, on which the critical law depends.
+
+    Returns
+    -------
+    matplotlib.axes.Axes, or an array of them
+
+    Raises
+    ------
+    ValueError
+        If the graph has no edge, or a value is outside the model.
+    TooLarge
+        If the laws are past the budget.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> below, at, above = st.plot.laws(st.graphs.paper_example(), B=4)
+    """
+    numbers = numbers_for(subject := subject_of(analysis), values)
+    subject = with_numbers(subject, numbers)
+    found = {name: subject.law(at).subs(numbers) for name, at in betas(subject, None).items()}
+    if ax is None:
+        figure = new_figure(0.6 + 1.4 * len(found))
+        made = [add_axes(figure, len(found), 1, i + 1) for i in range(len(found))]
+        ax = np.array(made) if made[1:] else made[0]
+    apart = isinstance(ax, Iterable)
+    row = list(ax) if apart else [ax] * len(found)
+    if len(row) < len(found):
+        raise ValueError(f"There are {len(found)} regimes: give that many axes, or a single one.")
+    given = caption(numbers, "B", "c", "rho_U")
+    for i, (one, (name, limit)) in enumerate(zip(row, found.items(), strict=False)):
+        atom = limit.support.is_FiniteSet
+        label = ("point mass" if atom else "density") if apart else name + ": point mass" * atom
+        law(limit, ax=one, label=marked(label, limit.status), color=f"C{i}", linestyle=_STYLES[i])
+        one.set_xlabel(_SCALED)
+        if apart:
+            title = f"{name}: {given}" if name == Regime.CRITICAL and given else name
+            one.set_title(title, size=font_size(one))
+        if apart and marked("", limit.status):
+            legend(one)
+    if not apart:
+        top = _peak(ax)
+        ax.set(ylim=(0, (1 + 0.13 * len(found)) * top), ylabel="density")
+        ax.set_title(given * (len(found) > 1), size=font_size(ax))
+        legend(ax, loc="upper right")
+    return ax
+
+
+def times(runs: Times, law: Law, *, ax: Axes | None = None) -> Axes:
+    """Draw a histogram of simulated or predicted times, with the density of a law over it.
+
+    A limit law is that of T/E[T], so the times are divided by their own mean: the plot compares
+    shapes, and not means. Under a law of T itself, such as the crossover, they stay as they are.
+
+    Parameters
+    ----------
+    runs
+        The result of :func:`simulate` or of ``predict``, or its ``node(v)``.
+    law
+        A law whose parameters have values.
+    ax
+        The axes to draw on. By default a new figure is made, as wide as a column.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    ValueError
+        If a parameter of the law has no value, or it is the law of a clock and not of a time.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> a = st.analyze(st.graphs.paper_example())
+    >>> ax = st.plot.times(a.predict("1/2", r=10**6), a.law("1/2"))
+    """
+    if not isinstance(runs, Times):
+        raise ValueError("plot.times needs the result of st.simulate or of predict, then a law.")
+    _check(law, "times")
+    law.quantile(0.5)  # refuses a law that lacks values, before anything is drawn
+    about = heading_of(law.sf()).quantity
+    variable = about and (about.limit_of or about.of)
+    if not variable or variable.name.name.startswith("S"):
+        raise ValueError("A clock has its own scale. Give a law of the time, such as a.law('1/2').")
+    sample = runs.times / runs.mean if variable.scaled else runs.times
+    label = "predicted" if isinstance(runs, Prediction | PredictedWait) else "simulated"
+    label += f", {len(sample):,} runs" + ("" if getattr(runs, "trusted", True) else ", not trusted")
+    ax = axes(ax)
+    bins = int(np.clip(1.5 * len(sample) ** 0.4, 5, 60))
+    top = ax.hist(sample, bins, density=True, color="0.8", label=label)[0].max()  # type: ignore[union-attr]
+    name = marked("limit law" if variable.scaled else "law", law.status)
+    if law.support.is_FiniteSet:
+        _arrow(ax, law.quantile(0.5), top, label=f"{name}: point mass", color="C0")
+    else:
+        _draw(law, ax=ax, label=name, color="C0")
+    ax.set_ylim(0, 1.3 * max(top, min(ax.dataLim.ymax, 2 * top)))
+    ax.set(xlabel="$T$ over its mean" if variable.scaled else "$T$", ylabel="density")
+    legend(ax, loc="upper right")
+    return ax
+
+
+_draw = law  # for the function whose argument has its name
+
+
+def _check(law: object, function: str) -> None:
+    if not isinstance(law, Law):
+        raise ValueError(f"plot.{function} needs a law, such as a.law('subcritical').")
+
+
+def _arrow(ax: Axes, at: float, height: float, **style: Any) -> None:
+    (line,) = ax.plot([at, at], [0, height], **style)
+    ax.plot([at], [height], "^", color=line.get_color())
+
+
+def _peak(ax: Axes) -> float:
+    """The highest density, leaving out a pole at the end of a support."""
+    curves = [np.asarray(line.get_ydata()) for line in ax.lines]
+    return max(min(y.max(), 4) if y.argmax() == len(y) - 1 else y.max() for y in curves)
