@@ -1,4 +1,8 @@
-"""Ready-made interference graphs: the paper's examples, its families, and seeded random graphs."""
+"""Ready-made interference graphs: the paper's examples, its families, and seeded random graphs.
+
+A *fork* is the set of neighbours that a node of V has in U. Unless a function says otherwise, the
+nodes are called u1, u2, ... and v1, v2, ....
+"""
 
 import math
 import random
@@ -45,31 +49,109 @@ __all__ = [
 
 
 def paper_example() -> InterferenceGraph:
-    """The graph of section 2.4 of the paper: six nodes in U, four in V."""
+    """The graph of section 2.4 of the paper: six nodes in U, four in V.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Examples
+    --------
+    >>> paper_example().neighbors("v2")
+    ('u2', 'u3')
+    """
     return numbered(6, [[0, 1, 2], [1, 2], range(6), [4, 5]])
 
 
 def multiplicity_example() -> InterferenceGraph:
-    """The graph of section 5.2, on which the multiplicity of d* depends on the path."""
+    """The graph of section 5.2 of the paper, on which the multiplicity of d* depends on the path.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Examples
+    --------
+    >>> multiplicity_example().neighbors("v3")
+    ('u5', 'u6', 'u7')
+    """
     return numbered(7, [[0, 1, 2], range(5), [4, 5, 6]])
 
 
 def complete(m: int, n: int) -> InterferenceGraph:
-    """The complete bipartite graph with ``m`` nodes in U and ``n`` in V."""
+    """The complete bipartite graph: each node of V is joined to all of U.
+
+    Parameters
+    ----------
+    m, n
+        The numbers of nodes in U and in V.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> complete(2, 2)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u2']})
+    """
     m, n = _size("m", m, 0), _size("n", n, 1)
     check_size(m * n + m + n)
     return numbered(m, [range(m)] * n)
 
 
 def disjoint_forks(m: int, d: int = 2) -> InterferenceGraph:
-    """``m`` forks of degree ``d`` that share no node."""
+    """Forks that share no node.
+
+    Parameters
+    ----------
+    m
+        The number of forks.
+    d
+        The number of nodes in each fork, at least 0.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> disjoint_forks(2)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u3', 'u4']})
+    """
     m, d = _size("m", m, 1), _size("d", d, 0)
     check_size(m * (2 * d + 1))
     return numbered(m * d, [range(i * d, (i + 1) * d) for i in range(m)])
 
 
 def line(n: int, d: int = 2) -> InterferenceGraph:
-    """``n`` forks {i, ..., i + d − 1}, one after another on a line.
+    """The forks {i, ..., i + d − 1}, one after another on a line.
+
+    Parameters
+    ----------
+    n
+        The number of forks.
+    d
+        The number of nodes in each fork, at least 1.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
 
     Examples
     --------
@@ -83,7 +165,29 @@ def line(n: int, d: int = 2) -> InterferenceGraph:
 
 
 def ring(n: int, d: int = 2) -> InterferenceGraph:
-    """``n`` forks {i, ..., i + d − 1} modulo n, for n ≥ d. With d = 2 it is a cycle of 2n nodes."""
+    """The forks {i, ..., i + d − 1} modulo n. With d = 2 it is a cycle of 2n nodes.
+
+    Parameters
+    ----------
+    n
+        The number of forks, at least d.
+    d
+        The number of nodes in each fork, at least 1.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> ring(3)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u2', 'u3'], 'v3': ['u1', 'u3']})
+    """
     d = _size("d", d, 1)
     n = _size("n", n, d)
     check_size(n * (d + 2))
@@ -92,12 +196,54 @@ def ring(n: int, d: int = 2) -> InterferenceGraph:
 
 
 def ladder(n: int) -> InterferenceGraph:
-    """The 2 × n grid."""
+    """The 2 × n grid, with the corner (0, 0) in U.
+
+    Parameters
+    ----------
+    n
+        The number of rungs.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> ladder(2)
+    InterferenceGraph({(0, 1): [(0, 0), (1, 1)], (1, 0): [(0, 0), (1, 1)]})
+    """
     return grid(2, n)
 
 
 def star(m: int, d: int = 2) -> InterferenceGraph:
-    """``m`` disjoint forks of degree ``d``, and last a hub with one node of each."""
+    """Disjoint forks, and last a hub that is joined to one node of each.
+
+    Parameters
+    ----------
+    m
+        The number of disjoint forks.
+    d
+        The number of nodes in each fork, at least 1.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> star(2)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u3', 'u4'], 'v3': ['u1', 'u3']})
+    """
     m, d = _size("m", m, 1), _size("d", d, 1)
     check_size(m * (2 * d + 2))
     graph = numbered(m * d, [*(range(i * d, (i + 1) * d) for i in range(m)), range(0, m * d, d)])
@@ -105,7 +251,31 @@ def star(m: int, d: int = 2) -> InterferenceGraph:
 
 
 def sunflower(m: int, d: int, core: int = 1) -> InterferenceGraph:
-    """``m`` forks of degree ``d`` that share ``core`` nodes, and no others."""
+    """Forks that all share a core of nodes, and share no others.
+
+    Parameters
+    ----------
+    m
+        The number of forks.
+    d
+        The number of nodes in each fork, those of the core included.
+    core
+        The number of shared nodes, at most d.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> sunflower(2, 2)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u3']})
+    """
     m, core = _size("m", m, 1), _size("core", core, 0)
     own = _size("d", d, core) - core
     check_size(m * (2 * d + 1))
@@ -114,7 +284,29 @@ def sunflower(m: int, d: int, core: int = 1) -> InterferenceGraph:
 
 
 def subsets(m: int, d: int) -> InterferenceGraph:
-    """One fork for each set of ``d`` out of ``m`` nodes."""
+    """One fork for each set of d nodes of U.
+
+    Parameters
+    ----------
+    m
+        The number of nodes in U, at least d.
+    d
+        The number of nodes in each fork, at least 0.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> subsets(3, 2)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u3'], 'v3': ['u2', 'u3']})
+    """
     d = _size("d", d, 0)
     m = _size("m", m, d)
     check_size(m + math.comb(m, min(d, m - d, 64)) * (d + 1))
@@ -122,14 +314,56 @@ def subsets(m: int, d: int) -> InterferenceGraph:
 
 
 def stages(k: int, d: int = 2) -> InterferenceGraph:
-    """``k`` forks that complete in turn: each is the one before, with ``d`` more nodes."""
+    """Forks that complete in turn: each is the one before, with d more nodes.
+
+    Parameters
+    ----------
+    k
+        The number of forks.
+    d
+        The number of nodes that each fork adds.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> stages(2)
+    InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u2', 'u3', 'u4']})
+    """
     k, d = _size("k", k, 1), _size("d", d, 0)
     check_size(k * (k + 3) * (d + 1) / 2)
     return numbered(k * d, [range(d * i) for i in range(1, k + 1)])
 
 
 def cycle(n: int) -> InterferenceGraph:
-    """The cycle on the nodes 0, ..., n − 1, with the even ones in U."""
+    """The cycle on the nodes 0, ..., n − 1, with the even ones in U.
+
+    Parameters
+    ----------
+    n
+        The number of nodes on both sides together: even, and at least 4.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> cycle(6)
+    InterferenceGraph({1: [0, 2], 3: [2, 4], 5: [0, 4]})
+    """
     n = _size("n", n, 4, even=True)
     check_size(2 * n)
     graph = InterferenceGraph({v: [v - 1, (v + 1) % n] for v in range(1, n, 2)})
@@ -137,31 +371,135 @@ def cycle(n: int) -> InterferenceGraph:
 
 
 def cyclic_ladder(n: int) -> InterferenceGraph:
-    """Two cycles of even length ``n`` joined by ``n`` rungs. Nodes are (rung, 0) and (rung, 1)."""
+    """Two cycles that are joined by rungs. The nodes are (rung, 0) and (rung, 1).
+
+    Parameters
+    ----------
+    n
+        The number of rungs: even, and at least 4.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> cyclic_ladder(4).neighbors((0, 1))
+    ((0, 0), (1, 1), (3, 1))
+    """
     n = _size("n", n, 4, even=True)
     return with_layout(_lattice((n, 2), wrap=True), partial(drawing.on_two_circles, n))
 
 
 def hypercube(dimension: int) -> InterferenceGraph:
-    """The hypercube on tuples of 0 and 1, with those of even sum in U."""
+    """The hypercube on tuples of 0 and 1, with those of even sum in U.
+
+    Parameters
+    ----------
+    dimension
+        The length of the tuples.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> hypercube(2)
+    InterferenceGraph({(0, 1): [(0, 0), (1, 1)], (1, 0): [(0, 0), (1, 1)]})
+    """
     dimension = _size("dimension", dimension, 1)
     check_size(2 ** min(dimension, 64))
     return _lattice((2,) * dimension, wrap=False)
 
 
 def torus(m: int, n: int | None = None) -> InterferenceGraph:
-    """The m × n torus, square by default. Both sides are even, and (0, 0) is in U."""
+    """The grid whose opposite borders are joined, with (0, 0) in U.
+
+    Parameters
+    ----------
+    m, n
+        The numbers of rows and of columns, both even. By default n is m.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> torus(4).neighbors((0, 1))
+    ((0, 0), (0, 2), (1, 1), (3, 1))
+    """
     shape = _size("m", m, 2, even=True), _size("n", m if n is None else n, 2, even=True)
     return _lattice(shape, wrap=True)
 
 
 def grid(m: int, n: int | None = None) -> InterferenceGraph:
-    """The m × n grid, square by default, with the corner (0, 0) in U."""
+    """The grid on the pairs (row, column), with those of even sum in U.
+
+    Parameters
+    ----------
+    m, n
+        The numbers of rows and of columns. By default n is m.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> grid(3).neighbors((0, 1))
+    ((0, 0), (0, 2), (1, 1))
+    """
     return _lattice((_size("m", m, 1), _size("n", m if n is None else n, 1)), wrap=False)
 
 
 def random_bipartite(m: int, n: int, p: float, *, seed: int) -> InterferenceGraph:
-    """G(m, n, p): ``m`` nodes in U, ``n`` in V, and each edge present with probability ``p``."""
+    """G(m, n, p), in which each edge is present with probability p, independently.
+
+    Parameters
+    ----------
+    m, n
+        The numbers of nodes in U and in V.
+    p
+        The probability of an edge.
+    seed
+        A whole number of at least 0. The same seed gives the same graph.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> random_bipartite(3, 2, 0.5, seed=1)
+    InterferenceGraph({'v1': ['u1'], 'v2': ['u1']}, extra_U=['u2', 'u3'])
+    """
     m, n = _size("m", m, 0), _size("n", n, 1)
     if not isinstance(p, Real) or not 0 <= p <= 1:
         raise GraphError(f"p is a probability: give a number from 0 to 1, not {p!r}.")
@@ -181,7 +519,31 @@ def random_bipartite(m: int, n: int, p: float, *, seed: int) -> InterferenceGrap
 
 
 def random_fixed_degree(m: int, n: int, d: int, *, seed: int) -> InterferenceGraph:
-    """``m`` nodes in U and ``n`` in V, each node of V joined to ``d`` random nodes of U."""
+    """A graph in which each node of V is joined to d nodes of U, chosen uniformly.
+
+    Parameters
+    ----------
+    m, n
+        The numbers of nodes in U and in V.
+    d
+        The number of nodes in each fork, at most m.
+    seed
+        A whole number of at least 0. The same seed gives the same graph.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> random_fixed_degree(3, 2, 2, seed=1).number_of_edges()
+    4
+    """
     d = _size("d", d, 0)
     m, n = _size("m", m, d), _size("n", n, 1)
     check_size(n * d + m + n)
@@ -190,7 +552,31 @@ def random_fixed_degree(m: int, n: int, d: int, *, seed: int) -> InterferenceGra
 
 
 def random_geometric(m: int, n: int, radius: float, *, seed: int) -> InterferenceGraph:
-    """``m`` and ``n`` uniform points of the unit square, joined across sides within ``radius``."""
+    """Uniform points of the unit square, joined across the sides where they are close.
+
+    Parameters
+    ----------
+    m, n
+        The numbers of nodes in U and in V.
+    radius
+        The greatest distance at which two nodes interfere.
+    seed
+        A whole number of at least 0. The same seed gives the same graph.
+
+    Returns
+    -------
+    InterferenceGraph
+
+    Raises
+    ------
+    GraphError
+        If an argument is outside its range, or the graph would be enormous.
+
+    Examples
+    --------
+    >>> random_geometric(3, 2, 1.5, seed=1) == complete(3, 2)
+    True
+    """
     m, n = _size("m", m, 0), _size("n", n, 1)
     check_size(m + n)
     check_size(m * n * min(1, math.pi * min(checked_radius(radius), 1) ** 2))

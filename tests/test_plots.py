@@ -1,16 +1,35 @@
 """What the plots draw, and the command that saves them."""
 
 import json
+import pickle
+import shutil
+import subprocess
 
+import matplotlib
 import numpy
 import pytest
 from click.testing import CliRunner
+from matplotlib import pyplot
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import symbolic_transition as st
 from symbolic_transition._cli import main
 
 example = st.analyze(st.graphs.paper_example())
+AWKWARD = {"rx#1": ["$x$", "a_b", "東京"], "W" * 40: ["a_b", "5% {&}\\~^", "M" * 50]}
+
+
+@pytest.fixture(autouse=True)
+def no_window():
+    matplotlib.use("agg")
+    yield
+    pyplot.close("all")
+
+
+def labels(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 def plot(folder, graph, output, *options):
@@ -25,7 +44,8 @@ def test_the_three_laws():
     numpy.testing.assert_allclose(y, 3 * numpy.exp(-1.5 * x) - 3 * numpy.exp(-3 * x), atol=1e-14)
     x, y = at.lines[0].get_data()  # κ = 1/2 and C = 5/6
     numpy.testing.assert_allclose(y, 5 / 6 * ((1 - 5 * x / 6) ** -0.5 - 1), atol=1e-9)
-    assert "conjectured" in at.get_title()
+    assert "conjectured" in at.get_legend().get_texts()[0].get_text()
+    assert "conjectured" not in at.get_title()
     assert list(above.lines[0].get_xdata()) == [1, 1]
     assert len(st.plot.laws(example, ax=Figure().subplots()).get_legend().get_texts()) == 3
 
@@ -64,6 +84,9 @@ def test_the_command_saves_each_format(tmp_path, output, start, graph):
         ("a.png", ["--kind", "mean"], "does not depend on beta"),
         ("a.png", ["--set", "beta=1"], "every beta"),
         ("a.png", ["--set", "rho_U=3"], "rho_U < c"),
+        ("a.png", ["--kind", "waits"], "--beta 1/2"),
+        ("a.png", ["--beta", "subcritical"], "a number for beta"),
+        ("a.png", ["--width", "nan"], "--width"),
         ("a.doc", [], ".png"),
     ],
 )
@@ -72,3 +95,122 @@ def test_a_failure_leaves_the_file_untouched(tmp_path, output, options, message)
     result = plot(tmp_path, {"v": ["u"]}, output, *options)
     assert result.exit_code == 2 and message in result.stderr
     assert (tmp_path / output).read_text() == "mine"
+
+
+def test_the_prediction_beside_the_leading_term():
+    ax = st.plot.mean(st.graphs.cycle(20), r=10_000)
+    trusted, other = (dict(dots.get_offsets().tolist()) for dots in ax.collections[-2:])
+    simulated = st.simulate(st.graphs.cycle(20), beta="0.4", r=10_000, runs=500).mean
+    assert trusted[0.4] == pytest.approx(simulated, rel=0.2) and simulated > 2 * 10_000**0.4 / 20
+    assert 0.1 in other and labels(ax)[-1] == "prediction, not trusted"
+
+
+def test_a_graph_in_its_own_shape_or_at_given_places():
+    U, V = st.plot.graph(st.graphs.grid(2, 3)).lines
+    assert U.get_xydata().tolist() == [[0, 0], [2, 0], [1, -1]]
+    assert (U.get_markerfacecolor(), V.get_markerfacecolor()) == ("black", "white")
+    pos = {("U", 1): (0, 5), 2: numpy.array([3, 4]), ("V", 1): [1, 1]}
+    ax = st.plot.graph({1: [1, 2]}, pos=pos)
+    edges = [segment.tolist() for segment in ax.collections[0].get_segments()]
+    assert edges == [[[0, 5], [1, 1]], [[3, 4], [1, 1]]]
+
+
+def test_an_edge_that_would_hide_behind_other_nodes_is_bent():
+    edges = st.plot.graph(st.graphs.torus(4)).collections[0].get_segments()
+    assert (len(edges), sum(len(edge) > 2 for edge in edges)) == (32, 8)
+
+
+@pytest.mark.parametrize(
+    ("pos", "message"),
+    [
+        ([(0, 0), (1, 1)], "must be a dict"),
+        ({"v": (0, 0)}, "no position for the node 'u' of U"),
+        ({"u": (0, 0), "v": (1, 1)}, r"give it as \('U', 'v'\)"),
+        ({"u": (0, float("nan"))}, "two finite numbers"),
+        ({"u": "12"}, "two finite numbers"),
+        ({"u": (1, 2, 3)}, "two finite numbers"),
+    ],
+)
+def test_bad_positions(pos, message):
+    with pytest.raises(st.GraphError, match=message):
+        st.plot.graph({"v": ["u", "v"]}, pos=pos)
+    assert not pyplot.get_fignums()
+
+
+def test_the_colours_are_the_waits():
+    def colours(ax):
+        return ax.collections[-1].get_array().tolist()
+
+    # A 1-fork waits 1, and a 2-fork √r/(1/B_a + 1/B_b).
+    network = st.analyze({"v": ["u"], "w": ["a", "b"]}).unequal(B={"a": 3})
+    ax = st.plot.waits(network, "1/2", r=10**6, leading=True)
+    assert colours(ax) == [1, 750] and "conjectured" in ax.figure.axes[1].get_ylabel()
+    ax = st.plot.waits(network, "1/2", r=10**6)
+    assert colours(ax) == pytest.approx([1, 750], rel=0.12) and "not trusted" not in labels(ax)
+    assert "not trusted" in labels(st.plot.waits(example, 1, r=2))
+    with pytest.raises(ValueError, match="its own B"):
+        st.plot.waits(example.unequal(B=2), 1, B=1)
+
+
+def test_times_under_a_law():
+    fork = st.analyze({"v": ["a", "b"]})
+    runs = fork.predict("1/2", r=10**6)
+
+    def middle(ax):
+        return sum(bar.get_height() * bar.get_width() * bar.get_center()[0] for bar in ax.patches)
+
+    ax = st.plot.times(runs, fork.law("1/2"))
+    x, y = ax.lines[0].get_data()
+    numpy.testing.assert_allclose(y, numpy.exp(-x))
+    assert middle(ax) == pytest.approx(1, rel=0.05) and labels(ax)[0] == "predicted, 1,000 runs"
+    law = fork.crossover("1/2").subs(B=1, c=1, rho_U=0.5, gamma_U=1, r=10**6)
+    assert middle(st.plot.times(runs, law)) == pytest.approx(500, rel=0.12)
+    for wrong, message in (fork.clock, "own scale"), (fork.law(1), "needs values"), (1, "a law"):
+        with pytest.raises(ValueError, match=message):
+            st.plot.times(runs, wrong)
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: st.plot.graph(AWKWARD),
+        lambda: st.plot.waits(AWKWARD, "1/4", leading=True),
+        lambda: st.plot.laws(example)[0],
+        lambda: st.plot.mean({"v": ["a", "b"]}, B="1/3", r=12345),
+    ],
+)
+def test_a_figure_fits_a_column_and_has_no_type_3_font(draw, tmp_path):
+    figure = pickle.loads(pickle.dumps(draw().figure))
+    for name in "a.pdf", "a.eps":
+        figure.savefig(tmp_path / name)
+    pdf, eps = ((tmp_path / name).read_bytes() for name in ("a.pdf", "a.eps"))
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf and b"/FontType 42" in eps
+    assert matplotlib.rcParams["pdf.fonttype"] == 3
+    box = figure.get_tightbbox()
+    assert box.x0 >= 0 and box.x1 <= figure.get_figwidth() == 3.4
+    assert min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) >= 7
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler")
+def test_a_book_of_figures_keeps_its_text(tmp_path):
+    with PdfPages(tmp_path / "a.pdf") as book:
+        book.savefig(st.plot.graph(AWKWARD).figure)
+    assert "rx#1" in subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], text=True)
+
+
+@pytest.mark.skipif(not all(map(shutil.which, ["pdflatex", "pdftotext"])), reason="needs TeX")
+def test_names_stay_text_where_tex_sets_them(tmp_path):
+    figure = st.plot.graph(AWKWARD).figure
+    with matplotlib.rc_context({"pgf.texsystem": "pdflatex"}):
+        figure.savefig(tmp_path / "a.pdf", backend="pgf")
+    text = subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], text=True)
+    assert all(name in text.replace(" ", "") for name in ("rx#1", "$x$", "a_b", "5%{&}"))
+    assert "$x$" in [name.get_text() for name in figure.axes[0].texts]
+
+
+def test_the_command_at_one_beta(tmp_path):
+    (tmp_path / "own.csv").write_text("node,gamma_U\na,2\n")
+    options = "--beta", "1/2", "--parameters", str(tmp_path / "own.csv"), "--width", "500"
+    assert plot(tmp_path, {"v": ["a", "b"]}, "a.svg", *options).exit_code == 0
+    picture = (tmp_path / "a.svg").read_text()
+    assert all(text in picture for text in ("predicted mean wait", "limit law", 'width="498.'))

@@ -65,6 +65,8 @@ def command(
         )
     if not 200 <= width <= 2000:
         raise ValueError(f"--width takes 200 to 2000 points, not {width:g}.")
+    if "c" in values:
+        values.setdefault("rho_U", values["c"] / 2)
     with saved_figure(output, source.path, table) as figure:
         analysis = analyze(source.read(), counting=counting, budget=budget)
         subject, at, values = with_table(analysis, table, source, beta, values)

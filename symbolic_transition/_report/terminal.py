@@ -99,7 +99,7 @@ def node_lines(rows: list[Data], has_beta: bool) -> Iterator[str]:
         )
     yield _wrapped(" ".join(notes))
     for reason in dict.fromkeys(row["no_formula"] for row in rows if "no_formula" in row):
-        yield _wrapped(f"Where a mean is missing: {reason}")
+        yield _wrapped(f"Where a mean is missing: {_for_the_shell(reason)}")
 
 
 def _cells(row: Data) -> dict[str, str]:
@@ -147,7 +147,7 @@ def _regime_lines(regimes: Data) -> Iterator[str]:
             yield _verdict(entry["sf"])
         if "no_formula" in entry:
             what = "The law of X" if entry["mean"] else "E[T]"
-            yield _wrapped(f"{what} has no closed form. {entry['no_formula']}")
+            yield _wrapped(f"{what} has no closed form. {_for_the_shell(entry['no_formula'])}")
 
 
 def _formula_lines(left: str, data: Data) -> Iterator[str]:
@@ -161,6 +161,11 @@ def _formula_lines(left: str, data: Data) -> Iterator[str]:
     support = f"   for {data['support']}" if data["support"] else ""
     yield f"  {left} {data['text']}{support}{'' if data['text'].isdigit() else rough}"
     yield from (f"    where {line}" for line in data["where"])
+
+
+def _for_the_shell(reason: str) -> str:
+    """A reason that names Python's calls, with the options in their place."""
+    return reason.replace(" in unequal.", " with --set.")
 
 
 def _clock_line(mean: str) -> str:

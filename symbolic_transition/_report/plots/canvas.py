@@ -64,6 +64,7 @@ def numbers_for(subject: Subject, values: Mapping[str, NumberLike]) -> dict[str,
     if unknown := [name for name in values if name not in SYMBOLS]:
         raise ValueError(f"A plot takes values for {', '.join(SYMBOLS)}, not for {unknown[0]}.")
     usual: Data = {"r": 1000} | ({"rho_U": rational(values["c"], "c") / 2} if "c" in values else {})
+    usual |= {"c": 1} if isinstance(subject, Analysis) else {}
     numbers = with_defaults(subject, usual | dict(values))
     if idle := [name for name in values if name not in numbers]:
         raise ValueError(f"Each node has its own {idle[0]}. Leave that value out.")
@@ -72,7 +73,13 @@ def numbers_for(subject: Subject, values: Mapping[str, NumberLike]) -> dict[str,
 
 def caption(values: Mapping[str, sympy.Rational], *names: str) -> str:
     """Those of these parameters that have a value."""
-    return ", ".join(f"${SYMBOLS[n]}$ = {float(values[n]):g}" for n in names if n in values)
+    return ", ".join(f"${SYMBOLS[n]}$ = {_short(values[n])}" for n in names if n in values)
+
+
+def _short(value: sympy.Rational) -> str:
+    digits, _, power = f"{float(value):.4g}".partition("e")
+    times = "" if digits == "1" else rf"{digits} \times "
+    return f"${times}10^{{{int(power)}}}$" if power else digits
 
 
 def marked(label: str, status: str) -> str:

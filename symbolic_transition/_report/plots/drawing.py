@@ -81,7 +81,7 @@ class Drawing:
         """Fit the axes to the picture, and hide them."""
         ax.set_axis_off()
         if self.columns:
-            ax.set(xlim=(-0.05, 1.05), ylim=(-1.02, 0.02))
+            ax.set(xlim=(0, 1), ylim=(-1.02, 0.02))
             return
         ax.update_datalim(self.points)
         ax.set_aspect("equal", adjustable="datalim")

@@ -78,10 +78,10 @@ def mean(analysis: Analysis | GraphLike, *, ax: Axes | None = None, **values: Nu
 def _draw_predictions(
     ax: Axes, analysis: Analysis, betas: list[sympy.Expr], numbers: Mapping[str, sympy.Rational]
 ) -> None:
-    rows = []
+    rows, quiet = [], analyze(analysis, progress=False)
     for beta in betas:
         try:
-            found = predicted(analysis, beta, numbers, _SHARE)
+            found = predicted(quiet, beta, numbers, _SHARE)
         except (ValueError, TooLarge):  # the rates or the time are beyond floating point
             continue
         rows.append((float(beta), found.mean, 2 * found.standard_error, found.trusted))

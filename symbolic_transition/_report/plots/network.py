@@ -83,7 +83,7 @@ def graph(
         drawing.draw_edges(ax, colour, width, chosen)
     for points, face, side in (drawing.U, "black", "$U$"), (drawing.V, "white", "$V$"):
         dots: Data = {"markersize": drawing.dot, "markeredgewidth": drawing.dot / 7, "label": side}
-        ax.plot(*points.T, "ko", markerfacecolor=face, **dots)
+        ax.plot(*points.T, "ko", markerfacecolor=face, clip_on=False, **dots)
     pairs = zip(turns, walk.degrees, walk.choices, strict=True) if walk else ()
     steps = {v: f"  ({d}, {n})" for v, d, n in pairs}
     drawing.frame(ax)
@@ -162,7 +162,7 @@ def waits(
         label = "predicted mean wait"
     ax = axes(ax, drawing.height(2.6))
     drawing.draw_edges(ax, "0.7", 0.6, [True] * network.number_of_edges())
-    ax.plot(*drawing.U.T, "s", color="0.35", markersize=0.5 * drawing.dot, mew=0, label="$U$")
+    ax.plot(*drawing.U.T, "s", c="0.35", ms=0.5 * drawing.dot, mew=0, label="$U$", clip_on=False)
     # A node without neighbours is on at once, and would stretch the scale down to nothing.
     low = min(
         (mean for mean, fork in zip(means, forks_of(network), strict=True) if fork), default=0
@@ -172,6 +172,7 @@ def waits(
     if high < 1.2 * low:  # or noise would fill the whole range of colours
         scale["vmin"] = 0
     style: Data = {"s": (1.5 * drawing.dot) ** 2, "linewidths": drawing.dot / 12, "zorder": 3}
+    style["clip_on"] = False
     x, y = drawing.V.T
     dots = ax.scatter(x, y, c=means, cmap="YlOrRd", edgecolors="black", **scale, **style)
     ax.plot(
@@ -179,7 +180,7 @@ def waits(
     )
     if any(unsure):
         cross: Data = {"markersize": 1.1 * drawing.dot, "mew": drawing.dot / 12, "mec": "white"}
-        ax.plot(*drawing.V[unsure].T, "kX", label="not trusted", zorder=4, **cross)
+        ax.plot(*drawing.V[unsure].T, "kX", label="not trusted", zorder=4, clip_on=False, **cross)
     drawing.frame(ax)
     named = len(network.U) + np.argsort(means)[::-1]  # the longest wait comes first
     if drawing.columns and drawing.rows <= MOST_NAMES:
@@ -193,8 +194,10 @@ def waits(
     bar.ax.tick_params(which="both", labelsize=font_size(ax))
     bar.ax.yaxis.get_offset_text().set_fontsize(font_size(ax))
     shared = "" if is_per_node(at) else rf"$\beta$ = {float(at):.4g}, "
-    title = f"{shared}{caption(numbers, 'r')}\n{caption(numbers, *list(SYMBOLS)[:-1])}"
-    ax.set_title(title.strip(), size=font_size(ax))
+    title, rest = shared + caption(numbers, "r"), caption(numbers, *list(SYMBOLS)[:-1])
+    if not isinstance(subject, Analysis):
+        title, rest = f"{title}, unequal nodes", rest and f"else {rest}"
+    ax.set_title(f"{title}\n{rest}".strip(), size=font_size(ax))
     _key(ax, 4 / drawing.dot)
     return ax
 
