@@ -186,6 +186,7 @@ def test_a_figure_fits_a_column_and_has_no_type_3_font(draw, tmp_path):
     pdf, eps = ((tmp_path / name).read_bytes() for name in ("a.pdf", "a.eps"))
     assert b"/FontFile2" in pdf and b"/Type3" not in pdf and b"/FontType 42" in eps
     assert matplotlib.rcParams["pdf.fonttype"] == 3
+    figure.draw_without_rendering()
     box = figure.get_tightbbox()
     assert box.x0 >= 0 and box.x1 <= figure.get_figwidth() == 3.4
     assert min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) >= 7
