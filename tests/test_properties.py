@@ -196,7 +196,9 @@ def test_a_signature_differs_from_print_if_one_of_its_paths_does(graph, counting
     flagged = "corrected" if counting == "forks" else "refuted"
     for signature in st.analyze(graph, counting=counting).signatures():
         assert (signature.mean("subcritical").status == flagged) == (signature in changed)
-        assert signature.gamma(0, "subcritical").status == "published"
+        assert signature.gamma(0, "subcritical").status == (
+            "published" if signature.d_star > 1 else "derived"
+        )
 
 
 @given(hs.lists(hs.integers(1, 9), min_size=1, max_size=7))

@@ -85,7 +85,7 @@ def test_an_interrupted_computation_can_be_asked_for_again(monkeypatch):
     a = st.analyze(KNOT)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(budget.Meter, "spend", interrupt)
-        a.clock.mean()
+        a.clock.sf()
     assert a.clock.mean() == brute.average(KNOT, brute.mean)
 
 

@@ -13,10 +13,11 @@ import sympy
 from .. import symbols
 from .._base.aliases import BetaLike, Counting, NumberLike, PerNode, SeedLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
+from .._base.errors import TooLarge
 from .._base.numbers import expression, printing
 from .._base.options import checked_seed
 from .._formula.distribution import Distribution
-from .._formula.formula import Formula
+from .._formula.formula import Formula, for_notebook
 from .._formula.laws import Law
 from .._formula.provenance import Provenance, settled
 from .._formula.setting import Setting
@@ -279,8 +280,14 @@ class Analysis(Timed):
         with self._engine.meter("Counting the paths", _SAMPLE) as meter:
             return printing(paths.count_paths(self._engine.forks, True, meter))
 
-    def signatures(self) -> dict[Signature, sympy.Rational]:
+    def signatures(self, *, slow: bool = False) -> dict[Signature, sympy.Rational]:
         """Group the paths by their signature, the sequence of (d_k, n_k).
+
+        Parameters
+        ----------
+        slow
+            Keep only the steps of degree d*, on which the mean and the law depend. There are far
+            fewer such signatures, and they are found without listing the others.
 
         Returns
         -------
@@ -291,14 +298,20 @@ class Analysis(Timed):
         ------
         TooLarge
             If that would take more work than the budget allows.
+
+        Examples
+        --------
+        >>> from symbolic_transition.graphs import paper_example
+        >>> analyze(paper_example()).signatures(slow=True)
+        {Signature([(2, 2), (2, 1)]): 1}
         """
-        engine = self._engine
+        engine, least = self._engine, self.d_star if slow else 0
         with engine.meter("Listing the signatures", _SAMPLE) as meter:
-            found = paths.signatures(engine.forks, engine.merge, meter)
+            found = paths.signatures(engine.forks, engine.merge, meter, least=least)
             meter.spend(3 * len(found) * len(self.graph.V))
         result = {}
         for pairs, probability in sorted(found.items(), key=lambda item: (-item[1], item[0])):
-            origin = Origin(self.counting, partial(engine.recounted, pairs), engine.remarks)
+            origin = Origin(self.counting, partial(engine.recounted, pairs, least), engine.remarks)
             result[Signature(pairs, _origin=origin)] = printing(sympy.Rational(probability))
         return result
 
@@ -505,6 +518,14 @@ class Analysis(Timed):
 
     def __hash__(self) -> int:
         return hash(self._engine)
+
+    def _repr_markdown_(self) -> str:
+        """The sizes, d* and the mean, if that is quick to find and short."""
+        try:
+            mean = for_notebook(briefly(self).mean(), whole=True)
+        except TooLarge:
+            mean = None
+        return f"`{repr(self).strip('<>')}`" + (f"\n\n{mean}" if mean else "")
 
     def __repr__(self) -> str:
         graph = self.graph

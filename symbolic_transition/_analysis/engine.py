@@ -45,6 +45,7 @@ class Engine:
         self.merge = self.counting == "forks"
         self._clocks: dict[int | None, Solved | str] = {}  # or why one was refused
         self._races: dict[int, Race] = {}
+        self._recounts: dict[int, dict[Pairs, list[Pairs]] | None] = {}
         self._is_small = small.is_small(self.forks)
         self._work = 0.0
 
@@ -164,15 +165,18 @@ class Engine:
         except TooLarge:
             return None
 
-    def recounted(self, pairs: Pairs) -> Sequence[Pairs] | None:
+    def recounted(self, pairs: Pairs, least: int) -> Sequence[Pairs] | None:
         """What the paths with this signature have under the other count; ``None`` if too costly."""
-        return None if self._recounted is None else self._recounted[pairs]
+        if not least and all(degree for degree, _ in pairs):  # a twin ends at degree 0
+            return ()
+        if least not in self._recounts:
+            self._recounts[least] = self._recounted(least)
+        return None if (others := self._recounts[least]) is None else others[pairs]
 
-    @cached_property
-    def _recounted(self) -> dict[Pairs, list[Pairs]] | None:
+    def _recounted(self, least: int) -> dict[Pairs, list[Pairs]] | None:
         try:
             with self.briefly().meter("The other count of twins", "") as meter:
-                found = paths.signatures(self.forks, True, meter, both=True)
+                found = paths.signatures(self.forks, True, meter, True, least)
         except TooLarge:
             return None
         others: dict[Pairs, list[Pairs]] = {}
@@ -201,6 +205,6 @@ def clock_twins(
 def feature_of(clock: Solved, feature: Feature) -> object:
     """A value that two clocks share if and only if they share the feature."""
     if feature != "shape":
-        return clock.mean if feature == "mean" else clock.cdf
+        return clock.moment(1) if feature == "mean" else clock.cdf
     mean = clock.tail.content.integral()
     return [(k * mean, j, a * mean**j) for k, j, a in clock.cdf.terms()]

@@ -129,6 +129,8 @@ def _apart(engine: Engine, steps: Sequence[Step], k: int) -> bool:
 
 
 def _recounted(engine: Engine, steps: Sequence[Step]) -> list[Pairs]:
+    if all(step.degree for step in steps):  # a twin ends at degree 0
+        return []
     other, _ = follow(engine.forks, not engine.merge, [step.node for step in steps])
     return [tuple((step.degree, step.choices) for step in other)]
 

@@ -220,13 +220,13 @@ class Stepped(Timed):
         )
 
     def _feature(self, feature: Feature) -> object:
-        mean = Stages(self._slowest()).mean
+        mean = sympy.Add(*(sympy.S.One / n for n in self._slowest()))
         scale = mean if feature == "shape" else 1
         return mean if feature == "mean" else Counter(n * scale for n in self._slowest())
 
     def _twins(self, feature: Callable[[Stepped], object]) -> Provenance:
         def matters() -> bool | None:
-            found = self._origin.recounted() if 0 in self.degrees else ()  # a twin ends at degree 0
+            found = self._origin.recounted()
             if found is None:
                 return None
             return any(feature(Signature(p)) != feature(self) for p in found if p != self._pairs)

@@ -24,12 +24,13 @@ class ExpSum:
     [(0, 0, 1), (1, 0, -2), (2, 0, 1)]
     """
 
-    __slots__ = ("rows",)
+    __slots__ = ("factors", "rows")
 
-    def __init__(self, rows: list[Any]) -> None:
+    def __init__(self, rows: list[Any], factors: Sequence[tuple[ExpSum, int]] = ()) -> None:
         while rows and not rows[-1]:
             rows.pop()
         self.rows = rows
+        self.factors = factors  # with their powers, if it is known to be their product
 
     @staticmethod
     def one() -> ExpSum:
@@ -72,9 +73,8 @@ class ExpSum:
         return isinstance(other, ExpSum) and self.rows == other.rows
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _from_whole, (
-            [([*map(int, r.numer().coeffs())], int(r.denom())) for r in self.rows],
-        )
+        rows = [([*map(int, r.numer().coeffs())], int(r.denom())) for r in self.rows]
+        return _from_whole, (rows, self.factors)
 
     def size(self) -> tuple[int, int]:
         """Bounds on the number of coefficients, and on the bits in each."""
@@ -194,6 +194,8 @@ class ExpSum:
 
         The poles of the transform leave one candidate, and its mean rules most others out.
         """
+        if len(self.factors) == 1 and (one := self.factors[0][0]).count() == 2:  # (1 − z^λ)^m
+            return {i * one.terms()[1][0]: 1 for i in range(1, self.factors[0][1] + 1)}
         terms = self.terms()
         rates = {k: j + 1 for k, j, _ in terms if k}
         if self.complement().integral() != sum((fmpq(m, k) for k, m in rates.items()), fmpq()):
@@ -211,8 +213,8 @@ class ExpSum:
         return None if function.rows[0].numer() % vanishing else rates
 
 
-def _from_whole(rows: list[tuple[list[int], int]]) -> ExpSum:
-    return ExpSum([fmpq_poly(tops, bottom) for tops, bottom in rows])
+def _from_whole(rows: list[tuple[list[int], int]], factors: Sequence[tuple[ExpSum, int]]) -> ExpSum:
+    return ExpSum([fmpq_poly(tops, bottom) for tops, bottom in rows], factors)
 
 
 def _polynomial(coefficients: Mapping[int, fmpq]) -> fmpq_poly:

@@ -15,4 +15,5 @@ def clock_cdf(forks: Forks, d_star: int, merge: bool, meter: Meter) -> ExpSum:
     copies = Counter(starts)
     laws = {s: law for s in copies if (law := forward.cdf(plan, s, meter)) is not None}
     laws |= backward.cdfs(plan, copies.keys() - laws.keys(), meter)
-    return backward.product([(laws[state], count) for state, count in copies.items()], meter)
+    factors = [(laws[state], count) for state, count in copies.items()]
+    return ExpSum(backward.product(factors, meter).rows, factors if len(starts) > 1 else ())

@@ -15,7 +15,7 @@ from .._base.numbers import expression, float_point, is_array, printing, to_flin
 from .._base.options import whole
 from .arithmetic import Arithmetic, Cancelling, Piecewise, guarded, operand
 from .equality import same
-from .nodes import Lazy, to_float
+from .nodes import Lazy, Series, structured, to_float
 from .numeric import Evaluator
 from .parts import GROUPS, grouped, used
 from .provenance import Provenance, because
@@ -84,7 +84,7 @@ class Formula(Result, Arithmetic):
         {C: 1/(kappa + 1), kappa: 2/(B*(c - rho_U))}
         """
         short = self._short()
-        return plain(short.body, short.groups(), _TOO_LONG_TO_SHOW)
+        return plain(structured(short.body, Series), short.groups(), _TOO_LONG_TO_SHOW)
 
     @property
     def where(self) -> dict[Symbol, Expr]:

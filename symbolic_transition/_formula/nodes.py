@@ -6,7 +6,8 @@ import hashlib
 import itertools
 import math
 import pickle
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import mpmath
@@ -17,35 +18,41 @@ from sympy.printing.printer import Printer
 
 from .._base.numbers import to_flint, to_sympy
 from .._clock.expsum import ExpSum
-from .parts import MU
+from .parts import MU, Part
 from .powers import StandIn, power, worked_out
 
 _CANCELLING = 1000  # the size of a negative term, in a sum whose value is at most 1
+
+K = Part("k", positive=True)  # the index of a row
 
 Namer = Callable[[str, Expr], Expr]  # gives a value a name that starts with this letter
 Row = tuple[int, int, Expr]  # k, j and a
 
 
 class Table(sympy.AtomicExpr):
-    """Numbers carried inside a sympy tree, such as an :class:`ExpSum`, and a cache for them."""
+    """Numbers carried inside a sympy tree, such as an :class:`ExpSum`, and a cache for them.
 
-    __slots__ = ("_digest", "cache", "content")
+    If the content is 1 − ∏ F^m, then ``factors`` may hold the pairs (F, m).
+    """
+
+    __slots__ = ("_digest", "cache", "content", "factors")
     is_commutative = True
     content: Any
+    factors: Sequence[tuple[ExpSum, int]]
     cache: dict[object, Any]
     _digest: bytes
 
-    def __new__(cls, content: object) -> Table:
+    def __new__(cls, content: object, factors: Sequence[tuple[ExpSum, int]] = ()) -> Table:
         table = super().__new__(cls)
-        table.content, table.cache = content, {}
-        table._digest = hashlib.blake2b(pickle.dumps(content), digest_size=16).digest()
+        table.content, table.factors, table.cache = content, factors, {}
+        table._digest = hashlib.blake2b(pickle.dumps((content, factors)), digest_size=16).digest()
         return table
 
     def _hashable_content(self) -> tuple[bytes]:
         return (self._digest,)
 
-    def __reduce_ex__(self, protocol: object) -> tuple[type, tuple[object]]:
-        return Table, (self.content,)
+    def __reduce_ex__(self, protocol: object) -> tuple[type, tuple[object, ...]]:
+        return Table, (self.content, self.factors)
 
     def _sympystr(self, printer: Printer) -> str:
         return f"Table_{self._digest[:3].hex()}"
@@ -167,6 +174,21 @@ class Series(Rows):
         _, scale, t, base, rate, shift = self.args
         return sympy.Mul(a, scale, t**j, power(base, k * rate + shift))
 
+    def structured(self) -> Expr:
+        table, scale, t, base, rate, shift = self.args
+        if not table.factors or t == 0:
+            return self
+        one, zero = sympy.S.One, sympy.S.Zero
+        laws = [Series(Table(F), one, t, base, rate, zero) for F, _ in table.factors]
+        product = sympy.Mul(*(law**m for law, (_, m) in zip(laws, table.factors, strict=True)))
+        if not isinstance(self, Slope):
+            return scale * power(base, shift) * (1 - product)
+        slopes = (
+            Series(Table(F.derivative()), m * scale, t, base, rate, shift) * (product / law)
+            for law, (F, m) in zip(laws, table.factors, strict=True)
+        )
+        return sympy.Add(*slopes)
+
     def ball(self, *arguments: arb) -> arb:
         scale, t, base, rate, shift = arguments
         table, log = self.args[0], 1 if self.args[3] is sympy.E else analytic_log(base)
@@ -246,6 +268,14 @@ class Factors(Rows):
         _, p, q = self.args
         return power(Ratio(k * p, k * p + q), sympy.S(a))
 
+    def structured(self) -> Expr:
+        table, p, q = self.args
+        if len(run := longest_run(table.content)) <= 3:
+            return self
+        times = min(table.content[k] for k in run)
+        rest = Factors(Table(dict(Counter(table.content) - Counter([*run] * times))), p, q)
+        return structured(rest) * sympy.Product(self.term(K, 0, times), (K, run[0], run[-1]))
+
     def ball(self, *arguments: arb) -> arb:
         p, q = arguments
         factors = ((k * p / (k * p + q)) ** a for k, a in self.args[0].content.items())
@@ -275,11 +305,23 @@ def quotients(expr: Expr) -> Expr:
     return expr.replace(Ratio, lambda top, bottom: top / bottom)
 
 
+def structured(expr: Basic, kind: type = StandIn) -> Basic:
+    """The expression with powers, products and harmonic numbers for the nodes that are such."""
+    while changes := {n: new for n in expr.atoms(kind) if (new := n.structured()) is not n}:
+        expr = expr.xreplace(changes)
+    return expr
+
+
 def complement(chance: Expr) -> Expr:
-    """1 − ``chance``, as one fraction if the chance is one."""
-    if isinstance(chance, Ratio):
-        return (chance.args[1] - chance.args[0]) / chance.args[1]
-    return 1 - chance
+    """1 − ``chance``, as one fraction if the chance is a product of at most two."""
+    short = isinstance(chance, Factors) and len(chance) < 3
+    product = chance.written_out(sympy.Add) if short else chance
+    powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(product)]
+    count = sum(m if isinstance(base, Ratio) and m in (1, 2) else 3 for base, m in powers)
+    if count > 2:
+        return 1 - chance
+    top, bottom = (sympy.Mul(*(base.args[i] ** m for base, m in powers)) for i in (0, 1))
+    return (bottom - top if count == 1 else sympy.factor_terms((bottom - top).expand())) / bottom
 
 
 def tidy(expr: Basic) -> Basic:

@@ -147,7 +147,7 @@ def _operation(e: Basic) -> Callable[..., Ball]:
     if isinstance(e, Lazy):
         return e.ball
     if isinstance(e, StandIn):
-        return lambda value: value
+        return lambda value, *_: value
     if e.is_Relational:
         relation = _RELATIONS[e.rel_op]
         return lambda a, b: relation(sign(a - b), 0)

@@ -7,8 +7,11 @@ never finish with a longer exponent.
 from collections.abc import Mapping
 
 import sympy
+from flint import fmpq
 from sympy import Basic, Expr
 from sympy.printing.printer import Printer
+
+from .._base.numbers import to_sympy
 
 _PRINTED_BITS = 1000  # the longest power that is multiplied out for print
 _ROOT_BITS = 20_000  # the same for plain sympy, which factorises the base of a root
@@ -17,6 +20,7 @@ _MOST_TERMS = 2000  # of a sum that is written out once its limits are numbers
 _MOST_EXPANDED = 60  # the powers that are multiplied out under an integral
 _GROWING = (sympy.harmonic, sympy.factorial, sympy.binomial, sympy.RisingFactorial)
 
+SHORTEST_HARMONIC = 9  # H_8 is 761/280
 #: The variable of an integral over time.
 TIME = sympy.Symbol("t", nonnegative=True, finite=True)
 
@@ -29,6 +33,10 @@ class StandIn(Expr):
     def shown(self) -> Expr:
         """The expression that it stands for."""
         return self.args[0]
+
+    def structured(self) -> Expr:
+        """The same value in the form that a person would write, if that is another."""
+        return self
 
     def is_settled(self) -> bool:
         """Whether that expression stays right whatever values its symbols get."""
@@ -56,6 +64,28 @@ class Held(StandIn):
 
     def _eval_is_real(self) -> bool | None:
         return self.args[0].is_real
+
+
+class Harmonic(StandIn):
+    """``Harmonic(value, n, j)`` is the fraction Σ 1/i^j over i ≤ n, which prints as H_n."""
+
+    is_positive = True
+
+    def structured(self) -> Expr:
+        _, n, j = self.args
+        return sympy.harmonic(n, *[j] * (j != 1), evaluate=False)
+
+    def _eval_evalf(self, prec: int) -> Expr:
+        return self.args[0]._eval_evalf(prec)
+
+
+def harmonic(n: Expr | int, j: int = 1) -> Expr:
+    """Σ 1/i^j over i ≤ n."""
+    n = sympy.S(n)
+    if not (n.is_Integer and SHORTEST_HARMONIC <= n <= 10 * _MOST_TERMS):
+        return worked_out(sympy.harmonic, n, *[sympy.S(j)] * (j > 1))
+    value = fmpq.harmonic(int(n)) if j == 1 else sum(fmpq(1, i**j) for i in range(1, n + 1))
+    return Harmonic(to_sympy(value), n, sympy.S(j))
 
 
 def power(base: Expr, exponent: Expr) -> Expr:

@@ -10,7 +10,7 @@ from sympy.printing.str import StrPrinter
 
 from .. import symbols
 from .._base.numbers import digits, fraction
-from .nodes import Lazy, Ratio, Terms
+from .nodes import Lazy, Ratio, Terms, structured
 from .parts import (
     DELTA,
     GROUPS,
@@ -22,8 +22,8 @@ from .parts import (
     resolved,
     used,
 )
-from .powers import Held, replaced
-from .where import Where
+from .powers import Harmonic, Held, replaced
+from .where import Where, plain
 
 _LONGEST_IN_PLACE = 400  # terms
 _LONGEST_CHAIN = 8
@@ -88,6 +88,7 @@ def written_out(expr: Expr) -> Expr:
             return sympy.Add(*terms)
         return Terms(*terms)
 
+    expr = structured(expr)
     while nodes := {node for node in expr.atoms(Lazy) if not node.is_numerical}:
         inner = [n for n in nodes if not any(a.atoms(Lazy) for a in n.args)]
         expr = expr.xreplace({node: node.written_out(in_order) for node in inner})
@@ -125,7 +126,7 @@ class _Printer(StrPrinter):
     _print_Terms = _print_Add
 
     def _print_Mul(self, product: Expr) -> str:
-        number, rest = product.as_coeff_Mul()
+        number, rest = _one_fraction(product).as_coeff_Mul()
         top, bottom = [], []
         for factor in sorted(sympy.Mul.make_args(rest), key=factor_rank):
             if factor.is_Pow and factor.exp.is_Integer and factor.exp < 0:
@@ -140,22 +141,28 @@ class _Printer(StrPrinter):
         return ("-" if number.p < 0 else "") + "*".join(top) + under
 
     def _print_Pow(self, power: Expr, rational: bool = False) -> str:
-        if power.exp.is_Integer and power.exp < 0:
+        if power.exp.is_Integer and (power.exp < 0 or isinstance(power.base, Ratio)):
             return self._print_Mul(power)
         base, exponent = (self.parenthesize(a, PRECEDENCE["Pow"]) for a in power.args)
         return f"{base}**{exponent}"
 
     def _print_Ratio(self, ratio: Expr) -> str:
-        top, bottom = ratio.args
-        level = PRECEDENCE["Mul"]
-        over = self.parenthesize(top, level - 1)
-        over = f"({over})" if "/" in over and not top.is_Add else over
-        return f"{over}/{self.parenthesize(bottom, level + 1)}"
+        return self._print_Mul(ratio)
 
     def _print_Rational(self, number: Expr) -> str:
         return fraction(number)
 
     _print_Integer = _print_Rational
+
+
+def _one_fraction(product: Expr) -> Expr:
+    """A product with its quotients multiplied together, which a line of text needs."""
+    factors = []
+    for factor in sympy.Mul.make_args(product):
+        base, m = factor.as_base_exp()
+        quotient = isinstance(base, Ratio) and m.is_Integer
+        factors.append((base.args[0] / base.args[1]) ** m if quotient else factor)
+    return sympy.Mul(*factors) if product.has(Ratio) else product
 
 
 class _SourcePrinter(_Printer):
@@ -174,7 +181,9 @@ def factor_rank(factor: Expr) -> tuple[Expr, ...]:
         return -1, ""
     if isinstance(base, Lazy) and base.is_numerical:
         return -1, ""
-    if isinstance(base, sympy.harmonic):
+    if isinstance(base, sympy.harmonic) or (
+        base.is_Add and base.has(sympy.harmonic) and base.is_number
+    ):
         return 0, "~"
     if isinstance(base, Held) and exponent.is_Rational and not base.has(symbols.x):
         return 1 + late.index(QUEUE), ""
@@ -185,7 +194,7 @@ def factor_rank(factor: Expr) -> tuple[Expr, ...]:
     if isinstance(base, sympy.log):
         return 8, ""
     if isinstance(base, Terms | Lazy):
-        return 10, ""
+        return 10, sum(abs(number) for number in base.atoms(sympy.Rational))
     total = base.args[-1] if isinstance(base, Ratio) else base
     scale = sum(abs(term.as_coeff_Mul()[0]) for term in sympy.Add.make_args(total))
     return 6 if exponent.is_Integer else 7, scale
@@ -202,15 +211,18 @@ def written_length(where: Where) -> int:
         return inner + (len(e.args) - 1 if e.is_Add else 0)
 
     for part, value in used(where.body, where.parts).items():
-        lengths[part] = 0 if part in GROUPS else length(value)
-    return length(where.body)
+        lengths[part] = 0 if part in GROUPS else length(structured(value))
+    return length(structured(where.body))
 
 
 def as_text(where: Where) -> str:
     """One expression, unless its parts would make that far longer than they are."""
+    if not where.free_symbols() and where.body.has(Harmonic) and not where.term_count():
+        where = Where(plain(where.body, where.parts), support=where.support)  # a plain fraction
     where = where.unfolded
     intricate = (sympy.Sum, sympy.Product, sympy.Integral)
-    if any(value.has(*intricate) for value in used(where.body, where.parts).values()):
+    values = used(where.body, where.parts).values()
+    if any(value.has(Harmonic) or structured(value).has(*intricate) for value in values):
         return "\n  where ".join(as_lines(where))
     states = any(part.name.startswith("m_") for part in where.parts)
     most = _LONGEST_CHAIN if states else max(_LONGEST_IN_PLACE, 3 * where.term_count())

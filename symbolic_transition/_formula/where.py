@@ -10,9 +10,9 @@ from functools import cached_property
 import sympy
 from sympy import Basic, Expr
 
-from .nodes import Lazy, Ratio, Rows
+from .nodes import Lazy, Ratio, Rows, structured
 from .parts import GROUPS, Definitions, Part, resolved, used
-from .powers import Held, plain_power, replaced
+from .powers import Harmonic, Held, plain_power, replaced
 
 _BULKY = 12  # terms
 
@@ -62,8 +62,9 @@ class Where:
         return {s for s in found if not isinstance(s, Part)} - self._bound()
 
     def term_count(self) -> int:
-        """The number of terms that writing out all lazy nodes takes."""
-        return sum(len(node) for piece in self.pieces() for node in piece.atoms(Lazy))
+        """The number of terms that printing all lazy nodes takes."""
+        nodes = (node for piece in self.pieces() for node in structured(piece).atoms(Lazy))
+        return sum(map(len, nodes))
 
     @cached_property
     def unfolded(self) -> Where:
@@ -136,7 +137,7 @@ def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) 
         return done[e]
 
     def build(e: Basic) -> Basic:
-        if isinstance(e, Held):
+        if isinstance(e, Held | Harmonic):
             return write(e.args[0])
         if isinstance(e, Lazy) and e.is_settled() and len(e) <= longest:
             # Arguments that hold a long sum go in last: sympy would study them in every term.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .._base.budget import Meter
 from .shapes import Key, Shape, components
-from .step import Forks, Greedy, Step
+from .step import Forks, Greedy, Step, below
 
 Pairs = tuple[tuple[int, ...], ...]  # (d_k, n_k) for each step
 
@@ -59,8 +59,9 @@ class _Move(NamedTuple):
 class _States:
     """What is left of a graph, as a sorted tuple of the numbers of its components' shapes."""
 
-    def __init__(self, merge: bool, meter: Meter) -> None:
+    def __init__(self, merge: bool, meter: Meter, least: int = 0) -> None:
         self.merge, self.meter = merge, meter
+        self.least = least  # steps of a lower degree are taken at once
         self.numbers: dict[Key, int] = {}
         self.shapes: list[Key] = []
         self.moves: dict[int, Counter[_Move]] = {}
@@ -88,6 +89,7 @@ class _States:
                 greedy.choices()
                 step = greedy.take(group, 0)
                 left = [fork for v in range(len(forks)) if (fork := greedy.fork(v))]
+                left = below(left, self.least) if self.least > 1 else left
                 emptied = len(forks) - len(left) - 1
                 moves[_Move(step.degree, step.twins, emptied, self.state(left))] += 1
             self.meter.hold(250 * len(moves))
@@ -134,19 +136,26 @@ def count_paths(forks: Forks, merge: bool, meter: Meter) -> int:
 
 
 def signatures(
-    forks: Forks, merge: bool, meter: Meter, both: bool = False
+    forks: Forks, merge: bool, meter: Meter, both: bool = False, least: int = 0
 ) -> dict[Pairs, Fraction]:
     """Each sequence of (d_k, n_k) that a path can have, with its probability.
 
     With ``merge`` and ``both``, each step has the number of nodes of least degree as a third entry.
+    With d* for ``least``, the quicker steps are left out, and their orders are never listed.
     """
     size_of_step = 3 if both else 2
 
     def idle(count: int) -> Pairs:
-        return tuple((0, 1 if merge else n, n)[:size_of_step] for n in range(count, 0, -1))
+        return tuple(
+            (0, 1 if merge else n, n)[:size_of_step] for n in range(count * (not least), 0, -1)
+        )
 
     forced, forks = _forced(forks, merge)
-    states = _States(merge, meter)
+    forced, forks = (
+        [s for s in forced if s.degree >= least],
+        below(forks, least) if least else forks,
+    )
+    states = _States(merge, meter, least)
     size = sum(map(bool, forks))
     levels: defaultdict[int, dict[tuple[int, ...], dict[Pairs, Fraction]]] = defaultdict(dict)
     levels[size][states.state(forks)] = {idle(len(forks) - size): Fraction(1)}

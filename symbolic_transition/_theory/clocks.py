@@ -17,8 +17,9 @@ from .._base.numbers import to_sympy
 from .._clock.expsum import ExpSum
 from .._clock.phases import Phases
 from .._formula.chains import Passage, Wait
-from .._formula.nodes import Factors, Ratio, Series, Slope, Table, Transform
+from .._formula.nodes import Factors, Ratio, Series, Slope, Table, Transform, longest_run
 from .._formula.parts import index
+from .._formula.powers import SHORTEST_HARMONIC, harmonic
 
 
 class Clock(Protocol):
@@ -69,13 +70,23 @@ class Solved(Clock):
     @cached_property
     def tail(self) -> Table:
         """The terms of P(S > t)."""
-        return Table(self.cdf.complement())
+        tail, factors = self.cdf.complement(), self.cdf.factors
+        shorter = factors and tail.count() > sum(law.count() for law, _ in factors)
+        return Table(tail, factors if shorter else ())
 
     @cached_property
     def stages(self) -> Stages | None:
         """The same clock as a sum of independent exponentials, if it is one."""
         rates = self.cdf.as_sum_of_exponentials()
         return None if rates is None else Stages(rates)
+
+    @cached_property
+    def mean(self) -> Expr:
+        mean = self.moment(1)
+        return self.stages.mean if mean.q > 1000 and self.stages else mean  # which may be H_n
+
+    def variance(self) -> Expr:
+        return (self.stages if self.stages and not self.mean.is_Rational else super()).variance()
 
     def moment(self, n: int) -> Expr:
         if n > 1:
@@ -90,7 +101,7 @@ class Solved(Clock):
     def pdf(self, t: Expr) -> Expr:
         slope = Slope.at(self.tail, t)
         own = slope.series()  # far shorter if terms telescope, as in an Erlang law
-        return own if 2 * len(own) <= len(slope) else slope
+        return own if 2 * len(own) <= len(slope) and not self.tail.factors else slope
 
     def laplace(self, s: Expr) -> Expr:
         if self.stages is not None:
@@ -101,7 +112,7 @@ class Solved(Clock):
 
 def solved(cdf: ExpSum) -> Solved:
     """The clock with this distribution function."""
-    return Solved(partial(ExpSum, cdf.rows))
+    return Solved(partial(ExpSum, cdf.rows, cdf.factors))
 
 
 class Exponentials(Clock):
@@ -135,13 +146,20 @@ class Stages(Exponentials):
         if not all(isinstance(count, int) for count in self.counts.values()):
             return None
         if all(isinstance(rate, int) for rate in self.counts):
-            return Solved(partial(ExpSum.one().delayed, self.counts))
+            return Solved(partial(_convolution, self.counts))
         kinds = [kind for kind, count in enumerate(self.counts.values()) for _ in range(count)]
         line = ((), *(((kind, 1, state),) for state, kind in enumerate(kinds)))
         return Weighted(line, {line: 1}, list(self.counts)) if len(self.counts) > 1 else None
 
     def power_sum(self, j: int) -> Expr:
-        return sympy.Add(*(sympy.S(count) / rate**j for rate, count in self.counts.items()))
+        counts = dict(self.counts)
+        run = longest_run(n for n, m in counts.items() if isinstance(n, int) and isinstance(m, int))
+        terms = []
+        if len(run) >= SHORTEST_HARMONIC:
+            times = min(counts[n] for n in run)
+            counts |= {n: counts[n] - times for n in run}
+            terms.append(times * (harmonic(run[-1], j) - harmonic(run[0] - 1, j)))
+        return sympy.Add(*terms, *(sympy.S(count) / rate**j for rate, count in counts.items()))
 
     def sf(self, t: Expr) -> Expr:
         """With one rate λ that comes k times, e^(−λt)·Σ (λt)^j/j! over j < k."""
@@ -170,6 +188,15 @@ class Stages(Exponentials):
         if len(self.counts) > 1:
             raise NoFormula(NO_LAW)
         return next(iter(self.counts.items()))
+
+
+def _convolution(counts: Mapping[int, int]) -> ExpSum:
+    """With the rates λ, 2λ, ..., mλ it is the law of the largest of m: (1 − e^(−λt))^m."""
+    first, m = min(counts, default=1), len(counts)
+    if m < 2 or counts != dict.fromkeys(range(first, first * m + 1, first), 1):
+        return ExpSum.one().delayed(counts)
+    one = ExpSum.one().delayed({first: 1})
+    return ExpSum([one.rows[0] ** m], [(one, m)])
 
 
 NO_LAW = (

@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import sympy
-from sympy import Expr, Integral, Sum, binomial, exp, harmonic, oo
+from sympy import Expr, Integral, Sum, binomial, exp, oo
 
 from .._base.errors import NoFormula
 from .._formula.nodes import Product, Ratio, quotients
 from .._formula.parts import index
-from .._formula.powers import TIME, worked_out
+from .._formula.powers import TIME, harmonic, worked_out
 from .clocks import NO_LAW, Clock, Exponentials, Stages
 
 
@@ -26,7 +26,7 @@ class Largest(Exponentials):
     rate: Expr = sympy.S.One
 
     def power_sum(self, j: int) -> Expr:
-        return worked_out(harmonic, self.m, *[sympy.S(j)] * (j > 1)) / self.rate**j
+        return harmonic(self.m, j) / self.rate**j
 
     def shape(self) -> Clock:
         return Largest(self.m)

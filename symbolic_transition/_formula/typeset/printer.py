@@ -219,7 +219,8 @@ class Printer:
                     if tall and not first.startswith(r"\bigg")
                     else ""
                 )
-                body = _after(body, 3 * depth + (4 if tall else 7), glue, r"\times ")
+                cost = _AWKWARD if len(pieces) == 1 and width(before) < 60 else 4 if tall else 7
+                body = _after(body, 5 * depth + cost, glue, r"\times ")
             pieces = pieces + body
         return pieces
 

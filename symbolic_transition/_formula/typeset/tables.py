@@ -1,17 +1,15 @@
 """Long sums and products, written with an index and a table of their coefficients."""
 
-from collections import Counter
-
 import sympy
 from sympy import Expr
 
-from ..nodes import Factors, Row, Rows, Series, Table, longest_run
+from ..nodes import K, Row, Rows, Series, structured
 from ..parts import Part
 from .lines import joined
 from .metrics import width
 from .printer import Indexed, IndexedProduct, Printer
 
-K, J, T = (Part(name, positive=True) for name in "kjt")
+J, T = (Part(name, positive=True) for name in "jt")
 
 _ROWS_PER_ARRAY = 10  # so that a page can break between arrays
 _STRUT = r" \rule{0pt}{12pt}"  # keeps a fraction clear of the rule above it
@@ -28,17 +26,13 @@ class Tables:
         self.definitions: dict[Part, Expr] = {}
 
     def rewritten(self, expr: Expr) -> Expr:
-        """``expr`` with long nodes indexed. A product over a range is too, with no table."""
+        """``expr`` with long nodes indexed, after those that have a structure have taken it."""
+        expr = structured(expr)
         nodes = sorted(expr.atoms(Rows), key=sympy.default_sort_key)
         return expr.xreplace({node: self._indexed(node) for node in nodes})
 
     def _indexed(self, node: Rows) -> Expr:
         count = len(node)
-        if isinstance(node, Factors) and len(run := longest_run(node.args[0].content)) > 3:
-            rest = Counter(node.args[0].content) - Counter(run)
-            others = Factors(Table(dict(rest)), *node.args[1:])
-            others = self._indexed(others) if isinstance(others, Rows) else others
-            return others * sympy.Product(node.term(K, 0, 1), (K, run[0], run[-1]))
         if count <= self._longer_than or (isinstance(node, Series) and node.args[2] == 0):
             return node
         rows = node.rows()
