@@ -156,7 +156,15 @@ def test_a_report_names_its_source_without_the_path(run):
 def test_the_size_of_the_output_is_bounded(run):
     graph = st.graphs.disjoint_forks(10_000)
     result = run("analyze", graph, "--json")
-    assert len(result.stdout) < 200_000 and data(result)["d_star"] == 2
+    assert len(result.stdout) < 200_000
+    assert "**10000" in data(result)["regimes"]["subcritical"]["sf"]["text"]
+
+
+def test_a_formula_that_is_too_long_is_left_out(run, monkeypatch):
+    monkeypatch.setattr("symbolic_transition._report.summary._MOST_CHARACTERS", 200)
+    regime = data(run("analyze", EXAMPLE, "--json"))["regimes"]["subcritical"]
+    assert regime["mean"]["expr"] and regime["sf"]["expr"] is None and regime["sf"]["left_out"]
+    assert "too long to print" in run("analyze", EXAMPLE).stdout
 
 
 def test_a_member_of_a_family_at_one_r(run):

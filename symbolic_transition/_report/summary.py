@@ -16,7 +16,7 @@ from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import fraction
 from .._families.family import Family
 from .._formula.formula import Formula, where_of
-from .._formula.nodes import Lazy
+from .._formula.nodes import Lazy, structured
 from .._formula.setting import in_words
 from .._formula.text import as_lines, as_source
 from .._graph.per_node import is_per_node
@@ -182,7 +182,7 @@ def path_data(path: Path | CutPath) -> Data:
 def formula_data(formula: Formula, whole: bool) -> Data:
     """A formula as text, with its status; if ``whole``, also for sympy and LaTeX."""
     where = where_of(formula)
-    nodes = [node for piece in where.pieces() for node in piece.atoms(Lazy)]
+    nodes = [node for piece in where.pieces() for node in structured(piece).atoms(Lazy)]
     data: Data = {"terms": where.term_count()}
     if sum(len(node) * max(_TERM, node.height() // 3) for node in nodes) > _MOST_CHARACTERS:
         data |= dict.fromkeys(["text", "support", "where", "expr", "latex"])

@@ -25,6 +25,7 @@ from .canvas import (
     numbers_for,
     subject_of,
 )
+from .curves import quantiles, values_at
 
 _SCALED = r"$T/\mathrm{E}[T]$"
 _STYLES = "-", "--", "-"  # so that the laws differ in print too
@@ -57,7 +58,7 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
     >>> ax = st.plot.law(st.analyze(st.graphs.paper_example()).law("subcritical"), color="black")
     """
     _check(law, "law")
-    low, high = law.quantile(0.001), law.quantile(0.999)
+    low, most, high = quantiles(law, 0.001, 0.75, 0.999)
     ax = axes(ax)
     if law.support.is_FiniteSet:
         _arrow(ax, high, 1, **style)
@@ -66,9 +67,9 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
     else:
         points = np.union1d(np.linspace(0, high, 150), np.linspace(low, high, 150))
         points = points[points < float(law.support.sup) * (1 - 1e-3)]
-        density = law.pdf().evaluate(x=points)
+        density = values_at(law.pdf(), points)
         (line,) = ax.plot(points, density, **style)
-        usual = density[points <= min(law.quantile(0.75), 0.98 * points[-1])].max()
+        usual = density[points <= min(most, 0.98 * points[-1])].max()
         if density[-1] > 4 * usual > 0:  # the density has a pole at the end of its support
             ax.set_ylim(top=4 * usual)
         if (unseen := float(law.sf(points[-1]))) > 0.02:

@@ -13,6 +13,7 @@ from ..._formula.laws import Law
 from ..._graph.convert import GraphLike
 from ..beside import predicted
 from .canvas import SYMBOLS, axes, caption, font_size, legend, marked, numbers_for
+from .curves import quantiles, values_at
 
 _SHARE = 0.15  # of the work of one prediction, at each β
 
@@ -101,5 +102,5 @@ def _draw_predictions(
 
 def _rough_mean(law: Law) -> float:
     """The area under the survival function, to the three digits that a plot can show."""
-    points = np.linspace(0, law.quantile(0.9999), 201)
-    return float(law.sf().evaluate(x=points[1::2]).sum() * points[2])
+    points = np.linspace(0, quantiles(law, 0.9999)[0], 201)
+    return float(values_at(law.sf(), points[1::2]).sum() * points[2])
