@@ -1,7 +1,8 @@
 """The prediction beside the simulator: its error, its trust rule and its speed.
 
     python benchmarks/prediction.py table
-    python benchmarks/prediction.py sweep [--cases 300] [--seed 2]
+    python benchmarks/prediction.py usual [--cases 60] [--seed 1225]
+    python benchmarks/prediction.py harsh [--cases 150] [--seed 1225]
     python benchmarks/prediction.py speed
 
 Parameters that are not shown have the simulator's defaults.
@@ -10,7 +11,9 @@ Parameters that are not shown have the simulator's defaults.
 import argparse
 import math
 import random
+import sys
 import time
+from functools import partial
 from itertools import combinations
 
 import symbolic_transition as st
@@ -107,7 +110,7 @@ def by_node(graph, values):
 
 def measure(graph, values, events, most_runs):
     """The simulation and the prediction, of the whole and then of each node."""
-    options = {"progress": False, **by_node(graph, values)}
+    options = {"progress": False, "workers": 1, **by_node(graph, values)}
     pilot = st.simulate(graph, runs=20, max_events=events / 20, **options)
     runs = min(most_runs, int(20 * events / pilot.events))
     both = [
@@ -154,7 +157,20 @@ def table(_):
         print("|", " | ".join(map(str, [*cells, shown(worst(kept))])), "|", flush=True)
 
 
-def random_case(rng):
+def usual_case(rng):
+    """A lattice, a ring or a random graph, with g at least 10."""
+    pick, seed, n = rng.choice, rng.randrange(10**6), rng.randint(5, 40)
+    graph = pick([
+        G.grid(rng.randint(3, 9), rng.randint(3, 9)), G.torus(pick([4, 6, 8])), G.cycle(2 * n),
+        G.cyclic_ladder(2 * (n // 2)), G.random_bipartite(n, n, pick([2, 3, 4]) / n, seed=seed),
+        G.random_fixed_degree(n, n, pick([2, 3, 4]), seed=seed),
+        G.random_geometric(n, n, 1.2 / math.sqrt(n), seed=seed),
+    ])  # fmt: skip
+    beta, g = pick([0.25, 1 / 3, 0.5, 1, 1.5, 2]), pick([10, 10, 30, 100])
+    return graph, {"beta": beta, "r": max(10, g ** (1 / beta))}
+
+
+def harsh_case(rng):
     """A graph and values, most of which are far from the limit."""
     pick, seed = rng.choice, rng.randrange(10**6)
     graph = G.random_bipartite(rng.randint(2, 12), rng.randint(1, 12), pick([0.2, 0.4]), seed=seed)
@@ -171,13 +187,16 @@ def random_case(rng):
     return graph, values
 
 
-def sweep(options):
+def sweep(case, count, options):
     rng, wholes, nodes = random.Random(options.seed), [], []
-    while len(wholes) < options.cases:
+    while len(wholes) < (options.cases or count):
         try:
-            whole, *rest = measure(*random_case(rng), 4e7, 10_000)
+            graph, values = case(rng)
+            whole, *rest = measure(graph, values, 4e7, 10_000)
         except st.TooLarge:
             continue
+        if whole[1].trusted and abs(error(whole)) > 0.05:
+            print(shown(whole), graph, values, file=sys.stderr, flush=True)
         wholes.append(whole)
         nodes += rest
     print(
@@ -211,11 +230,12 @@ def speed(_):
 
 
 def main():
-    parts = {"table": table, "sweep": sweep, "speed": speed}
+    parts = {"table": table, "speed": speed}
+    parts |= {"usual": partial(sweep, usual_case, 60), "harsh": partial(sweep, harsh_case, 150)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--cases", type=int, default=300)
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--cases", type=int)
+    parser.add_argument("--seed", type=int, default=1225)
     options = parser.parse_args()
     parts[options.part](options)
 

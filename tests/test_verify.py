@@ -16,6 +16,7 @@ from symbolic_transition._checks import orders, verification
 from symbolic_transition._checks.claims import CLAIMS
 from symbolic_transition._checks.integrals import mass_and_mean
 from symbolic_transition._cli import main
+from symbolic_transition._theory import steps
 
 EXAMPLE = st.graphs.paper_example()
 EXAMPLE_FILE = Path(__file__).parents[1] / "examples" / "paper-example.csv"
@@ -146,6 +147,8 @@ FAULTS = [
     ("normalisation", EXAMPLE, lambda a: with_density(
         a, "supercritical", lambda p: p.subs(x, x - 1)), "supercritical"),
     ("frozen", EXAMPLE, lambda a: {"mean": OTHER.mean}, "subcritical mean"),
+    ("frozen", EXAMPLE, lambda a: {"node": lambda v: Altered(a.node(v), level=1)}, "level"),
+    ("frozen", EXAMPLE, lambda a: {"node": lambda v: a.node("v1")}, "mean wait"),
 ]  # fmt: skip
 
 
@@ -164,6 +167,26 @@ def test_a_false_result_fails_its_check(name, graph, fault, reason, monkeypatch)
 
 def test_every_check_is_made_to_fail():
     assert {fault[0] for fault in FAULTS} == {claim.name for claim in CLAIMS}
+
+
+def test_what_was_checked_before_hides_no_later_fault(monkeypatch):
+    assert st.verify(EXAMPLE)
+    with monkeypatch.context() as patch:
+        patch.setattr(steps, "critical_time", lambda queue, n: queue / n)
+        assert outcomes(st.verify(EXAMPLE), "failed") == ["recursion"]
+    assert st.verify(EXAMPLE)
+
+
+def test_a_fault_on_one_graph_is_found_after_another_with_its_clock(monkeypatch):
+    true, odd = st.Analysis.mean, st.graphs.disjoint_forks(2)
+    monkeypatch.setattr(st.Analysis, "mean", lambda a, b: true(OTHER if a.graph == odd else a, b))
+    assert st.verify(EXAMPLE) and st.analyze(odd).clock == st.analyze(EXAMPLE).clock
+    assert outcomes(st.verify(odd), "failed") == ["average", "frozen"]
+
+
+def test_the_frozen_chain_reaches_a_dozen_nodes():
+    check = st.verify(st.graphs.random_bipartite(12, 8, 0.3, seed=1)).checks["frozen"]
+    assert check.outcome == "held" and "8 nodes" in check.reason
 
 
 def test_the_witness_against_too_high_a_d_star_is_an_order_below_it(monkeypatch):

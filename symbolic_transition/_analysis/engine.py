@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _BRIEF_BUDGET = 4e6  # for a result that comes with another, unasked
 _ESTIMATE_A_NODE = "For an estimate with a standard error, use a.node(v).estimate()."
 ESTIMATE = "For an estimate with a standard error, use a.estimate(samples, seed), or --estimate."
+_EXACT_LAW = "The exact law", ESTIMATE
 
 
 @dataclass(unsafe_hash=True)
@@ -45,7 +46,7 @@ class Engine:
         self.merge = self.counting == "forks"
         self._clocks: dict[int | None, Solved | str] = {}  # or why one was refused
         self._races: dict[int, Race] = {}
-        self._is_small = small.is_small(self.forks)
+        self._core = small.core(self.forks)
         self._work = 0.0
 
     def __reduce__(self) -> tuple[type, tuple[object, ...], dict[str, object]]:
@@ -64,7 +65,7 @@ class Engine:
     @cached_property
     def d_star(self) -> int:
         """The largest degree along one run of the algorithm."""
-        return small.d_star(self.forks) if self._is_small else int(max(self.levels.of_fork))
+        return self._core.degree if self._core else int(max(self.levels.of_fork))
 
     @cached_property
     def levels(self) -> Levels:
@@ -130,16 +131,15 @@ class Engine:
         return clock
 
     def _whole_clock(self) -> Solved:
-        quick = self._is_small and self.budget >= _BRIEF_BUDGET
-        if quick and (mean := small.mean(self.forks, self.d_star, self.merge)) is not None:
-            return Solved(self._cdf, mean)
-        return solved(self._cdf())
-
-    def _cdf(self) -> ExpSum:
-        with self.meter("The exact law", ESTIMATE) as meter:
+        # It holds no reference to the engine, so a sweep leaves no cycle to collect.
+        solve = partial(_cdf, self.forks, self.d_star, self.merge, self.budget, self.progress)
+        core = self._core if self.budget >= _BRIEF_BUDGET else None
+        if core and (mean := small.mean(core, self.merge)) is not None:
+            return Solved(solve, mean)
+        with self.meter(*_EXACT_LAW) as meter:
             cdf = clock_cdf(self.forks, self.d_star, self.merge, meter)
         self._work = meter.spent
-        return cdf
+        return solved(cdf)
 
     def _node_clock(self, v: int) -> Solved:
         with self.meter("The exact law of this node", _ESTIMATE_A_NODE) as meter:
@@ -181,6 +181,11 @@ class Engine:
             own, other = (by_forks, by_nodes) if self.merge else (by_nodes, by_forks)
             others.setdefault(own, []).append(other)
         return others
+
+
+def _cdf(forks: Forks, degree: int, merge: bool, budget: float, progress: bool | None) -> ExpSum:
+    with metered(budget, *_EXACT_LAW, progress) as meter:
+        return clock_cdf(forks, degree, merge, meter)
 
 
 def clock_twins(

@@ -5,26 +5,34 @@ Formulas are compared in exact arithmetic, at values of the parameters with no s
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import sympy
 
 from .. import symbols
 from .._analysis.signature import Signature
+from .._base.budget import metered
 from .._base.errors import TooLarge
-from .._base.numbers import digits
+from .._base.numbers import digits, to_sympy
+from .._formula.formula import Formula, where_of
+from .._formula.where import plain
 from .._graph.interference import forks_of, positions_in_V
+from .._network.leading import Leading, leading_terms
 from .._theory.regime import Regime
 from . import orders
 from .integrals import mass_and_mean
+from .memory import Memory, Value
 
 _R = sympy.Rational
 VALUES = {"B": _R(11, 7), "c": _R(13, 5), "rho_U": _R(2, 3), "gamma_U": _R(9, 4), "r": _R(289)}
 _QUEUE, _DELTA = VALUES["gamma_U"] * VALUES["r"], VALUES["c"] - VALUES["rho_U"]
+_BY_SYMBOL = {getattr(symbols, name): value for name, value in VALUES.items()}
 _UNITS_PER_FORMULA = 2000
+_MOST_REMEMBERED = 20  # nodes of V: the formulas of larger graphs are long, and seldom come twice
+_MEMORY = Memory()
 
 
 class Failed(Exception):
@@ -42,9 +50,34 @@ class NotRun(Exception):
 class Subject:
     """The analysis on trial, and the work that several checks share."""
 
-    def __init__(self, analysis: Any, budget: float) -> None:
+    def __init__(self, analysis: Any, budget: float, progress: bool | None) -> None:
         self.analysis, self.graph, self.d_star = analysis, analysis.graph, analysis.d_star
-        self._budget = budget
+        self.meter = partial(metered, budget, way_on="", progress=progress)
+        self._budget, self._means = budget, dict[sympy.Rational, sympy.Expr]()
+        self._memory = _MEMORY if len(self.graph.V) <= _MOST_REMEMBERED else Memory()
+        _MEMORY.renew()
+
+    def of_formula(self, task: str, formula: Any, compute: Callable[[], Value]) -> Value:
+        """Do a task whose outcome the formula decides, unless it was done for the same formula."""
+        if type(formula) is not Formula:
+            return compute()
+        return self._memory.recall((task, _content(formula)), compute)
+
+    def of_signature(self, work: Callable[..., Value], signature: Signature, *more: Any) -> Value:
+        """``work(self, signature, *more)``, unless it was done for the same steps."""
+        key = work, type(signature), self.analysis.counting, tuple(signature), more
+        return self._memory.recall(key, partial(work, self, signature, *more))
+
+    def at(self, formula: Any) -> sympy.Expr:
+        """The formula's exact value at :data:`VALUES`."""
+        return self.of_formula("value", formula, partial(_value, formula))
+
+    def mean(self, beta: sympy.Rational) -> sympy.Expr:
+        """The same for the graph's mean, found as a user would find it."""
+        if beta not in self._means:
+            mean = self.analysis.mean(beta)
+            self._means[beta] = self.of_formula("subs", mean, lambda: mean.subs(VALUES).expr)
+        return self._means[beta]
 
     def afford(self, units: float, task: str) -> None:
         """Raise :class:`TooLarge` if this much work would pass the budget."""
@@ -70,13 +103,17 @@ class Subject:
 
     def kinds(self, formulas: Callable[[Signature], int]) -> dict[Signature, sympy.Rational]:
         """One signature for each sequence of leading steps, with the chance of that sequence."""
+        work = sum(formulas(s) * (_UNITS_PER_FORMULA + 100 * len(s)) for s in self._kinds)
+        self.afford(work, "Going through the formulas of every path")
+        return self._kinds
+
+    @cached_property
+    def _kinds(self) -> dict[Signature, sympy.Rational]:
         first: dict[Any, Signature] = {}
         chances: Counter[Any] = Counter()
         for signature, probability in self.signatures().items():
             leading = tuple(pair for pair in signature if pair[0] == signature.d_star)
             chances[first.setdefault(leading, signature)] += probability
-        work = sum(formulas(s) * (_UNITS_PER_FORMULA + 100 * len(s)) for s in chances)
-        self.afford(work, "Going through the formulas of every path")
         return dict(chances)
 
     def regimes(self) -> dict[Regime, sympy.Rational]:
@@ -107,8 +144,7 @@ def greediness(subject: Subject) -> str:
     beta = subject.regimes()[Regime.SUBCRITICAL]
     degree, order = orders.best_order(forks_of(subject.graph))
     for signature in subject.kinds(lambda _: 1):
-        mean = signature.mean(beta).expr
-        power = sympy.cancel(symbols.r * mean.diff(symbols.r) / mean)
+        power = subject.of_signature(_power_of_r, signature, beta)
         if power != beta * (degree - 1):
             raise Failed(
                 f"At beta = {beta} the mean along a path grows as r^({power}), and along the best "
@@ -117,6 +153,15 @@ def greediness(subject: Subject) -> str:
                 order=subject.names(order),
             )
     return "All admissible paths, against all orders of V."
+
+
+def _power_of_r(subject: Subject, signature: Signature, beta: sympy.Rational) -> sympy.Expr:
+    mean, r = signature.mean(beta), symbols.r
+    return subject.of_formula("power", mean, lambda: _cancelled(r * mean.diff(r) / mean.expr))
+
+
+def _cancelled(ratio: sympy.Expr) -> sympy.Expr:
+    return ratio if ratio.is_Rational else sympy.cancel(ratio)
 
 
 def consistency(subject: Subject) -> str:
@@ -155,9 +200,13 @@ def average(subject: Subject) -> str:
     """Thm 3.2 (ii): the graph's formulas list no path, and must equal the sum over all of them."""
     regimes, kinds = subject.regimes(), subject.kinds(lambda _: 3)
     for regime, beta in regimes.items():
-        total = sympy.Add(*(p * _at(s.mean(beta)) for s, p in kinds.items()))
-        _same(_at(subject.analysis.mean(beta)), total, f"The {regime} mean", beta=beta, **VALUES)
+        total = sum(p * subject.of_signature(_path_mean, s, beta) for s, p in kinds.items())
+        _same(subject.mean(beta), total, f"The {regime} mean", beta=beta, **VALUES)
     return f"All admissible paths, in {_counted(len(regimes), 'regime')}."
+
+
+def _path_mean(subject: Subject, signature: Signature, beta: sympy.Rational) -> sympy.Expr:
+    return subject.at(signature.mean(beta))
 
 
 def complete_graph(subject: Subject) -> str:
@@ -175,8 +224,9 @@ def complete_graph(subject: Subject) -> str:
         else:
             mean, tail = _QUEUE / _DELTA, sympy.S.One
         where = {"beta": beta, **VALUES}
-        _same(_at(subject.analysis.mean(beta)), mean, f"The {regime} mean", **where)
-        value = subject.analysis.law(beta).sf().evaluate(x=x, **VALUES)
+        _same(subject.mean(beta), mean, f"The {regime} mean", **where)
+        sf = subject.analysis.law(beta).sf()
+        value = subject.of_formula("tail", sf, partial(sf.evaluate, x=x, **VALUES))
         if abs(value - (expected := float(tail.evalf(30)))) > 1e-12:
             _same(value, expected, f"The {regime} P(T/E[T] > x)", x=x, **where)
     return f"The mean and the law, in {_counted(len(regimes), 'regime')}."
@@ -187,9 +237,13 @@ def recursion(subject: Subject) -> str:
     if subject.d_star < 2:
         raise NotRun(f"With d* = {subject.d_star} there is no critical regime.")
     for signature in subject.kinds(lambda s: s.multiplicity * (4 + s.multiplicity) + 2):
-        for name, formula, expected in _recursion_values(signature):
-            _same(_at(formula), expected, name, signature=signature, **VALUES)
+        subject.of_signature(_follow_recursion, signature)
     return "The critical steps of all admissible paths, in both forms."
+
+
+def _follow_recursion(subject: Subject, signature: Signature) -> None:
+    for name, formula, expected in _recursion_values(signature):
+        _same(subject.at(formula), expected, name, signature=signature, **VALUES)
 
 
 def _recursion_values(signature: Signature) -> Iterator[tuple[str, Any, sympy.Rational]]:
@@ -208,31 +262,50 @@ def _recursion_values(signature: Signature) -> Iterator[tuple[str, Any, sympy.Ra
 def normalisation(subject: Subject) -> str:
     """Thm 3.5, and the conjectured critical law: each density has mass 1 and mean 1."""
     regimes = subject.regimes()
-    terms = len(sympy.Add.make_args(subject.analysis.clock.sf().expr))
+    sf = subject.analysis.clock.sf()
+    terms = subject.of_formula("terms", sf, lambda: len(sympy.Add.make_args(sf.expr)))
     subject.afford(terms * (10 * _UNITS_PER_FORMULA + 100 * terms), "Integrating the densities")
     for regime, beta in regimes.items():
-        law = subject.analysis.law(beta).subs(VALUES)
-        density = law.pdf().expr
-        if regime == Regime.SUPERCRITICAL:
-            _same(density, sympy.DiracDelta(symbols.x - 1), "The supercritical density", beta=beta)
-            continue
-        mass, mean = mass_and_mean(density, law.support.sup)
-        _same(mass, 1, f"The mass of the {regime} density", beta=beta, **VALUES)
-        _same(mean, 1, f"The mean of the {regime} density", beta=beta, **VALUES)
+        law = subject.analysis.law(beta)
+        subject.of_formula(regime, law.pdf(), partial(_integrate, law, regime, beta))
     return f"Exact integrals, in {_counted(len(regimes), 'regime')}."
 
 
+def _integrate(law: Any, regime: Regime, beta: sympy.Rational) -> None:
+    law = law.subs(VALUES)
+    density = law.pdf().expr
+    if regime == Regime.SUPERCRITICAL:
+        _same(density, sympy.DiracDelta(symbols.x - 1), "The supercritical density", beta=beta)
+        return
+    mass, mean = mass_and_mean(density, law.support.sup)
+    _same(mass, 1, f"The mass of the {regime} density", beta=beta, **VALUES)
+    _same(mean, 1, f"The mean of the {regime} density", beta=beta, **VALUES)
+
+
 def frozen_chain(subject: Subject) -> str:
-    """Thm 3.3 (I), against the Markov chain of the network with frozen queues."""
+    """Thm 3.3 (I) and the wait of each node, against the network's chain with frozen queues."""
     beta = subject.regimes()[Regime.SUBCRITICAL]
-    above, below = sympy.fraction(subject.analysis.frozen_mean().expr)
-    top, bottom = sympy.Poly(above, symbols.g), sympy.Poly(below, symbols.g)
-    power, factor = top.degree() - bottom.degree(), top.LC() / bottom.LC()
-    expected = factor * VALUES["B"] ** power * _QUEUE ** (beta * power)
-    leading = factor * symbols.g**power
-    mean = _at(subject.analysis.mean(beta))
-    _same(mean, expected, "The subcritical mean", leading_term=leading, beta=beta, **VALUES)
-    return f"The chain's leading term is {leading}."
+    with subject.meter("The frozen chain") as meter:
+        whole, waits = leading_terms(forks_of(subject.graph), meter)
+    _against_chain(subject.mean(beta), whole, beta, "The subcritical mean")
+    for v, wait in zip(subject.graph.V, waits, strict=True):
+        node = subject.analysis.node(v)
+        _same(node.level, wait.power + 1 if wait.coefficient else 0, "A node's level", node=v)
+        _against_chain(subject.at(node.mean(beta)), wait, beta, "A node's mean wait", node=v)
+    nodes = _counted(len(waits), "node")
+    return f"The chain's leading term is {_in_g(whole)}. The level and the mean of {nodes}."
+
+
+def _against_chain(
+    mean: sympy.Expr, term: Leading, beta: sympy.Rational, what: str, **where: Any
+) -> None:
+    rate = VALUES["B"] ** term.power * _QUEUE ** (beta * term.power)
+    if mean != (expected := to_sympy(term.coefficient) * rate):
+        _same(mean, expected, what, leading_term=_in_g(term), beta=beta, **where, **VALUES)
+
+
+def _in_g(term: Leading) -> sympy.Expr:
+    return to_sympy(term.coefficient) * symbols.g**term.power
 
 
 class Claim(NamedTuple):
@@ -283,7 +356,8 @@ CLAIMS = (
     Claim(
         "frozen",
         "Thm 3.3 (I)",
-        "The subcritical mean is the leading term of the Markov chain with frozen queues.",
+        "The subcritical mean, and the level and the mean wait of each node, are those of the "
+        "leading terms of the Markov chain with frozen queues.",
         frozen_chain,
     ),
 )
@@ -294,8 +368,17 @@ def _same(value: Any, expected: Any, what: str, /, **where: Any) -> None:
         raise Failed(f"{what} is not as expected.", value=value, expected=expected, **where)
 
 
-def _at(formula: Any) -> sympy.Expr:
-    return formula.subs(VALUES).expr
+def _value(formula: Any) -> sympy.Expr:
+    if type(formula) is not Formula:
+        return formula.subs(VALUES).expr
+    where = where_of(formula)
+    return plain(where.body, {**_BY_SYMBOL, **where.parts})
+
+
+def _content(formula: Formula) -> Hashable:
+    """All that decides a formula's values."""
+    where = where_of(formula)
+    return where.body, tuple(where.parts.items()), where.support
 
 
 def _theta(d: int) -> sympy.Rational:

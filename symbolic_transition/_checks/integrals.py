@@ -1,13 +1,19 @@
 """Exact integrals of a density, from its plain sympy expression and not from the clock."""
 
+import math
+from collections import defaultdict
+from functools import cache, reduce
+
 import sympy
+from sympy import Expr, S
 
 from ..symbols import x
 
-_t = sympy.Dummy("t", positive=True)
+_Terms = dict[tuple[int, Expr], Expr]  # the a of each term a·t^j·e^(−kt), by j and k
+_CONSTANT, _LINEAR = (0, S.Zero), (1, S.Zero)
 
 
-def mass_and_mean(density: sympy.Expr, end: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+def mass_and_mean(density: Expr, end: Expr) -> tuple[Expr, Expr]:
     """∫ p(x) dx and ∫ x·p(x) dx from 0 to ``end``, for a subcritical or a critical density.
 
     Both kinds are sums of a·t^j·e^(−kt): in t = x on the half line, and otherwise in the t for
@@ -17,34 +23,54 @@ def mass_and_mean(density: sympy.Expr, end: sympy.Expr) -> tuple[sympy.Expr, sym
     ((1, 1), (9/2, 9))
     """
     if end == sympy.oo:
-        terms = _terms(density.xreplace({x: _t}))
+        terms = _terms(density, {_LINEAR: S.One})
         return _integral(terms, 0, 0), _integral(terms, 1, 0)
-    terms = _terms(density.xreplace({x: end * (1 - sympy.exp(-_t))}))
+    terms = _terms(density, {_CONSTANT: end, (0, S.One): -end})
     mass = end * _integral(terms, 0, 1)
     return mass, end * (mass - end * _integral(terms, 0, 2))
 
 
-def _terms(expression: sympy.Expr) -> list[tuple[sympy.Expr, int, sympy.Expr]]:
-    terms = []
-    for term in sympy.Add.make_args(sympy.expand(expression)):
-        a, rest = term.as_independent(_t, as_Add=False)
-        j, k = 0, sympy.S.Zero
-        for factor in sympy.Mul.make_args(rest):
-            base, power = factor.as_base_exp()
-            if base == _t and power.is_Integer and power > 0:
-                j += int(power)
-            elif base == sympy.E and (power / _t).is_Rational:
-                k -= power / _t
-            elif factor != 1:
-                raise NotImplementedError(f"The density has a factor of an unknown kind: {factor}")
-        terms.append((a, j, k))
-    return terms
+def _terms(density: Expr, variable: _Terms) -> _Terms:
+    """The density multiplied out, with these terms for x."""
+
+    @cache
+    def expand(e: Expr) -> _Terms:
+        if not e.args or not e.has_free(x):
+            return variable if e == x else {_CONSTANT: e}
+        if e.is_Add or e.is_Mul:
+            return reduce(_plus if e.is_Add else _times, map(expand, e.args))
+        inner = expand(e.args[0])
+        if e.is_Pow and e.exp.is_Integer and e.exp > 0 and len(inner) > 1:
+            return reduce(_times, [inner] * int(e.exp))
+        if len(inner) == 1:
+            [((j, k), a)] = inner.items()
+            if e.is_Pow and e.exp.is_Rational and (not j or (e.exp.is_Integer and e.exp > 0)):
+                return {(int(j * e.exp), k * e.exp): a**e.exp}
+            if isinstance(e, sympy.log) and not j:
+                return _plus({_CONSTANT: sympy.log(a)}, {_LINEAR: -k})
+            if isinstance(e, sympy.exp) and (j, k) == _LINEAR:
+                return {(0, -a): S.One}
+        raise NotImplementedError(f"The density has a factor of an unknown kind: {e}")
+
+    return expand(density)
 
 
-def _integral(terms: list[tuple[sympy.Expr, int, sympy.Expr]], power: int, rate: int) -> sympy.Expr:
+def _plus(first: _Terms, second: _Terms) -> _Terms:
+    total = first | {key: first.get(key, S.Zero) + a for key, a in second.items()}
+    return {key: a for key, a in total.items() if a != 0}
+
+
+def _times(first: _Terms, second: _Terms) -> _Terms:
+    product: _Terms = defaultdict(lambda: S.Zero)
+    for (j, k), a in first.items():
+        for (i, m), b in second.items():
+            product[j + i, k + m] += a * b
+    return {key: a for key, a in product.items() if a != 0}
+
+
+def _integral(terms: _Terms, power: int, rate: int) -> Expr:
     """The integral over t ≥ 0 of the terms times t^power·e^(−rate·t)."""
-    if any(a and k + rate <= 0 for a, _, k in terms):
+    if any(a != 0 and k + rate <= 0 for (_, k), a in terms.items()):
         return sympy.oo
-    return sympy.Add(
-        *(a * sympy.factorial(j + power) / (k + rate) ** (j + power + 1) for a, j, k in terms if a)
-    )
+    moments = ((a, j + power, k + rate) for (j, k), a in terms.items() if a != 0)
+    return sympy.Add(*(a * math.factorial(j) / k ** (j + 1) for a, j, k in moments))

@@ -87,7 +87,7 @@ def verify(
     """
     counting = counting or (graph.counting if isinstance(graph, Analysis) else "forks")
     analysis = analyze(graph, U=U, counting=counting, budget=budget, progress=progress)
-    subject, checks = Subject(analysis, checked_budget(budget)), {}
+    subject, checks = Subject(analysis, checked_budget(budget), progress), {}
     with progress_bar("Verifying", len(CLAIMS), " checks", progress) as bar:
         for claim in CLAIMS:
             checks[claim.name] = _decide(claim, subject)

@@ -1,5 +1,7 @@
 """d* and E[S] of a small graph by plain recursion, for sweeps that need no more of its law."""
 
+from typing import NamedTuple
+
 from flint import fmpq
 
 from .._greedy.step import Forks
@@ -7,51 +9,60 @@ from .._greedy.step import Forks
 _MOST_FORKS = 16
 _MOST_NODES = 64
 _MOST_STATES = 200  # past this the solver's shortcuts pay
+_ONE = fmpq(1)
 
 
 class _TooMany(Exception):
     pass
 
 
-def is_small(forks: Forks) -> bool:
-    """Whether the functions below suit the graph."""
-    return len(forks) <= _MOST_FORKS and all(not fork or fork[-1] < _MOST_NODES for fork in forks)
+class Core(NamedTuple):
+    """d*, and the forks that are left when the first step of that degree comes, as bit masks."""
+
+    degree: int
+    forks: list[int]
 
 
-def d_star(forks: Forks) -> int:
-    """The largest degree along a run of the greedy algorithm."""
-    left, degree = _masks(forks), 0
+def core(forks: Forks) -> Core | None:
+    """The core of a graph, or ``None`` if the graph is too large for this module."""
+    if len(forks) > _MOST_FORKS:
+        return None
+    left, degree = [], 0
+    for fork in forks:
+        if fork and fork[-1] >= _MOST_NODES:
+            return None
+        mask = 0
+        for u in fork:
+            mask |= 1 << u
+        left.append(mask)
+    start: list[int] = []
     while left := _settled(left, 0, degree + 1):
-        degree = min(map(int.bit_count, left))
-    return degree
+        degree, start = min(map(int.bit_count, left)), left
+    return Core(degree, start)
 
 
-def mean(forks: Forks, degree: int, merge: bool) -> fmpq | None:
+def mean(start: Core, merge: bool) -> fmpq | None:
     """E[S], by the first step from each state; ``None`` if there are many states."""
-    known: dict[int, fmpq] = {0: fmpq()}
-
-    def wait(left: list[int]) -> fmpq:
-        state = 0
-        for fork in left:
-            state |= fork
-        if state not in known:
-            if len(known) > _MOST_STATES:
-                raise _TooMany
-            racing = [fork for fork in (set(left) if merge else left) if fork.bit_count() == degree]
-            total = fmpq(1)
-            for fork in racing:
-                total += wait(_settled(left, fork, degree))
-            known[state] = total / len(racing)
-        return known[state]
-
     try:
-        return wait(_settled(_masks(forks), 0, degree))
+        return _wait(start.forks, start.degree, merge, {}) if start.forks else fmpq()
     except _TooMany:
         return None
 
 
-def _masks(forks: Forks) -> list[int]:
-    return [sum([1 << u for u in fork]) for fork in forks]
+def _wait(left: list[int], degree: int, merge: bool, known: dict[int, fmpq]) -> fmpq:
+    state = 0
+    for fork in left:
+        state |= fork
+    if state not in known:
+        if len(known) > _MOST_STATES:
+            raise _TooMany
+        racing = [fork for fork in (set(left) if merge else left) if fork.bit_count() == degree]
+        total = _ONE
+        for fork in racing:
+            if after := _settled(left, fork, degree):
+                total = total + _wait(after, degree, merge, known)
+        known[state] = total / len(racing)
+    return known[state]
 
 
 def _settled(forks: list[int], gone: int, degree: int) -> list[int]:
@@ -64,6 +75,6 @@ def _settled(forks: list[int], gone: int, degree: int) -> list[int]:
                 left.append(fork)
             else:
                 gone |= fork
-        if gone == before:
+        if gone == before or not left:
             return left
         forks = left

@@ -11,9 +11,11 @@ from typing import NamedTuple, TypeAlias
 import sympy
 
 from .._analysis.analysis import Analysis, analyze
+from .._analysis.engine import Engine
 from .._analysis.estimate import Estimate
 from .._base.aliases import Counting
 from .._base.errors import TooLarge
+from .._base.numbers import printing
 from .._checks.predicates import Predicate, holds
 from .._checks.verification import Verification
 from .._graph.interference import Forks, InterferenceGraph, forks_of, from_indices
@@ -162,11 +164,11 @@ def _with_statistic(row: Row, statistic: Statistic, graph: InterferenceGraph) ->
 
 
 def _solve(graph: InterferenceGraph, counting: Counting, budget: float) -> _Solution:
-    analysis = analyze(graph, counting=counting, budget=budget, progress=False)
+    engine = Engine(graph, counting, budget, False)
     try:
-        return analysis.d_star, analysis.clock.mean().expr
+        return engine.d_star, printing(engine.clock().mean if engine.d_star else sympy.S.Zero)
     except TooLarge:
-        return analysis.d_star, None
+        return engine.d_star, None
 
 
 @functools.lru_cache(maxsize=20_000)
