@@ -37,6 +37,9 @@ GRAPHS = {
     "{1,2}, {1,2,3,4}": forks([1, 2], [1, 2, 3, 4]),
     "{1,2,3}, {1,…,5}": forks([1, 2, 3], [1, 2, 3, 4, 5]),
     "section 5.2": st.graphs.multiplicity_example(),
+    "{1}, {2}": forks([1], [2]),
+    "cycle(20)": st.graphs.cycle(20),
+    "grid(6)": st.graphs.grid(6),
 }
 SECTIONS = {}
 
@@ -87,7 +90,7 @@ def means():
         )
 
 
-@section("graph", "quantity", "simulated", "corrected", "as printed")
+@section("graph", "quantity", "simulated", "corrected", "the paper's formula")
 def twins():
     for name in ("K(2,2)", "twins after one step", "{1,2}, {1,2}, {3,4}"):
         counts = [st.analyze(GRAPHS[name], counting=word) for word in ("forks", "nodes")]
@@ -97,7 +100,7 @@ def twins():
     yield name, "P({3,4} is first)", estimate(result.orders[:, 0] == 2), *chances
 
 
-@section("graph", "simulated", "corrected", "as printed")
+@section("graph", "simulated", "corrected", "the paper's formula")
 def critical_mean():
     for name in ("K(2,1)", "example"):
         a = st.analyze(GRAPHS[name])
@@ -184,23 +187,22 @@ def paths():
         yield r, result.stuck.mean(), sum(shares), *shares, estimate(left)
 
 
-@section("graph", "β", "r for 5%", "predicted error, %", "simulated error, %")
+@section("graph", "β", "r for 5%", "expected error, %", "simulated error, %")
 def accuracy():
-    cases = [("example", beta) for beta in (0.25, 0.5, 0.7, 1)] + [
-        ("K(2,1)", 1),
-        ("section 5.2", 0.5),
-    ]
-    for name, beta in cases:
+    cases = [("example", beta, RUNS) for beta in (0.25, 0.5, 0.7, 1)]
+    cases += [("K(2,1)", 1, RUNS), ("section 5.2", 0.5, RUNS), ("{1}, {2}", 0.5, RUNS)]
+    for name, beta, runs in [*cases, ("cycle(20)", 0.5, RUNS), ("grid(6)", 1, 10_000)]:
         answer = st.analyze(GRAPHS[name]).r_for_accuracy(0.05, beta=beta)
         limit = value(st.analyze(GRAPHS[name]).mean(beta), answer.r)
-        errors = 100 * (run(name, answer.r, beta).times / limit - 1)
-        predicted = f"{100 * answer.frozen_error:+.1f} {100 * answer.draining_error:+.1f}"
-        yield name, beta, answer.r, predicted, estimate(errors)
+        errors = 100 * (run(name, answer.r, beta, runs).times / limit - 1)
+        parts = answer.frozen_error, answer.draining_error, answer.other_error
+        expected = "{:+.1f} {:+.1f} ±{:.1f}".format(*(100 * part for part in parts))
+        yield name, beta, answer.r, expected, estimate(errors)
 
 
 @section("formula", "agrees", "approaches", "inconclusive", "disagrees")
 def verdicts():
-    tallies = {"corrected": Counter(), "twins as printed, where that differs": Counter()}
+    tallies = {"corrected": Counter(), "the paper's count of twins, where that differs": Counter()}
     for seed in range(120):
         graph = st.graphs.random_bipartite(4 + seed % 4, 2 + seed % 5, 0.55, seed=seed)
         a = st.analyze(graph)
@@ -211,7 +213,7 @@ def verdicts():
         tallies["corrected"][st.compare(graph, **options).verdict] += 1
         if st.analyze(graph, counting="nodes").mean(beta).status == "refuted":
             verdict = st.compare(graph, counting="nodes", **options).verdict
-            tallies["twins as printed, where that differs"][verdict] += 1
+            tallies["the paper's count of twins, where that differs"][verdict] += 1
     for name, tally in tallies.items():
         yield name, *(tally[word] for word in SECTIONS["verdicts"][0][1:])
 

@@ -3,7 +3,7 @@
     python benchmarks/exact.py [GRAPH ...] [--seconds 60] [--gib 4]
 
 A GRAPH is a name such as grid-20 (see kinds.py), a file, or a folder of files. Each method runs in
-a process of its own. Times leave out imports and reading; peak memory is the whole process's.
+a process of its own. CPU times leave out imports and reading; peak memory is the whole process's.
 Storm needs `pip install stormpy`. Exits with 1 if two answers differ.
 """
 
@@ -39,9 +39,11 @@ def measure(method: str, name: str, gib: float) -> dict[str, Any]:
     d_star = st.analyze(graph).d_star  # the peers get it for free
     if method == "storm":
         import storm_model
-    start = time.perf_counter()
+    start = time.process_time()
     if method == "ours":
-        mean: Any = st.analyze(graph, budget=None).clock.mean()  # the whole law comes first
+        clock = st.analyze(graph, budget=None).clock
+        clock.moment(2)  # which needs the whole law, as the mean of a small graph does not
+        mean: Any = clock.mean()
     elif method == "storm":
         mean = storm_model.clock_mean(forks, d_star)
     else:
@@ -51,7 +53,7 @@ def measure(method: str, name: str, gib: float) -> dict[str, Any]:
             for d, n in zip(p.degrees, p.choices, strict=True)
             if d == d_star
         )
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return {"mean": str(mean), "seconds": seconds, "MiB": peak}
 

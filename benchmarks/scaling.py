@@ -20,9 +20,9 @@ import symbolic_transition as st
 
 def seconds(job: Callable[..., Any], *arguments: Any, **keywords: Any) -> float:
     gc.collect()
-    start = time.perf_counter()
+    start = time.process_time()
     job(*arguments, **keywords)
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def table(*titles: str) -> None:
@@ -63,21 +63,21 @@ def using_a_law() -> None:
 
 
 def _refuse(name: str) -> None:
-    a, start = st.analyze(kinds.graph(name), progress=False), time.perf_counter()
+    a, start = st.analyze(kinds.graph(name), progress=False), time.process_time()
     try:
         outcome = f"exact, {float(a.clock.mean()):.4f}"
     except st.TooLarge:
         outcome = "refused"
-    spent = time.perf_counter() - start
+    spent = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    start, found = time.perf_counter(), a.estimate(100, 0)
-    estimate = f"{found}, in {time.perf_counter() - start:.2g} s"
+    start, found = time.process_time(), a.estimate(error=0.001, seed=0)
+    estimate = f"{found}, in {time.process_time() - start:.2g} s"
     print(f"| {name} | {outcome} after {spent:.0f} s, {peak:.0f} MiB | {estimate} |", flush=True)
 
 
 def giving_up() -> None:
     """Hopeless graphs at the default budget, against estimating them."""
-    table("graph", "exact law", "E[S] from 100 paths")
+    table("graph", "exact law", "E[S] to 0.1%")
     sys.stdout.flush()
     for name in "sparse-300", "sparse-1000", "chain-300", "grid-250", "hub-5000", "forks-50000":
         child = multiprocessing.get_context("spawn").Process(target=_refuse, args=(name,))

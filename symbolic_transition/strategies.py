@@ -44,6 +44,28 @@ def graphs(
 
     Any such graph within the sizes can be drawn, with twins and isolated nodes too, and none is
     drawn only to be thrown away. They shrink to fewer nodes and fewer edges.
+
+    Parameters
+    ----------
+    max_U, max_V
+        The largest sides.
+    min_d_star
+        The least d*. The critical regime needs 2.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+
+    Raises
+    ------
+    ValueError
+        If no graph fits the options.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(graphs(min_d_star=2), lambda graph: True)
+    InterferenceGraph({'v1': ['u1', 'u2']})
     """
     max_U, max_V = whole(max_U, "max_U", 0), whole(max_V, "max_V", 1)
     min_d_star = whole(min_d_star, "min_d_star", 0)
@@ -61,6 +83,28 @@ def paths(
 
     A path knows its ``.graph``. Paths are not drawn with their probabilities: for that, use
     ``sample_path``.
+
+    Parameters
+    ----------
+    graph
+        A graph, or a strategy for graphs.
+    counting
+        How twins are counted, as in :func:`analyze`.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+
+    Raises
+    ------
+    ValueError
+        For an unknown ``counting``, or a graph that cannot be read.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(paths({"v": [1], "w": [2]}), lambda path: path.order[0] == "w")
+    <Path w, v>
     """
     if graph is None:
         graph = graphs()
@@ -71,12 +115,47 @@ def paths(
 
 
 def parameters() -> SearchStrategy[dict[str, sympy.Rational]]:
-    """Exact values of B, c, rho_U, gamma_U and r within the model, ready for ``subs``."""
+    """Exact values of B, c, rho_U, gamma_U and r within the model, ready for ``subs``.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws dicts from those names to positive rationals, with ρ_U < c.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(parameters(), lambda values: True)
+    {'B': 1, 'c': 2, 'rho_U': 1, 'gamma_U': 1, 'r': 1}
+    """
     return _parameters()
 
 
 def betas(d_star: int, regime: str | None = None) -> SearchStrategy[sympy.Rational]:
-    """Exact values of β for a graph with this d*: in one regime, or in all that it has."""
+    """Exact values of β for a graph with this d*: in one regime, or in all that it has.
+
+    Parameters
+    ----------
+    d_star
+        The degree that sets the threshold 1/(d* − 1).
+    regime
+        ``"subcritical"``, ``"critical"`` or ``"supercritical"``.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+
+    Raises
+    ------
+    ValueError
+        If there is no such regime for this d*.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(betas(3, "critical"), lambda beta: True)
+    1/2
+    """
     d_star = whole(d_star, "d_star", 0)
     regimes = list(Regime) if d_star > 1 else [Regime.SUBCRITICAL]
     if regime is not None and regime not in regimes:

@@ -1,7 +1,9 @@
 """Verdicts on right and wrong formulas, the report, and the ``simulate`` command."""
 
+import copy
 import json
 import math
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -9,12 +11,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from matplotlib import pyplot
 from matplotlib.figure import Figure
 from scipy import stats
 
 import symbolic_transition as st
-from symbolic_transition._checks import comparison
+from symbolic_transition._checks import comparison, convergence
 from symbolic_transition._cli import main
+from symbolic_transition._formula.where import Where
+from symbolic_transition._theory import transition
 from symbolic_transition.symbols import B, c, gamma_U, r, rho_U
 
 EXAMPLE = st.graphs.paper_example()
@@ -61,14 +66,90 @@ def test_a_wrong_formula_is_rejected_behind_a_slow_approach():
 @pytest.mark.parametrize(
     "options",
     [
-        {"r": [10, 100]},
+        {"r": [2, 4]},
         {"r": [1e6, 1e8], "runs": 5},
-        {"r": 1e8, "mean": r**0.25 / 4},
-        {"r": [1e8, 1.01e8], "mean": r**0.25 / 4},
+        {"r": 4, "mean": r**0.25 / 4},
+        {"r": 1e4, "mean": 7.5},  # a number says nothing about the limit
     ],
 )
 def test_too_little_evidence_decides_nothing(options):
     assert st.compare(EXAMPLE, beta="1/4", **options).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "approaches"), (2, "disagrees")])
+def test_the_race_decides_far_from_the_limit(factor, verdict):
+    """On a ring of 50 forks of size 2, the mean tends to g/100."""
+    result = st.compare(st.graphs.cycle(100), beta="1/2", r=1e4, mean=factor * r**0.5 / 100)
+    assert result.verdict == verdict and "prediction" in result.reason
+    assert result.points[0].simulation.mean > 10 and result.points[0].prediction.trusted
+
+
+def test_the_race_rejects_the_printed_count_of_twins_at_one_small_r():
+    result = st.compare(st.graphs.complete(2, 2), beta="1/4", r=1e4, counting="nodes")
+    assert result.verdict == "disagrees"
+
+
+def test_the_race_cannot_vouch_for_a_limit_that_it_does_not_reach(monkeypatch):
+    true = transition.subcritical_mean
+    monkeypatch.setattr(transition, "subcritical_mean", lambda *a: Where(2 * true(*a).body))
+    result = st.compare(st.graphs.cycle(20), beta="1/2", r=100)
+    assert result.verdict == "inconclusive" and result.points[0].prediction is None
+
+
+def test_unequal_nodes():
+    """One 2-fork has the mean 1/(1/g_a + 1/g_b) below the threshold."""
+    fork, options = {"v": ["a", "b"]}, {"beta": "1/4", "r": [1e4, 1e8], "runs": 1000}
+    result = st.compare(fork, B={"a": 3}, **options)
+    assert (result.verdict, result.points[-1].theory.mean) == ("agrees", pytest.approx(75))
+    network = st.analyze(fork).unequal(B={"a": 3})
+    assert st.compare(network, **options) == result
+    assert st.compare(network, mean=r**0.25 / 2, **options).verdict == "disagrees"
+    assert st.compare(fork, B={"a": 1}, **options) == st.compare(fork, **options)
+
+
+def test_an_exponent_for_each_node():
+    """The more eager node drops out of the leading term, which is the other's g."""
+    result = st.compare({"v": ["a", "b"]}, beta={"a": "1/4", "b": "1/2"}, r=1e8, runs=1000)
+    assert (result.verdict, result.points[0].theory.mean) == ("agrees", pytest.approx(100))
+    assert "beta = 1/4 to 1/2" in str(result)
+
+
+def test_unequal_nodes_that_the_race_cannot_follow_decide_nothing():
+    result = st.compare({"v": ["a", "b"]}, beta=2, r=2, gamma_U={"a": 2}, runs=200)
+    assert (result.verdict, result.metric) == ("inconclusive", "Wasserstein")
+    assert "unknown" in str(result)
+    assert json.loads(json.dumps(convergence.data(result)))["points"][0]["finite_r"] is None
+
+
+def test_unequal_nodes_without_a_formula_are_refused_before_any_run(monkeypatch):
+    monkeypatch.delattr(comparison, "simulate")
+    with pytest.raises(st.NoFormula, match=r"no limit formula.*simulat"):
+        st.compare({"v": [1, 2, 3]}, beta=1, gamma_U={1: 1, 2: 2, 3: 3})
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda a: st.simulate(a, beta=1, r=10, runs=5, record_queues=True),
+        lambda a: st.simulate(a, beta=1, r=10, runs=5).node("v1"),
+        lambda a: a.predict(1, r=100, runs=5),
+        lambda a: a.node("v1").predict(1, r=100, runs=5),
+        lambda a: st.compare(a, beta="1/4", r=1e4, runs=50),
+        lambda a: st.compare(a, beta=dict.fromkeys(a.graph.U, 0.25) | {"u1": 0.5}, r=1e4, runs=50),
+        st.verify,
+        lambda a: st.verify(st.graphs.disjoint_forks(17), budget=1e5),
+        lambda a: st.verify(st.graphs.complete(2, 2), counting="nodes"),
+        lambda a: a.r_for_accuracy(0.1, beta=1),
+        lambda a: a.estimate(10, 0),
+        lambda a: a.estimate(10, 0).mean("subcritical"),
+        lambda a: a.estimate(10, 0).law("subcritical"),
+        lambda a: a.node("v3").estimate(10, 0),
+    ],
+)
+def test_results_survive_pickle_and_deepcopy(make):
+    result = make(st.analyze(EXAMPLE))
+    for twin in pickle.loads(pickle.dumps(result)), copy.deepcopy(result):
+        assert twin == result and hash(twin) == hash(result) and str(twin) == str(result)
 
 
 def test_parameters_reach_both_sides():
@@ -142,6 +223,16 @@ def test_the_plot_shows_the_ratios():
     expected = [[p.r, p.simulation.mean / (0.4 * p.r)] for p in result.points]
     assert ax.containers[0].lines[0].get_xydata() == pytest.approx(np.array(expected))
     assert ax.get_xscale() == "log"
+
+
+def test_the_plot_is_fit_for_a_paper(tmp_path):
+    result = st.compare(TWO_FORK, beta=1, r=[10, 100], runs=200)
+    ax = result.plot()
+    ax.figure.savefig(tmp_path / "plot.pdf")
+    pyplot.close(ax.figure)
+    assert result.verdict not in ax.get_title() and ax.figure.get_figwidth() < 3.5
+    pdf = (tmp_path / "plot.pdf").read_bytes()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf
 
 
 def command(*words):

@@ -175,6 +175,22 @@ def test_the_predicted_errors_are_those_of_the_network(beta, values):
     assert abs(result.mean - predicted) < 4 * result.standard_error + 0.015 * limit
 
 
+def test_r_for_accuracy_allows_for_V_where_U_adds_no_error():
+    """The later of two exponentials has the mean 3/2, and at r = 1 the network is 40% slower."""
+    graph = st.InterferenceGraph({1: [1], 2: [2]})
+    answer = r_for_accuracy(graph, 0.01, beta="1/2")
+    result = st.simulate(graph, beta="1/2", r=answer.r, runs=100_000)
+    assert answer.frozen_error == 0 and abs(result.mean / 1.5 - 1) < 0.01
+    assert r_for_accuracy(graph, 0.01, beta="1/2", B_prime=1e-3).r > 10 * answer.r
+
+
+def test_r_for_accuracy_on_a_graph_too_large_for_the_chain():
+    """A ring of 50 forks waits g/100, and then unzips from both ends in about 49/2."""
+    answer = st.analyze(st.graphs.cycle(100)).r_for_accuracy(0.01, beta="1/2")
+    assert answer.r**0.5 == pytest.approx(24.5 * 100 / 0.01, rel=0.25)
+    assert 0 < answer.standard_error < 0.001 and "±" in str(answer)
+
+
 @pytest.mark.parametrize(
     ("accuracy", "options", "message"),
     [
@@ -182,6 +198,8 @@ def test_the_predicted_errors_are_those_of_the_network(beta, values):
         (0, {"beta": 1}, "accuracy"),
         (5, {"beta": 1}, "accuracy"),
         (0.01, {"beta": 1, "rho_U": 2}, "rho_U"),
+        (0.01, {"beta": 1, "B": {"u1": 2}}, "equal nodes"),
+        (0.01, {"beta": 1, "r": 2}, "no parameter 'r'"),
         (0.01, {"beta": "0.9999"}, "No r"),
     ],
 )

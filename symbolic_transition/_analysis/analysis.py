@@ -489,7 +489,42 @@ class Analysis(Timed):
     def r_for_accuracy(
         self, accuracy: NumberLike, *, beta: BetaLike, **values: NumberLike
     ) -> frozen.Accuracy:
-        """A heuristic r from which on the leading term has this relative accuracy."""
+        """Find about how large r must be for the leading term of the mean to have an accuracy.
+
+        The leading term errs because activation rates are finite, and because queues drain. The
+        first error comes from the frozen chain or, on a graph too large for that, from the race of
+        :meth:`predict`. The answer is the r from which on their sizes, with an allowance for V and
+        for noise, add up to at most ``accuracy``. It is a heuristic, and no bound.
+
+        Parameters
+        ----------
+        accuracy
+            The relative error, such as 0.05 for 5%.
+        beta
+            The exponent: a number up to the threshold, or ``"critical"``.
+        **values
+            The other parameters of :func:`simulate`, each one number. They have its defaults,
+            except that ρ_V is ρ_U.
+
+        Returns
+        -------
+        Accuracy
+            Its ``r``, and the errors there.
+
+        Raises
+        ------
+        ValueError
+            In the supercritical regime, if the graph has no edge, for values outside the model,
+            and if no r within floating point is enough.
+        TooLarge
+            If the graph is too large for the chain, and its times are beyond floating point.
+
+        Examples
+        --------
+        >>> from symbolic_transition.graphs import paper_example
+        >>> analyze(paper_example()).r_for_accuracy(0.05, beta="1/2").r
+        10600.0
+        """
         engine = self._engine
         return frozen.r_for_accuracy(
             self.graph,

@@ -65,7 +65,7 @@ class Subject:
 
     def of_signature(self, work: Callable[..., Value], signature: Signature, *more: Any) -> Value:
         """``work(self, signature, *more)``, unless it was done for the same steps."""
-        key = work, type(signature), self.analysis.counting, tuple(signature), more
+        key: Any = work, type(signature), self.analysis.counting, tuple(signature), more
         return self._memory.recall(key, partial(work, self, signature, *more))
 
     def at(self, formula: Any) -> sympy.Expr:

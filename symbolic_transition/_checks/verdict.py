@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+
+import numpy as np
 
 from .._base.aliases import Array
 from .._base.errors import require
@@ -11,10 +13,13 @@ from .._formula.laws import Law
 from .._network.forecast import Forecast
 from .._network.model import Model
 from .._network.simulation import Simulation
+from .._prediction.prediction import Prediction
 
 _FALSE_ALARM = 6e-5  # the chance of four standard errors, on either side
 _WIDEST = 1.75  # a test that passes formulas further apart than this factor decides nothing
 _MOST_RANKS = 2000
+_RACE_ERROR = 0.1  # of a trusted prediction
+_RACE_ERROR_IN_THE_LIMIT = 0.02
 
 
 class Verdict(StrEnum):
@@ -31,14 +36,17 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Theory:
-    """What a formula says at one r, and what finite r is expected to do to it."""
+    """What a formula says at one r, and what finite r is expected to do to it.
+
+    All but ``mean`` are ``None`` for unequal nodes at an r where the prediction is of no use.
+    """
 
     mean: float
-    #: The mean after allowing for draining queues, by the crossover formula.
-    drained: float
+    #: The mean to expect at this r: by the crossover formula, or by the prediction if there is one.
+    drained: float | None = None
     #: Simulated means from ``low`` to ``high`` can be put down to finite r.
-    low: float
-    high: float
+    low: float | None = None
+    high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,8 @@ class Point:
     theory: Theory | None
     #: The distance between the law of the scaled times and the limit law.
     distance: float | None
+    #: The prediction, if ``theory`` takes the effects of finite r from it.
+    prediction: Prediction | None = None
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -78,17 +88,42 @@ def allow_for_finite_r(
     return Theory(claim, *(claim * value / limit for value in (crossover, low, high)))
 
 
-def law_distance(sample: Array, law: Law) -> float:
-    """Kolmogorov's distance from a sample to a law, or Wasserstein's to a point mass.
+def reaches(prediction: Prediction, limit: float) -> bool:
+    """Whether a prediction at a huge r confirms the limit formula."""
+    allowed = _RACE_ERROR_IN_THE_LIMIT * limit + 4 * prediction.standard_error
+    return prediction.trusted and abs(prediction.mean - limit) <= allowed
 
-    The law is evaluated at no more than 2,000 ranks, so the result may be low by 1/2,000.
+
+def allow_by_race(point: Point, prediction: Prediction, factors: Sequence[float]) -> Point:
+    """The point with the prediction's account of finite r, if the simulation bears that out.
+
+    ``factors`` are the claimed mean over the limit that the race reaches, here and at a huge r.
+    They differ if the claim has terms of lower order, and then either may hold.
     """
-    np = require("numpy", "simulate")
+    assert point.theory is not None
+    mean, simulation = prediction.mean, point.simulation
+    room = _RACE_ERROR * mean + 4 * prediction.standard_error
+    if not prediction.trusted or abs(simulation.mean - mean) > room + _margin(simulation):
+        return point
+    low, high = (mean - room) * min(factors), (mean + room) * max(factors)
+    theory = Theory(point.theory.mean, mean * factors[0], low, high)
+    return replace(point, theory=theory, prediction=prediction)
+
+
+def law_distance(sample: Array, law: Law) -> float:
+    """Kolmogorov's distance from a sample to a law, or Wasserstein's if the law has atoms.
+
+    The law is evaluated at no more than 2,000 points, so the result may be low by 1/2,000.
+    """
     if law.support.is_FiniteSet:
         return float(np.abs(sample - float(law.mean())).mean())
-    size = len(sample)
+    size, sample = len(sample), np.sort(sample)
+    if law.atoms:  # the area between the two distribution functions
+        edges = np.linspace(0, max(sample[-1], float(law.support.sup)), _MOST_RANKS // 4 + 1)
+        x = (edges[1:] + edges[:-1]) / 2
+        return float(np.abs(law.cdf(x) - np.searchsorted(sample, x) / size).sum() * edges[1])
     ranks = np.linspace(0, size - 1, min(size, _MOST_RANKS)).round().astype(int)
-    cdf = law.cdf().evaluate(x=np.sort(sample)[ranks])
+    cdf = law.cdf().evaluate(x=sample[ranks])
     return float(max((cdf - ranks / size).max(), ((ranks + 1) / size - cdf).max()))
 
 
@@ -99,6 +134,12 @@ def judge(points: Sequence[Point], beta: float) -> tuple[Verdict, str]:
         return Verdict.INCONCLUSIVE, "The exact mean is past the budget. Raise it to compare."
     mean, margin = last.simulation.mean, _margin(last.simulation)
     gap = f"At r = {last.r:g} the simulated mean is off by {mean / theory.mean - 1:+.1%}"
+    if theory.low is None or theory.high is None:
+        return Verdict.INCONCLUSIVE, (
+            f"{gap}. With unequal nodes only the prediction can say what finite r explains, and "
+            "here it is not trusted, or does not reach the limit. Take a larger r."
+        )
+    finite_r = "finite r" if last.prediction is None else "the prediction for finite r"
     if theory.low - margin <= mean <= theory.high + margin:
         least, most = (mean - margin) / theory.high, (mean + margin) / theory.low
         if most > _WIDEST * least:
@@ -109,7 +150,12 @@ def judge(points: Sequence[Point], beta: float) -> tuple[Verdict, str]:
         passes = f"The formula times any factor from {least:.3f} to {most:.3f} would pass too."
         if abs(mean - theory.mean) <= margin:
             return Verdict.AGREES, f"{gap}, which is within the noise. {passes}"
-        return Verdict.APPROACHES, f"{gap}, which finite r explains. {passes}"
+        return Verdict.APPROACHES, f"{gap}, which {finite_r} explains. {passes}"
+    if last.prediction is not None:
+        return Verdict.DISAGREES, (
+            f"{gap}. The prediction matches the simulation here, and tends to another limit than "
+            "this formula."
+        )
     gap += ", more than noise and finite r explain"
     if len(points) > 1 and _gap_persists(points[-2], last, beta):
         return Verdict.DISAGREES, f"{gap}, and the gap does not close as r grows."
@@ -120,7 +166,7 @@ def _gap_persists(before: Point, after: Point, beta: float) -> bool:
     """Whether the gap left after draining surely falls at less than half its expected exponent."""
     gaps, margins = [], []
     for point in (before, after):
-        assert point.theory is not None
+        assert point.theory is not None and point.theory.drained is not None
         gaps.append(abs(math.log(point.simulation.mean / point.theory.drained)))
         margins.append(_margin(point.simulation, 0.05) / point.simulation.mean)
     shrink = (before.r / after.r) ** (min(beta, 0.5) / 2)

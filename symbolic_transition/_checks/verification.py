@@ -28,18 +28,30 @@ DEFAULT_BUDGET = 5_000_000
 
 @dataclass(frozen=True)
 class Check:
-    """One claim on one graph. It is false only if the claim failed."""
+    """One claim on one graph. It is false only if the claim failed.
+
+    Attributes
+    ----------
+    name : str
+        Its key in :attr:`Verification.checks`.
+    source, statement : str
+        Its place in the paper, and what it says.
+    outcome : {"held", "failed", "not run"}
+        What the check found.
+    reason : str
+        What was covered, what went wrong, or why the check was not run.
+    witness : dict
+        After a failure, the order, the signature, the node or the values that show it.
+    past_budget : bool
+        Whether the check applies to the graph, and was left out for its cost.
+    """
 
     name: str
-    #: Its place in the paper.
     source: str
     statement: str
     outcome: Outcome
-    #: What was covered, what went wrong, or why the check was not run.
     reason: str
-    #: After a failure: the order, the signature or the values that show it.
     witness: Mapping[str, Any] = field(default_factory=dict, hash=False)
-    #: Whether the check applies to the graph, and was left out for its cost.
     past_budget: bool = False
 
     def __bool__(self) -> bool:
@@ -48,11 +60,17 @@ class Check:
 
 @dataclass(frozen=True)
 class Verification:
-    """The result of :func:`verify`. It is true if no check failed. Print it for the details."""
+    """The result of :func:`verify`. It is true if no check failed. Print it for the details.
 
-    #: The analysis that was on trial.
+    Attributes
+    ----------
+    analysis : Analysis
+        The analysis that was on trial.
+    checks : dict
+        Each :class:`Check`, by its name.
+    """
+
     analysis: Analysis
-    #: Each check, by its name.
     checks: Mapping[str, Check] = field(hash=False)
 
     def __bool__(self) -> bool:
@@ -75,10 +93,33 @@ def verify(
 ) -> Verification:
     """Run each claim of the paper that can be decided on this graph.
 
-    The arguments are those of :func:`analyze`. Each check has ``"held"``, has ``"failed"`` with a
-    witness, or was ``"not run"``, because it does not apply or would pass the ``budget``. That
-    holds for each computation, and is by default a few seconds of work.
+    Each claim is set against a separate computation, in exact arithmetic. The wait of each node of
+    V is checked too, against the Markov chain of the network with frozen queues.
 
+    Parameters
+    ----------
+    graph, U
+        As in :func:`analyze`. An analysis may stand for its graph.
+    counting
+        How twins are counted. The default is that of the analysis, or ``"forks"``.
+    budget
+        The limit on each computation, by default a few seconds of work. ``None`` lifts it.
+    progress
+        Forces the progress bar on or off.
+
+    Returns
+    -------
+    Verification
+        Each of its checks has ``"held"``, has ``"failed"`` with a witness, or was ``"not run"``,
+        because it does not apply or would pass the budget.
+
+    Raises
+    ------
+    GraphError
+        If the graph is not bipartite, or does not say which side is U.
+
+    Examples
+    --------
     >>> twins = {"v": ["a", "b"], "w": ["a", "b"]}
     >>> verify(twins)
     <Verification: 9 held, 0 failed, 0 not run>

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copyreg
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -239,3 +240,10 @@ def _reciprocals(n: int, tops: Sequence[fmpz]) -> tuple[Any, Sequence[Any]]:
 def _dense_reciprocals(n: int, length: int) -> tuple[Any, Sequence[Any]]:
     scale = fmpz(math.lcm(*(n - k for k in range(length) if k != n)))
     return scale, [scale // (n - k) if k != n else fmpz() for k in range(length)]
+
+
+def _reduce_row(row: fmpq_poly) -> tuple[type, tuple[list[int], int]]:
+    return fmpq_poly, ([*map(int, row.numer().coeffs())], int(row.denom()))
+
+
+copyreg.pickle(fmpq_poly, _reduce_row)  # flint has no way of its own, and clocks hold rows

@@ -166,7 +166,7 @@ def _with_statistic(row: Row, statistic: Statistic, graph: InterferenceGraph) ->
 def _solve(graph: InterferenceGraph, counting: Counting, budget: float) -> _Solution:
     engine = Engine(graph, counting, budget, False)
     try:
-        return engine.d_star, printing(engine.clock().mean if engine.d_star else sympy.S.Zero)
+        return engine.d_star, printing(engine.clock().moment(1) if engine.d_star else sympy.S.Zero)
     except TooLarge:
         return engine.d_star, None
 

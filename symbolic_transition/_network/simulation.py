@@ -21,14 +21,23 @@ _EVENTS_PER_SECOND = 2e7
 class Simulation(Runs):
     """The result of :func:`simulate`. Arrays are read-only, and have one row for each run.
 
-    ``times`` holds the transition times, with their ``mean`` and ``standard_error``. A *step* is
-    the first activation of a node of V: ``orders`` and ``step_times`` list the steps, and
-    ``node(v)`` picks out those of one node.
+    A *step* is the first activation of a node of V. ``node(v)`` picks out those of one node.
+
+    Attributes
+    ----------
+    times : numpy.ndarray
+        The transition times, which have a ``mean`` and a ``standard_error``.
+    graph : InterferenceGraph
+        The graph of the network.
+    orders, step_times : numpy.ndarray
+        For each step, the position of its node in ``graph.V``, and its time.
+    stuck : numpy.ndarray
+        Whether every node of U stayed off once a neighbour had been on (Lemma 2.4).
+    events : int
+        Packets, activations and deactivations, over all runs.
     """
 
-    #: Whether every node of U stayed off once a neighbour had been on (Lemma 2.4).
     stuck: Array
-    #: Packets, activations and deactivations, over all runs.
     events: int
     _queues: Array
 

@@ -56,11 +56,19 @@ class PredictedWait(NodeTimes):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prediction(Runs):
-    """The result of :func:`predict`. Arrays are read-only, and have one row for each run.
+    """The result of :meth:`Analysis.predict`. Look at ``trusted`` before you use it.
 
-    ``times`` holds the transition times, with their ``mean`` and ``standard_error``. A *step* is
-    the first activation of a node of V: ``orders`` and ``step_times`` list the steps, and
-    ``node(v)`` picks out those of one node. Look at ``trusted`` before you use them.
+    Arrays are read-only, and have one row for each run. A *step* is the first activation of a node
+    of V. ``node(v)`` picks out those of one node.
+
+    Attributes
+    ----------
+    times : numpy.ndarray
+        The transition times, which have a ``mean`` and a ``standard_error``.
+    graph : InterferenceGraph
+        The graph of the network.
+    orders, step_times : numpy.ndarray
+        For each step, the position of its node in ``graph.V``, and its time.
     """
 
     _risks: Array  # by reason, for each node of V and then for the whole
