@@ -256,8 +256,8 @@ def _slow_V(model: Model, r: float, d: int, mean: float, size: int) -> float:
 
 def _queue_after(kind: Kind, r: float, time: float) -> float:
     """A low value for the queue of a node that has been active for this long."""
-    drained = (kind.c - kind.rho) * time + math.sqrt(2 * kind.rho / kind.mu * time)
-    return kind.gamma * r - drained
+    lost = (kind.c - kind.rho) * time + math.sqrt(2 * kind.rho / kind.mu * time)
+    return kind.gamma * r - lost
 
 
 def _rate_digits(kind: Kind, queue: float) -> float:

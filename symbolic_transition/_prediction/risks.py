@@ -38,8 +38,8 @@ def add_risks(race: Race, row: int, f: int, now: float, crowd: float) -> None:
 @part
 def _rate_V(race: Race, age: float) -> float:
     """A low value for the rate of a node of V that has been on for this long, but at least 1."""
-    drained = (race.c_V - race.rho_V) * age + math.sqrt(2 * race.rho_V / race.mu_V * age)
-    return max(1.0, rate(race.B_V, race.beta_V, race.queue_V - drained))
+    lost = (race.c_V - race.rho_V) * age + math.sqrt(2 * race.rho_V / race.mu_V * age)
+    return max(1.0, rate(race.B_V, race.beta_V, race.queue_V - lost))
 
 
 @part
