@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import sympy
@@ -24,6 +25,7 @@ from .._formula.where import Where
 from .._graph.per_node import is_per_node, per_node
 from .._graph.wording import shown
 from .._greedy.race import Height, Level, Levels, Race, connected
+from .._greedy.step import Forks
 from .._theory import transition, unequal as theory
 from .._theory.clocks import Clock, Weighted
 from .._theory.regime import Beta, Regime, regime_of
@@ -32,6 +34,7 @@ from .engine import Engine
 from .parameters import Parameters
 
 _TASK, _WAY_ON = "The law of unequal nodes", "For numbers at a given r, use predict."
+_MOST_TOGETHER = 10_000  # states of parts that run side by side
 
 
 class Barriers:
@@ -47,12 +50,12 @@ class Barriers:
         self.levels = engine.levels
         if len(set(own)) > 1:
             self.betas: Sequence[Expr] = own
-            self.height = partial(_height, [Fraction(value.p, value.q) for value in own])
-            self.levels = Levels(engine.forks, self.height)
+            self.height, self.levels = _heights(tuple(map(tuple, engine.forks)), tuple(own))
         found = self.levels.of_fork
         self.level: Level = max(found) if target is None else found[target]
         if self.height:
-            self.barrier, self.setting = sympy.Rational(max(self.level, 0)), Setting()
+            self.barrier = sympy.Rational(max(self.level, 0))
+            self.setting = Setting(hypotheses=parameters.hypotheses(own_beta=True))
             self.regime, self.waits = regime_of(self.barrier), self.level >= 0
         else:
             shared: Any = own[0] if own else "subcritical" if is_per_node(beta) else beta
@@ -86,29 +89,37 @@ class Barriers:
 
     def clock_from(self, state: int) -> Clock:
         """The clock from one state of the race on."""
-        race, kind = self.race, self.weighing.kind
+        race, kind, rates = self.race, self.weighing.kind, self.weighing.rates
+        if self.target is not None:
+            own = race.masks[list(self.shell).index(self.target)]
+            state = race.around(own, state)
+        for mask in race.masks:  # so that the weights are numbered in the order of V
+            if mask & state and race.height(mask & state) == self.level:
+                kind(race, mask & state)
         with self.engine.meter(_TASK, _WAY_ON) as meter:
-            if self.target is None:
-                whole = phases.until_empty(race, state, kind, meter)
-                parts = race.parts(state)
-                chains = [
-                    phases.until_empty(race, part, kind, meter) for part in parts if parts[1:]
-                ]
-            else:
-                fork = race.masks[list(self.shell).index(self.target)]
-                whole, chains = phases.until_gone(race, fork, state, kind, meter), []
-        return Weighted(whole, Counter(chains or [whole]), self.weighing.rates)
+            if self.target is not None:
+                whole = phases.until_gone(race, own, state, kind, meter)
+                return Weighted(whole, {whole: 1}, rates)
+            parts = race.parts(state) or [state]
+            chains = Counter(phases.until_empty(race, part, kind, meter) for part in parts)
+            if len(parts) == 1:
+                return Weighted(next(iter(chains)), chains, rates)
+            if math.prod(math.comb(len(c) + m - 1, m) for c, m in chains.items()) > _MOST_TOGETHER:
+                return theory.Apart([(Weighted(c, {c: 1}, rates), m) for c, m in chains.items()])
+            return Weighted(phases.until_empty(race, state, kind, meter), chains, rates)
 
     @cached_property
     def reach(self) -> dict[int, tuple[int, ...]]:
-        """The forks that last for a time of order r, with their nodes that do."""
-        if self.height is None and not self.betas[0].is_number:
-            return self.levels.above(2 if self.level > 2 else self.level)
-        least = 1 if self.height else 1 + sympy.ceiling(1 / self.betas[0])
-        found = self.levels.above(int(least))
-        return (
-            found if self.target is None else next(p for p in connected(found) if self.target in p)
-        )
+        """The forks that can last for a time of order r, with their nodes that can."""
+        if self.height:
+            found = self.levels.above(1)
+        elif self.betas[0].is_number:
+            found = self.levels.above(1 + int(sympy.ceiling(1 / self.betas[0])))
+        else:  # a supercritical β may be so large that every fork of two nodes lasts
+            found = self.levels.above(2)
+        if self.target is None:
+            return found
+        return next((part for part in connected(found) if self.target in part), {})
 
     @cached_property
     def together(self) -> Expr | None:
@@ -149,8 +160,8 @@ class Barriers:
         if self.regime == Regime.SUBCRITICAL:
             return theory.subcritical_mean(clock(), self.weighing.unit)
         if self.together is None:
-            constant = self.timeline.constant
-            return theory.linear_mean(self.timeline.mean if constant is None else grouped(constant))
+            time = self.timeline.mean
+            return theory.linear_mean(time if self.is_numerical else grouped(time))
         if self.regime == Regime.CRITICAL:
             return theory.critical_mean(clock(), self.kappa(), self.together)
         return theory.linear_mean(self.together)
@@ -161,9 +172,9 @@ class Barriers:
             raise ValueError(transition.NO_SCALE)
         if self.regime == Regime.SUBCRITICAL:
             return transition.subcritical_law(clock())
-        if self.is_numerical:
-            return theory.linear_law(self.timeline, self.timeline.end, self.timeline.atoms)
-        if self.regime == Regime.CRITICAL and self.together is not None:
+        if self.together is None:
+            return self.timeline.law()
+        if self.regime == Regime.CRITICAL:
             return transition.critical_law(clock(), self.kappa())
         return transition.supercritical_law()
 
@@ -198,7 +209,8 @@ class Weighing:
         )
         self.unit *= power(B.pop(), sympy.S(barriers.level - 1)) if same_B else 1
         self.rates: list[Expr] = []
-        self._kinds: dict[tuple[Race, int], int] = {}
+        self._places: dict[Expr, int] = {}
+        self._kinds: dict[object, int] = {}
 
     def weight(self, nodes: Sequence[int]) -> Expr:
         """The rate of the fork with these nodes."""
@@ -207,13 +219,25 @@ class Weighing:
         eager = [i for i, beta in enumerate(betas) if beta == top]
         return theory.weight([sympy.S(self._b[u]) for u in nodes], eager) / self._share
 
+    def kind_of(self, nodes: tuple[int, ...]) -> int:
+        """The position in ``rates`` of the rate of the fork with these nodes."""
+        if nodes not in self._kinds:
+            rate = self.weight(nodes)
+            self.rates += [rate] * (rate not in self._places)
+            self._kinds[nodes] = self._places.setdefault(rate, len(self._places))
+        return self._kinds[nodes]
+
     def kind(self, race: Race, fork: int) -> int:
-        """The position of a fork's rate in ``rates``."""
+        """The same for a fork of a race."""
         if (race, fork) not in self._kinds:
-            rate = self.weight(race.nodes(fork))
-            self.rates += [rate] * (rate not in self.rates)
-            self._kinds[race, fork] = self.rates.index(rate)
+            self._kinds[race, fork] = self.kind_of(tuple(race.nodes(fork)))
         return self._kinds[race, fork]
+
+
+@lru_cache(maxsize=2)  # every node of V asks for the same
+def _heights(forks: Forks, betas: tuple[Expr, ...]) -> tuple[Height, Levels]:
+    height = partial(_height, [Fraction(beta.p, beta.q) for beta in betas])
+    return height, Levels(forks, height)
 
 
 def _height(betas: Sequence[Fraction], nodes: Sequence[int]) -> Level:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import partial
@@ -12,24 +13,31 @@ from sympy import Expr
 
 from .._base.budget import Meter
 from .._base.errors import NoFormula
-from .._formula.forward import ATOM, DENSITY, MOMENT, TAIL, Course, Forward, Stage
+from .._formula import forward
+from .._formula.distribution import Distribution
+from .._formula.forward import Course, Forward, Stage
 from .._formula.nodes import Table
 from .._greedy.race import Race
 from .._greedy.step import Forks
 from .._theory import unequal as theory
-from .._theory.clocks import Clock
+from ..symbols import x
 
-_MOST_UNORDERED = 10  # emptying times whose order is not known
+_MOST_UNORDERED = 10  # emptying times in one part whose order is not known
+_MOST_SETS = 40  # in an order statistic of those
 _BLOCKED = 1 + Fraction(1, 10**60)  # the height of a fork of barrier 1 with an emptied node
 _WORK_PER_MOVE = 600
 _SIMULATE = "Use predict, or st.simulate."
+_UNORDERED = (
+    "The result depends on the order in which the queues run empty, which the symbols leave open. "
+    "Give numbers for gamma_U, rho_U and c in unequal."
+)
 
 
-class Timeline(Clock):
+class Timeline:
     """The limit τ of T/r, for the whole graph or for the node of V in position ``target``.
 
     ``times`` are the emptying times s_u, and ``b`` the factors b_u. Forks of barrier 1 race, and
-    lower ones go at once. If none ever races, τ is the ``constant``.
+    lower ones go at once. If no race bears on τ, it is the ``constant``.
     """
 
     def __init__(
@@ -43,33 +51,40 @@ class Timeline(Clock):
         meter: Meter,
     ) -> None:
         self.constant: Expr | None = None
-        self.atoms: dict[Expr, Expr] = {}
         walker = _Walker(forks, target, betas, times, meter)
         if order is None:
             self.constant = walker.in_any_order()
             return
-        course, terms, jumps = walker.in_order(order)
-        self.end = order[len(course.stages) - 1]
-        if not terms:
-            self.constant = self.end
+        course, terms, self._atoms, early = walker.in_order(order)
+        self._last = len(course.stages) - 1
+        self.constant = None if early else order[self._last]
         factors = [1 / sympy.Mul(*(b[u] for u in nodes)) for nodes in terms]
-        self._table, self._arguments = Table(course), (len(order), *order, *factors)
-        self.atoms = {order[i]: self._node(ATOM, i) for i in jumps}
+        self._table, self._numbers = Table(course), (len(order), *order, *factors)
 
-    def _node(self, what: Expr, at: Expr | int) -> Expr:
-        return Forward(self._table, what, at, *self._arguments)
+    def _node(self, what: Expr, at: Expr | int = 0) -> Expr:
+        return Forward(self._table, what, at, *self._numbers)
 
-    def moment(self, n: int) -> Expr:
-        return self._node(MOMENT, n)
+    @property
+    def mean(self) -> Expr:
+        """E[τ]."""
+        return self._node(forward.MEAN) if self.constant is None else self.constant
 
-    def sf(self, t: Expr) -> Expr:
-        return self._node(TAIL, t)
+    def law(self) -> Distribution:
+        """The law of τ/E[τ], which can have atoms where queues run empty."""
+        if self.constant is not None:
+            return Distribution.point_mass(1)
+        return Distribution(
+            partial(self._node, forward.TAIL, x),
+            partial(self._node, forward.DENSITY, x),
+            self._moment,
+            end=self._node(forward.POINT, self._last),
+            within=1,
+            atoms={self._node(forward.POINT, i): self._node(forward.MASS, i) for i in self._atoms},
+            variance=partial(self._node, forward.VARIANCE),
+        )
 
-    def pdf(self, t: Expr) -> Expr:
-        return self._node(DENSITY, t)
-
-    def laplace(self, s: Expr) -> Expr:
-        raise NoFormula("This law has no Laplace transform in closed form. Use its moments.")
+    def _moment(self, n: int) -> Expr:
+        return self._node(forward.MOMENT, n) if n > 1 else sympy.S.One
 
 
 class _Walker:
@@ -94,26 +109,40 @@ class _Walker:
         return state if self.target is None else race.around(race.masks[self.target], state)
 
     def in_any_order(self) -> Expr:
-        """The time at which the last fork goes, as a minimum of maxima."""
-        distinct = list(dict.fromkeys(self.times[u] for fork in self.forks for u in fork))
-        enough: list[set[Expr]] = []
+        """The time at which the last fork goes, in minima and maxima of the emptying times."""
+        race = self.race(())
+        return theory.latest([self.gone(p) for p in race.parts(self.relevant(race, race.start))])
+
+    def gone(self, part: int) -> Expr:
+        """The same for one connected part."""
+        distinct = list(dict.fromkeys(self.times[u] for u in self.race(()).nodes(part)))
+        if len(distinct) > _MOST_UNORDERED:
+            raise NoFormula(_UNORDERED)
+        enough: list[set[Expr]] = []  # the least sets that end it, and the greatest that do not
+        short: list[set[Expr]] = []
         for size in range(len(distinct) + 1):
             for emptied in map(set, combinations(distinct, size)):
                 if any(known <= emptied for known in enough):
                     continue
                 race = self.race(emptied)
-                state = self.relevant(race, race.start)
-                heights = {race.height(mask & state) for mask in race.masks}
-                if len(distinct) > _MOST_UNORDERED or heights & {1, _BLOCKED}:
-                    raise NoFormula(
-                        "The result depends on the order in which the queues run empty, which "
-                        "the symbols leave open. Give numbers for gamma_U, rho_U and c in unequal."
-                    )
-                enough += [emptied] * (not state)
-        return theory.supercritical_time(enough)
+                state = self.relevant(race, race.settled(part))
+                if {race.height(mask & state) for mask in race.masks} & {1, _BLOCKED}:
+                    raise NoFormula(_UNORDERED)
+                if state:
+                    short = [*(known for known in short if not known < emptied), emptied]
+                else:
+                    enough.append(emptied)
+        if min(len(enough), len(short)) > _MOST_SETS:
+            raise NoFormula(_UNORDERED)
+        return theory.supercritical_time(enough, [set(distinct) - known for known in short])
 
-    def in_order(self, order: Sequence[Expr]) -> tuple[Course, list[tuple[int, ...]], list[int]]:
-        """The chain, the nodes under each term of a rate, and the stages that end in an atom."""
+    def in_order(
+        self, order: Sequence[Expr]
+    ) -> tuple[Course, list[tuple[int, ...]], list[int], bool]:
+        """The chain, and the nodes under each term of a rate.
+
+        Then the stages that end in an atom, and whether all can be gone before the last one ends.
+        """
         race = self.race(())
         parts = race.parts(self.relevant(race, race.start))
         ends = [(part, 0) for part in range(len(parts))]
@@ -121,6 +150,7 @@ class _Walker:
         starts, stages, jumps = tuple(range(len(parts), len(states))), list[Stage](), []
         terms: dict[tuple[int, ...], int] = {}
         possible = set(starts)  # the states that have a positive chance
+        early, finished = False, set(range(len(ends)))
         while len(states) > len(ends):
             i, place, moves = len(stages), {state: k for k, state in enumerate(states)}, []
             doomed = set()  # states that are left for sure, as a rate has a pole at the end
@@ -135,20 +165,22 @@ class _Walker:
                         self.meter.spend(_WORK_PER_MOVE)
                         if all(self.times[u] == order[i] for u in nodes):
                             doomed.add(k)
-            race = self.race(order[: i + 1])
+            race, early = self.race(order[: i + 1]), early or possible >= finished
             settled = [(part, self.relevant(race, race.settled(state))) for part, state in states]
             place = {state: k for k, state in enumerate(dict.fromkeys([*ends, *settled]))}
-            stages.append(Stage(tuple(moves), tuple(map(place.__getitem__, settled))))
-            landed = {k: stages[-1].jumps[k] for k in possible - doomed}
+            landing = tuple(map(place.__getitem__, settled))
+            stages.append(Stage(tuple(moves), landing, tuple(part for part, _ in states)))
+            landed = {k: landing[k] for k in possible - doomed}
             possible, states = set(landed.values()), list(place)
-            if possible >= set(range(len(ends))) and any(
-                to < len(ends) <= k for k, to in landed.items()
-            ):
+            if possible >= finished and any(to < len(ends) <= k for k, to in landed.items()):
                 jumps.append(i)
-        powers = tuple(
-            tuple((order.index(self.times[u]), self.betas[u]) for u in nodes) for nodes in terms
-        )
-        return Course(starts, tuple(stages), powers), list(terms), jumps
+        stage_of = {time: i for i, time in enumerate(order)}
+        powers: list[dict[int, Fraction]] = [defaultdict(Fraction) for _ in terms]
+        for own, nodes in zip(powers, terms, strict=True):
+            for u in nodes:
+                own[stage_of[self.times[u]]] += self.betas[u]
+        course = Course(starts, tuple(stages), tuple(tuple(sorted(p.items())) for p in powers))
+        return course, list(terms), jumps, early
 
     def terms(self, race: Race, fork: int) -> list[tuple[int, ...]]:
         """The fork without each of its most eager nodes: one for each term of its weight."""

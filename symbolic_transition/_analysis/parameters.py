@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property, cmp_to_key
 
 import sympy
-from sympy import Expr
+from sympy import Basic, Expr
 
 from .. import symbols
 from .._base.aliases import PerNode
-from .._base.numbers import MODEL, expression
+from .._base.numbers import MODEL, expression, is_array
 from .._formula.setting import Condition, Hypothesis, Setting
 from .._formula.typeset import escape
 from .._graph.interference import InterferenceGraph, Node
@@ -80,8 +80,20 @@ class Parameters:
             if len(set(column)) == 1 and column[0].is_number and MODEL[name] not in self.symbols:
                 values[MODEL[name]] = column[0]
         open_ones = tuple(c for c in conditions if c.holds is not sympy.true)
-        hypotheses = (*LIMIT.hypotheses, _EVERY_NODE)
-        return Setting(open_ones, hypotheses, LIMIT.growing, values, symbols=self.symbols)
+        return Setting(open_ones, self.hypotheses(), LIMIT.growing, values, symbols=self.symbols)
+
+    def hypotheses(self, own_beta: bool = False) -> tuple[Hypothesis, ...]:
+        """The model's, with a subscript u on each parameter of U that differs between nodes."""
+        names = [name for name, column in self.columns().items() if len(set(column)) > 1]
+        own = {MODEL[name]: _own_symbol(name, "u") for name in names + ["beta"] * own_beta}
+
+        def at_a_node(math: Basic | None) -> Basic | None:
+            if not isinstance(math, sympy.Rel):
+                return math
+            of_U = math.lts  # U stands on the smaller side
+            return math.func(*(a.xreplace(own) if a == of_U else a for a in math.args))
+
+        return (*(h._replace(math=at_a_node(h.math)) for h in LIMIT.hypotheses), _EVERY_NODE)
 
     @cached_property
     def times(self) -> list[Expr]:
@@ -120,6 +132,8 @@ def _column(graph: InterferenceGraph, name: str, value: PerNode | None) -> tuple
                 "dict from the nodes to symbols of your own."
             )
         return own
+    if is_array(value) and not is_per_node(value):
+        raise ValueError(f"Give {name} as a dict from the nodes of U: dict(zip(graph.U, values)).")
     if not is_per_node(value):
         return (MODEL[name] if value is None else _checked(value, name),) * len(graph.U)
     entries = zip(graph.U, per_node(graph, name, value, MODEL[name]), strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from sympy import Expr
 
 from .._base.aliases import BetaLike, NumberLike, PerNode, SeedLike
 from .._base.errors import NoFormula
+from .._base.numbers import to_flint, to_sympy
 from .._formula.formula import Formula
 from .._formula.laws import Law
 from .._formula.parts import Part
@@ -20,7 +22,7 @@ from .._formula.where import Where
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.wording import shown
 from .._greedy.race import Level
-from .._theory.clocks import Clock, Stages
+from .._theory.clocks import Clock, Stages, Weighted
 from .._theory.regime import Regime, critical_beta
 from . import sources
 from .barriers import Barriers, Weighing
@@ -118,10 +120,10 @@ class UnequalTime:
         self, where: Where, cases: Sequence[Barriers], beta: Setting, time: Variable | None = None
     ) -> Formula:
         quantity = mean_of(time or self._time, "leading" if cases[0].waits else "equal")
-        return Formula(where, quantity, self._grounds(cases), self._parameters.setting + beta)
+        return Formula(where, quantity, self._grounds(cases), beta + self._parameters.setting)
 
     def _law(self, at: Barriers, clock: Callable[[], Clock], time: Variable) -> Law:
-        setting = self._parameters.setting + at.setting
+        setting = at.setting + self._parameters.setting
         return Law(at.law(clock), time._replace(scaled=True), "limit", self._grounds([at]), setting)
 
     def _key(self) -> tuple[object, ...]:
@@ -258,7 +260,8 @@ class UnequalPath:
         graph, left = network.graph, dict(enumerate(at.engine.forks))
         #: The nodes of V, in the order in which they switch on.
         self.order = tuple(graph.V[v] for v in places)
-        self._chances, self._rates = [], []
+        self._choices: list[tuple[list[Expr], Expr, int]] = []  # the weights, its own, its twins
+        self._slow: list[Counter[int]] = []  # the kinds of the forks in each step of the clock
         for k, v in enumerate([*places, None][: len(left)], 1):
             level, racing = _least(at, left)
             if v is None:
@@ -269,23 +272,32 @@ class UnequalPath:
                     f"The order is not admissible at step {k}: {graph.V[v]!r} has a higher "
                     f"barrier than {first!r}."
                 )
-            own = (
-                at.weighing
-                if level == at.level and at.waits
-                else Weighing(at, {u for f in racing for u in f})
-            )
-            weights = {fork: own.weight(fork) if fork else sympy.S.One for fork in racing}
-            total = sympy.Add(*weights.values())
-            self._chances.append(weights[left[v]] / total / len(racing[left[v]]))
-            self._rates += [total] * (level == at.level)
+            slow = level == at.level and at.waits
+            own = at.weighing if slow else Weighing(at, {u for fork in racing for u in fork})
+            kinds = {fork: own.kind_of(fork) for fork in racing if fork}
+            weights = {fork: own.rates[kinds[fork]] if fork else sympy.S.One for fork in racing}
+            self._choices.append((list(weights.values()), weights[left[v]], len(racing[left[v]])))
+            self._slow += [Counter(kinds.values())] * slow
             left = _without(left, v)
 
     @property
     def probability(self) -> Formula:
         """∏ w/(t·Σ w): at each step, the fork's share of the rates, over its number of twins."""
-        setting = self._network._parameters.setting + self._at.setting
+        names: dict[Expr, Part] = {}
+
+        def named(weight: Expr) -> Expr:
+            if weight.is_Rational or sympy.count_ops(weight) < 2:
+                return weight
+            return names.setdefault(weight, Part(f"w_{len(names) + 1}", positive=True))
+
+        chances = []
+        for weights, own, twins in self._choices:
+            total = sympy.Add(*map(named, weights))
+            chances.append(named(own) / total / twins)
+        where = Where(sympy.Mul(*chances), {name: weight for weight, name in names.items()})
         quantity = Quantity(Variable(Part("chance")), relation="limit")
-        return Formula(Where(sympy.Mul(*self._chances)), quantity, sources.UNEQUAL, setting)
+        setting = self._at.setting + self._network._parameters.setting
+        return Formula(where, quantity, sources.UNEQUAL, setting)
 
     def regime(self, beta: BetaLike | PerNode | None = None) -> Regime:
         """Give the regime. A ``beta``, here and below, must be the path's own."""
@@ -301,7 +313,13 @@ class UnequalPath:
         return self._network._law(self._checked(beta), self._stages, _ALONG)
 
     def _stages(self) -> Clock:
-        return Stages(self._rates)
+        rates = self._at.weighing.rates
+        exact = {kind: to_flint(rate) for kind, rate in enumerate(rates) if rate.is_Rational}
+        if all(kind in exact for step in self._slow for kind in step):
+            return Stages(to_sympy(sum(exact[k] * n for k, n in s.items())) for s in self._slow)
+        steps = enumerate(reversed(self._slow))
+        line = ((), *(tuple((kind, n, i) for kind, n in step.items()) for i, step in steps))
+        return Weighted(line, {line: 1}, rates)
 
     def _checked(self, beta: BetaLike | PerNode | None) -> Barriers:
         if beta is not None and self._network._at(beta).betas != self._at.betas:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import sympy
-from flint import arb, ctx, fmpq
+from flint import arb, arb_series, ctx, fmpq
 from sympy import Expr
+from sympy.printing.printer import Printer
 
-from .._base.errors import TooLarge
 from .._base.numbers import to_flint, to_sympy
 from .._clock.phases import Phases
 from .equality import generic_points
@@ -23,6 +24,8 @@ Terms = dict[tuple[int, int], Number]  # a, by the state whose total rate is λ 
 
 _AT_ONCE = 64  # states: with numbers for rates, a chain this small is written out at once
 _MOST_WRITTEN = 3000  # the same for symbols, as states times a power of the number of symbols
+_MOST_MOVES = 3000  # in a mean that is written out without named parts
+_MOST_BITS = 25_000_000  # of the fractions on the way to an exact mean: a few seconds' work
 
 
 class Evaluated(Lazy):
@@ -36,6 +39,51 @@ class Evaluated(Lazy):
         return to_float(Evaluator(Where(self)).ball({}, prec + 4), prec) if self.is_number else None
 
 
+class Numerical(Evaluated):
+    """A node that has a value but no terms. It prints as ten digits, or as a named function."""
+
+    is_numerical = is_real = True
+
+    def call(self) -> tuple[str, list[Expr]]:
+        """The name and the arguments of that function."""
+        raise NotImplementedError
+
+    def is_settled(self) -> bool:
+        return False
+
+    def __len__(self) -> int:
+        return 1
+
+    def doit(self, **hints: bool) -> Expr:
+        return self
+
+    def sort_key(self, order: object = None) -> tuple[object, ...]:
+        return self.class_key(), (1, (self.args[0].sort_key(),)), *sympy.S.One.sort_key()[2:]
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
+        raise ValueError("This numerical result has no derivative. Take a difference of values.")
+
+    def _sympystr(self, printer: Printer) -> str:
+        if self.is_number:
+            return re.sub(r"(?=e)|$", "...", f"{Evaluator(Where(self))({}):#.10g}", count=1)
+        name, arguments = self.call()
+        return f"{name}({', '.join(map(printer._print, arguments))})"
+
+    def _latex(self, printer: Printer) -> str:
+        if self.is_number:
+            digits, _, power = self._sympystr(printer).partition("...")
+            return digits + (rf"\ldots \cdot 10^{{{int(power[1:])}}}" if power else r"{\ldots}\,")
+        name, arguments = self.call()
+        return rf"\operatorname{{{name}}}({', '.join(map(printer._print, arguments))})"
+
+    def _pythoncode(self, printer: Printer) -> str:
+        if not self.is_number:
+            raise ValueError("A numerical result has no code. Use its evaluate method.")
+        return f"({Evaluator(Where(self))({})!r})"
+
+    _numpycode = _mpmathcode = _lambdacode = _pythoncode
+
+
 class Wait(Lazy):
     """``Wait(table, n, s, *rates)`` is ∫ t^(n−1)/(n−1)!·e^(−st)·P(S > t) dt, and has no pole.
 
@@ -44,7 +92,7 @@ class Wait(Lazy):
 
     def __new__(cls, table: Table, n: Expr, s: Expr, *rates: Expr) -> Expr:
         if all(value.is_Rational for value in (s, *rates)):
-            return to_sympy(_wait(table.content, int(n), to_flint(s), list(map(to_flint, rates))))
+            return LongWait(table, n, 0, s, *rates)
         return super().__new__(cls, table, sympy.S(n), s, *rates)
 
     def __len__(self) -> int:
@@ -54,6 +102,12 @@ class Wait(Lazy):
         return _wait(self.args[0].content, int(self.args[1]), arguments[1], arguments[2:])
 
     def written_out(self, add: Callable[..., Expr]) -> Expr:
+        table, n, *values = self.args
+        moves = [0]
+        for row in table.content[1:]:
+            moves.append(len(row) + sum(moves[after] for after in {move[2] for move in row}))
+        if moves[-1] * n > _MOST_MOVES:
+            return LongWait(table, n, 0, *values)
         return self.named(lambda letter, value: value)
 
     def named(self, name: Namer) -> Expr:
@@ -62,28 +116,68 @@ class Wait(Lazy):
         return _wait(table.content, int(n), s, rates, lambda value: name("m", value))
 
 
+class LongWait(Numerical):
+    """``LongWait(table, n, count, s, *rates)`` is a :class:`Wait` that is too long to write out.
+
+    With a ``count``, the numbers are that many values and as many slopes, and it is the derivative.
+    """
+
+    def __new__(cls, table: Table, n: Expr, count: Expr, *numbers: Expr) -> Expr:
+        if not count and all(number.is_Rational for number in numbers):
+            if (key := (n, numbers)) not in table.cache:
+                table.cache[key] = _exact(table.content, int(n), list(map(to_flint, numbers)))
+            if table.cache[key] is not None:
+                return table.cache[key]
+        return super().__new__(cls, table, sympy.S(n), sympy.S(count), *numbers)
+
+    def _eval_is_positive(self) -> bool | None:
+        return None if self.args[2] else True
+
+    def call(self) -> tuple[str, list[Expr]]:
+        return "slope" if self.args[2] else "wait", sorted(self.free_symbols, key=str)
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
+        table, n, count, *values = self.args
+        if count:
+            return super()._eval_derivative(symbol)
+        return LongWait(table, n, len(values), *values, *(value.diff(symbol) for value in values))
+
+    def ball(self, *arguments: arb) -> arb:
+        (table, n, count, *_), numbers = self.args, arguments[2:]
+        if not count:
+            return _wait(table.content, int(n), numbers[0], numbers[1:])
+        pairs = zip(numbers[:count], numbers[count:], strict=True)
+        s, *rates = (arb_series(list(pair), 2) for pair in pairs)
+        return _wait(table.content, int(n), s, rates)[1]
+
+
 class Passage(Evaluated):
-    """``Passage(table, order, t, *rates)`` is a derivative of P(S > t), a sum of a·t^j·e^(−λt).
+    """``Passage(table, order, t, *rates)`` is (−d/dt)^order P(S > t), a sum of a·t^j·e^(−λt).
 
     Its terms change where two total rates meet, so it stays a node while the rates are symbols.
     """
 
     def __new__(cls, table: Table, order: Expr, t: Expr, *rates: Expr) -> Expr:
-        node = super().__new__(cls, table, sympy.S(order), t, *rates)
-        small = len(table.content) <= _AT_ONCE and node.is_settled()
-        return node.written_out(sympy.Add) if small or len(table.content) <= 2 else node
+        states, symbols = len(table.content), len(_generators(rates))
+        long = symbols and states * 2 ** min(symbols, states - 2, 40) > _MOST_WRITTEN
+        node = Expr.__new__(LongPassage if long else Passage, table, sympy.S(order), t, *rates)
+        return node.written_out(sympy.Add) if states <= _AT_ONCE and not symbols else node
 
     def is_settled(self) -> bool:
-        return all(rate.is_Rational for rate in self.args[3:])
+        """Whether no values can make two total rates meet."""
+        table, _, _, *rates = self.args
+        alike = len({rate.as_coeff_Mul()[1] for rate in rates}) == 1
+        return alike or all(rate.is_number for rate in rates) or _is_falling(table.content)
 
     def __len__(self) -> int:
-        return len(self.args[0].content) * 2 ** sum(not rate.is_Rational for rate in self.args[3:])
+        states = len(self.args[0].content)
+        return states * 2 ** max(0, min(len(_generators(self.args[3:])), states - 2))
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
         table, order, t, *rates = self.args
         if any(rate.has(symbol) for rate in rates):
             return self.shown().diff(symbol)
-        return Passage(table, order + 1, t, *rates) * t.diff(symbol)
+        return -Passage(table, order + 1, t, *rates) * t.diff(symbol)
 
     def ball(self, *arguments: arb) -> arb:
         (_, t, *rates), table = arguments, self.args[0]
@@ -101,15 +195,17 @@ class Passage(Evaluated):
 
     def named(self, name: Namer) -> Expr:
         table, order, t, *rates = self.args
-        if self.is_settled():
+        if not (generators := _generators(rates)):
             values, convert = list(map(to_flint, rates)), lambda a: to_sympy(fmpq(a))
-        elif len(self) > _MOST_WRITTEN:
-            raise TooLarge("This law has too many symbols to write out. Use subs or evaluate.")
         else:
-            names = {rate: name("w", rate) for rate in rates if not rate.is_Rational}
-            field, *symbols = sympy.field([sympy.Dummy() for _ in names], sympy.QQ)
-            values = [symbols[list(names).index(r)] if r in names else field(r) for r in rates]
-            back = dict(zip(field.symbols, names.values(), strict=True))
+            field, *symbols = sympy.field([sympy.Dummy() for _ in generators], sympy.QQ)
+            own = {
+                core: symbol / generators[core].as_coeff_Mul()[0]
+                for core, symbol in zip(generators, symbols, strict=True)
+            }
+            values = [field(a) * own.get(core, 1) for a, core in (r.as_coeff_Mul() for r in rates)]
+            names = [name("w", rate) for rate in generators.values()]
+            back = dict(zip(field.symbols, names, strict=True))
 
             def convert(a: Number) -> Expr:
                 return sympy.factor(field(a).as_expr()).xreplace(back)
@@ -121,9 +217,36 @@ class Passage(Evaluated):
             )
         totals = _totals(table.content, values)
         terms = _terms(table.content, values, totals, ties, int(order))
-        return sympy.Add(
-            *(convert(a) * t**j * decay(convert(totals[i]), t) for (i, j), a in terms.items())
-        )
+        written = []
+        for (i, j), a in terms.items():
+            size = convert(a)
+            sign = -1 if size.could_extract_minus_sign() else 1  # which stays out of a bracket
+            written.append(sympy.Mul(sign, sign * size, t**j, decay(convert(totals[i]), t)))
+        return sympy.Add(*written)
+
+
+class LongPassage(Numerical, Passage):
+    """A :class:`Passage` whose terms are too long to write out."""
+
+    def call(self) -> tuple[str, list[Expr]]:
+        _, order, t, *rates = self.args
+        symbols = sorted(sympy.Tuple(*rates).free_symbols, key=str)
+        return "tail" if order == 0 else "density" if order == 1 else f"tail{order}", [t, *symbols]
+
+    def named(self, name: Namer) -> Expr:
+        return self
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
+        kind = Numerical if sympy.Tuple(*self.args[3:]).has(symbol) else Passage
+        return kind._eval_derivative(self, symbol)
+
+
+def _generators(rates: Sequence[Expr]) -> dict[Expr, Expr]:
+    """The rates of which all others are multiples or fractions, by their symbolic factor."""
+    found: dict[Expr, Expr] = {}
+    for rate in (rate for rate in rates if not rate.is_Rational):
+        found.setdefault(rate.as_coeff_Mul()[1], rate)
+    return found
 
 
 def _wait(
@@ -137,10 +260,38 @@ def _wait(
     totals = _totals(phases, rates)
     for order in range(n):
         for state, row in enumerate(phases[1:], 1):
+            if isinstance(s, Expr) and s == 0 and len({after for *_, after in row}) == 1:
+                waits[state] = waits[state] / totals[state] + waits[row[0][2]]  # only shorter
+                continue
             later = sum(count * rates[kind] * waits[after] for kind, count, after in row)
             value = (waits[state] + later) / (s + totals[state])
             waits[state] = value if (state, order) == (len(phases) - 1, n - 1) else name(value)
     return waits[-1]
+
+
+def _exact(phases: Phases, n: int, numbers: Sequence[fmpq]) -> Expr | None:
+    """A wait as a fraction, unless that has so many digits that it would take long."""
+    room = _MOST_BITS
+
+    def counted(value: fmpq) -> fmpq:
+        nonlocal room
+        if (room := room - value.height_bits()) < 0:
+            raise OverflowError
+        return value
+
+    try:
+        return to_sympy(_wait(phases, n, numbers[0], numbers[1:], counted))
+    except OverflowError:
+        return None
+
+
+def _is_falling(phases: Phases) -> bool:
+    """Whether every move only takes forks out of the race, so that the total rate falls."""
+    racing = [Counter[int]() for _ in phases]
+    for own, row in zip(racing, phases, strict=True):
+        for kind, count, _ in row:
+            own[kind] += count
+    return all(racing[move[2]] < racing[i] for i, row in enumerate(phases) for move in row)
 
 
 def _totals(phases: Phases, rates: Sequence[Number]) -> list[Number]:
@@ -162,7 +313,7 @@ def _terms(
     ties: Sequence[int],
     order: int,
 ) -> Terms:
-    """Solve G′ = Σ w_i·G_i − G·Σ w_i with G(0) = 1 in each state, and differentiate the last."""
+    """Solve G′ = Σ w_i·G_i − G·Σ w_i with G(0) = 1 in each state. Apply −d/dt to the last."""
     tails: list[Terms] = [{}]
     for state, row in enumerate(phases[1:], 1):
         inflow: Terms = defaultdict(int)
@@ -187,8 +338,8 @@ def _terms(
     for _ in range(order):
         slope: Terms = defaultdict(int)
         for (state, j), a in terms.items():
-            slope[state, j] -= a * totals[state]
+            slope[state, j] += a * totals[state]
             if j:
-                slope[state, j - 1] += a * j
+                slope[state, j - 1] -= a * j
         terms = slope
     return terms

@@ -2,8 +2,8 @@
 
 The chain runs in stages. Stage i ends at the time s_i at which some queues run empty, and each
 state then jumps to one of the next stage. Within a stage, a move has a rate that is a sum of terms
-a·∏ (1 − t/s_i)^−p. The chances of the states are continued by Taylor series, in steps that halve
-the way to the end of the stage.
+a·∏ (1 − t/s_i)^−p, whose powers p add up to 1. The chances of the states are continued by Taylor
+series, in steps that go at most half the way to the next pole.
 """
 
 from __future__ import annotations
@@ -12,23 +12,31 @@ import bisect
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy
-from flint import arb, ctx
+from flint import arb, arb_poly, ctx
 from sympy import Expr
-from sympy.printing.printer import Printer
 
 from .._base.aliases import Array
 from .._base.errors import TooLarge
-from .chains import Evaluated
+from .chains import Numerical
 from .nodes import Table
+from .where import plain
 
 Real: TypeAlias = Any  # a float, or the middle of a ball
 
-TAIL, DENSITY, MOMENT, ATOM = map(sympy.Integer, range(4))
+#: E[τ]; then of X = τ/E[τ] a moment, the variance, the tail and the density, and the place and the
+#: mass of the atom at the end of a stage.
+_NAMES = "mean", "moment", "variance", "tail", "density", "point", "mass"
+MEAN, MOMENT, VARIANCE, TAIL, DENSITY, POINT, MASS = map(sympy.Integer, range(len(_NAMES)))
+
 _FLOAT_BITS = 44  # up to this accuracy floats do
-_MOST_STEPS = 20_000
+_RANGE = 1e30  # of the numbers for which they do
+_STEEP = Fraction(9, 10)  # past this power, the approach to a pole leaves the range of floats
+_MOST_WORK = 10_000_000  # moves, summed over the steps
+_WORK_PER_STEP = 400
 
 
 class Stage(NamedTuple):
@@ -36,79 +44,82 @@ class Stage(NamedTuple):
 
     moves: tuple[tuple[int, int, int], ...]  # from, to, and a term of the rate
     jumps: tuple[int, ...]  # for each state, its place in the next stage
+    parts: tuple[int, ...]  # and the part that it belongs to
 
 
 class Course(NamedTuple):
-    """A chain in stages, with its first states, and for each term its powers p by stage."""
+    """A chain in stages, with its first states, and each term's powers p by rising stage."""
 
     starts: tuple[int, ...]
     stages: tuple[Stage, ...]
     powers: tuple[tuple[tuple[int, Fraction], ...], ...]
 
 
-class Forward(Evaluated):
-    """``Forward(table, what, at, count, *numbers)``: a function, moment or atom of the time τ.
+class Forward(Numerical):
+    """``Forward(table, what, at, count, *numbers)``: a number or a function of the time τ.
 
     The first ``count`` numbers are the s_i, and the others the factors a of the terms.
     """
 
-    is_numerical = is_real = is_nonnegative = True
+    is_nonnegative = True
 
     def __new__(cls, table: Table, what: Expr, at: Expr, count: Expr, *numbers: Expr) -> Expr:
-        return super().__new__(cls, table, what, sympy.S(at), sympy.S(count), *numbers)
+        same = (plain(number, {}) for number in numbers)  # sympy is slow to find a tie by digits
+        return super().__new__(cls, table, what, sympy.S(at), sympy.S(count), *same)
 
-    def is_settled(self) -> bool:
-        return False
+    def _eval_is_positive(self) -> bool | None:
+        return None if self.args[1] in (TAIL, DENSITY) else True
 
-    def __len__(self) -> int:
-        return 1
-
-    def doit(self, **hints: bool) -> Expr:
-        return self
+    def call(self) -> tuple[str, list[Expr]]:
+        _, what, at, _, *numbers = self.args
+        symbols = sorted(sympy.Tuple(*numbers).free_symbols, key=str)
+        return _NAMES[what], [at] * (what not in (MEAN, VARIANCE)) + symbols
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
         table, what, at, *rest = self.args
         if what != TAIL or any(arg.has(symbol) for arg in rest):
-            raise ValueError("A numerical result has no derivative. Take a difference of values.")
+            return super()._eval_derivative(symbol)
         return -Forward(table, DENSITY, at, *rest) * at.diff(symbol)
 
     def ball(self, *arguments: arb) -> arb:
-        (table, what, _, count, *_), (_, at, _, *numbers) = self.args, arguments
-        bits = _FLOAT_BITS if ctx.prec <= 96 else ctx.prec // 2
-        key = bits, *(number.mid().man_exp() for number in numbers)
+        (table, what, index, count, *_), (_, at, _, *numbers) = self.args, arguments
+        course, atoms = table.content, what == MASS
+        # Few accuracies, so that one solution serves the many precisions that sympy asks for.
+        bits = _FLOAT_BITS if ctx.prec <= 128 else 72 << ((ctx.prec - 1) // 256).bit_length()
+        steep = atoms and any(_STEEP < p < 1 for term in course.powers for _, p in term)
+        if steep or not all(_RANGE > number > 1 / _RANGE for number in numbers):
+            bits = max(bits, _FLOAT_BITS + 1)
+        with ctx.workprec(bits + 16):
+            key = bits, atoms, *((+number).mid().man_exp() for number in numbers)
         if key not in table.cache:
-            table.cache[key] = _Solution(table.content, numbers[:count], numbers[count:], bits)
+            if len(table.cache) > 8:
+                table.cache.clear()
+            table.cache[key] = _Solution(course, numbers[:count], numbers[count:], bits, atoms)
         solution = table.cache[key]
-        if what in (MOMENT, ATOM):
-            index = int(self.args[2])
-            value = solution.moment(index) if what == MOMENT else solution.atoms[index]
+        if what in (TAIL, DENSITY):
+            value, floor = solution.at(at, what == DENSITY), 2**-6
+        elif what == MASS:
+            value, floor = solution.atoms[int(index)], 2**-6
+        elif what == VARIANCE:
+            value, floor = solution.moment(2) / solution.mean**2 - 1, 2**-4
+        elif what == MOMENT:
+            value, floor = solution.moment(int(index)) / solution.mean ** int(index), 0
         else:
-            value = solution.at(at, what == DENSITY)
-        return arb(value, (abs(arb(value)) + (what != MOMENT) / 2**12) / 2**bits)
-
-    def _sympystr(self, printer: Printer) -> str:
-        if self.is_number:
-            return f"{self.evalf(10)}..."
-        name = ("tail", "density", "moment", "atom")[self.args[1]]
-        shown = [self.args[2], *sorted(sympy.Tuple(*self.args[4:]).free_symbols, key=str)]
-        return f"{name}({', '.join(map(printer._print, shown))})"
-
-    def _latex(self, printer: Printer) -> str:
-        name, bracket, rest = self._sympystr(printer).replace("...", r"\ldots").partition("(")
-        return rf"\operatorname{{{name}}}({rest}" if bracket else name
-
-    def _pythoncode(self, printer: Printer) -> str:
-        if not self.is_number:
-            raise ValueError("A numerical result has no code. Use its evaluate method.")
-        return str(self.evalf(12))
-
-    _numpycode = _mpmathcode = _lambdacode = _pythoncode
+            value = solution.mean if what == MEAN else solution.ends[int(index)] / solution.mean
+            floor = 0
+        return arb(value, (abs(arb(value)) + floor) / 2**bits)
 
 
 class _Solution:
-    """P(τ ≤ t) as a polynomial on each step, and its jump at the end of each stage."""
+    """P(τ > t) as a polynomial on each step.
 
-    def __init__(self, course: Course, ends: Sequence[arb], factors: Sequence[arb], bits: int):
+    With ``atoms`` it follows each stage on past the last time that can be told from its end, since
+    a pole can put much of the mass there, and none of that belongs to the atom.
+    """
+
+    def __init__(
+        self, course: Course, ends: Sequence[arb], factors: Sequence[arb], bits: int, atoms: bool
+    ) -> None:
         import numpy as np
 
         self.real: Any = float if bits == _FLOAT_BITS else lambda value: arb(value).mid()
@@ -118,95 +129,144 @@ class _Solution:
         self.starts: list[Real] = []
         self.steps: list[tuple[Real, Array]] = []  # the length, and the polynomial on [0, 1]
         self.atoms: list[Real] = []
-        parts = len(course.starts)
-        now: Any = self.real(0)
+        self.parts, self.work = len(course.starts), 0
         chances = np.zeros(len(course.stages[0].jumps), self.kind)
         chances[list(course.starts)] = self.real(1)
-        for stage, end in zip(course.stages, self.ends, strict=False):
-            chances = self._through(stage, chances, now, end)
-            after = np.zeros(max(parts, 1 + max(stage.jumps)), self.kind)
+        for i, stage in enumerate(course.stages):
+            chances = self._through(i, chances, atoms)
+            later = course.stages[i + 1 :]
+            after = np.zeros(len(later[0].jumps) if later else self.parts, self.kind)
             np.add.at(after, list(stage.jumps), chances)
-            self.atoms.append(after[:parts].prod() - chances[:parts].prod())
-            later = course.stages[len(self.atoms) :]
-            chances, now = np.zeros(len(later[0].jumps) if later else 0, self.kind), end
-            chances[: len(after)] = after[: len(chances)]
-        self.end: Any = now
+            self.atoms.append(after[: self.parts].prod() - chances[: self.parts].prod())
+            chances = after
 
-    def _through(self, stage: Stage, chances: Array, now: Real, end: Real) -> Array:
+    def _through(self, i: int, chances: Array, atoms: bool) -> Array:
+        """The chances just before the end of stage i, from those at its start."""
         import numpy as np
 
-        parts = len(self.course.starts)
-        sources, targets, terms = np.array(stage.moves, int).reshape(-1, 3).T
-        used, terms = np.unique(terms, return_inverse=True)
-        left = end - now  # kept apart from the time itself, in which it would drown
-        while len(sources) and left > self.small * end and chances[sources].max() > self.small:
-            firsts = np.array([self._rate(term, end, left, 0, 1)[0] for term in used], self.kind)
-            fastest = np.bincount(sources, firsts[terms].astype(float)).max()
-            length = self.real(min(left / 2, self.real(2 / fastest)))
-            rates = np.array([self._rate(term, end, left, length, self.order) for term in used])
-            series = np.zeros((len(chances), self.order), self.kind)
-            series[:, 0] = chances
-            for n in range(self.order - 1):
-                flows = (rates[terms, n::-1] * series[sources, : n + 1]).sum(1) * length / (n + 1)
-                np.add.at(series[:, n + 1], targets, flows)
-                np.subtract.at(series[:, n + 1], sources, flows)
-                if n > 4 and abs(series[:, n - 1 : n + 2]).max() < self.small / 8:
-                    break
-            done = series[0]
-            for part in series[1:parts]:
-                done = np.convolve(done, part)[: self.order]
-            self._record(end - left, length, done)
-            chances, left = (
-                np.array(list(map(self.real, series.sum(1))), self.kind),
-                self.real(left - length),
-            )
-        self._record(end - left, left, np.array([chances[:parts].prod()], self.kind))
+        now, end = self.ends[i - 1] if i else self.real(0), self.ends[i]
+        moves = np.array(self.course.stages[i].moves, int).reshape(-1, 3)
+        power = np.array([float(dict(term).get(i, 0)) for term in self.course.powers])
+        left = self.real(end - now)  # kept apart from the time, in which it would drown
+        while left > 0 and len(moves := self._live(moves, chances)):
+            used, terms = np.unique(moves[:, 2], return_inverse=True)
+            risks = left * self._rates(used, end, left, 0, 1)[:, 0]
+            visible, mild = left > self.small * end, power[used] < 1
+            to_come = (risks[mild] / (1 - power[used][mild])).sum()
+            if not (visible or (atoms and to_come > self.small)):
+                break
+            pole = min(self.ends[self.course.powers[t][0][0]] - end for t in used) + left
+            totals = np.zeros(len(chances), self.kind)
+            np.add.at(totals, moves[:, 0], risks[terms])
+            length = self.real(min(left, pole / 2, 2 * left / max(2, totals.max())))
+            pairs, places = np.unique(moves[:, 0] * len(chances) + moves[:, 1], return_inverse=True)
+            rates = np.zeros((len(pairs), self.order), self.kind)
+            np.add.at(rates, places, self._rates(used, end, left, length, self.order)[terms])
+            series = self._series(chances, *np.divmod(pairs, len(chances)), rates * length)
+            if visible:
+                self._record(i, now, length, series)
+                now = self.real(now + length)
+            chances = np.array(list(map(self.real, series.sum(1))), self.kind)
+            left = self.real(left - length)
+        if left > self.small * end / 2:
+            self._record(i, now, left, chances[:, None])
+        certain = {k: to for k, to, term in moves if power[term] == 1}  # their risk is infinite
+        for state, to in certain.items():
+            while to in certain:
+                to = certain[to]
+            chances[to], chances[state] = chances[to] + chances[state], 0
         return chances
 
-    def _rate(self, term: int, end: Real, left: Real, length: Real, order: int) -> Array:
-        """The Taylor series of a term over a step that starts ``left`` before the end."""
+    def _live(self, moves: Array, chances: Array) -> Array:
+        """Drop the moves, and the mass, that are over. Fast ones would keep the steps short."""
+        live = (chances > self.small / 1024).astype(bool)
+        while not live[reached := moves[live[moves[:, 0]], 1]].all():
+            live[reached] = True
+        chances[~live] = self.real(0)
+        return moves[live[moves[:, 0]]]
+
+    def _series(self, chances: Array, sources: Array, targets: Array, rates: Array) -> Array:
+        """The Taylor series of every chance over one step."""
         import numpy as np
 
-        series = np.array([self.factors[term]], self.kind)
-        for stage, exponent in self.course.powers[term]:
-            way, p = (
-                self.real(self.ends[stage] - end) + left,
-                self.real(exponent.numerator) / exponent.denominator,
-            )
-            ratios = [(p + k) / (k + 1) * length / way for k in range(order - 1)]
-            own = np.cumprod(np.array([(way / self.ends[stage]) ** -p, *ratios], self.kind))
-            series = np.convolve(series, own)[:order]
-        return series
-
-    def _record(self, start: Real, length: Real, done: Array) -> None:
-        if len(self.steps) > _MOST_STEPS:
+        self.work += _WORK_PER_STEP + len(sources)
+        if self.work > _MOST_WORK:
             raise TooLarge(
                 "The forward equations need too many steps, as some forks are far faster than "
                 "others. Use predict, or st.simulate."
             )
-        self.starts.append(self.real(start))
-        self.steps.append((length, done))
+        series = np.zeros((len(chances), self.order), self.kind)
+        series[:, 0] = chances
+        for n in range(self.order - 1):
+            flows = (rates[:, n::-1] * series[sources, : n + 1]).sum(1) / (n + 1)
+            np.add.at(series[:, n + 1], targets, flows)
+            np.subtract.at(series[:, n + 1], sources, flows)
+            if n > 4 and abs(series[:, n - 1 : n + 2]).max() < self.small / 8:
+                return series[:, : n + 2]
+        return series
 
-    def at(self, time: arb, density: bool) -> Real:
-        """P(τ > t), or the density. A time that cannot be told from an atom is on it."""
-        ends = [end for end in self.ends if abs(time - end) < self.small * 64 * end]
-        t = ends[-1] if ends else self.real(time)
-        if t >= self.end:
+    def _rates(self, terms: Array, end: Real, left: Real, length: Real, order: int) -> Array:
+        """The Taylor series of some terms over a step that starts ``left`` before the end."""
+        import numpy as np
+
+        k = np.arange(order - 1, dtype=self.kind)
+
+        @cache
+        def shape(powers: tuple[tuple[int, Fraction], ...]) -> Array:
+            stage, exponent = powers[-1]
+            way = self.real(self.ends[stage] - end) + left
+            p = self.real(exponent.numerator) / exponent.denominator
+            ratios = (k + p) / (k + 1) * (length / way)
+            own = np.cumprod([(way / self.ends[stage]) ** -p, *ratios])
+            return self._times(shape(powers[:-1]), own)[:order] if powers[1:] else own
+
+        return np.array([shape(self.course.powers[t]) * self.factors[t] for t in terms])
+
+    def _times(self, a: Array, b: Array) -> Array:
+        import numpy as np
+
+        if self.kind is float:
+            return np.convolve(a, b)[: self.order]
+        found = (arb_poly(list(a)) * arb_poly(list(b))).coeffs()
+        return np.array((found + [arb()] * self.order)[: min(self.order, len(a) + len(b) - 1)])
+
+    def _record(self, i: int, start: Real, length: Real, series: Array) -> None:
+        """The tail adds up the chances of going on, since 1 less those of the ends loses digits."""
+        import numpy as np
+
+        going = np.zeros((self.parts, series.shape[1]), self.kind)
+        np.add.at(going, list(self.course.stages[i].parts[self.parts :]), series[self.parts :])
+        tail = np.zeros(self.order, self.kind)
+        for own, done in zip(going, series, strict=False):
+            tail = self._times(tail, done)
+            tail[: len(own)] += own
+        self.starts.append(min(start, self.ends[i]))
+        self.steps.append((length, tail))
+
+    def at(self, x: arb, density: bool) -> Real:
+        """P(X > x), or the density. A point that cannot be told from an atom is on it."""
+        t = self.real(self.real(x) * self.mean)
+        t = next((end for end in self.ends if abs(t - end) < self.small * 64 * end), t)
+        if t >= self.ends[len(self.course.stages) - 1]:
             return 0
         i = max(0, bisect.bisect_right(self.starts, t) - 1)
-        length, done = self.steps[i]
-        u = (t - self.starts[i]) / length
+        length, tail = self.steps[i]
+        u = self.real((t - self.starts[i]) / length)
         if density:
-            return sum(k * a * u ** (k - 1) for k, a in enumerate(done) if k) / length
-        return max(0, 1 - sum(a * u**k for k, a in enumerate(done)))
+            slope = sum(k * a * u ** (k - 1) for k, a in enumerate(tail) if k)
+            return max(0, self.real(-slope * self.mean / length))
+        return max(0, self.real(sum(a * u**k for k, a in enumerate(tail))))
+
+    @cached_property
+    def mean(self) -> Real:
+        """E[τ]."""
+        return self.moment(1)
 
     def moment(self, n: int) -> Real:
-        """∫ n·t^(n−1)·P(τ > t) dt."""
+        """E[τ^n] = ∫ n·t^(n−1)·P(τ > t) dt."""
         total = 0
-        for start, (length, done) in zip(self.starts, self.steps, strict=True):
+        for start, (length, tail) in zip(self.starts, self.steps, strict=True):
             for j in range(n):
                 weight = n * math.comb(n - 1, j) * start ** (n - 1 - j) * length ** (j + 1)
-                total += weight * (
-                    (1 - done[0]) / (j + 1) - sum(a / (j + k + 1) for k, a in enumerate(done) if k)
-                )
-        return total
+                total += weight * sum(a / (j + k + 1) for k, a in enumerate(tail))
+        return self.real(total)

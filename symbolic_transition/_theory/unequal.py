@@ -4,20 +4,39 @@ Node u switches on at rate B_u·Q^β_u, starts at Q = γ_u·r, and drains at the
 b_u = B_u·γ_u^β_u. A fork completes when its last active node switches off, at rate w·r^−h.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
 import sympy
 from sympy import Expr
 
-from .._formula.distribution import Distribution
 from .._formula.nodes import complement
-from .._formula.parts import MU
+from .._formula.parts import Part
 from .._formula.where import Where
-from ..symbols import r
+from ..symbols import c, r, rho_U
 from .clocks import Clock
-from .transition import scaled_law
+from .families import SideBySide
+
+Sets = Sequence[Collection[Expr]]
+
+_T = Part("t", positive=True)
+
+
+class Apart(SideBySide):
+    """Parts that have too many states together, so that moments stay integrals of the tail."""
+
+    def moment(self, n: int) -> Expr:
+        return sympy.Integral(n * _T ** (n - 1) * self.sf(_T), (_T, 0, sympy.oo))
+
+    def laplace(self, s: Expr) -> Expr:
+        return 1 - s * sympy.Integral(sympy.exp(-s * _T) * self.sf(_T), (_T, 0, sympy.oo))
+
+    def pdf(self, t: Expr) -> Expr:
+        """The product rule on two halves, which keeps the length near that of the tail."""
+        if len(self.clocks) < 4:
+            return super().pdf(t)
+        a, b = Apart(self.clocks[::2]), Apart(self.clocks[1::2])
+        return a.pdf(t) * (1 - b.sf(t)) + b.pdf(t) * (1 - a.sf(t))
 
 
 def barrier(betas: Sequence[Fraction]) -> Fraction:
@@ -45,18 +64,30 @@ def critical_mean(clock: Clock, kappa: Expr, s: Expr) -> Where:
     return Where(complement(clock.laplace(1 / kappa)) * s * r)
 
 
-def supercritical_time(enough: Iterable[Iterable[Expr]]) -> Expr:
-    """T/r tends to the first time at which some set of nodes that is ``enough`` has emptied."""
-    return sympy.Min(*(sympy.Max(*times) for times in enough))
+def supercritical_time(enough: Sets, needed: Sets) -> Expr:
+    """T/r tends to the first time at which all of some set that is ``enough`` has emptied.
+
+    That is also the time by which a node of every ``needed`` set has. The shorter form is given.
+    """
+    if sum(map(len, enough)) <= sum(map(len, needed)):
+        return _extreme(sympy.Min, [latest(times) for times in enough])
+    return latest([_extreme(sympy.Min, times) for times in needed])
+
+
+def latest(times: Collection[Expr]) -> Expr:
+    """The last of some emptying times."""
+    return _extreme(sympy.Max, times)
+
+
+def _extreme(kind: type, times: Collection[Expr]) -> Expr:
+    """A minimum or a maximum with the common factor, which is positive, outside."""
+    factors = set.intersection(*(set(sympy.Mul.make_args(time)) for time in times))
+    common = sympy.Mul(*(f for f in factors if f.is_positive or f == 1 / (c - rho_U)))
+    rests = (time / common for time in times)
+    flat = (arg for rest in rests for arg in (rest.args if isinstance(rest, kind) else [rest]))
+    return common * kind(*flat, evaluate=False)  # sympy would compare every pair
 
 
 def linear_mean(time: Expr) -> Where:
     """E[T] ~ r·E[τ], if T/r tends to τ."""
     return Where(time * r)
-
-
-def linear_law(time: Clock, end: Expr, atoms: dict[Expr, Expr]) -> Distribution:
-    """T/E[T] tends to τ/E[τ], where τ ≤ ``end`` has atoms where queues run empty."""
-    law = scaled_law(time, time.mean)
-    scaled = {point / MU: mass for point, mass in atoms.items()}
-    return replace(law, laplace=None, end=end / MU, within=1, atoms=scaled)
