@@ -373,3 +373,9 @@ def _orders(at: Barriers) -> Iterator[list[int]]:
 def barriers_of(subject: UnequalTime, beta: BetaLike | PerNode) -> Barriers:
     """The race behind a result."""
     return subject._at(beta)
+
+
+def race_along(path: UnequalPath) -> tuple[Barriers, list[list[Expr]]]:
+    """The race behind a path, and the rates of the forks in each step of its clock."""
+    rates = path._at.weighing.rates if path._slow else []
+    return path._at, [[rates[kind] for kind in step.elements()] for step in path._slow]

@@ -189,6 +189,11 @@ class Proved(Family):
         return f"{super()._repr_markdown_()}\n\n{for_notebook(self.mean(), whole=True)}"
 
 
+def recipe_of(family: Proved) -> tuple[str, tuple[Expr | Proved, ...]]:
+    """The name of the function that made a family, and its arguments."""
+    return family._name, family._arguments
+
+
 def facts_of(family: Family) -> Facts:
     """What is proved of a family that goes into another."""
     if not isinstance(family, Proved):

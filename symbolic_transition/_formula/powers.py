@@ -85,7 +85,7 @@ def harmonic(n: Expr | int, j: int = 1) -> Expr:
     if not (n.is_Integer and SHORTEST_HARMONIC <= n <= 10 * _MOST_TERMS):
         return worked_out(sympy.harmonic, n, *[sympy.S(j)] * (j > 1))
     value = fmpq.harmonic(int(n)) if j == 1 else sum(fmpq(1, i**j) for i in range(1, n + 1))
-    return Harmonic(to_sympy(value), n, sympy.S(j))
+    return Harmonic(to_sympy(fmpq(value)), n, sympy.S(j))
 
 
 def power(base: Expr, exponent: Expr) -> Expr:

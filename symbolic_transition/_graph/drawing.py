@@ -2,12 +2,17 @@
 
 import html
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from .._base.errors import GraphError
+from .wording import shown
 
 Place = tuple[float, float]
 #: The place of a node, given the node and whether it is in U.
 Layout = Callable[[Any, bool], Place]
+#: Where each node lies, as networkx's layouts give it.
+Positions: TypeAlias = Mapping[Any, Iterable[float]]
 
 _MOST_EDGES = 3000
 _MOST_LABELS = 40
@@ -65,6 +70,32 @@ def on_a_star(m: int, d: int, node: str, in_U: bool) -> Place:
     return on_a_circle(m, leg + (own - d / 2) / d * 0.7 * bool(own), in_U, 3 if own else 1)
 
 
+def given(
+    U: Sequence[Hashable], V: Sequence[Hashable], pos: Positions
+) -> tuple[list[Place], list[Place]]:
+    """The user's places for both sides. A key is a node, or ("U", node) or ("V", node)."""
+    if not isinstance(pos, Mapping):
+        raise GraphError(f"pos must be a dict from each node to its (x, y), not {shown(pos)}.")
+    shared = set(U) & set(V)
+
+    def place(side: str, node: Hashable) -> Place:
+        key = (side, node) if (side, node) in pos or node in shared else node
+        if key not in pos:
+            both = f" Both sides use that name, so give it as {shown(key)}." * (node in shared)
+            raise GraphError(f"pos has no position for the node {shown(node)} of {side}.{both}")
+        try:
+            x, y = map(float, () if isinstance(pos[key], str | Mapping | set) else pos[key])
+        except (TypeError, ValueError, OverflowError):
+            x = y = math.nan
+        if not math.isfinite(x + y):
+            raise GraphError(
+                f"pos puts the node {shown(node)} at {shown(pos[key])}. Give two finite numbers."
+            )
+        return x, y
+
+    return [place("U", u) for u in U], [place("V", v) for v in V]
+
+
 def places(
     U: Sequence[Hashable], V: Sequence[Hashable], layout: Layout | None
 ) -> tuple[list[Place], list[Place]]:
@@ -72,7 +103,11 @@ def places(
     if layout is None:
         span = min(0.8, 5 / max(len(U), len(V)))
         return _column(len(U), 0), _column(len(V), max(span, 0.35))
-    left, right = [layout(u, True) for u in U], [layout(v, False) for v in V]
+    return normalised([layout(u, True) for u in U], [layout(v, False) for v in V])
+
+
+def normalised(left: list[Place], right: list[Place]) -> tuple[list[Place], list[Place]]:
+    """The same places, with corner (0, 0) and longer side 1."""
     (x0, x1), (y0, y1) = ((min(axis), max(axis)) for axis in zip(*left, *right, strict=True))
     size = max(x1 - x0, y1 - y0) or 1
     left, right = ([((x - x0) / size, (y - y0) / size) for x, y in side] for side in (left, right))

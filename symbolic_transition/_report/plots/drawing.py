@@ -1,20 +1,16 @@
 """Where the nodes of a graph lie in a plot, and how its edges and names are drawn."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..._analysis.path import CutPath, Path, forks_in_turn
 from ..._base.aliases import Array, Axes, Data
-from ..._base.errors import GraphError, require
-from ..._graph.interference import InterferenceGraph, Node, forks_of, layout_of
-from ..._graph.wording import shown
+from ..._base.errors import require
+from ..._graph.drawing import Place, Positions, given
+from ..._graph.interference import InterferenceGraph, forks_of, layout_of
 from .canvas import SMALL, font_size
-
-#: Where each node lies, as networkx's layouts give it.
-Positions: TypeAlias = Mapping[Any, Sequence[float] | Array]
 
 MOST_NAMES = 30
 _PICTURE = 180  # points across
@@ -31,7 +27,7 @@ class Drawing:
         self.network, layout = network, layout_of(network)
         self.columns = pos is None and layout is None
         if pos is not None:
-            U, V = _given(network, pos)
+            U, V = given(network.U, network.V, pos)
         elif layout is not None:
             U, V = [layout(u, True) for u in network.U], [layout(v, False) for v in network.V]
         else:
@@ -122,7 +118,7 @@ def _covered(centre: Array, half: Array, taken: list[tuple[Array, Array]], ink: 
 
 def _columns(
     network: InterferenceGraph, walk: Path | CutPath | None
-) -> list[list[Sequence[float]]]:
+) -> tuple[list[Place], list[Place]]:
     """Both sides from top to bottom, in the order in which a path reaches them."""
     turns = (
         dict(forks_in_turn(walk)) if walk else {v: list(network.neighbors(v)) for v in network.V}
@@ -130,27 +126,4 @@ def _columns(
     U = dict.fromkeys([*(u for fork in turns.values() for u in fork), *network.U])
     V = dict.fromkeys([*turns, *network.V])
     left, right = ({n: -(i + 0.5) / len(side) for i, n in enumerate(side)} for side in (U, V))
-    return [[(0, left[u]) for u in network.U], [(1, right[v]) for v in network.V]]
-
-
-def _given(network: InterferenceGraph, pos: Positions) -> list[list[Sequence[float]]]:
-    if not isinstance(pos, Mapping):
-        raise GraphError(f"pos must be a dict from each node to its (x, y), not {shown(pos)}.")
-    shared = set(network.U) & set(network.V)
-
-    def place(side: str, node: Node) -> Sequence[float]:
-        key = (side, node) if (side, node) in pos or node in shared else node
-        if key not in pos:
-            both = f" Both sides use that name, so give it as {shown(key)}." * (node in shared)
-            raise GraphError(f"pos has no position for the node {shown(node)} of {side}.{both}")
-        try:
-            point = np.array([] if isinstance(pos[key], str) else pos[key], float)
-        except (TypeError, ValueError, OverflowError):
-            point = np.array([])
-        if point.shape != (2,) or not np.isfinite(point).all():
-            raise GraphError(
-                f"pos puts the node {shown(node)} at {shown(pos[key])}. Give two finite numbers."
-            )
-        return tuple(point)
-
-    return [[place("U", u) for u in network.U], [place("V", v) for v in network.V]]
+    return [(0, left[u]) for u in network.U], [(1, right[v]) for v in network.V]

@@ -6,6 +6,7 @@ from ..._analysis.analysis import Analysis
 from ..._analysis.path import CutPath, Path, d_star_of, forks_in_turn
 from ..._base.aliases import Axes, BetaLike, Data, NumberLike, PerNode
 from ..._graph.convert import GraphLike
+from ..._graph.drawing import Positions
 from ..._graph.interference import forks_of, layout_of
 from ..._graph.per_node import is_per_node
 from ..beside import Subject, number_for, predicted, with_numbers
@@ -19,7 +20,7 @@ from .canvas import (
     numbers_for,
     subject_of,
 )
-from .drawing import MOST_NAMES, Drawing, Positions
+from .drawing import MOST_NAMES, Drawing
 
 _PLAIN, _FAINT, _FORK, _SLOWEST = ("0.55", 0.8), ("0.82", 0.8), ("0.25", 1.1), ("C3", 1.8)
 
