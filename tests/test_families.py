@@ -122,7 +122,10 @@ def test_compositions(family, first, second):
     sizes = {name: size for name, size in [("n", 3), ("m", first), ("k", second)] if name in free}
     member = family.graph(**sizes)
     if len(member.V) <= 16:
-        check(family, sizes)
+        try:
+            check(family, sizes)
+        except st.NoFormula as error:
+            assert "series" in str(family) and "side by side" in str(error)
     if len(member.V) <= 7 and str(family).count("union") + str(family).count("copies") == 0:
         try:
             count = family.count_paths().subs(sizes).expr
@@ -155,6 +158,14 @@ def test_limits():
     model = {"B": 1, "c": 2, "rho_U": 1}
     assert sympy.limit(F.stages(k).mean("critical").subs(model), k, oo) == gamma_U * r
     assert sympy.limit(F.disjoint_forks(m).mean("critical"), m, oo) == gamma_U * r / (c - rho_U)
+    left = 1 - F.disjoint_forks(m).mean("critical").subs(model, gamma_U=1, r=1)
+    grid = F.even_grid(n).clock.mean() - sympy.log(n) / 2
+    for rest, size in (left * sympy.sqrt(m), m), (grid, n):
+        for _ in range(2):  # the limit, and the next term
+            limit = sympy.limit(rest, size, oo)
+            far = st.formula(rest).evaluate(**{size.name: 10**6})
+            assert far == pytest.approx(float(limit), abs=1e-5)
+            rest = size * (rest - limit)
 
 
 @pytest.mark.parametrize(

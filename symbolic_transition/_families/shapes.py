@@ -15,6 +15,7 @@ from .._base.numbers import to_sympy
 from .._clock.expsum import ExpSum, factorial
 from .._formula.parts import index
 from .._formula.powers import TIME, replaced
+from .._formula.ranges import Product
 from .._theory.clocks import NO_LAW, Clock, Stages
 from .._theory.families import Largest
 from ..symbols import n
@@ -86,7 +87,8 @@ class Growing(_Transformed):
     def laplace(self, s: Expr) -> Expr:
         j = index(s)
         factor = replaced(self.factor.laplace(_S), {n: j, _S: s})
-        return self.start.laplace(s) * sympy.Product(factor, (j, self.first, n - 1))
+        product = Product if isinstance(self.factor, Stages) else sympy.Product
+        return self.start.laplace(s) * product(factor, (j, self.first, n - 1))
 
     def sf(self, t: Expr) -> Expr:
         raise NoFormula(NO_LAW)

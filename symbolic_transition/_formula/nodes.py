@@ -74,22 +74,6 @@ class Ratio(Expr):
         return value if value.is_Rational else super().__new__(cls, top, bottom)
 
 
-class Product(sympy.Product):
-    """∏ j/(j + s) over a range of j, whose limit sympy can take through gamma functions."""
-
-    def _eval_rewrite_as_tractable(self, *args: Basic, **hints: object) -> Expr:
-        ((index, first, last),) = self.limits
-        top, bottom = sympy.fraction(sympy.together(self.function))
-        shift = sympy.factor((bottom - top) / top.diff(index))  # the factors are j/(j + shift)
-        shift = shift if shift.is_positive else _Positive(shift)
-        ends = [sympy.loggamma(a) - sympy.loggamma(a + shift) for a in (last + 1, first)]
-        return sympy.exp(ends[0] - ends[1])
-
-
-class _Positive(StandIn):
-    is_positive = True
-
-
 class Lazy(StandIn):
     """A node whose first argument is a :class:`Table`. Its length is its number of terms."""
 

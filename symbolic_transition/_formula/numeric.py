@@ -207,6 +207,7 @@ _CONSTANTS: dict[Basic, Callable[[], Ball]] = {
     sympy.E: arb.const_e,
     sympy.pi: arb.pi,
     sympy.EulerGamma: arb.const_euler,
+    sympy.Catalan: arb.const_catalan,
 }
 _OPERATIONS: dict[type, Callable[..., Ball]] = {
     sympy.Pow: _power,

@@ -129,7 +129,7 @@ def worked_out(function: type, *args: Basic) -> Basic:
         term, (index, first, last) = args
         if (last - first).is_Integer and -1 <= last - first < _MOST_TERMS:
             terms = [replaced(term, {index: first + k}) for k in range(last - first + 1)]
-            return sympy.Add(*terms) if function is sympy.Sum else sympy.Mul(*terms)
+            return sympy.Add(*terms) if issubclass(function, sympy.Sum) else sympy.Mul(*terms)
     if function is sympy.Integral and args[1:] == ((TIME, 0, sympy.oo),):
         return _integrated(args[0])
     if function in _GROWING and any(a.is_Rational and abs(a) > _MOST_TERMS * 10 for a in args):

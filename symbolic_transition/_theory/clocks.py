@@ -20,6 +20,7 @@ from .._formula.chains import Passage, Wait
 from .._formula.nodes import Factors, Ratio, Series, Slope, Table, Transform, longest_run
 from .._formula.parts import index
 from .._formula.powers import SHORTEST_HARMONIC, harmonic
+from .._formula.ranges import Sum
 
 
 class Clock(Protocol):
@@ -166,7 +167,7 @@ class Stages(Exponentials):
         if self._table:
             return self._table.sf(t)
         (rate, k), j = self._erlang(), index(*self.counts.values(), *self.counts)
-        return exp(-(rate * t)) * sympy.Sum((rate * t) ** j / factorial(j), (j, 0, k - 1))
+        return exp(-(rate * t)) * Sum((rate * t) ** j / factorial(j), (j, 0, k - 1))
 
     def pdf(self, t: Expr) -> Expr:
         if self._table:

@@ -9,12 +9,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import sympy
-from sympy import Expr, Integral, Sum, binomial, exp, oo
+from sympy import Expr, Integral, binomial, exp, oo
 
 from .._base.errors import NoFormula
-from .._formula.nodes import Product, Ratio, quotients
+from .._formula.nodes import Ratio, quotients
 from .._formula.parts import index
 from .._formula.powers import TIME, harmonic, worked_out
+from .._formula.ranges import Expansion, Product, Sum
 from .clocks import NO_LAW, Clock, Exponentials, Stages
 
 
@@ -80,8 +81,7 @@ class EvenGrid(Clock):
     @property
     def mean(self) -> Expr:
         k, j = self.k, index(self.k)
-        odd = Largest(2 * k).mean - Largest(k).mean / 2
-        return odd - Sum(_central(j) ** 2 / (2 * j + 1), (j, 0, k - 2)) / 2
+        return 1 / (2 * k - 1) + _GridSum((1 - _central(j) ** 2 / 2) / (2 * j + 1), (j, 0, k - 2))
 
     def moment(self, n: int) -> Expr:
         if n == 1:
@@ -113,6 +113,18 @@ class EvenGrid(Clock):
         ) ** 2 * last
 
 
+class _GridSum(Sum):
+    """The sum in the grid's mean. Σ c(j)²/(2j + 1) tends to 4G/π, with Catalan's constant G.
+
+    It is not written as H(2k) − H(k)/2 − ..., since sympy's limits lose the log 2 in H(2k).
+    """
+
+    def far_out(self) -> Expr:
+        last, pi = self.limits[0][2], sympy.pi
+        constant = sympy.log(2) + sympy.EulerGamma / 2 - 2 * sympy.Catalan / pi
+        return sympy.log(last) / 2 + Expansion(1 / last, constant, (2 + 1 / pi) / 4)
+
+
 @dataclass(frozen=True)
 class InTurn(Clock):
     """The sum of two independent clocks."""
@@ -140,7 +152,13 @@ class SideBySide(Clock):
     clocks: Sequence[tuple[Clock, Expr]]
 
     def sf(self, t: Expr) -> Expr:
-        return 1 - sympy.Mul(*((1 - clock.sf(t)) ** m for clock, m in self.clocks))
+        try:
+            return 1 - sympy.Mul(*((1 - clock.sf(t)) ** m for clock, m in self.clocks))
+        except NoFormula:
+            raise NoFormula(
+                "Graphs side by side need the law of each one's clock, and one of these has none "
+                "in closed form. For the results of one member, analyse its graph."
+            ) from None
 
     def pdf(self, t: Expr) -> Expr:
         below = [(1 - clock.sf(t), m) for clock, m in self.clocks]
