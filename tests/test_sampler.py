@@ -41,13 +41,9 @@ def level(forks, target):
     return max(d for d, _ in steps[: order.index(target) + 1])
 
 
-def exact(forks, degree, s, merge=True, target=None, weights=None):
+def exact(forks, degree, s, merge=True, target=None):
     """(1 − E[e^(−sS)])/s by first-step analysis on the set of nodes that are left."""
     forks = list(map(frozenset, forks))
-
-    def rate(fork):
-        own = [Fraction(weights[u]) for u in fork] if weights else None
-        return sum(own) / math.prod(own) if own else Fraction(1)
 
     @cache
     def value(left):
@@ -58,7 +54,7 @@ def exact(forks, degree, s, merge=True, target=None, weights=None):
             return value(left - smallest)
         racing = [rest for rest in rests if len(rest) == degree]
         racing = set(racing) if merge else racing
-        return (1 + sum(rate(f) * value(left - f) for f in racing)) / (s + sum(map(rate, racing)))
+        return (1 + sum(value(left - f) for f in racing)) / (s + len(racing))
 
     return value(frozenset().union(*forks))
 
@@ -74,20 +70,20 @@ def test_samples_are_unbiased(graph, counting):
     assert close(draws**2, brute.average(graph, brute.second_moment, counting))
 
 
-@given(brute.graphs(6, 7), draw.booleans(), draw.booleans())
-def test_each_node_has_its_clock(graph, merge, weighted):
-    forks, weights = list(graph.values()), [1, 3, 0.5, 2, 2, 5, 1] if weighted else None
+@given(brute.graphs(6, 7), draw.booleans())
+def test_each_node_has_its_clock(graph, merge):
+    forks = list(graph.values())
     for target in range(len(forks)):
-        sampler = Sampler(forks, None, merge, target, weights=weights)
+        sampler = Sampler(forks, None, merge, target)
         assert sampler.degree == level(forks, target)
-        expected = exact(forks, sampler.degree, 0, merge, target, weights)
+        expected = exact(forks, sampler.degree, 0, merge, target)
         assert close(sampler.values(0, 4000, 1, False), expected)
 
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"merge": False}, {"target": 46}, {"weights": [1 + u % 3 for u in range(52)]}],
-    ids=["forks", "nodes", "target", "weights"],
+    [{}, {"merge": False}, {"target": 46}],
+    ids=["forks", "nodes", "target"],
 )
 @pytest.mark.parametrize("s", [0, 1])
 def test_branching_adds_no_bias(options, s):
@@ -129,7 +125,7 @@ def test_a_rare_path_is_waited_for():
 
 def test_a_sample_depends_on_the_seed_and_its_number_alone(monkeypatch):
     def results(count, workers, seed=2**80):
-        samplers = [Sampler(BRANCHING, 2, True, weights=w) for w in (None, range(1, 53))]
+        samplers = [Sampler(BRANCHING, 2, merge) for merge in (True, False)]
         for sampler in pickle.loads(pickle.dumps(samplers)):
             yield sampler.values(0.3, count, seed, False, workers=workers)[:200]
             yield from (x[:200] for x in sampler.draws(0.3, count, seed, False, workers=workers))
@@ -185,7 +181,6 @@ def test_an_interrupt_stops_the_threads():
     ("call", "error", "message"),
     [
         (lambda: Sampler(GRID, 3, True), ValueError, "degree 2, not 3"),
-        (lambda: Sampler([(0, 1)], 2, True, weights=[1, 1e-200]), ValueError, "floating point"),
         (lambda: Sampler(GRID, 2, True).until(0, 0, False), ValueError, "share"),
         (lambda: Sampler(GRID, 2, True).until(1e-9, 0, False), st.TooLarge, "larger error"),
         (lambda: Sampler(GRID, 2, True).values(0, 10**30, 0, False), st.TooLarge, "fewer"),

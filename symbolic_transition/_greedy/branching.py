@@ -20,9 +20,8 @@ from .._base.compiled import Kernel, part, start_stream, uniform
 # A fork's *word* holds, from the lowest bit: whether it races, the number of its live nodes, and
 # the exclusive or of their numbers. Twins have equal words, and few other forks do.
 _RACES, _ONE, _SIZE, _NODE = 1, 2, 2**27 - 2, 27
-_INDEX = (
-    2**32 - 1
-)  # a masked index is known not to be negative, which spares the compiled loop a test
+# A masked index is known not to be negative, which spares the compiled loop a test.
+_INDEX = 2**32 - 1
 _SHRINK, _MOST_BRANCHES, _DEEPEST = 4, 64, 32
 # The entries of a branching point.
 _BRANCHES_LEFT, _GONE, _START, _RACERS, _END, _WIDTH = range(6)
@@ -38,7 +37,6 @@ class Core(NamedTuple):
     fork_nodes: Array
     node_starts: Array
     node_forks: Array
-    weights: Array  # of the nodes. Empty if every fork races at rate 1
 
 
 class Job(NamedTuple):
@@ -51,7 +49,6 @@ class Job(NamedTuple):
     fork_nodes: Array
     node_starts: Array
     node_forks: Array
-    weights: Array
 
     s: float
     key: int
@@ -61,7 +58,6 @@ class Job(NamedTuple):
 
     stream: Array
     words: Array
-    rates: Array  # of the racing forks, if there are weights
     live: Array  # 1 for each node that is left
     gone: Array  # the other nodes, in the order in which they went
     pool: Array  # the racing forks, and some that have gone since
@@ -84,7 +80,6 @@ def new_job(core: Core, s: float, key: int, offset: int, values: Array, draws: A
         *core, s, key, offset, values, draws,
         stream=np.zeros(16, "i8"),  # on a cache line of its own
         words=np.empty(forks, "i8"),
-        rates=np.empty(forks if len(core.weights) else 0),
         live=np.empty(nodes, "u1"),
         gone=np.empty(nodes + 1, "u4"),
         pool=np.empty(forks + 1, "u4"),
@@ -130,13 +125,6 @@ def _admit(job: Job, fresh: int, pooled: int) -> int:
         job.words[f] |= _RACES
         job.pool[pooled] = f
         pooled += 1
-        if len(job.weights):
-            total, inverse = 0.0, 1.0
-            for edge in range(job.fork_starts[f], job.fork_starts[f + 1]):
-                if job.live[job.fork_nodes[edge]]:
-                    total += job.weights[job.fork_nodes[edge]]
-                    inverse /= job.weights[job.fork_nodes[edge]]
-            job.rates[f] = total * inverse
     return pooled
 
 
@@ -151,21 +139,12 @@ def _tidy(job: Job, pooled: int) -> int:
 
 
 @part
-def _pick(job: Job, pooled: int, racers: int) -> tuple[int, float]:
-    """The fork that completes next, and the total rate of the race."""
-    if not len(job.weights):
-        while True:
-            f = job.pool[int(uniform(job.stream) * pooled)]
-            if job.words[f] & _SIZE == job.degree * _ONE:
-                return f, float(racers)
-    total = 0.0
-    for i in range(pooled):
-        total += job.rates[job.pool[i]]
-    pick, i = uniform(job.stream) * total - job.rates[job.pool[0]], 0
-    while pick > 0 and i < pooled - 1:
-        i += 1
-        pick -= job.rates[job.pool[i]]
-    return job.pool[i], total
+def _pick(job: Job, pooled: int) -> int:
+    """The fork that completes next."""
+    while True:
+        f = job.pool[int(uniform(job.stream) * pooled)]
+        if job.words[f] & _SIZE == job.degree * _ONE:
+            return f
 
 
 @part
@@ -273,7 +252,7 @@ def sample(job: Job, first: int, last: int) -> None:
                     break
                 points[at + _BRANCHES_LEFT] -= 1
                 pooled, share = racers, job.shares[at // _WIDTH]
-            winner, rate = _pick(job, pooled, racers)
+            winner, rate = _pick(job, pooled), float(racers)
             step = share / (rate + job.s)
             value, share = value + step, step * rate if job.s else share
             if len(job.draws):
@@ -283,7 +262,7 @@ def sample(job: Job, first: int, last: int) -> None:
             pooled, racers = pooled + joined, racers + joined
             left, before = nodes - gone, nodes - points[at + _GONE]
             branch = 2 * job.degree < left <= before // _SHRINK and not len(job.draws)
-            if racers and (branch or pooled > 2 * racers or len(job.weights)):
+            if racers and (branch or pooled > 2 * racers):
                 pooled = _tidy(job, pooled)
             if racers and branch:
                 root = math.sqrt(before / left)

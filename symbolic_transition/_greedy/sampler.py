@@ -1,7 +1,7 @@
 """Random samples of the clock S, for graphs whose exact law is out of reach."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
@@ -16,27 +16,19 @@ from .step import Forks
 
 _FEWEST_SAMPLES = 100
 _MOST_SAMPLES = 250_000_000  # 2 GB
-_MOST_DIGITS = 250  # of a product of weights
 
 
 class Sampler:
     """The clock of a graph, or that of the node of V in position ``target``.
 
     ``degree`` is d*, or the target's level. It is worked out if it is ``None``. With ``merge``,
-    twins race as one. With ``weights``, one for each node of U, a fork races at their sum over
-    their product; without, at rate 1. Weights that are all 1 thus give rate ``degree``.
+    twins race as one.
 
     Sample i depends on the seed and on i alone: not on ``workers``, and not on numba.
     """
 
     def __init__(
-        self,
-        forks: Forks,
-        degree: int | None,
-        merge: bool,
-        target: int | None = None,
-        *,
-        weights: Sequence[float] | None = None,
+        self, forks: Forks, degree: int | None, merge: bool, target: int | None = None
     ) -> None:
         if merge:  # twins from the start would only cost time
             places = {fork: f for f, fork in enumerate(dict.fromkeys(map(tuple, forks)))}
@@ -55,11 +47,8 @@ class Sampler:
         nodes = np.argsort(counts, kind="stable")[np.count_nonzero(counts == 0) :]
         counts[nodes] = np.arange(len(nodes))
         u = counts[u]
-        own = np.zeros(0) if weights is None else np.asarray(weights, float)[nodes]
-        if not (own > 0).all() or (np.abs(np.log10(own)) * (self.degree + 1) > _MOST_DIGITS).any():
-            raise ValueError("The rates of the forks are beyond floating point.")
         place = -1 if target is None else int(np.searchsorted(names, target))
-        self._core = Core(self.degree, bool(merge), place, *_rows(v, u), *_rows(u, v), own)
+        self._core = Core(self.degree, bool(merge), place, *_rows(v, u), *_rows(u, v))
 
     def values(
         self, s: float, count: int, seed: int, progress: bool | None, *, workers: int | None = None
