@@ -187,10 +187,23 @@ def test_results_are_copied_and_compared_by_value():
             assert twin == original and twin.notes == original.notes
 
 
+def test_critical_is_the_threshold_of_what_is_asked():
+    a, options = st.analyze({"v": [1, 2], "w": [3, 4, 5]}), {"r": 50, "runs": 5, "progress": False}
+    assert a.predict("critical", **options) == a.predict("1/2", **options)
+    assert a.node("v").predict("critical", **options) == a.predict(1, **options).node("v")
+    eager = a.unequal(B={1: 2})
+    assert eager.predict("critical", **options) == eager.predict("1/2", **options)
+    with pytest.raises(ValueError, match="needs a number for beta"):
+        a.predict("subcritical", **options)
+    with pytest.raises(ValueError, match="no critical regime"):
+        st.analyze({"v": [1]}).predict("critical", **options)
+
+
 def test_a_small_job_needs_no_extra():
     code = (
         "import sys; from symbolic_transition._prediction.prediction import predict;"
-        "predict({'v': [1, 2]}, beta=1, r=1e5); print({'numba', 'scipy'} & set(sys.modules))"
+        "predict({'v': [1, 2]}, beta=1, r=1e5, runs=100);"
+        "print({'numba', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 

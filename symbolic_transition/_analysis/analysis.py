@@ -412,6 +412,7 @@ class Analysis(Timed):
         runs: int = 1000,
         seed: SeedLike = 0,
         workers: int | None = None,
+        progress: bool | None = None,
         **values: PerNode,
     ) -> Prediction:
         """Approximate the transition time at a finite r, at a cost that does not grow with r.
@@ -423,7 +424,7 @@ class Analysis(Timed):
         Parameters
         ----------
         beta
-            The exponent β in U: one number, or a dict over all of U.
+            The exponent β in U: one number, ``"critical"``, or a dict over all of U.
         r
             The scale of the first queues.
         runs
@@ -432,6 +433,8 @@ class Analysis(Timed):
             Run i depends on the seed and on i alone, with or without numba.
         workers
             The number of threads, by default one for each core. It does not change the result.
+        progress
+            Forces the progress bar on or off.
         **values
             The other parameters of :func:`simulate`, with its defaults and its dicts.
 
@@ -458,7 +461,7 @@ class Analysis(Timed):
         """
         from .._prediction.prediction import predict  # numpy loads only when it is needed
 
-        progress = self._engine.progress
+        progress = self._engine.progress if progress is None else progress
         return predict(
             self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
         )

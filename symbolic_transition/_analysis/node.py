@@ -73,12 +73,13 @@ class NodeAnalysis(Timed):
         runs: int = 1000,
         seed: SeedLike = 0,
         workers: int | None = None,
+        progress: bool | None = None,
         **values: PerNode,
     ) -> PredictedWait:
         """Approximate the node's wait at a finite r, as :meth:`Analysis.predict` does."""
         from .._prediction.prediction import predict  # numpy loads only when it is needed
 
-        progress = self._engine.progress
+        progress = self._engine.progress if progress is None else progress
         return predict(
             self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
         ).node(self.name)

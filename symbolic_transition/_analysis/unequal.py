@@ -158,12 +158,13 @@ class UnequalNode(UnequalTime):
         runs: int = 1000,
         seed: SeedLike = 0,
         workers: int | None = None,
+        progress: bool | None = None,
         **values: PerNode,
     ) -> PredictedWait:
         """Approximate the node's wait at a finite r, as :meth:`Unequal.predict` does."""
         from .._prediction.prediction import predict  # numpy loads only when it is needed
 
-        progress = self._engine.progress
+        progress = self._engine.progress if progress is None else progress
         return predict(
             self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
         ).node(self.name)
@@ -224,6 +225,7 @@ class Unequal(UnequalTime):
         runs: int = 1000,
         seed: SeedLike = 0,
         workers: int | None = None,
+        progress: bool | None = None,
         **values: PerNode,
     ) -> Prediction:
         """Approximate the transition time at a finite r, as :meth:`Analysis.predict` does.
@@ -232,7 +234,7 @@ class Unequal(UnequalTime):
         """
         from .._prediction.prediction import predict  # numpy loads only when it is needed
 
-        progress = self._engine.progress
+        progress = self._engine.progress if progress is None else progress
         return predict(
             self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
         )

@@ -130,7 +130,7 @@ def predict(
     **values: PerNode,
 ) -> Prediction:
     """The work of :meth:`Analysis.predict`, on a graph, an analysis or unequal nodes."""
-    graph, model = read_network(graph, beta=beta, r=r, **values)
+    graph, model = read_network(graph, beta=_named(beta, graph), r=r, **values)
     runs, seed, workers = whole(runs, "runs", 1), checked_seed(seed), checked_workers(workers)
     forks, size = forks_of(graph), len(graph.V)
     check_memory(runs, 16 + size * (20 + 8 * REASONS))
@@ -160,6 +160,18 @@ def predict(
         shares = sums / np.append(waits, times.sum())[:, None]
         shares[:, SLOW_V] += _RISK_OF_A_RELAPSE * records.relapses.mean()
     return Prediction(times, graph, orders, step_times, np.fmin(shares, 1e100))
+
+
+def _named(beta: PerNode, subject: NetworkLike) -> PerNode:
+    """β, with the subject's own threshold in place of "critical"."""
+    if not isinstance(beta, str) or not beta.strip().isalpha():
+        return beta
+    threshold = getattr(subject, "critical_beta", None)
+    if beta.strip().lower() != "critical" or threshold is None:
+        raise ValueError(f"A prediction needs a number for beta, such as '1/4', not {beta!r}.")
+    if not threshold.is_finite:
+        raise ValueError("There is no critical regime here: every beta is subcritical. Give one.")
+    return threshold
 
 
 def _too_long() -> ValueError:
