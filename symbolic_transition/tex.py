@@ -1,12 +1,26 @@
-"""Tables, TikZ figures and reports, as LaTeX source. A formula has its own ``.latex()``.
+"""Derivations, propositions, tables, TikZ figures and reports, as LaTeX source.
 
 Each function returns a string that fits ``width`` points in a font of up to 11 pt, and needs no
 package but amsmath, booktabs and tikz. The exact text is no part of the compatibility promise.
 """
 
 from ._formula.typeset.escape import text
+from ._report.tex.comparison import comparison
+from ._report.tex.derivation import derivation
 from ._report.tex.figures import graph, shrinking, tree
+from ._report.tex.proposition import proposition
 from ._report.tex.report import report
 from ._report.tex.tables import signatures, steps
 
-__all__ = ["graph", "report", "shrinking", "signatures", "steps", "text", "tree"]
+__all__ = [
+    "comparison",
+    "derivation",
+    "graph",
+    "proposition",
+    "report",
+    "shrinking",
+    "signatures",
+    "steps",
+    "text",
+    "tree",
+]

@@ -257,7 +257,9 @@ class Unequal(UnequalTime):
 class UnequalPath:
     """An admissible path of a network of unequal nodes, at the β that it was made for."""
 
-    def __init__(self, network: Unequal, at: Barriers, beta: object, places: Sequence[int]) -> None:
+    def __init__(
+        self, network: Unequal, at: Barriers, beta: BetaLike | PerNode, places: Sequence[int]
+    ) -> None:
         self._network, self._at, self._beta = network, at, beta
         graph, left = network.graph, dict(enumerate(at.engine.forks))
         #: The nodes of V, in the order in which they switch on.
@@ -377,7 +379,7 @@ def barriers_of(subject: UnequalTime, beta: BetaLike | PerNode) -> Barriers:
     return subject._at(beta)
 
 
-def race_along(path: UnequalPath) -> tuple[Barriers, list[list[Expr]]]:
-    """The race behind a path, and the rates of the forks in each step of its clock."""
+def race_along(path: UnequalPath) -> tuple[Unequal, BetaLike | PerNode, list[list[Expr]]]:
+    """The network and the β of a path, and the rates of the forks in each step of its clock."""
     rates = path._at.weighing.rates if path._slow else []
-    return path._at, [[rates[kind] for kind in step.elements()] for step in path._slow]
+    return path._network, path._beta, [[rates[i] for i in step.elements()] for step in path._slow]

@@ -22,11 +22,12 @@ class Heading(NamedTuple):
     """``warning`` is a word such as "conjectured". A ``bare`` statement has no conditions."""
 
     quantity: Quantity | None
-    setting: Setting
+    setting: Setting = Setting()
     warning: str = ""
     hypotheses: bool = False
     bare: bool = False
-    steps: tuple[Basic, ...] = ()  # expressions that the formula equals, and that come before it
+    sides: tuple[str, ...] = ()  # LaTeX that the formula equals, after the quantity if there is one
+    steps: tuple[Basic, ...] = ()  # expressions that it equals, and that come after those
     stop: str = ""  # the punctuation at the end
 
     @property

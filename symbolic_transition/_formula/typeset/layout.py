@@ -23,6 +23,7 @@ from .tables import Tables, arrays
 
 #: The parts and tables that a document has defined so far, and that need not be defined again.
 Defined = dict[Part, object]
+IN_PROSE = object()  # for a part that the text around the formula has defined
 
 _LEAST_WIDTH = 200
 _NUMBER = 34  # the room for an equation's number
@@ -62,13 +63,24 @@ def statement(
     defined: Defined | None = None,
 ) -> str:
     """A displayed equation. What it defines is added to ``defined``."""
-    if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", str(label)):
-        raise ValueError(f"A label may hold letters, digits and : . _ / + - only, not {label!r}.")
-    room = checked_width(room) - (_NUMBER if label else 0) - width(heading.stop)
-    rows = _best(where, room, names, heading, {} if defined is None else defined)
-    if not rows[-1].tex.endswith(("{cases}", "{array}")):
-        rows[-1] = rows[-1]._replace(tex=rows[-1].tex + heading.stop)
-    mark = rf"\label{{{label}}}" if label else ""
+    return system([(where, heading)], room, names, label, defined)
+
+
+def system(
+    equations: Sequence[tuple[Where, Heading]],
+    room: float,
+    names: NameChanges,
+    label: str | None = None,
+    defined: Defined | None = None,
+) -> str:
+    """Equations under one another, in one display."""
+    mark, rows = labelled(label), list[_Row]()
+    defined = {} if defined is None else defined
+    for where, heading in equations:
+        left = checked_width(room) - (_NUMBER if label else 0) - width(heading.stop)
+        rows += _best(where, left, names, heading, defined)
+        if not rows[-1].tex.endswith(("{cases}", "{array}")):
+            rows[-1] = rows[-1]._replace(tex=rows[-1].tex + heading.stop)
     if sum(row.height for row in rows) <= _TALL:
         kind = "equation" if label else "equation*"
         return f"\\begin{{{kind}}}{mark}\n{_aligned(rows)}\n\\end{{{kind}}}"
@@ -77,6 +89,13 @@ def statement(
         lines = [f"{lines[0]} {mark}", *(rf"{line} \notag" for line in lines[1:])]
     kind, body = "align" if label else "align*", " \\\\\n".join(lines)
     return f"{{\\allowdisplaybreaks\n\\begin{{{kind}}}\n{body}\n\\end{{{kind}}}}}"
+
+
+def labelled(label: str | None) -> str:
+    r"""The ``\label`` for a user's label, if there is one."""
+    if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", str(label)):
+        raise ValueError(f"A label may hold letters, digits and : . _ / + - only, not {label!r}.")
+    return rf"\label{{{label}}}" if label else ""
 
 
 def checked_width(room: float) -> float:
@@ -139,12 +158,16 @@ class _Page:
         """The formula with its conditions, then the definitions of its parts, then its tables."""
         left = heading.left(self.names, self.show) if heading else ""
         pieces = [Piece(left)] if left else []
-        for step in heading.steps if heading else ():
-            pieces += _following(pieces, self.value(self.prepared(step)))
         error = bool(heading and heading.relation == "leading")
+        sides = [[Piece(side)] for side in (heading.sides if heading else ())]
+        sides += [self.value(self.prepared(e), error) for e in (heading.steps if heading else ())]
         right = self.value(self.prepared(self.where.body), error, width(left))
         self.longest = len(broken(right, self.room - width(INDENT)))
-        pieces += _following(pieces, right)
+        first, *rest = {joined(side): side for side in (*sides, right)}.values()
+        pieces += _following(pieces, first)
+        for i, side in enumerate(rest):
+            cost = 0 if left or i else 6
+            pieces += [side[0]._replace(cost=cost, glue=" = ", lead="= "), *side[1:]]
         conditions = [
             *self.support(),
             *(heading.conditions(self.names, self.show) if heading else ()),
@@ -219,6 +242,8 @@ class _Page:
         return self.listing(r"\text{where }", texts) + tables
 
     def is_new(self, part: Part, value: object) -> bool:
+        if self.defined.get(part) is IN_PROSE:
+            return False
         new, self.defined[part] = self.defined.get(part) != value, value
         return new
 
@@ -284,9 +309,7 @@ class _Page:
 
 
 def _following(before: Pieces, pieces: Pieces) -> Pieces:
-    """An expression after a left-hand side, or after another that it equals."""
-    if len(before) > 1:
-        return [pieces[0]._replace(cost=0, glue=" = ", lead="= "), *pieces[1:]]
+    """An expression after a left-hand side, which ends in its relation."""
     return [pieces[0]._replace(cost=6 if before else None, glue=" "), *pieces[1:]]
 
 

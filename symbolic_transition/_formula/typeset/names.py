@@ -11,7 +11,7 @@ from . import escape
 #: Other LaTeX for symbols, each given as itself or by its name.
 NameChanges = Mapping[str, str] | Mapping[sympy.Symbol, str]
 
-_GREEK = ("beta", "theta", "kappa", "mu", "Lambda", "tau")
+_GREEK = ("beta", "theta", "kappa", "mu", "lambda", "Lambda", "tau")
 _DEFAULTS = {
     **{name: name for name in "BcrgxXTSFCNAQKLHfpamkijtuwsb"},
     **{name: "\\" + name for name in (*_GREEK, "rho_U", "gamma_U", "rho_V", "gamma_V")},
@@ -70,6 +70,8 @@ class Names:
                 or self._ours.get(symbol.name)
                 or _default(symbol.name)
             )
+        if symbol.name.startswith("mean of "):
+            return f"{self['E']}[{self.of(Part(symbol.name.removeprefix('mean of ')))}]"
         name, labelled, node = symbol.name.partition(":")
         if labelled:
             return f"{self[name]}_{{{escape.subscript(node)}}}"

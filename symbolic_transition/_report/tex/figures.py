@@ -1,84 +1,105 @@
 """TikZ pictures: the graph, its shrinking along a path, and the tree of choices."""
 
-from collections.abc import Collection
+from itertools import islice
 
 import sympy
 
 from ..._analysis.analysis import Analysis
 from ..._analysis.path import CutPath, Path, forks_in_turn
-from ..._formula.typeset import escape
+from ..._base.options import whole
 from ..._formula.typeset.layout import checked_width
 from ..._graph.convert import GraphLike, as_graph
-from ..._graph.interference import InterferenceGraph, Node, forks_of
+from ..._graph.drawing import Positions
+from ..._graph.interference import forks_of
 from ..._greedy.paths import follow
 from ..._greedy.step import Step
+from .sheet import MOST_NODES, Labels, Sheet
 from .tables import number
 
-MOST_NODES = 36  # on one side of a picture, or at the leaves of a tree
-_SMALL = 0.86  # \footnotesize against the text, for widths
 
+def graph(graph: GraphLike | Analysis, width: float = 360, *, pos: Positions | None = None) -> str:
+    """Draw a graph in TikZ, with the nodes of U filled and those of V open.
 
-class _Labels:
-    """The nodes' names. One that is wider than ``room`` becomes ⟨1⟩, and goes in a legend."""
+    Lattices, rings and geometric graphs of :mod:`~symbolic_transition.graphs` have their own
+    shape. Others stand in two columns, with U on the left. Long names go in a legend below, and a
+    shape with over 30 nodes has no names.
 
-    def __init__(self, graph: InterferenceGraph, room: float, sides: str = "uv") -> None:
-        nodes = {side: graph.U if side == "u" else graph.V for side in sides}
-        self.tex: dict[tuple[str, Node], str] = {}
-        self.width = 0.0  # of the widest label
-        entries: list[str] = []
-        for side in sides:
-            for node in nodes[side]:
-                label, size = escape.name(node), _SMALL * escape.width(node)
-                if size > room:
-                    mark = str(len(entries) + 1)
-                    entries.append(rf"$\langle{mark}\rangle$~{label}")
-                    label, size = rf"$\langle{mark}\rangle$", 8 + 5 * len(mark)
-                self.tex[side, node], self.width = label, max(self.width, size)
-        listing = "; ".join(entries)
-        self.legend = f"\n\\par{{\\footnotesize\\raggedright {listing}\\par}}" if entries else ""
+    Parameters
+    ----------
+    graph
+        A graph, or its analysis.
+    width
+        The most points that the picture may take.
+    pos
+        A dict from each node to its (x, y), as networkx's layouts give it. If both sides use one
+        name, the keys are ``("U", name)`` and ``("V", name)``.
 
-
-def graph(graph: GraphLike, width: float = 360) -> str:
-    """A TikZ picture of a graph, with U on the left. Names too long for it go in a legend below.
-
-    Raises ``ValueError`` for over 36 nodes on a side.
+    Raises
+    ------
+    ValueError
+        For over 300 nodes in a shape, or over 36 in a column.
     """
-    graph = _drawable(graph.graph if isinstance(graph, Analysis) else as_graph(graph, None))
-    labels = _Labels(graph, (checked_width(width) - 110) / 2)
-    return _picture(_bipartite(graph, labels, 85, 17, graph.U, graph.V)) + labels.legend
+    graph = graph.graph if isinstance(graph, Analysis) else as_graph(graph, None)
+    sheet = Sheet(graph, pos, checked_width(width), 1)
+    return _picture(sheet.lines(graph.U, graph.V)) + sheet.legend
 
 
-def shrinking(path: Path | CutPath, width: float = 360) -> str:
-    """The graphs G_1, G_2, ... along a path, as a centred run of TikZ pictures.
+def shrinking(path: Path | CutPath, width: float = 360, *, most: int | None = None) -> str:
+    """Draw the graphs G_1, G_2, ... along a path, as a centred run of TikZ pictures.
 
-    In each, the fork that completes is bold. Raises ``ValueError`` for over 36 nodes on a side.
+    In each, the fork that completes is bold.
+
+    Parameters
+    ----------
+    path
+        A path, such as ``a.sample_path(seed=0)``.
+    width
+        The width of the text, in points.
+    most
+        How many of the first steps to draw. By default, all.
+
+    Raises
+    ------
+    ValueError
+        If the graph is too large for :func:`graph`.
     """
     if not isinstance(path, Path | CutPath):
         raise ValueError("The shrinking graph needs a path, such as a.sample_path(seed=0).")
-    graph = _drawable(path.graph)
-    labels = _Labels(graph, min(40, (checked_width(width) - 80) / 2))
-    U, V, panels = set(graph.U), set(graph.V), []
+    sheet = Sheet(path.graph, None, checked_width(width), 0.5)
+    U, V, panels = set(path.graph.U), set(path.graph.V), []
     steps = zip(forks_in_turn(path), path.degrees, path.choices, strict=True)
-    for k, ((v, fork), d, n) in enumerate(steps, 1):
+    for k, ((v, fork), d, n) in enumerate(islice(steps, most and whole(most, "most", 1)), 1):
         caption = rf"$G_{{{k}}}$\\ $d_{{{k}}} = {d}$, $n_{{{k}}} = {n}$"
-        lines = _bipartite(graph, labels, 40, 12, U, V, [v])
-        panels.append(_picture([*lines, rf"\node[below, align=center] at (20,-8) {{{caption}}};"]))
+        below = rf"\node[below, align=center] at ({sheet.size[0] / 2:.1f},-12) {{{caption}}};"
+        panels.append(_picture([*sheet.lines(U, V, [v]), below]))
         U.difference_update(fork)
         V.remove(v)
     run = "\\hspace{8pt}%\n".join(panels)
-    return f"\\begin{{center}}\\lineskip=10pt\n{run}{labels.legend}\n\\end{{center}}"
+    return f"\\begin{{center}}\\lineskip=10pt\n{run}{sheet.legend}\n\\end{{center}}"
 
 
 def tree(analysis: Analysis, width: float = 360) -> str:
-    """A TikZ tree of the algorithm's choices, to the depth that fits.
+    """Draw the tree of the algorithm's choices in TikZ, to the depth that fits.
 
     Each node of V has its degree in brackets, and a box if that is d*. At the right stands the
-    probability of each branch. Raises ``ValueError`` if the first step has over 36 branches.
+    probability of each branch.
+
+    Parameters
+    ----------
+    analysis
+        The result of :func:`analyze`.
+    width
+        The most points that the picture may take.
+
+    Raises
+    ------
+    ValueError
+        If the first step has over 36 branches.
     """
     if not isinstance(analysis, Analysis):
         raise ValueError("The tree of choices needs the result of analyze(graph).")
     graph = analysis.graph
-    labels = _Labels(graph, 45 if len(graph.V) <= MOST_NODES else checked_width(width) - 130, "v")
+    labels = Labels(graph, 45 if len(graph.V) <= MOST_NODES else checked_width(width) - 130, "v")
     column = labels.width + 26 + 5 * len(str(analysis.d_star))
     leaves = _branches(analysis, int((checked_width(width) - 68) // column))
     depth = len(leaves[0])
@@ -126,44 +147,6 @@ def _branches(analysis: Analysis, depth: int) -> list[tuple[Step, ...]]:
             f"Use the table of signatures."
         )
     return leaves
-
-
-def _drawable(graph: InterferenceGraph) -> InterferenceGraph:
-    if max(len(graph.U), len(graph.V)) > MOST_NODES:
-        raise ValueError(
-            f"A TikZ picture holds up to {MOST_NODES} nodes on a side. "
-            f"Draw this graph with symbolic_transition.plot.graph."
-        )
-    return graph
-
-
-def _bipartite(
-    graph: InterferenceGraph,
-    labels: _Labels,
-    span: float,
-    spacing: float,
-    U: Collection[Node],
-    V: Collection[Node],
-    bold: Collection[Node] = (),
-) -> list[str]:
-    """The nodes in ``U`` and ``V``, at the places that they have in the whole graph."""
-    gaps = max(len(graph.U), len(graph.V), 2) - 1
-    height = min(spacing * gaps, 360)
-    at = {}
-    for side, nodes, x in ("u", graph.U, 0), ("v", graph.V, span):
-        for i, node in enumerate(nodes):
-            y = height * (1 - i / (len(nodes) - 1)) if len(nodes) > 1 else height / 2
-            at[side, node] = f"({x:g},{y:.1f})"
-    lines = [rf"\path (0,0) -- ({span:g},{height + 6:g});"]
-    for v in sorted((v for v in graph.V if v in V), key=bold.__contains__):
-        if edges := [f"{at['u', u]} -- {at['v', v]}" for u in graph.neighbors(v) if u in U]:
-            style = "[very thick]" if v in bold else "[gray]" if bold else ""
-            lines.append(rf"\draw{style} {' '.join(edges)};")
-    for (side, node), place in at.items():
-        if node in (U if side == "u" else V):
-            anchor, label = "left" if side == "u" else "right", labels.tex[side, node]
-            lines.append(rf"\fill {place} circle (2.2) node[{anchor}] {{{label}}};")
-    return lines
 
 
 def _picture(lines: list[str]) -> str:

@@ -1,193 +1,246 @@
-"""A whole report on one graph."""
+"""A short article on one graph: the model, the results, their derivation and the nodes."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 from ... import __version__
-from ..._analysis.analysis import Analysis, briefly, engine_of
+from ..._analysis.analysis import Analysis, analyze, briefly, engine_of
 from ..._analysis.signature import Signature
-from ..._base.aliases import BetaLike, Data
+from ..._analysis.unequal import Unequal, barriers_of
+from ..._base.aliases import BetaLike, Data, NumberLike, PerNode
 from ..._base.errors import TooLarge
-from ..._formula.formula import Formula, where_of
+from ..._base.numbers import MODEL
 from ..._formula.typeset import escape
-from ..._formula.typeset.layout import checked_width
+from ..._graph.per_node import is_per_node
 from ..._theory.regime import Regime
+from ..beside import Beside, Subject, beside
 from ..summary import betas
-from . import figures, tables
+from . import derivation, figures, proposition, subjects, tables, unequal, waits
+from .proposition import Case
+from .writer import PAPER, Writer, listing, math, note, stated
 
-_MOST_TERMS = 80
-_MOST_CHARACTERS = 1800  # of LaTeX, in one formula
-_DIGITS_IN_BLOCKS = re.compile(r"\d{12} \\cdot 10\^")
-_MOST_PANELS = 12
 _SAMPLED_EDGES = 5e6  # the work of an estimate
 
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage{amsmath,booktabs,tikz}
 \setlength{\textwidth}{%gpt}
 \setlength{\oddsidemargin}{\dimexpr(\paperwidth-\textwidth)/2-1in\relax}
-\setlength{\parindent}{0pt}
-\setlength{\parskip}{1ex}
+\title{The transition time of a random-access network}
+\author{%s}\date{}
 \begin{document}
+\maketitle
 """
-_MATH_IN_NOTES = {"d*": "$d^*$", "n_k": "$n_k$", "P(X > 1) = 0": r"$\mathrm{P}(X > 1) = 0$"}
 
 
 def report(
-    analysis: Analysis,
+    analysis: Analysis | Unequal,
     width: float = 360,
     *,
-    beta: BetaLike | None = None,
-    values: Mapping[str, Any] | None = None,
+    beta: BetaLike | PerNode | None = None,
+    values: Mapping[str, NumberLike] | None = None,
     body: bool = False,
     source: str | None = None,
 ) -> str:
-    """A LaTeX document on a graph: d*, the regimes, the means, the laws and the paths.
+    r"""Write a short article: the model, the results, their derivation and the wait of each node.
 
-    ``beta`` keeps one regime, and ``values`` fixes parameters. With ``body`` there is no preamble,
-    for ``\\input``. ``source`` says where the graph came from. What is too long, or past the
-    budget, is left out, and the report says so.
+    What is too long, or past the budget, is left out, and the last section says so.
+
+    Parameters
+    ----------
+    analysis
+        The result of :func:`analyze`, or a network of unequal nodes.
+    width
+        The width of the text, in points.
+    beta
+        An exponent or a regime, to keep one of the three.
+    values
+        Values for parameters, by name. With ``r``, a prediction stands beside the leading term.
+    body
+        Whether to leave out the preamble and the title, for ``\input``.
+    source
+        Where the graph came from. Of a path, only the file's name is printed.
+
+    Returns
+    -------
+    str
+        LaTeX in ASCII, which needs amsmath, booktabs and tikz.
     """
-    if not isinstance(analysis, Analysis):
-        raise ValueError("A report needs the result of analyze(graph).")
-    writer = _Writer(analysis, checked_width(width), beta, dict(values or {}))
-    parts = [*writer.graph(), *writer.results(), *writer.paths(), *writer.ending(source)]
-    text = "\n\n".join([r"\begingroup\raggedright", *parts, "\\endgroup\n"])
+    if not isinstance(analysis, Subject):
+        raise ValueError("A report needs the result of analyze(graph), or of its unequal(...).")
+    values = dict(values or {})
+    out = Writer(width, {name: value for name, value in values.items() if name != "r"})
+    file, dashes, options = (source or "").partition(" --")
+    name = re.split(r"[/\\]", file.rstrip("/\\"))[-1]
+    found = list(proposition.cases(analysis, beta, out.values))
+    regimes = betas(analysis, beta)
+    solved = {case.regime: regimes[case.regime] for case in found if case.mean is not None}
+    _model(out, analysis, beta)
+    statuses = _results(out, analysis, found)
+    near = _at_r(out, analysis, regimes, values) if "r" in values else None
+    _derivation(out, analysis, solved)
+    _section(out, "The nodes")
+    waits.table(out, analysis, beta, near)
+    _ending(out, analysis, statuses, beta, values, name + dashes + options)
     if body:
-        return f"% Needs \\usepackage{{amsmath,booktabs,tikz}}.\n{text}"
-    return f"{_PREAMBLE % writer.width}{text}\\end{{document}}\n"
+        return f"% Needs \\usepackage{{amsmath,booktabs,tikz}}.\n{out.text()}"
+    author = rf"\parbox{{0.8\textwidth}}{{\centering {escape.text(name)}}}" if name else ""
+    return f"{_PREAMBLE % (out.room, author)}{out.text()}\\end{{document}}\n"
 
 
-class _Writer:
-    def __init__(
-        self, analysis: Analysis, width: float, beta: BetaLike | None, values: dict[str, Any]
-    ) -> None:
-        self.a, self.width, self.beta, self.values = analysis, width, beta, values
-        self.betas = betas(analysis, beta)
-        self.left_out: list[str] = []
+def _section(out: Writer, title: str) -> None:
+    out.paragraph(rf"\section*{{{title}}}")
 
-    def graph(self) -> Iterator[str]:
-        a, graph = self.a, self.a.graph
-        yield r"\section*{The graph}"
-        yield (
-            f"The network starts with $U$ active, and $T$ is the time until $V$ is. Here "
-            f"$|U| = {len(graph.U)}$ and $|V| = {len(graph.V)}$, and the number of edges is "
-            f"{graph.number_of_edges()}. {' '.join(map(escape.text, graph.notes))} "
-            f"{' '.join(map(_note, a.notes[len(graph.notes) :]))}"
-        )
-        yield from self.centred(
-            "the picture of the graph", lambda: figures.graph(graph, self.width)
-        )
-        yield f"The maximum least degree is $d^* = {a.d_star}$."
-        if a.d_star > 1:
-            yield (
-                rf"The network is subcritical for $\beta < {a.critical_beta}$, critical for "
-                rf"$\beta = {a.critical_beta}$, and supercritical for $\beta > {a.critical_beta}$."
-            )
 
-    def results(self) -> Iterator[str]:
-        a = self.a
-        yield r"\section*{The clock}"
-        yield (
-            "Along an admissible path, the clock $S$ adds independent exponentials of rate $n_k$ "
-            "over the steps of degree $d^*$. Averaged over paths, it depends on the graph alone."
-        )
-        try:
-            clock = a.clock
-        except TooLarge:
-            yield from self.estimate()
-            self.betas = {k: at for k, at in self.betas.items() if k == Regime.SUPERCRITICAL}
+def _model(out: Writer, subject: Subject, beta: BetaLike | PerNode | None) -> None:
+    _section(out, "The model")
+    out.say(
+        f"We use the model and the theorem numbers of {PAPER}.",
+        f"The interference graph has the sides $U$ and $V$, with {subjects.size(subject.graph)}.",
+    )
+    try:
+        out.centred(figures.graph(subject.graph, out.room))
+        out.say("The nodes of $U$ are filled.")
+    except ValueError:
+        out.left_out.append("the picture of the graph")
+    out.say(
+        "An active node drains its queue at speed $c$, and switches off at rate $1$. An inactive "
+        r"one with no active neighbour switches on at rate $BQ^\beta$ in $U$ and $B'Q^{\beta'}$ in "
+        r"$V$, where $Q$ is its queue. Work arrives at the mean rates $\rho_U$ and $\rho_V$, and "
+        r"the queues start at $\gamma_U r$ and $\gamma_V r$.",
+        *(subjects.unequal(subject, beta) if isinstance(subject, Unequal) else ()),
+        subjects.time(subject),
+        subjects.hypotheses(subject, beta),
+    )
+    out.paragraph(derivation.ALGORITHM)
+    if isinstance(subject, Analysis):
+        derivation.speed(out, subject)
+
+
+def _results(out: Writer, subject: Subject, found: list[Case]) -> list[str]:
+    """Write the proposition and the conjecture. Returns a sentence on the status of each result."""
+    _section(out, "Results")
+    results = {f"The {case.regime} mean": case.mean for case in found}
+    if any(case.mean is not None for case in found):
+        proposition.state(out, found, ["Consider the network above."])
+    for case in found:
+        if case.mean is None:
+            out.say("" if isinstance(case.missing, TooLarge) else note(str(case.missing)))
+            out.left_out += [f"the {case.regime} mean"] * all(c.mean is None for c in found)
+        elif case.tail is not None:
+            results[f"The {case.regime} law"] = case.tail
+            if case.tail.status == "conjectured" and case.mean.status != "conjectured":
+                _conjecture(out, case)
+    if isinstance(subject, Analysis) and any(case.regime != "supercritical" for case in found):
+        if any(isinstance(case.missing, TooLarge) for case in found):
+            _estimate(out, subject)
         else:
-            yield from self.shown({"the mean of $S$": clock.mean(), "the law of $S$": clock.sf()})
-            if clock.mean().expr.q > 1000:
-                yield f"The mean of $S$ is {tables.number(clock.mean().expr, 1)}."
-        for regime, at in self.betas.items():
-            yield rf"\section*{{The {regime} regime}}"
-            yield from self.shown({f"the {regime} mean": a.mean(at).subs(self.values)}, "The mean:")
-            if "the subcritical mean" in self.left_out and regime == Regime.SUBCRITICAL:
-                fork = Signature([(a.d_star, 1)]).mean(at).subs(self.values).latex(self.width)
-                yield f"Its leading term is the mean of $S$ times \\[{fork}.\\]"
-            if a.d_star:
-                law = a.law(at).subs(self.values)
-                shown = {f"the {regime} law": law.sf(), f"the {regime} density": law.pdf()}
-                yield from self.shown(shown, "The law on the scale of the mean, and its density:")
+            results["The clock"] = subject.clock.mean()
+    by_status: dict[str, list[str]] = {}
+    for title, formula in results.items():
+        if formula is not None:
+            notes = " ".join(note(n) for n in formula.notes if n not in _notes(subject))
+            by_status.setdefault(rf"\emph{{Status: {formula.status}.}} {notes}", []).append(title)
+    return [f"{listing(titles).lower().capitalize()}. {text}" for text, titles in by_status.items()]
 
-    def estimate(self) -> Iterator[str]:
-        self.left_out.append("the exact clock and all that needs it (past the budget)")
-        samples = min(1000, int(_SAMPLED_EDGES / self.a.graph.number_of_edges()))
-        if samples >= 30:
-            found = self.a.estimate(samples, 0)
-            yield (
-                rf"The mean of $S$ is about ${found.value:.6f} \pm {found.standard_error:.6f}$. "
-                + " ".join(map(_note, found.notes))
-            )
 
-    def paths(self) -> Iterator[str]:
-        a = self.a
-        brief = briefly(a)
-        yield r"\section*{The paths}"
-        try:
-            yield f"The number of admissible paths is {tables.number(brief.count_paths(), 20)}."
-            table = tables.signatures(brief, self.width)
-            yield "Grouped by signature, with the steps of degree $d^*$ in bold, they are:"
-            yield _centred(table)
-        except TooLarge:
-            self.left_out.append("the full list of paths")
-        if len(a.graph.V) <= _MOST_PANELS:
-            intro = "The algorithm's choices, with their degrees, and each branch's probability:"
-            yield from self.centred("the tree", lambda: figures.tree(a, self.width), intro)
-        else:
-            self.left_out.append("the tree of choices")
-        path = a.sample_path(0)
-        yield f"One path, whose probability is {tables.number(path.probability, 20)}:"
-        yield _centred(tables.steps(path, self.width, most=_MOST_PANELS))
-        if len(a.graph.V) <= _MOST_PANELS and len(a.graph.U) <= 2 * _MOST_PANELS:
-            yield figures.shrinking(path, self.width)
-            yield r"\nopagebreak The graph along that path. The fork that completes is bold."
-        else:
-            self.left_out.append("the pictures of the shrinking graph")
+def _notes(subject: Subject) -> tuple[str, ...]:
+    """What there is to say of the graph, and of how it was read."""
+    return (subject if isinstance(subject, Analysis) else analyze(subject.graph)).notes
 
-    def ending(self, source: str | None) -> Iterator[str]:
-        yield r"\section*{About this report}"
-        if self.left_out:
-            yield f"Left out as too large: {'; '.join(self.left_out)}."
-        options: Data = {"counting": self.a.counting, "budget": f"{engine_of(self.a).budget:,.0f}"}
-        options |= ({} if self.beta is None else {"beta": self.beta}) | self.values
-        listing = ", ".join(f"{key} = {value}" for key, value in options.items())
-        origin = f" from {source}" if source else ""
-        yield escape.text(f"Made by symbolic-transition {__version__}{origin}, with {listing}.")
-        yield (
-            "Theorem numbers refer to Borst, den Hollander, Nardi and Sfragara, "
-            r"\emph{Wireless random-access networks with bipartite interference graphs}."
+
+def _conjecture(out: Writer, case: Case) -> None:
+    assert case.tail is not None
+    intro = [*proposition.opened("conjecture"), rf"In the {case.regime} regime, as $r \to \infty$,"]
+    out.paragraph()
+    if out.show("\n".join(intro), stated(case.tail), most=0.5):
+        out.say(r"\end{conjecture}")
+    else:
+        out.left_out.append(f"the {case.regime} law")
+
+
+def _estimate(out: Writer, a: Analysis) -> None:
+    samples = min(1000, int(_SAMPLED_EDGES / a.graph.number_of_edges()))
+    if samples >= 30:
+        found = a.estimate(samples, 0)
+        fork = Signature([(a.d_star, 1)]).mean(Regime.SUBCRITICAL).subs(out.values)
+        out.say(
+            rf"The subcritical mean is $\mathrm{{E}}[S] \cdot {fork.inline()}$ to leading order, "
+            "where the clock $S$ adds an exponential of rate $n$ for each step at which $n$ forks "
+            rf"of degree $d^*$ race. From {samples:,} sampled paths, $\mathrm{{E}}[S]$ is about "
+            f"${found.value:.6f}$, with a standard error of ${found.standard_error:.6f}$."
         )
 
-    def shown(self, formulas: Mapping[str, Formula], intro: str = "") -> Iterator[str]:
-        """Statements of results that share a status, then that status."""
-        lines: list[str] = []
-        for title, formula in formulas.items():
-            short = where_of(formula).term_count() <= _MOST_TERMS
-            short &= not any("{array}" in line for line in lines)  # one table is enough
-            statement = formula.statement(self.width) if short else ""
-            if 0 < len(statement) <= _MOST_CHARACTERS and not _DIGITS_IN_BLOCKS.search(statement):
-                lines.append(statement)
-            else:
-                self.left_out.append(title)
-        lines = lines or ["too long for this report." if intro else "Its law is too long to show."]
-        notes = " ".join(map(_note, formula.notes))
-        status = rf"{{\small\emph{{Status: {formula.status}.}} {notes}\par}}"
-        yield "\n".join([intro, *lines, status]).strip()
 
-    def centred(self, title: str, draw: Callable[[], str], intro: str = "") -> Iterator[str]:
-        try:
-            yield f"{intro}\n{_centred(draw())}".strip()
-        except ValueError:  # too large to draw
-            self.left_out.append(title)
-
-
-def _centred(tex: str) -> str:
-    return f"\\begin{{center}}\n{tex}\n\\end{{center}}"
+def _at_r(
+    out: Writer, subject: Subject, regimes: Data, values: Mapping[str, NumberLike]
+) -> Beside | None:
+    """The prediction beside the leading term, at the one β that is a number."""
+    at = regimes.get("critical", next(iter(regimes.values())))
+    if (near := beside(subject, at, values)) is None:
+        out.paragraph(r"There is no prediction at the given $r$: it needs a number for $\beta$.")
+        return None
+    numbers = listing(f"${math(MODEL.get(k, k))} = {math(v)}$" for k, v in near.values.items())
+    found, regime = near.prediction, subject.regime(at).value
+    leading = (
+        "" if near.leading is None else f"the leading term is {tables.rounded(near.leading)}, and "
+    )
+    out.paragraph(
+        f"In the {regime} regime at {numbers}, {leading}a race between the forks at this $r$ "
+        f"predicts a mean of {tables.rounded(found.mean)}, with a standard error of "
+        f"{tables.rounded(found.standard_error, 2)}.",
+        r"The two are more than 20\% apart, so the leading term misleads here." * near.apart,
+        *map(note, found.notes),
+    )
+    return near if len(regimes) == 1 else None
 
 
-def _note(note: str) -> str:
-    pieces = re.split(f"({'|'.join(map(re.escape, _MATH_IN_NOTES))})", note)
-    return "".join(_MATH_IN_NOTES.get(piece) or escape.text(piece) for piece in pieces)
+def _derivation(out: Writer, subject: Subject, regimes: Data) -> None:
+    if not regimes:
+        return
+    _section(out, "Derivation")
+    if isinstance(subject, Unequal):
+        unequal.derive(out, subject, next(iter(regimes.values())), result=False)
+        return
+    derivation.derive(out, subject, regimes, results=False)
+    try:
+        table = tables.signatures(briefly(subject), out.room, slow=True) if subject.d_star else ""
+    except TooLarge:
+        out.left_out.append("the table of paths")
+        return
+    if table:
+        out.paragraph(
+            "The same results can be read path by path. Along a path, the clock $S$ adds an "
+            "exponential of rate $n_k$ for each step $k$ at which $n_k$ forks of degree $d_k = d^*$ "
+            "race. Grouped by those steps, the paths are as follows."
+        )
+        out.centred(table)
+
+
+def _ending(
+    out: Writer,
+    subject: Subject,
+    statuses: list[str],
+    beta: BetaLike | PerNode | None,
+    values: Mapping[str, NumberLike],
+    source: str,
+) -> None:
+    _section(out, "Notes")
+    out.say(r"\small")
+    for status in statuses:
+        out.paragraph(rf"\noindent {status}")
+    if out.left_out:
+        out.paragraph(
+            rf"\noindent Left out as too large: {listing(dict.fromkeys(out.left_out), 20)}."
+        )
+    engine = engine_of(subject) if isinstance(subject, Analysis) else barriers_of(subject, 1).engine
+    options: Data = {"counting": engine.counting, "budget": f"{engine.budget:,.0f}"}
+    options |= {**({} if beta is None or is_per_node(beta) else {"beta": beta}), **values}
+    chosen = ", ".join(f"{key} = {value}" for key, value in options.items())
+    origin = f" from {source}" if source else ""
+    read = subject.graph.notes
+    out.paragraph(
+        r"\noindent",
+        *map(escape.text, read),
+        *map(note, _notes(subject)[len(read) :]),
+        escape.text(f"Made by symbolic-transition {__version__}{origin}, with {chosen}."),
+    )

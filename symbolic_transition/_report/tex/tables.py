@@ -17,9 +17,18 @@ _LINES = 30
 
 
 def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
-    """A table of the first ``most`` steps: the node, d_k, n_k and the fork at its turn.
+    """Make a table of the steps of a path: d_k, n_k, the node, and its fork at its turn.
 
-    Degrees equal to d* are bold. Needs booktabs.
+    Degrees equal to d* are bold.
+
+    Parameters
+    ----------
+    path
+        A path, such as ``a.sample_path(seed=0)``.
+    width
+        The most points that the table may take. It needs booktabs.
+    most
+        The most rows.
     """
     if not isinstance(path, Path | CutPath):
         raise ValueError("A table of steps needs a path, such as a.sample_path(seed=0).")
@@ -37,7 +46,7 @@ def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
         listing = _listing(fork, widths[1], lines)
         rows.append([str(k), degree, str(n), escape.name(v), listing])
     head = ["$k$", "$d_k$", "$n_k$", "node", "fork"]
-    return _table(head, rows, widths, len(path.order) - len(rows), "step")
+    return tabular(head, rows, widths, len(path.order) - len(rows), "step")
 
 
 def _listing(nodes: Sequence[Any], room: float, lines: int) -> str:
@@ -55,28 +64,42 @@ def _listing(nodes: Sequence[Any], room: float, lines: int) -> str:
     return ", ".join(names) or "--"
 
 
-def signatures(analysis: Analysis, width: float = 360, *, most: int = 8) -> str:
-    """A table of the ``most`` likeliest signatures, with their probability and their mean of S.
+def signatures(analysis: Analysis, width: float = 360, *, most: int = 8, slow: bool = False) -> str:
+    """Make a table of the likeliest signatures, with their probability and their mean of S.
 
     Steps of degree d* are bold. A fraction too long for its column is rounded, and marked ≈.
-    Needs booktabs. Raises :class:`TooLarge` past the budget.
+
+    Parameters
+    ----------
+    analysis
+        The result of :func:`analyze`.
+    width
+        The most points that the table may take. It needs booktabs.
+    most
+        The most rows.
+    slow
+        Whether to keep only the steps of degree d*, as :meth:`Analysis.signatures` can.
+
+    Raises
+    ------
+    TooLarge
+        If listing them would take more work than the budget allows.
     """
     if not isinstance(analysis, Analysis):
         raise ValueError("A table of signatures needs the result of analyze(graph).")
     room = checked_width(width) - 2 * _GAP - 2 * 62
-    found = analysis.signatures()
+    found = analysis.signatures(slow=slow)
     rows, widest = [], 50.0
     for signature, probability in islice(found.items(), whole(most, "most", 1)):
-        pairs = [
-            rf"\textbf{{({d},{n})}}" if d == analysis.d_star else f"({d},{n})" for d, n in signature
-        ]
+        bold = None if slow else analysis.d_star
+        pairs = [rf"\textbf{{({d},{n})}}" if d == bold else f"({d},{n})" for d, n in signature]
         fitting = 3 * int(room // 30)  # about three lines
         listing = " ".join(pairs[:fitting] + [r"\dots"] * (len(pairs) > fitting))
         mean = sum(sympy.Rational(1, n) for d, n in signature if d == analysis.d_star > 0)
         rows.append([number(probability), number(mean), listing])
         widest = max(widest, escape.width(signature))
     head = ["probability", r"mean of $S$", "$(d_k, n_k)$"]
-    return _table(head, rows, [min(room, widest)], len(found) - len(rows), "signature")
+    return tabular(head, rows, [min(room, widest)], len(found) - len(rows), "signature")
 
 
 def number(value: Any, digits: int = 10) -> str:
@@ -84,13 +107,19 @@ def number(value: Any, digits: int = 10) -> str:
     value = sympy.Rational(value)
     if value.p * value.q < 10 ** (digits - 1):
         return f"${value}$"
-    rounded, _, power = f"{value.evalf(20):.3e}".partition("e")
+    leading, _, power = f"{value.evalf(20):.3e}".partition("e")
     if -3 < int(power) < 3:
         return rf"$\approx {float(value):.4g}$"
-    return rf"${{\approx}}{float(rounded):.1f}{{\cdot}}10^{{{int(power)}}}$"
+    return rf"${{\approx}}{float(leading):.1f}{{\cdot}}10^{{{int(power)}}}$"
 
 
-def _table(
+def rounded(value: float, digits: int = 4) -> str:
+    """A float in text."""
+    number, _, power = f"{value:.{digits}g}".partition("e")
+    return f"${number}$" if not power else rf"${number}{{\cdot}}10^{{{int(power)}}}$"
+
+
+def tabular(
     head: list[str], rows: list[list[str]], wrapped: Sequence[float], more: int, what: str
 ) -> str:
     """Right-aligned columns, then columns of the ``wrapped`` widths."""
