@@ -157,17 +157,12 @@ class _Page:
     def rows(self, heading: Heading | None) -> list[_Row]:
         """The formula with its conditions, then the definitions of its parts, then its tables."""
         left = heading.left(self.names, self.show) if heading else ""
-        pieces = [Piece(left)] if left else []
         error = bool(heading and heading.relation == "leading")
         sides = [[Piece(side)] for side in (heading.sides if heading else ())]
         sides += [self.value(self.prepared(e), error) for e in (heading.steps if heading else ())]
         right = self.value(self.prepared(self.where.body), error, width(left))
         self.longest = len(broken(right, self.room - width(INDENT)))
-        first, *rest = {joined(side): side for side in (*sides, right)}.values()
-        pieces += _following(pieces, first)
-        for i, side in enumerate(rest):
-            cost = 0 if left or i else 6
-            pieces += [side[0]._replace(cost=cost, glue=" = ", lead="= "), *side[1:]]
+        pieces = self.related(left, *{joined(side): side for side in (*sides, right)}.values())
         conditions = [
             *self.support(),
             *(heading.conditions(self.names, self.show) if heading else ()),
@@ -181,6 +176,18 @@ class _Page:
         if more and not rows[-1].tex.endswith("{cases}"):
             rows[-1] = rows[-1]._replace(tex=rows[-1].tex + ",")
         return rows + more
+
+    def related(self, left: str, *sides: Pieces) -> Pieces:
+        """Equal sides, after a ``left`` that ends in a relation. One that fits a line stays whole."""
+        left, _, sign = left.rpartition(" ")
+        pieces = [Piece(left)] if left else []
+        for i, side in enumerate(sides):
+            sign = sign if left and not i else "="
+            if width(f"{INDENT}{sign} {joined(side)},") <= self.room:
+                side = [piece._replace(cost=None) for piece in side]
+            cost = None if not pieces else 6 if i == (not left) else 0
+            pieces += [Piece(side[0].tex, cost, f" {sign} ", f"{sign} "), *side[1:]]
+        return pieces
 
     def prepared(self, expr: Basic) -> Basic:
         self.shown.append(written_out(self.tables.rewritten(replaced(expr, self.inline))))
@@ -215,8 +222,8 @@ class _Page:
         if heading and heading.quantity and self.where.support:
             for point, mass in self.where.support.atoms:
                 at = heading._replace(quantity=heading.quantity._replace(kind="mass", at=point))
-                left = [Piece(at.left(self.names, self.show))]
-                rows += self.lines(left + _following(left, self.value(self.prepared(mass))))
+                left = at.left(self.names, self.show)
+                rows += self.lines(self.related(left, self.value(self.prepared(mass))))
         return rows
 
     def definitions(self) -> list[_Row]:
@@ -306,11 +313,6 @@ class _Page:
         self.parts[name] = factor
         self.shown.append(name)
         return name * rest
-
-
-def _following(before: Pieces, pieces: Pieces) -> Pieces:
-    """An expression after a left-hand side, which ends in its relation."""
-    return [pieces[0]._replace(cost=6 if before else None, glue=" "), *pieces[1:]]
 
 
 def _case_conditions(body: sympy.Piecewise, printer: Printer) -> list[str]:

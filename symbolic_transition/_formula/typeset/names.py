@@ -70,8 +70,8 @@ class Names:
                 or self._ours.get(symbol.name)
                 or _default(symbol.name)
             )
-        if symbol.name.startswith("mean of "):
-            return f"{self['E']}[{self.of(Part(symbol.name.removeprefix('mean of ')))}]"
+        if symbol.name.startswith("Mean of "):
+            return f"{self['E']}[{self.of(Part(symbol.name.removeprefix('Mean of ')))}]"
         name, labelled, node = symbol.name.partition(":")
         if labelled:
             return f"{self[name]}_{{{escape.subscript(node)}}}"

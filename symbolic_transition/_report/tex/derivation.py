@@ -36,7 +36,11 @@ ALGORITHM = (
 
 
 def derivation(
-    subject: Subject | UnequalPath, beta: BetaLike | PerNode | None = None, width: float = 360
+    subject: Subject | UnequalPath,
+    beta: BetaLike | PerNode | None = None,
+    width: float = 360,
+    *,
+    opening: bool = True,
 ) -> str:
     r"""Work out a result in prose and equations that a reader can check by hand.
 
@@ -53,6 +57,8 @@ def derivation(
         An exponent or a regime. Without it, equal nodes get all regimes.
     width
         The width of the text, in points.
+    opening
+        Whether to say what G and T are. Turn it off where a proposition has just done so.
 
     Returns
     -------
@@ -70,7 +76,7 @@ def derivation(
     --------
     >>> import symbolic_transition as st
     >>> text = derivation(st.analyze(st.graphs.paper_example()), "subcritical")
-    >>> "F'_{1} = 2F_{2} + F_{3} - 3F_{1}" in text
+    >>> "F'_{1} = 2F_{2} - 2F_{1}" in text
     True
     """
     out = Writer(width)
@@ -81,18 +87,17 @@ def derivation(
             "A derivation follows one graph. Take a member, as in st.analyze(family.graph(n=4)), "
             "or state the family's result with st.tex.proposition."
         )
-    source = f"We work as $r \\to \\infty$, under the hypotheses of {PAPER}, whose results we cite."
+    out.say(
+        *(subjects.introduced(subject, beta) if opening else ()),
+        rf"We let $r \to \infty$, under the hypotheses of {PAPER}, and cite their results by number.",
+        ALGORITHM,
+    )
     if isinstance(subject, UnequalTime | UnequalPath):
-        if beta is None and isinstance(subject, UnequalTime):
-            beta = Regime.SUBCRITICAL
-        subject.mean(beta)
-        out.say(*subjects.introduced(subject, beta), source, ALGORITHM)
-        unequal.derive(out, subject, beta)
+        usual = beta is None and isinstance(subject, UnequalTime)
+        unequal.derive(out, subject, Regime.SUBCRITICAL if usual else beta)
     else:
-        regimes = betas(subject, beta)
-        out.say(*subjects.introduced(subject, beta), source, ALGORITHM)
         speed(out, subject)
-        derive(out, subject, regimes, results=True)
+        derive(out, subject, betas(subject, beta), results=True)
     return out.text()
 
 
@@ -102,7 +107,7 @@ def speed(out: Writer, subject: Equal) -> None:
     if isinstance(subject, NodeAnalysis):
         out.say(
             f"The largest degree that it meets up to the step of {escape.name(subject.name)} is "
-            f"${d}$ on every path. The paper treats only the whole graph, and we use its argument "
+            f"${d}$ on every path. Borst et al.\\ treat only the whole graph, and we use their argument "
             r"with this \emph{level} in place of $d^*$."
         )
     else:
@@ -167,12 +172,12 @@ def _twins(subject: Equal) -> str:
     grounds = settled(transition_of(subject).twins("law"), {})
     if any(ground.status == "refuted" for ground in grounds):
         return (
-            "Nodes with the same fork are counted apart, as in the paper. But one event frees them "
+            "Nodes with the same fork are counted apart, as by Borst et al. But one event frees them "
             "all, so the result below is refuted."
         )
     effect = "changes the law" if any(g.differs for g in grounds) else "may change the law"
     return (
-        "Nodes with the same fork count once, since one event frees them all. The paper counts "
+        "Nodes with the same fork count once, since one event frees them all. Borst et al.\\ count "
         f"each of them, which {effect if grounds else 'makes no difference'} here."
     )
 
@@ -180,7 +185,7 @@ def _twins(subject: Equal) -> str:
 def _subcritical(out: Writer, subject: Analysis | NodeAnalysis, at: BetaLike, whole: bool) -> None:
     transition, mean = transition_of(subject), subject.mean(at)
     S, area = _clock_of(subject), r"\int_0^\infty [1 - F_{1}(t)]\,\mathrm{d}t"
-    average = Part(f"mean of {S.name}", positive=True)
+    average = Part(f"Mean of {S.name}", positive=True)
     clock_mean = subject.clock.mean()
     out.show(
         "The clock has the mean",
@@ -221,7 +226,7 @@ def _critical(out: Writer, subject: Analysis | NodeAnalysis, at: BetaLike, whole
         out.show(intro, equation(C * QUEUE / DELTA, of=mean))
     out.say(
         "This is Theorem~3.3~(II), averaged over the paths, with the queue before each step where "
-        "the paper has the one after it."
+        "that theorem has the one after it."
     )
     along.critical_law(out, tail, r"$1 - F_{1}(-\kappa\log(1 - Cx))$", whole)
 

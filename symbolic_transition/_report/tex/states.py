@@ -27,6 +27,7 @@ class Branch(NamedTuple):
     node: int
     fork: int
     after: int
+    is_other: bool  # whether it leaves another state, which has the same value
 
 
 class States(Generic[Value]):
@@ -54,7 +55,7 @@ class States(Generic[Value]):
         #: For each state that is written out, its branches or else the number of each part.
         self.branches: dict[int, list[Branch]] = {}
         self.parts: dict[int, list[int]] = {}
-        self._number(race.start)
+        self._number(self._relevant(race.start))
         for i, state in enumerate(self._states):
             if not 0 < i <= _MOST_STATES:
                 continue
@@ -65,13 +66,19 @@ class States(Generic[Value]):
                     moves = race.moves(state, meter)
                 after = {racing: move.after for move in moves for racing in move.forks}
                 self.branches[i] = [
-                    Branch(v, own, self._number(after[own]))
+                    self._branch(v, own, after[own])
                     for v, own in self._forks(state)
                     if own in after
                 ]
 
+    def _branch(self, v: int, own: int, after: int) -> Branch:
+        number = self._number(after := self._relevant(after))
+        return Branch(v, own, number, self._states[number] != after)
+
+    def _relevant(self, state: int) -> int:
+        return state if self._own is None else self._race.around(self._own, state)
+
     def _number(self, state: int) -> int:
-        state = state if self._own is None else self._race.around(self._own, state)
         if state in self._states:
             return self._states.index(state)
         try:
@@ -124,32 +131,37 @@ class States(Generic[Value]):
     def _raced(self, i: int, forks: int, rate: Callable[[int], str] | None) -> str:
         branches, winners = self.branches[i], defaultdict(list)
         for branch in branches:
-            winners[branch.after].append(branch.node)
+            winners[branch.after].append(branch)
         if len(branches) == 1:
-            ((v, own, after),) = branches
+            ((v, own, *_),) = branches
             who = "It completes" if forks == 1 else f"Only that of {self._names([v])} can complete"
-            return f"{who}{f' at rate {rate(own)}' if rate else ''}, which {self._outcome(after)}."
+            return f"{who}{f', at rate {rate(own)}' if rate else ''}, which {_outcome(branches)}."
         everyone = [branch.node for branch in branches]
         if len(branches) == forks:
             who = "Both race" if forks == 2 else "All race"
         else:
-            who = f"The {spelt(len(branches))} of {self._names(everyone)} race"
+            who = f"Those of {self._names(everyone)} race"
         if rate:
             who += f", at the rates {listing(rate(branch.fork) for branch in branches)}"
         if len(winners) == 1:
-            return f"{who}, and whichever wins {self._outcome(branches[0].after)}."
-        wins = [f"{self._names(V, 'or', 4)} {self._outcome(j)}" for j, V in winners.items()]
+            return f"{who}, and whichever wins {_outcome(branches)}."
+        wins = [
+            f"{self._names([branch.node for branch in same], 'or', 4)} {_outcome(same)}"
+            for same in winners.values()
+        ]
         more = f"; and so on for {counted(len(wins) - 5, 'more state')}" * (len(wins) > 5)
         return f"{who}. A win by {'; one by '.join(wins[:5])}{more}."
-
-    def _outcome(self, after: int) -> str:
-        return f"leaves state~{after}" if after else "ends the race"
 
     def _names(self, V: Sequence[int], word: str = "and", most: int = 8) -> str:
         return nodes([self._graph.V[v] for v in V], most, word)
 
     def _set(self, own: int) -> str:
         return fork([self._graph.U[u] for u in self._race.nodes(own)])
+
+
+def _outcome(branches: Sequence[Branch]) -> str:
+    like = "a state like " * any(branch.is_other for branch in branches)
+    return f"leaves {like}state~{branches[0].after}" if branches[0].after else "ends the race"
 
 
 def going_first(
@@ -162,4 +174,4 @@ def going_first(
     if target is not None:
         name = nodes([graph.V[target]])
         yield f"The race ends when the fork of {name} is gone, and we drop what cannot affect that."
-    yield "State~1 is the start, and states with the same value share a number."
+    yield r"State~1 is the start. A state is \emph{like} another if it gives the same value."

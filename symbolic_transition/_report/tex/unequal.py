@@ -36,7 +36,7 @@ def derive(
         out.show("No waiting is needed, so", stated(mean))
         return
     out.paragraph(
-        "The paper takes all nodes of $U$ alike, so what follows extends it and is not proved. "
+        r"Borst et al.\ take all nodes of $U$ alike, so what follows is new and is not proved. "
         "A fork completes when its last active node switches off. If each of its nodes $u$ switches "
         r"on at a high rate $g_u$, that happens at rate $\sum_u g_u/\prod_u g_u$, as in Theorem~1.2. "
         r"This is of order $r^{-h}$, where the \emph{barrier} $h$ is the sum of the exponents of "
@@ -75,7 +75,7 @@ def _race(out: Writer, at: Barriers, steps: list[list[Expr]] | None) -> Expr | N
         out.say(
             f"All queues run empty at the time ${math(at.together * symbols.r)}$ and fall in "
             "proportion, so the forks keep their rates on a clock that speeds up as they fall. As in "
-            "Theorem~3.3~(II), with the queue before each step where the paper has the one after, "
+            "Theorem~3.3~(II), with the queue before each step where it has the one after, "
             r"the queues have lost the share $1 - e^{-S/\kappa}$ when the race ends at the clock "
             rf"time $S$. Here $\kappa = {math(grouped(at.kappa()))}$."
         )

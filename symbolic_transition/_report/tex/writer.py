@@ -97,7 +97,7 @@ class Writer:
 
     def text(self) -> str:
         """All that has been written, with the leeway that a narrow column needs."""
-        loose = r"\begingroup\tolerance=9999 \emergencystretch=6em\relax"
+        loose = r"\begingroup\tolerance=9999 \emergencystretch=6em \binoppenalty=9000 \relpenalty=5000\relax"
         return "\n".join([loose, *self._lines, r"\par\endgroup", ""])
 
 
