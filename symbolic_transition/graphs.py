@@ -11,7 +11,9 @@ from functools import partial
 from itertools import combinations, product
 from numbers import Integral, Real
 
+from ._base.aliases import SeedLike
 from ._base.errors import GraphError
+from ._base.options import checked_seed
 from ._graph import drawing
 from ._graph.every import every
 from ._graph.interference import (
@@ -474,7 +476,7 @@ def grid(m: int, n: int | None = None) -> InterferenceGraph:
     return _lattice((_size("m", m, 1), _size("n", m if n is None else n, 1)), wrap=False)
 
 
-def random_bipartite(m: int, n: int, p: float, *, seed: int) -> InterferenceGraph:
+def random_bipartite(m: int, n: int, p: float, *, seed: SeedLike) -> InterferenceGraph:
     """G(m, n, p), in which each edge is present with probability p, independently.
 
     Parameters
@@ -484,7 +486,7 @@ def random_bipartite(m: int, n: int, p: float, *, seed: int) -> InterferenceGrap
     p
         The probability of an edge.
     seed
-        A whole number of at least 0. The same seed gives the same graph.
+        A whole number of at least 0, or a random generator. The same seed gives the same graph.
 
     Returns
     -------
@@ -518,7 +520,7 @@ def random_bipartite(m: int, n: int, p: float, *, seed: int) -> InterferenceGrap
     return numbered(m, forks)
 
 
-def random_fixed_degree(m: int, n: int, d: int, *, seed: int) -> InterferenceGraph:
+def random_fixed_degree(m: int, n: int, d: int, *, seed: SeedLike) -> InterferenceGraph:
     """A graph in which each node of V is joined to d nodes of U, chosen uniformly.
 
     Parameters
@@ -528,7 +530,7 @@ def random_fixed_degree(m: int, n: int, d: int, *, seed: int) -> InterferenceGra
     d
         The number of nodes in each fork, at most m.
     seed
-        A whole number of at least 0. The same seed gives the same graph.
+        A whole number of at least 0, or a random generator. The same seed gives the same graph.
 
     Returns
     -------
@@ -551,7 +553,7 @@ def random_fixed_degree(m: int, n: int, d: int, *, seed: int) -> InterferenceGra
     return numbered(m, [rng.sample(range(m), d) for _ in range(n)])
 
 
-def random_geometric(m: int, n: int, radius: float, *, seed: int) -> InterferenceGraph:
+def random_geometric(m: int, n: int, radius: float, *, seed: SeedLike) -> InterferenceGraph:
     """Uniform points of the unit square, joined across the sides where they are close.
 
     Parameters
@@ -561,7 +563,7 @@ def random_geometric(m: int, n: int, radius: float, *, seed: int) -> Interferenc
     radius
         The greatest distance at which two nodes interfere.
     seed
-        A whole number of at least 0. The same seed gives the same graph.
+        A whole number of at least 0, or a random generator. The same seed gives the same graph.
 
     Returns
     -------
@@ -601,8 +603,9 @@ def _lattice(shape: tuple[int, ...], *, wrap: bool) -> InterferenceGraph:
     return with_layout(from_indices(list(U), V, map(fork, V)), drawing.on_a_lattice)
 
 
-def _generator(seed: int) -> random.Random:
-    return random.Random(_size("seed", seed, 0))
+def _generator(seed: SeedLike) -> random.Random:
+    plain = seed is None or isinstance(seed, Real | str)
+    return random.Random(_size("seed", seed, 0) if plain else checked_seed(seed))
 
 
 def _size(name: str, value: object, least: int, *, even: bool = False) -> int:

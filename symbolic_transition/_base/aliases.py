@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeAlias
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes
     from matplotlib.figure import Figure as Figure
-    from numpy.random import Generator
+    from numpy.random import Generator, SeedSequence
     from numpy.typing import NDArray
 
     Array: TypeAlias = NDArray[Any]
 else:  # numpy and matplotlib load only when they are used
-    Array = Axes = Figure = Generator = Any
+    Array = Axes = Figure = Generator = SeedSequence = Any
 
 #: A number of any library, a sympy expression, or text such as ``"1/3"`` or ``"1e8"``.
 NumberLike: TypeAlias = SupportsFloat | str
@@ -25,7 +25,7 @@ Numbers: TypeAlias = list[Any] | tuple[Any, ...] | range | Array
 #: One number for all nodes of U, or a dict from nodes of U to their own.
 PerNode: TypeAlias = NumberLike | Mapping[Any, NumberLike]
 #: A whole number, or a random generator of numpy or of Python to draw one from.
-SeedLike: TypeAlias = int | Generator | Random
+SeedLike: TypeAlias = int | Generator | SeedSequence | Random
 #: Whether nodes of V with the same fork count as one choice, or each as its own.
 Counting: TypeAlias = Literal["forks", "nodes"]
 #: Whether a critical step's formula is written as a product, or as the paper's recursion.

@@ -20,6 +20,8 @@ def checked_seed(seed: SeedLike | None) -> int:
     for method in "bytes", "randbytes":  # of numpy's generators, and of Python's
         if hasattr(seed, method):
             return int.from_bytes(getattr(seed, method)(8))
+    if hasattr(seed, "generate_state"):  # numpy's SeedSequence
+        return int.from_bytes(seed.generate_state(2).tobytes(), "little")
     return whole(seed, "seed", 0)
 
 
