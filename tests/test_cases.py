@@ -57,6 +57,14 @@ def test_huge_powers_cancel_and_compare(rho):
     assert float(law.sf(1).expr) == pytest.approx(2 * math.exp(-1.5) - math.exp(-3), rel=1e-3)
 
 
+def test_functions_of_one_law_add_up_in_symbols():
+    for law in a.law(1), a.law(1).subs(MODEL), a.law("1/2"):
+        assert law.cdf() + law.sf() == 1 and law.cdf() == 1 - law.sf() != law.sf()
+    law = a.law(1).subs(MODEL)
+    assert (law.cdf() - law.sf()).subs(x, 4) == 1 and (law.cdf() * law.sf()).subs(x, -1) == 0
+    assert (law.pdf() / law.sf()).subs(x, 1) == law.pdf(1) / law.sf(1)
+
+
 @pytest.mark.parametrize(
     "change",
     [
@@ -90,6 +98,8 @@ def test_a_bounded_support_goes_with_the_formula():
     assert sympy.integrate(law.pdf(), (x, 0, oo)) == 1
     assert sympy.integrate(law.pdf() * x, (x, 0, oo)) == 1
     assert not law.cdf().expr.has(sympy.Piecewise)
+    root = sympy.lambdify(x, fork.law(1).subs(B=4, c=2, rho_U=1).sf())  # √(1 − 2x/3)
+    assert root(np.array([-1, 1.125, 4])).tolist() == [1, 0.5, 0] and float(root(4)) == 0
 
 
 def test_arithmetic_keeps_its_digits():
@@ -124,6 +134,7 @@ def test_a_tiny_quantile():
     """P(X ≤ x) is about (3x/2)² near 0, and P(X > x) about 2e^(−3x/2) far out."""
     law = a.law("subcritical")
     assert law.quantile("1e-400") == pytest.approx(2e-200 / 3, rel=1e-12, abs=0)
+    assert law.quantile("1e-900") == 0  # the nearest float
     far = (400 * math.log(10) + math.log(2)) * 2 / 3
     assert law.quantile(1 - Rational(1, 10**400)) == pytest.approx(far, rel=1e-12)
 
@@ -183,6 +194,9 @@ def test_a_long_recursion_takes_linear_work():
     assert mean.evaluate(gamma_U=1, r=1, **MODEL) == pytest.approx(expected, rel=1e-13)
     assert len(repr(mean)) < 20_000 and pickle.loads(pickle.dumps(mean)) == mean
     assert mean == forks(100).mean(1)
+    twice = 2 * forks(40).sample_path(0).mean(1, form="recursive")
+    assert len(str(twice)) < 60_000
+    assert twice.subs({B: 1, c: 2, rho_U: 1}) == 2 * forks(40).mean(1).subs(MODEL)
 
 
 def test_huge_numbers_print():
@@ -218,6 +232,20 @@ def test_laws_work_as_in_scipy():
         a.law(1).sf([1, 2])
 
 
+@pytest.mark.parametrize(
+    "seed", [np.random.default_rng, np.random.RandomState, np.random.SeedSequence, random.Random]
+)
+def test_a_generator_serves_as_a_seed(seed):
+    draws = [
+        lambda seed: st.graphs.random_bipartite(9, 9, 0.5, seed=seed),
+        lambda seed: st.graphs.random_geometric(9, 9, 0.5, seed=seed),
+        lambda seed: forks(20).sample_path(seed).order,
+        lambda seed: a.clock.sample([2], seed=seed).tolist(),
+    ]
+    for draw in draws:
+        assert draw(seed(1)) == draw(seed(1)) != draw(seed(2))
+
+
 def test_formulas_work_as_in_sympy():
     mean = a.mean("subcritical")
     found = mean.evaluate(beta=["1/4", 0.5], B=1, gamma_U=1, r=16)
@@ -225,6 +253,9 @@ def test_formulas_work_as_in_sympy():
     assert (round(a.clock.mean()), round(a.clock.moment(2), 1)) == (2, 3.5)
     assert mean.diff("B") == mean.diff(B) == mean.expr / B
     assert fork.mean(1).simplify() == B * gamma_U * r / (B * (c - rho_U) + 2)
+    assert fork.mean(1).factor() == B * gamma_U * r / (B * c - B * rho_U + 2)
+    assert (a.clock.sf().expand(), +mean) == (2 * exp(-x) - exp(-2 * x), mean.expr)
+    assert fork.mean(2).evalf(subs={c: 2, rho_U: 1, gamma_U: 1, r: 0.5}) == 0.5
     assert abs(fork.clock.sf(1).evalf(50) - exp(-1).evalf(60)) < 1e-50
 
 

@@ -57,6 +57,8 @@ def test_a_formula_is_its_body_with_its_parts():
 
 
 def test_a_long_sum_waits_behind_a_node():
-    tail = st.analyze(st.graphs.disjoint_forks(300)).clock.sf()
+    """The rates 2, ..., 301 give the last but one of 301 exponentials."""
+    tail, z = st.Signature([(2, n) for n in range(2, 302)]).clock.sf(), exp(-x)
     assert len(str(tail.body)) < 100
-    assert tail.body.subs(tail.where).doit() == sympy.expand(1 - (1 - exp(-x)) ** 300)
+    expected = 1 - (1 - z) ** 301 - 301 * z * (1 - z) ** 300
+    assert tail.body.subs(tail.where).doit() == sympy.expand(expected)

@@ -130,6 +130,9 @@ class _LongRational(sympy.Rational):
     def __hash__(self) -> int:
         return hash(sympy.Rational(self.p, self.q))
 
+    def __format__(self, spec: str) -> str:
+        return super().__format__(spec) if spec else fraction(self)
+
     def _sympystr(self, printer: object) -> str:
         return fraction(self)
 

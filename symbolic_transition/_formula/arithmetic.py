@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 from sympy import Basic, Expr
+from sympy.printing.printer import Printer
 
 from .._base.numbers import expression
 from .equality import compared, same
@@ -44,12 +45,22 @@ def guarded(expr: Basic) -> Basic:
     return expr if accurate else Cancelling(expr)
 
 
+def _by_cases(operation: Operation, a: Basic, b: Basic) -> Basic:
+    """Two functions on one support combine case by case, so that cdf + sf is 1."""
+    if not (isinstance(a, Piecewise) and isinstance(b, Piecewise)):
+        return operation(a, b)
+    if [case.cond for case in a.args] != [case.cond for case in b.args]:
+        return operation(a, b)
+    cases = [(operation(p.expr, q.expr), p.cond) for p, q in zip(a.args, b.args, strict=True)]
+    return Piecewise(*cases, evaluate=False) if len(dict(cases)) > 1 else cases[0][0]
+
+
 def _binary(operation: Operation, flip: bool = False) -> Operation:
     def method(self: Arithmetic, other: object) -> Basic:
         a, b = operand(self), operand(other)
         if b is None:
             return NotImplemented
-        return guarded(operation(b, a) if flip else operation(a, b))
+        return guarded(_by_cases(operation, b, a) if flip else _by_cases(operation, a, b))
 
     return method
 
@@ -75,6 +86,9 @@ class Arithmetic:
 
     def __neg__(self) -> Expr:
         return self * -1
+
+    def __pos__(self) -> Expr:
+        return self * 1
 
     def __abs__(self) -> Expr:
         expr = sympy.S(operand(self))
@@ -112,6 +126,14 @@ class Piecewise(sympy.Piecewise):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, sympy.Piecewise) and self.args == other.args
+
+    def _numpycode(self, printer: Printer) -> str:
+        """numpy works out every case at every point, so no root may turn complex past the end."""
+        real = self.replace(
+            lambda e: isinstance(e, sympy.log) or (e.is_Pow and not e.exp.is_integer),
+            lambda e: e.func(sympy.Abs(e.args[0], evaluate=False), *e.args[1:], evaluate=False),
+        )
+        return printer._print_Piecewise(real)
 
     def __sub__(self, other: object) -> Basic:
         value = operand(other)

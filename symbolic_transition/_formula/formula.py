@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -77,10 +78,10 @@ class Formula(Result, Arithmetic):
         Examples
         --------
         >>> import symbolic_transition as st
-        >>> tail = st.analyze(st.graphs.complete(2, 1)).law("critical").sf()
-        >>> tail.body
-        (-C*x + 1)**kappa
-        >>> tail.where
+        >>> moment = st.analyze(st.graphs.complete(2, 1)).law("critical").moment(2)
+        >>> moment.body
+        (2*C - 2/(kappa + 2))/C**2
+        >>> moment.where
         {C: 1/(kappa + 1), kappa: 2/(B*(c - rho_U))}
         """
         short = self._short()
@@ -187,8 +188,13 @@ class Formula(Result, Arithmetic):
 
         return evaluate_arrays(Evaluator(where), setting, point, arrays, free)
 
-    def evalf(self, n: int = 15) -> Expr:
-        """Give plain sympy with floats of ``n`` digits. For a number, all of them are right."""
+    def evalf(self, n: int = 15, subs: Mapping[Any, NumberLike] | None = None) -> Expr:
+        """Give plain sympy with floats of ``n`` digits. For a number, all of them are right.
+
+        Values in ``subs`` go in first, as by :meth:`subs`.
+        """
+        if subs:
+            return self.subs(subs).evalf(n)
         if self.free_symbols:
             return self._sympy_().evalf(n)
         bits = mpmath.libmp.dps_to_prec(whole(n, "The number of digits", 1))
@@ -215,6 +221,14 @@ class Formula(Result, Arithmetic):
     def simplify(self) -> Expr:
         """Give ``sympy.simplify`` of the formula, as plain sympy. It can take long."""
         return sympy.simplify(self._sympy_())
+
+    def expand(self) -> Expr:
+        """Give ``sympy.expand`` of the formula, as plain sympy."""
+        return sympy.expand(self._sympy_())
+
+    def factor(self) -> Expr:
+        """Give ``sympy.factor`` of the formula, as plain sympy."""
+        return sympy.factor(self._sympy_())
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -365,8 +379,9 @@ class Formula(Result, Arithmetic):
             return NotImplemented
         if value.has(sympy.Float, sympy.oo, -sympy.oo, sympy.nan, sympy.zoo):
             return bool(self.expr == value)
-        whole = isinstance(value, sympy.Piecewise) and self._where.support is not None
-        return same(self._where if whole else self._as_valued(), Where(value))
+        if self._where.support is None or not value.has(sympy.Piecewise):
+            return same(self._as_valued(), Where(value))
+        return same(self._where, Where(sympy.piecewise_fold(value)))
 
 
 def formula(expr: NumberLike) -> Formula:

@@ -51,7 +51,7 @@ class Inverse:
             low, high = low / 4, low
         while low < (middle := (low + high) / 2) < high:
             low, high = (low, middle) if reached(middle) else (middle, high)
-        return high
+        return high if low else 0.0  # it is below every positive float
 
     def sample(self, shape: list[int], seed: int) -> Array:
         """Quantiles at random levels, by halving intervals until the function is straight."""

@@ -195,7 +195,7 @@ class Law(Result):
         >>> round(float(draws.mean()), 1)
         1.5
         """
-        shape = [whole(n, "size", 0) for n in (size if isinstance(size, tuple) else [size])]
+        shape = [whole(n, "size", 0) for n in (size if isinstance(size, tuple | list) else [size])]
         return self._inverse("A sample").sample(shape, checked_seed(seed))
 
     @property

@@ -118,9 +118,10 @@ class Setting:
         r = self.values.get(symbols.r, symbols.r)
         moving = r.free_symbols - {*MODEL.values()} - self._constrained() or r.free_symbols
         if self.growing and value.free_symbols & moving:
+            what = name if name == str(value) else f"{name} = {value}"
             raise ValueError(
-                f"The result holds as r grows with all other parameters fixed, but {name} = "
-                f"{value} would change with r{'' if r == symbols.r else f' = {r}'}. To put that "
+                f"The result holds as r grows with all other parameters fixed, but {what} "
+                f"would change with r{'' if r == symbols.r else f' = {r}'}. To put that "
                 f"into the formula all the same, use formula.expr.subs."
             )
 

@@ -126,8 +126,20 @@ class Where:
         return under - self.body.free_symbols
 
 
+def _as_products(definitions: Definitions) -> Definitions:
+    """With a − δ·b as a·(1 − δ/m) where b = a/m, or each step of a recursion doubles its length."""
+    found = dict(definitions)
+    for part, value in definitions.items():
+        for a in (term for term in value.args if value.is_Add and term in definitions):
+            multiples = {b: found[b] for b in value.free_symbols if a in found.get(b, a).args}
+            if multiples and len(value.args) == 2:
+                found[part] = sympy.collect(value.xreplace(multiples), a)
+    return found
+
+
 def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) -> Basic:
     """Ordinary sympy, with these parts, and the nodes of up to ``longest`` terms, written out."""
+    definitions = _as_products(definitions)
     done: dict[Basic, Basic] = {}
     bulky: set[Basic] = set()  # what holds a long sum, whose sign sympy would study at length
 
