@@ -1,6 +1,7 @@
 """The LaTeX of formulas: it fits the page in a real pdflatex, and means what was computed."""
 
 import random
+import re
 from functools import cache
 
 import mpmath
@@ -70,7 +71,7 @@ POINTS = [
 ]
 
 
-@pytest.mark.parametrize("width", [360, 250])
+@pytest.mark.parametrize("width", [360, 246])
 @pytest.mark.parametrize("name", GRAPHS)
 def test_what_is_printed_is_what_was_computed(name, width):
     for formula, beta in results(name):
@@ -87,6 +88,31 @@ def test_what_is_printed_is_what_was_computed(name, width):
                 assert expected in (0, 1), tex
 
 
+y, z = sympy.symbols("y z", positive=True)
+SHAPES = [y + z, y / z, y**2, 2 * y, 1 / y, y * z, y + 1, (y + z) / 2, sympy.sqrt(y), 1 / (y + z)]
+
+
+@pytest.mark.parametrize("name", ["example", "ladder", "grid", "12 forks", "random 2", "random 7"])
+def test_what_is_printed_keeps_its_value_under_symbolic_substitutions(name):
+    rng, at = random.Random(name), {y: sympy.Rational(7, 5), z: sympy.Rational(3, 11)}
+    for formula, beta in results(name):
+        shapes = {key: rng.choice(SHAPES) for key in ("B", "gamma_U", "rho_U", "c")}
+        shapes["c"] += shapes["rho_U"] * rng.choice([1, 2])
+        point = {key: shape.xreplace(at) for key, shape in shapes.items()}
+        point |= {"beta": beta, "r": sympy.S(11), "x": sympy.Rational(9, 10)}
+        chosen = {key: shapes[key] for key in rng.sample(sorted(shapes), rng.randint(1, 4))}
+        changed = formula.subs(chosen)
+        values = {**point, "y": at[y], "z": at[z]}
+        expected = formula.evaluate(**{s.name: point[s.name] for s in formula.free_symbols})
+        tex = changed.latex(rng.choice([246, 360]))
+        with mpmath.workdps(120):
+            found, inside = read(tex, {k: mpmath.mpf(v.evalf(130)) for k, v in values.items()})
+        assert inside and float(found) == pytest.approx(expected, rel=1e-12, abs=1e-60), tex
+        if name in ("example", "ladder"):
+            plain = changed.expr.xreplace({s: values[s.name] for s in changed.expr.free_symbols})
+            assert float(plain.evalf(40)) == pytest.approx(expected, rel=1e-12)
+
+
 @pytest.mark.parametrize("name", ["example", "8 forks", "random 3", "random 6"])
 def test_the_plain_expression_is_what_was_computed(name):
     for formula, beta in results(name):
@@ -98,7 +124,7 @@ def test_the_plain_expression_is_what_was_computed(name):
 
 
 @needs_tex
-@pytest.mark.parametrize("width", [360, 250])
+@pytest.mark.parametrize("width", [360, 246])
 def test_every_formula_fits_the_page(tmp_path, width):
     formulas = [formula for name in GRAPHS for formula, _ in results(name)]
     # A display may shrink to fit, so each formula is also set in a box that cannot.
@@ -111,10 +137,10 @@ def test_every_formula_fits_the_page(tmp_path, width):
 
 
 @needs_tex
-def test_a_formula_too_long_for_a_page_becomes_a_table(tmp_path):
+def test_a_repeated_component_stays_a_power(tmp_path):
     density = st.analyze(st.graphs.disjoint_forks(150)).law("1/2").pdf()
     compile_tex("Text." + density.statement(250, label="long"), tmp_path, 250)
-    assert r"\sum" in density.latex(250)
+    assert "H_{150}" in density.latex(250) and "^{149}" in density.latex(250)
     with mpmath.workdps(120):
         mean, found = mpmath.harmonic(150), read(density.latex(250), {"x": mpmath.mpf(1)})[0]
         z = mpmath.exp(-mean)
@@ -123,7 +149,7 @@ def test_a_formula_too_long_for_a_page_becomes_a_table(tmp_path):
 
 @needs_tex
 def test_the_page_check_can_fail(tmp_path):
-    wide = st.analyze(st.graphs.disjoint_forks(12)).law("1/2").pdf().latex(2000)
+    wide = st.analyze(st.graphs.grid(8)).law("1/2").pdf().latex(2000)
     with pytest.raises(AssertionError, match="Overfull"):
         compile_tex(rf"\[{wide}\]", tmp_path)
 
@@ -137,6 +163,22 @@ def test_terms_come_as_a_person_would_order_them():
 
 def test_a_density_whose_terms_telescope_is_short():
     assert len(st.Signature([(2, 1)] * 40).law("1/2").pdf().latex()) < 400
+
+
+def test_formulas_keep_their_structure():
+    a = st.analyze(st.graphs.disjoint_forks(20))
+    assert a.clock.cdf().inline() == "(1 - e^{-x})^{20}"
+    assert a.clock.mean().inline() == "H_{20}"
+    assert a.clock.mean().expr == sum(sympy.Rational(1, k) for k in range(1, 21))
+    assert r"\prod_{k=1}^{20}" in a.mean(1).latex()
+    assert str(st.Signature([(2, 1)]).mean(1)) == "gamma_U*r/(2/B + c - rho_U)"
+
+
+def test_no_line_ends_where_a_person_would_not_end_it():
+    a = st.analyze(st.graphs.star(6))
+    for formula in a.mean(1), a.law(1).sf(), a.law(1).pdf():
+        for line in formula.statement(246).splitlines():
+            assert not re.search(r"(C = 1|[\[(]1?) *(\\\\)?$", line), line
 
 
 def test_a_statement():

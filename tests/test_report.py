@@ -3,6 +3,7 @@
 import json
 import re
 import unicodedata
+from collections import Counter
 
 import pytest
 from click.testing import CliRunner
@@ -40,7 +41,7 @@ def report(folder, graph, *options):
 
 
 @needs_tex
-@pytest.mark.parametrize("width", [360, 250])
+@pytest.mark.parametrize("width", [360, 246])
 @pytest.mark.parametrize("name", GRAPHS)
 def test_the_report_compiles_and_fits(tmp_path, name, width):
     a = st.analyze(GRAPHS[name], budget=3e5)
@@ -130,6 +131,45 @@ def test_tables_and_figures_of_section_2_4():
     assert [panel.count("circle") for panel in panels] == [10, 7, 5, 2]
     assert [panel.count("--") - 1 for panel in panels] == [13, 7, 5, 1]
     assert st.tex.tree(a).count("$1/2$") == 2
+
+
+def places(picture):
+    return [tuple(map(float, at)) for at in re.findall(r"\(([\d.]+),([\d.]+)\) circle", picture)]
+
+
+def test_a_graph_is_drawn_in_its_own_shape():
+    found = places(st.tex.graph(st.graphs.grid(5), 246))
+    assert len(set(found)) == 25 and all(len(set(axis)) == 5 for axis in zip(*found, strict=True))
+    pos = {"a": (0, 0), "b": (4, 0), "v": (1, 2)}
+    a, b, v = places(st.tex.graph({"v": ["a", "b"]}, 246, pos=pos))
+    assert a == (0, 0) and v == pytest.approx((b[0] / 4, b[0] / 2), abs=0.1)
+    with pytest.raises(ValueError, match="no position for the node 'b'"):
+        st.tex.graph({"v": ["a", "b"]}, pos={"a": (0, 0), "v": (1, 1)})
+
+
+def test_the_report_is_an_article_that_defines_each_part_once():
+    a = st.analyze(st.graphs.star(6))
+    document = st.tex.report(a, source="/home/someone/my data/star.csv --sheet a/b")
+    titles = re.findall(r"\\section\*\{(.*)\}", document)
+    assert titles == ["The model", "Results", "Derivation", "The nodes", "Notes"]
+    assert document.count(r"\theta = ") == document.count(r"\kappa = ") == 1
+    assert "star.csv" in re.sub(r"\\penalty99\{\}", "", document) and "someone" not in document
+
+
+def test_the_report_warns_of_a_leading_term_that_misleads():
+    # The leading term is B·sqrt(r)/(2·50) = 1, and the network takes about 12.6.
+    a = st.analyze(st.graphs.cycle(100))
+    document = " ".join(st.tex.report(a, beta="1/2", values={"r": 10_000}).split())
+    assert "the leading term is $1$" in document and r"more than 20\% apart" in document
+    assert re.search(r"predicts a mean of \$1[123]\.", document)
+
+
+def test_slow_signatures_are_the_full_ones_without_their_quick_steps():
+    a, expected = st.analyze(st.graphs.grid(6)), Counter()
+    for signature, probability in a.signatures().items():
+        expected[tuple(step for step in signature if step[0] == a.d_star)] += probability
+    assert {tuple(s): p for s, p in a.signatures(slow=True).items()} == expected
+    assert len(expected) == 3
 
 
 def test_a_graph_too_large_to_draw():

@@ -5,12 +5,13 @@ It refuses what a person could read in two ways, such as a/bc.
 
 import operator
 import re
+from functools import cache
 
 import mpmath
 
 _SPACING = r"\\(?:quad|displaystyle|bigg?[lr]|,)|&"
-_TOKEN = re.compile(r"\\mathrm\{d\}|\\[A-Za-z]+|\d+|\S")
-_ENDS = {"+", "-", ")", "]", "}", r"\mathrm{d}", None}
+_TOKEN = re.compile(r"\\mathrm\{d\}|\\[A-Za-z]+|\\[{}]|\d+|\S")
+_ENDS = {"+", "-", ")", "]", "}", ",", r"\}", r"\mathrm{d}", None}
 _RELATIONS = {
     "<": operator.lt,
     ">": operator.gt,
@@ -27,7 +28,7 @@ def read(tex, values):
     for array in re.findall(r"\\begin\{array\}\{[^}]*\}(.*?)\\end\{array\}", tex, re.DOTALL):
         head, *rows = [row.split("&") for row in _rows(array.replace(r"\hline", ""))]
         size = next(i for i, cell in enumerate(head, 1) if "_" in cell)
-        columns = [_symbol(cell) for cell in head[:size]]
+        columns = [symbol(cell) for cell in head[:size]]
         for row in rows:
             for i in range(0, len(row), size):
                 tables.setdefault(columns[-1], []).append(
@@ -36,15 +37,15 @@ def read(tex, values):
     tex = re.sub(r"\\begin\{array\}.*\\end\{array\}", "", tex, flags=re.DOTALL)
     main, _, where = tex.partition(r"\text{where }")
     names = {
-        _symbol(left): right
-        for left, _, right in (item.partition("=") for item in _items(" ".join(_rows(where))))
+        symbol(left): right
+        for left, _, right in (item.partition("=") for item in items(" ".join(_rows(where))))
     }
-    scope = _Scope(names, tables, dict(values))
+    scope = Scope(names, tables, dict(values))
     if cases := re.search(r"\\begin\{cases\}(.*)\\end\{cases\}", main, re.DOTALL):
-        lines = [_items(row) for row in _rows(cases[1])]
+        lines = [items(row) for row in _rows(cases[1])]
         (value,) = [value for value, condition in lines if scope.holds(condition)]
         return scope.value(value), True
-    body, *conditions = _items(" ".join(_rows(main)))
+    body, *conditions = items(" ".join(_rows(main)))
     if not all(map(scope.holds, conditions)):
         return None, False
     return scope.value(body), True
@@ -54,31 +55,42 @@ def _rows(tex):
     return [row for row in re.split(r"\\\\(?:\[[\d.]+ex\])?", tex) if row.strip()]
 
 
-def _items(tex):
+def items(tex):
     """Split at the commas outside braces."""
-    items, depth = [""], 0
+    found, depth = [""], 0
     for character in re.sub(_SPACING, " ", tex):
         depth += (character == "{") - (character == "}")
         if character == "," and not depth:
-            items.append("")
+            found.append("")
         else:
-            items[-1] += character
-    return [item for item in items if item.strip()]
+            found[-1] += character
+    return [item for item in found if item.strip()]
 
 
-def _symbol(tex):
+def symbol(tex):
     return re.sub(r"[\s{}\\]|mathrm", "", tex)
 
 
-class _Scope:
+def _whole(first, last):
+    return map(mpmath.mpf, range(int(first), int(last) + 1))
+
+
+@cache
+def _parsed(tex):
+    parser = _Parser(_TOKEN.findall(re.sub(_SPACING, " ", tex)))
+    function = parser.sum()
+    assert parser.peek() is None, tex
+    return function
+
+
+class Scope:
+    """The values of symbols, and the LaTeX that defines other names."""
+
     def __init__(self, names, tables, values):
-        self.names, self.tables, self.values = names, tables, values
+        self.names, self.tables, self.values, self.known = names, tables, values, {}
 
     def value(self, tex):
-        parser = _Parser(_TOKEN.findall(re.sub(_SPACING, " ", tex)))
-        function = parser.sum()
-        assert parser.peek() is None, tex
-        return function(self)
+        return _parsed(tex)(self)
 
     def holds(self, tex):
         parts = re.split(r"(<|>|=|\\le\b|\\ge\b)", tex)
@@ -86,12 +98,14 @@ class _Scope:
         return all(_RELATIONS[r](*sides[i : i + 2]) for i, r in enumerate(parts[1::2]))
 
     def lookup(self, name):
-        if name not in self.values:
-            self.values[name] = self.value(self.names[name])
-        return self.values[name]
+        if name in self.values:
+            return self.values[name]
+        if name not in self.known:
+            self.known[name] = self.value(self.names[name])
+        return self.known[name]
 
     def where(self, **values):
-        return _Scope(self.names, self.tables, self.values | values)
+        return Scope(self.names, self.tables, self.values | values)
 
 
 class _Parser:
@@ -167,6 +181,23 @@ class _Parser:
         if token in (r"\frac", r"\tfrac"):
             top, bottom = self.group(), self.group()
             return lambda s: top(s) / bottom(s)
+        if token == r"\binom":
+            top, bottom = self.group(), self.group()
+            return lambda s: mpmath.binomial(top(s), bottom(s))
+        if token == "H":
+            last = self.take("_") and self.script()
+            order = self.take() and self.group() if self.ahead("^", "{", "(") else lambda s: 1
+            return lambda s: mpmath.fsum(k ** -order(s) for k in _whole(1, last(s)))
+        if token in (r"\min", r"\max"):
+            self.take(r"\{")
+            items = [self.sum()]
+            while self.take(",", r"\}") == ",":
+                items.append(self.sum())
+            return lambda s: (min if token == r"\min" else max)(item(s) for item in items)
+        if token == r"\int":
+            return self.integral()
+        if token == r"\infty":
+            return lambda s: mpmath.inf
         if token == r"\log":
             power = self.take() and self.group() if self.peek() == "^" else lambda s: 1
             inside = self.group()
@@ -175,22 +206,36 @@ class _Parser:
             return self.indexed(mpmath.fsum if token == r"\sum" else mpmath.fprod)
         while self.peek() in ("'", "_"):
             token += "'" if self.take() == "'" else "_" + self.raw()
-        if self.tokens[self.at : self.at + 3] == ["^", "{", "("] and token == r"\gamma_U":
+        if self.ahead("^", "{", "(") and token == r"\gamma_U":
             token += self.take() + self.raw()
-        self.seen.append(name := _symbol(token))
+        self.seen.append(name := symbol(token))
+        if re.fullmatch(r"[Fp]_\d+", name) and self.peek() == "(":  # a function of the time t
+            at = self.group()
+            return lambda s: s.where(t=at(s)).lookup(name)
         return lambda s: s.lookup(name)
+
+    def ahead(self, *tokens):
+        return tuple(self.tokens[self.at : self.at + len(tokens)]) == tokens
+
+    def script(self):
+        return self.group() if self.peek() == "{" else _Parser([self.take()]).atom()
+
+    def integral(self):
+        first, last = self.take("_") and self.script(), self.take("^") and self.script()
+        inside, index = self.term(), self.take(r"\mathrm{d}") and self.take()
+        return lambda s: mpmath.quad(lambda v: inside(s.where(**{index: v})), [first(s), last(s)])
 
     def indexed(self, join):
         self.take("_")
-        index, _, first = _symbol(self.raw()).partition("=")
-        last = int(self.take("^") and _symbol(self.raw())) if first else None
+        index, _, first = symbol(self.raw()).partition("=")
+        last = self.take("^") and self.script() if first else None
         start = len(self.seen)
         term = self.term()
         inside = self.seen[start:]
 
         def rows(s):
             if first:
-                return [{index: mpmath.mpf(k)} for k in range(int(first), last + 1)]
+                return [{index: k} for k in _whole(s.value(first), last(s))]
             (table,) = {name for name in inside if name in s.tables}
             return [{key: s.value(cell) for key, cell in row.items()} for row in s.tables[table]]
 

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import sympy
 
 from .. import symbols
-from .._analysis.analysis import Analysis, analyze
+from .._analysis.analysis import Analysis
 from .._analysis.parameters import Parameters
-from .._analysis.unequal import Unequal, barriers_of
+from .._analysis.transition import Timed, transition_of
+from .._analysis.unequal import Unequal, UnequalTime, barriers_of
 from .._base.aliases import BetaLike, Data, NumberLike, PerNode
 from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import rational
@@ -73,10 +74,12 @@ def are_apart(leading: float | None, mean: float) -> bool:
     return leading is not None and max(leading, mean) > _APART * min(leading, mean)
 
 
-def degree_of(subject: Subject | Family) -> int | sympy.Expr:
-    """d*, which for unequal nodes is that of a β that they all share."""
-    d = (analyze(subject.graph) if isinstance(subject, Unequal) else subject).d_star
-    return int(d) if sympy.S(d).is_Integer else d
+def degree_of(subject: Timed | UnequalTime) -> int | sympy.Expr:
+    """d* or a node's level. For unequal nodes it is that of a β that they all share."""
+    if isinstance(subject, UnequalTime):
+        return int(barriers_of(subject, "subcritical").level)
+    d = sympy.S(subject.d_star if isinstance(subject, Family) else transition_of(subject).d)
+    return int(d) if d.is_Integer else d
 
 
 def number_for(subject: Subject, beta: BetaLike | PerNode | None) -> sympy.Expr | None:

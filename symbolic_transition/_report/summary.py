@@ -10,7 +10,8 @@ from .. import __version__
 from .._analysis.analysis import Analysis, analyze, briefly
 from .._analysis.estimate import ClockEstimate, Estimate
 from .._analysis.path import CutPath, Path
-from .._analysis.unequal import Unequal
+from .._analysis.transition import Timed
+from .._analysis.unequal import Unequal, UnequalTime
 from .._base.aliases import BetaLike, Data, PerNode
 from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import fraction
@@ -64,7 +65,7 @@ def by_node(subject: Subject, beta: BetaLike | PerNode | None) -> dict[str, dict
     return {name: {str(u): str(x) for u, x in own.items()} for name, own in columns.items()}
 
 
-def betas(subject: Subject | Family, beta: BetaLike | PerNode | None) -> dict[str, Any]:
+def betas(subject: Timed | UnequalTime, beta: BetaLike | PerNode | None) -> dict[str, Any]:
     """The regimes to show, each with the β to ask for."""
     if beta is not None:
         return {subject.regime(beta).value: beta}  # type: ignore[arg-type]

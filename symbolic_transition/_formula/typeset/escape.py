@@ -50,6 +50,8 @@ def text(value: object) -> str:
 
 def name(node: object) -> str:
     """A node's name. One letter with a number is set as in the paper: v2 as $v_{2}$."""
+    if re.fullmatch(r"\([0-9]{1,2}(, [0-9]{1,2}){1,2}\)", str(node)):  # a point of a lattice
+        return f"${node}$"
     indexed = _INDEXED.fullmatch(str(node))
     return f"${indexed[1]}_{{{indexed[2]}}}$" if indexed else text(node)
 

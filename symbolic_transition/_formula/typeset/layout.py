@@ -27,6 +27,7 @@ IN_PROSE = object()  # for a part that the text around the formula has defined
 
 _LEAST_WIDTH = 200
 _NUMBER = 34  # the room for an equation's number
+_SHORT = 45  # a left-hand side that is not worth a line of its own
 _TALL = 300  # a display that is taller than this may break across pages
 _ERROR = r"\,[1+o(1)]"
 
@@ -36,9 +37,17 @@ class _Row(NamedTuple):
     height: float
 
 
-def formula(where: Where, room: float, names: NameChanges, heading: Heading | None = None) -> str:
+def formula(
+    where: Where,
+    room: float,
+    names: NameChanges,
+    heading: Heading | None = None,
+    defined: Defined | None = None,
+) -> str:
     """Math-mode content. With a heading it has the left-hand side and conditions too."""
-    return _aligned(_best(where, checked_width(room), names, heading, {}))
+    return _aligned(
+        _best(where, checked_width(room), names, heading, {} if defined is None else defined)
+    )
 
 
 def inline(where: Where, changes: NameChanges) -> str:
@@ -172,18 +181,20 @@ class _Page:
             pieces += [Piece(comma), Piece(condition, 1 if i else -2, r" \quad ")]
         rows = [_Row(line, _height(line)) for line in broken(pieces, self.room)]
         assumed = heading.assumed() if heading else []
-        more = self.atoms(heading) + self.definitions() + self.hypotheses(assumed)
-        if more and not rows[-1].tex.endswith("{cases}"):
-            rows[-1] = rows[-1]._replace(tex=rows[-1].tex + ",")
-        return rows + more
+        for more in self.atoms(heading), self.definitions(), self.hypotheses(assumed):
+            if more and not rows[-1].tex.endswith(("{cases}", "{array}")):
+                rows[-1] = rows[-1]._replace(tex=rows[-1].tex + ",")
+            rows += more
+        return rows
 
     def related(self, left: str, *sides: Pieces) -> Pieces:
-        """Equal sides, after a ``left`` that ends in a relation. One that fits a line stays whole."""
+        """Equal sides, after a ``left`` that ends in its relation."""
         left, _, sign = left.rpartition(" ")
         pieces = [Piece(left)] if left else []
         for i, side in enumerate(sides):
             sign = sign if left and not i else "="
-            if width(f"{INDENT}{sign} {joined(side)},") <= self.room:
+            fits = width(f"{INDENT}{sign} {joined(side)},") <= self.room
+            if fits and width(joined(pieces)) > _SHORT:
                 side = [piece._replace(cost=None) for piece in side]
             cost = None if not pieces else 6 if i == (not left) else 0
             pieces += [Piece(side[0].tex, cost, f" {sign} ", f"{sign} "), *side[1:]]

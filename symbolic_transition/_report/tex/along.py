@@ -120,7 +120,9 @@ def critical(out: Writer, path: Path, beta: BetaLike) -> None:
 def critical_law(out: Writer, tail: Formula, general: str, whole: bool) -> None:
     """The critical law, as ``general`` gives it from the clock, and if ``whole`` written out."""
     if tail.status == "conjectured":
-        intro = r"Borst et al.\ leave the law open. This change of time suggests, without proof, that"
+        intro = (
+            r"Borst et al.\ leave the law open. This change of time suggests, without proof, that"
+        )
     else:
         intro = (
             "For one fork, Theorem~1.2~(II) shows that" * (tail.status != "refuted") or "Likewise"

@@ -1,12 +1,15 @@
 """One table of the means of several graphs or families."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from ..._analysis.transition import Timed
 from ..._base.aliases import BetaLike
 from ..._base.errors import NoFormula, TooLarge
 from ..._formula.formula import Formula, where_of
+from ..._formula.parts import THETA
+from ..._formula.text import written_length
 from ..._formula.typeset import escape, layout
 from ..._formula.typeset.metrics import width as width_of
 from ..._graph.convert import GraphLike
@@ -17,13 +20,14 @@ from .subjects import Subject
 from .tables import number
 from .writer import conditions, math
 
-_GAP = 12  # between columns
-_MOST_TERMS = 24
+_GAP = 7  # between columns
+_MOST_TERMS, _WIDEST_CLOCK = 24, 58
 _MARKS = {"conjectured": r"\dagger", "refuted": r"\ddagger"}
 
 
 class _Row(NamedTuple):
     name: object
+    marks: str
     ranges: list[str]
     degree: str
     clock: str
@@ -35,7 +39,7 @@ def comparison(
 ) -> str:
     r"""Make a table of d*, E[S] and the leading term of E[T], with a row for each subject.
 
-    A formula that is too wide for its column gets a line of its own. A family's range stands under
+    A formula that is too wide for its column gets a line of its own. A family's range follows
     its name, and a result that is not proved has a dagger.
 
     Parameters
@@ -69,26 +73,27 @@ def comparison(
     degree = max(width_of(tex) for tex in ["d^*", *(row.degree for row in rows)])
     clock = max(width_of(tex) for tex in [r"\mathrm{E}[S]", *(row.clock for row in rows)])
     left = room - degree - clock - 3 * _GAP - 2
-    wanted = (max([escape.width(r.name), *(width_of(c[1:-1]) for c in r.ranges)]) for r in rows)
-    name = max(30, min(max(wanted), left * 0.45))
-    lines = [line for row in rows for line in _lines(row, left - name, room)]
+    wanted = (escape.width(r.name) + sum(8 + width_of(c[1:-1]) for c in r.ranges) for r in rows)
+    name = int(max(45, min(max(wanted) + 6, left * 0.4)))
+    body = "\n\\addlinespace\n".join(_lines(row, left - name, room) for row in rows)
     regime = (
-        rf"in the {about.regime.value} regime" if named else rf"for $\beta = {math(about.value)}$"
+        f"in the {about.regime.value} regime" if named else rf"for $\beta = {math(about.value)}$"
     )
-    statuses = {row.mean.status for row in rows if isinstance(row.mean, Formula)}
-    foot = [rf"Leading terms as $r \to \infty$, {regime}."]
-    foot += [
-        f"${mark}$~{status.capitalize()}." for status, mark in _MARKS.items() if status in statuses
-    ]
+    foot = [rf"$\mathrm{{E}}[T]$ is the leading term as $r \to \infty$, {regime}."]
+    foot += [r"Here $\theta = d^*B^{1 - d^*}$."] * (r"\theta" in body)
+    foot += [f"${mark}$~{word.capitalize()}." for word, mark in _MARKS.items() if mark in body]
+    gap = f"@{{\\hspace{{{_GAP}pt}}}}"
+    columns = rf"@{{\extracolsep{{\fill}}}}p{{{name}pt}}{gap}c{gap}c{gap}l@{{}}"
     return "\n".join(
         [
-            rf"\begin{{tabular*}}{{{room:g}pt}}{{@{{\extracolsep{{\fill}}}}p{{{int(name)}pt}}ccl@{{}}}}",
+            rf"\begin{{tabular*}}{{{room:g}pt}}{{{columns}}}",
             r"\toprule",
             r"& $d^*$ & $\mathrm{E}[S]$ & $\mathrm{E}[T]$ \\",
             r"\midrule",
-            *lines,
+            body,
             r"\bottomrule",
-            rf"\multicolumn{{4}}{{@{{}}p{{{room:g}pt}}@{{}}}}{{\footnotesize {' '.join(foot)}}}",
+            rf"\multicolumn{{4}}{{@{{}}p{{{room:g}pt}}@{{}}}}"
+            rf"{{\footnotesize\raggedright {' '.join(foot)}}}",
             r"\end{tabular*}",
         ]
     )
@@ -96,49 +101,53 @@ def comparison(
 
 def _row(name: object, given: Subject | GraphLike, beta: BetaLike) -> _Row:
     subject = subjects.checked(given, "A comparison")
-    d = subject.level if hasattr(subject, "level") else degree_of(subject)  # type: ignore[arg-type]
-    mean: Formula | str
-    ranges = []
+    d = degree_of(subject)
+    mean, clock = (
+        _short(partial(subject.mean, beta)) if _exists(beta, d) else "no such regime",
+        None,
+    )
+    if isinstance(subject, Timed):  # the clock of unequal nodes has no scale of its own
+        clock = _short(lambda: subject.clock.mean())
+    shown, tex = [mean] if isinstance(mean, Formula) else [], r"\text{--}"
+    if isinstance(clock, Formula) and width_of(clock.inline()) <= _WIDEST_CLOCK:
+        shown, tex = [*shown, clock], clock.inline()
+    elif isinstance(clock, Formula) and not clock.free_symbols:
+        shown, tex = [*shown, clock], number(clock.expr, 1).strip("$")
+    ranges = dict.fromkeys(c for f in shown for c in conditions(f) if r"\beta" not in c)
+    marks = "".join(mark for word, mark in _MARKS.items() if any(f.status == word for f in shown))
+    return _Row(name, marks, list(ranges), math(d), tex, mean)
+
+
+def _exists(beta: BetaLike, d: object) -> bool:
+    named = isinstance(beta, str) and beta.strip().lower() in (
+        Regime.CRITICAL,
+        Regime.SUPERCRITICAL,
+    )
+    return not (named and d in (0, 1))
+
+
+def _short(result: Callable[[], Formula]) -> Formula | str:
+    """A formula for a cell, or why there is none."""
     try:
-        if d in (0, 1) and beta in (Regime.CRITICAL, Regime.SUPERCRITICAL):
-            raise NoFormula("no such regime")
-        mean = subject.mean(beta)
-        ranges = [c for c in conditions(mean) if r"\beta" not in c]
-        if where_of(mean).term_count() > _MOST_TERMS:
-            mean = "too long"
+        formula = result()
     except (NoFormula, TooLarge) as error:
-        mean = "too large" if isinstance(error, TooLarge) else "none" if d in (0, 1) else "unknown"
-    clock, more = _clock(subject)
-    return _Row(name, list(dict.fromkeys(ranges + more)), math(d), clock, mean)
+        return "no formula" if isinstance(error, NoFormula) else "too large"
+    where = where_of(formula)
+    short = where.term_count() <= _MOST_TERMS and written_length(where) <= 4 * _MOST_TERMS
+    return formula if short else "too long"
 
 
-def _clock(subject: Subject) -> tuple[str, list[str]]:
-    """E[S], if it is known and short, and its range. Unequal nodes have no one scale for it."""
-    try:
-        mean = subject.clock.mean() if isinstance(subject, Timed) else None
-    except (NoFormula, TooLarge):
-        mean = None
-    if mean is None or where_of(mean).term_count() > _MOST_TERMS:
-        return r"\text{--}", []
-    if width_of(tex := mean.inline()) <= 58:
-        return tex + _mark(mean), conditions(mean)
-    return (number(mean.expr, 1)[1:-1] if not mean.free_symbols else r"\text{--}"), []
-
-
-def _lines(row: _Row, column: float, room: float) -> list[str]:
-    name = " ".join([escape.text(row.name), *(rf"\newline{{\small {c}}}" for c in row.ranges)])
+def _lines(row: _Row, column: float, room: float) -> str:
+    name = escape.text(row.name) + f"$^{{{row.marks}}}$" * bool(row.marks)
+    name = ", ".join([name, *row.ranges])
     start = rf"\raggedright {name} & ${row.degree}$ & ${row.clock}$ &"
     if isinstance(row.mean, str):
-        return [rf"{start} {row.mean} \tabularnewline\addlinespace"]
-    tex, mark = row.mean.latex(room), _mark(row.mean)
-    if "aligned" not in tex and width_of(tex + mark) <= column:
-        return [rf"{start} $\displaystyle {tex}{mark}$ \tabularnewline\addlinespace"]
-    tex = row.mean.latex(max(room - 14, 200)) + mark
-    wide = (
-        rf"\multicolumn{{4}}{{@{{}}r@{{}}}}{{$\displaystyle {tex}$}} \tabularnewline\addlinespace"
-    )
-    return [rf"{start} \tabularnewline", wide]
-
-
-def _mark(formula: Formula) -> str:
-    return rf"\;{{}}^{_MARKS[formula.status]}" if formula.status in _MARKS else ""
+        return rf"{start} {{\footnotesize {row.mean}}} \tabularnewline"
+    tex = layout.formula(where_of(row.mean), room, {}, None, {THETA: layout.IN_PROSE})
+    spelt_out = row.mean.latex(room)
+    tex = tex if "aligned" in spelt_out else spelt_out
+    for cell in rf"\displaystyle {tex}", row.mean.inline():
+        if "aligned" not in cell and width_of(cell) <= column:
+            return rf"{start} ${cell}$ \tabularnewline"
+    wide = rf"\multicolumn{{4}}{{@{{}}r@{{}}}}{{$\displaystyle {tex}$}}"
+    return f"{start} \\tabularnewline\n{wide} \\tabularnewline"

@@ -158,8 +158,9 @@ def _clock(out: Writer, subject: Analysis | NodeAnalysis) -> None:
     else:
         (engine, place), end = place_of(subject), escape.name(subject.name)
     out.paragraph(
-        "We measure time on a clock that runs at this speed." * (d > 1),
-        f"{'On it, each' if d > 1 else 'So each'} fork of degree ${d}$ completes at rate $1$, a "
+        f"We measure time on a clock whose speed is the rate of a fork of degree ${d}$." * (d > 1),
+        f"{'On it, each such' if d > 1 else 'Each'} fork {'' if d > 1 else 'of degree $1$ '}"
+        "completes at rate $1$, a "
         f"smaller one at once, and a larger one waits. Let ${math(S)}$ be the clock time at which "
         f"{end} is active.",
         _twins(subject),
@@ -221,7 +222,7 @@ def _critical(out: Writer, subject: Analysis | NodeAnalysis, at: BetaLike, whole
     out.know(C)
     if known or not out.show("The mean of that share is", equation("C", area, share)):
         out.say(f"The mean of that share is $C = {area}$.")
-    intro = r"The queues lose their whole length in the time $\gamma_U r/(c - \rho_U)$, so"
+    intro = r"The queues lose their whole length in the time ${\gamma_U r/(c - \rho_U)}$, so"
     if not (whole and out.show(intro, stated(mean, C * QUEUE / DELTA), most=0.25)):
         out.show(intro, equation(C * QUEUE / DELTA, of=mean))
     out.say(

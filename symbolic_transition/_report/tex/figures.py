@@ -74,7 +74,7 @@ def shrinking(path: Path | CutPath, width: float = 360, *, most: int | None = No
         panels.append(_picture([*sheet.lines(U, V, [v]), below]))
         U.difference_update(fork)
         V.remove(v)
-    run = "\\hspace{8pt}%\n".join(panels)
+    run = "\\hspace{14pt}%\n".join(panels)
     return f"\\begin{{center}}\\lineskip=10pt\n{run}{sheet.legend}\n\\end{{center}}"
 
 

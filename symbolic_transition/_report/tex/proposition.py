@@ -1,17 +1,19 @@
 """A result as a proposition: its subject, its hypotheses and its regimes."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ..._base.aliases import BetaLike, NumberLike, PerNode
 from ..._base.errors import NoFormula, TooLarge
-from ..._formula.formula import Formula, heading_of
+from ..._formula.formula import Formula, heading_of, where_of
 from ..._formula.typeset.layout import labelled
 from ..summary import betas
 from . import subjects
 from .subjects import Subject
-from .writer import Writer, conditions, listing, note, stated
+from .writer import Writer, conditions, is_numerical, listing, note, stated
 
+_BRIEF = 200  # characters of LaTeX in a law
 _LONG = 4  # times the usual limit on a display, since the formula is all that is asked for
 
 
@@ -22,6 +24,20 @@ class Case(NamedTuple):
     mean: Formula | None
     tail: Formula | None = None
     missing: Exception | None = None
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether the time over its mean tends to 1."""
+        quantity = None if self.tail is None else heading_of(self.tail).quantity
+        return bool(quantity and quantity.limit_of)
+
+    def is_brief(self, unproved: bool) -> bool:
+        """Whether the law can stand beside the mean, in a statement that is ``unproved`` or not."""
+        mean, tail = self.mean, self.tail
+        if mean is None or tail is None or (tail.status == "conjectured" and not unproved):
+            return False
+        short = where_of(tail).term_count() < 10 and len(tail.latex(1000)) < _BRIEF
+        return short and conditions(tail) == conditions(mean)
 
 
 def proposition(
@@ -101,7 +117,8 @@ def cases(
             continue
         try:
             waits = heading_of(mean).relation != "equal"
-            yield Case(regime, mean, subject.law(at).subs(values).sf() if waits else None)
+            written = waits and not is_numerical(mean)
+            yield Case(regime, mean, subject.law(at).subs(values).sf() if written else None)
         except (NoFormula, TooLarge):
             yield Case(regime, mean)
 
@@ -119,7 +136,7 @@ def state(
     means = [case.mean for case in found if case.mean is not None]
     statuses = {mean.status for mean in means}
     kind = "claim" if "refuted" in statuses else "conjecture" if "conjectured" in statuses else ""
-    out.paragraph(*opened(kind or "proposition", "[refuted]" * (kind == "claim") + labelled(label)))
+    out.paragraph(*opened(kind or "proposition", labelled(label)))
     ranges = [conditions(mean) for mean in means]
     shared = [c for c in ranges[0] if all(c in own for own in ranges)]
     out.say(*opening, f"Let {listing(shared, 30)}." * bool(shared))
@@ -129,13 +146,13 @@ def state(
             out.say(rf"\par\smallskip\noindent\textup{{({mark})}}")
         _item(out, case, shared, kind == "conjecture", most)
     out.say(rf"\end{{{kind or 'proposition'}}}")
-    out.say(*map(note, dict.fromkeys(_checks(found))))
+    out.say(*map(note, _checks(found)))
 
 
 def opened(kind: str, after: str = "") -> list[str]:
     """The start of an environment, which is declared if the document has none of that name."""
     declared = rf"\ifdefined\{kind}\else\newtheorem{{{kind}}}{{{kind.capitalize()}}}\fi"
-    return [declared, rf"\begin{{{kind}}}{after}"]
+    return [declared, rf"\begin{{{kind}}}" + "[refuted]" * (kind == "claim") + after]
 
 
 def _item(out: Writer, case: Case, shared: list[str], unproved: bool, most: float) -> None:
@@ -148,24 +165,25 @@ def _item(out: Writer, case: Case, shared: list[str], unproved: bool, most: floa
     intro = f"If {own} ({case.regime}), then" if own else f"In the {case.regime} regime,"
     if heading_of(case.mean).relation == "equal":
         intro = "No waiting is needed:"
-    tail, name = case.tail, subjects.scaled(case.mean)
-    if tail is not None and tail.status == "conjectured" and not unproved:
-        tail = None
-    if tail is not None and (quantity := heading_of(tail).quantity) and quantity.limit_of:
-        if out.show(intro, stated(case.mean), stop=",", most=most):
-            out.say(f"and ${name} \\to 1$ in probability.")
-            return
-    elif tail is not None and conditions(tail) == conditions(case.mean):
-        if out.show(intro, stated(case.mean), stated(tail), most=0.25):
-            return
-        out.left_out.append(f"the {case.regime} law")
-    if not out.show(intro, stated(case.mean), most=most):
+    if case.is_constant and out.show(intro, stated(case.mean), stop=",", most=most):
+        out.say(f"and ${subjects.scaled(case.mean)} \\to 1$ in probability.")
+        return
+    tails = [stated(case.tail)] if case.tail is not None and case.is_brief(unproved) else []
+    if not out.show(intro, stated(case.mean), *tails, most=most):
         out.left_out.append(f"the {case.regime} mean")
         out.say(f"The formula for the {case.regime} mean is too long to print.")
+    elif is_numerical(case.mean):
+        out.say("Its factor has no closed form, and is found numerically.")
 
 
 def _checks(found: list[Case]) -> Iterator[str]:
-    """What a guess was checked for."""
-    for case in found:
-        for formula in case.mean, case.tail:
-            yield from (n for n in (formula.notes if formula is not None else ()) if "guess" in n)
+    """For which n each guess was checked."""
+    formulas = [f for case in found for f in (case.mean, case.tail) if f is not None]
+    checked: dict[str, list[str]] = {}
+    for sentence in dict.fromkeys(n for formula in formulas for n in formula.notes):
+        if guess := re.match(r"The formula for (.*) is a guess.* checked for (.*?)\.", sentence):
+            checked.setdefault(guess[2], []).append(guess[1])
+    if checked:
+        yield "This is guessed from exact values, and not proved."
+    for places, what in checked.items():
+        yield f"We checked {listing(what)} for {places}."

@@ -10,8 +10,9 @@ from ..._base.budget import Meter
 from ..._clock import phases
 from ..._clock.expsum import ExpSum
 from ..._clock.solve import clock_cdf
-from ..._formula.nodes import Series, Table
+from ..._formula.nodes import Series, Table, Terms
 from ..._formula.parts import Part
+from ..._formula.text import ordered_terms
 from ..._greedy.race import Race
 from .states import MOST_FORKS, States, going_first
 from .writer import Equation, Writer, counted, equation
@@ -77,7 +78,8 @@ def _equations(states: States[ExpSum]) -> Iterator[Equation]:
             yield equation(f"F_{{{i}}}", sympy.Mul(*map(_F, states.parts[i])))
         else:
             after = [_F(branch.after) for branch in states.branches[i]]
-            yield equation(f"F'_{{{i}}}", sympy.Add(*after) - len(after) * _F(i))
+            inflow = ordered_terms(sympy.Add(*after)) if len(set(after)) > 1 else [sum(after)]
+            yield equation(f"F'_{{{i}}}", Terms(*inflow, -len(after) * _F(i)))
 
 
 def _F(state: int) -> Expr:

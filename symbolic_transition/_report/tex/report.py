@@ -10,6 +10,7 @@ from ..._analysis.unequal import Unequal, barriers_of
 from ..._base.aliases import BetaLike, Data, NumberLike, PerNode
 from ..._base.errors import TooLarge
 from ..._base.numbers import MODEL
+from ..._formula.formula import Formula
 from ..._formula.typeset import escape
 from ..._graph.per_node import is_per_node
 from ..._theory.regime import Regime
@@ -128,8 +129,8 @@ def _results(out: Writer, subject: Subject, found: list[Case]) -> list[str]:
             out.left_out += [f"the {case.regime} mean"] * all(c.mean is None for c in found)
         elif case.tail is not None:
             results[f"The {case.regime} law"] = case.tail
-            if case.tail.status == "conjectured" and case.mean.status != "conjectured":
-                _conjecture(out, case)
+            if not (case.is_constant or case.is_brief(case.mean.status == "conjectured")):
+                _law(out, case.regime, case.tail)
     if isinstance(subject, Analysis) and any(case.regime != "supercritical" for case in found):
         if any(isinstance(case.missing, TooLarge) for case in found):
             _estimate(out, subject)
@@ -148,14 +149,14 @@ def _notes(subject: Subject) -> tuple[str, ...]:
     return (subject if isinstance(subject, Analysis) else analyze(subject.graph)).notes
 
 
-def _conjecture(out: Writer, case: Case) -> None:
-    assert case.tail is not None
-    intro = [*proposition.opened("conjecture"), rf"In the {case.regime} regime, as $r \to \infty$,"]
+def _law(out: Writer, regime: str, tail: Formula) -> None:
+    kind = {"conjectured": "conjecture", "refuted": "claim"}.get(tail.status, "proposition")
+    intro = [*proposition.opened(kind), rf"In the {regime} regime, as $r \to \infty$,"]
     out.paragraph()
-    if out.show("\n".join(intro), stated(case.tail), most=0.5):
-        out.say(r"\end{conjecture}")
+    if out.show("\n".join(intro), stated(tail)):
+        out.say(rf"\end{{{kind}}}")
     else:
-        out.left_out.append(f"the {case.regime} law")
+        out.left_out.append(f"the {regime} law")
 
 
 def _estimate(out: Writer, a: Analysis) -> None:
@@ -225,7 +226,7 @@ def _ending(
     source: str,
 ) -> None:
     _section(out, "Notes")
-    out.say(r"\small")
+    out.say(r"\small\parskip=0.5ex")
     for status in statuses:
         out.paragraph(rf"\noindent {status}")
     if out.left_out:

@@ -59,7 +59,7 @@ class Sheet:
             labels = Labels(graph, min(40, (room - 80) / 2) if small else (room - 110) / 2)
             points = self._in_columns(40 if small else 85, 12 if small else 17)
         else:
-            labels = Labels(graph, 36, "uv" * (count <= _MOST_NAMED * scale))
+            labels = Labels(graph, 44, "uv" * (count <= _MOST_NAMED * scale))
             left, right = (
                 drawing.places(graph.U, graph.V, layout)
                 if pos is None
@@ -140,7 +140,7 @@ class Sheet:
 
         words = "right,above right,above,above left,left,below left,below,below right"
         best = max(range(8), key=room)
-        return f"{words.split(',')[best]}, inner sep={3.5 - 2 * (best % 2)}pt"
+        return f"{words.split(',')[best]}, fill=white, inner sep=0.5pt, outer sep={3 - best % 2}pt"
 
 
 def _apart(a: float, b: float) -> float:

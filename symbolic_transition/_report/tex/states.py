@@ -126,7 +126,8 @@ class States(Generic[Value]):
     def _split(self, i: int) -> str:
         counts = Counter(self.parts[i]).items()
         kinds = listing(f"{spelt(m)} like state~{j}" for j, m in counts)
-        return f"They fall into {counted(len(self.parts[i]), 'part')}: {kinds}."
+        kinds = kinds if len(counts) > 1 else f"each like state~{self.parts[i][0]}"
+        return f"They fall into {counted(len(self.parts[i]), 'part')}, {kinds}."
 
     def _raced(self, i: int, forks: int, rate: Callable[[int], str] | None) -> str:
         branches, winners = self.branches[i], defaultdict(list)

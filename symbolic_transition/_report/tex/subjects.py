@@ -22,6 +22,7 @@ from ..._formula.typeset.names import Names
 from ..._graph.convert import GraphLike
 from ..._graph.interference import InterferenceGraph, Node
 from ..._graph.per_node import is_per_node, per_node
+from ..beside import degree_of
 from .writer import counted, listing, math, nodes
 
 Subject: TypeAlias = Analysis | NodeAnalysis | Path | Unequal | UnequalNode | Family
@@ -99,8 +100,8 @@ def hypotheses(subject: Subject, beta: BetaLike | PerNode | None = None) -> str:
         c, each = "c_u" if "c" in own else c, r" for all $u \in U$"
     return (
         rf"Assume that ${rho} < {c}$, $\rho_V < c$, $\beta' > {b} + 1$ and "
-        rf"${gamma}/({c} - {rho}) < \gamma_V/(c - \rho_V)${each}, keep all parameters but $r$ "
-        r"fixed, and condition on the event $\mathcal{E}(a^*)$ that the network follows the greedy "
+        rf"${{{gamma}/({c} - {rho})}} < {{\gamma_V/(c - \rho_V)}}${each}, keep all parameters "
+        r"but $r$ fixed, and condition on the event $\mathcal{E}(a^*)$ that the network follows the greedy "
         "algorithm."
     )
 
@@ -111,8 +112,7 @@ def degree(subject: Subject, beta: BetaLike | PerNode | None) -> str:
         return ""
     if isinstance(subject, NodeAnalysis | UnequalNode):
         return f"{escape.name(subject.name)} has level ${subject.level}$"
-    d = (analyze(subject.graph) if isinstance(subject, Unequal) else subject).d_star
-    return f"the maximum least degree is $d^* = {math(d)}$"
+    return f"the maximum least degree is $d^* = {math(degree_of(subject))}$"
 
 
 def scaled(mean: Formula) -> str:
@@ -134,8 +134,10 @@ def unequal(subject: UnequalTime, beta: BetaLike | PerNode | None) -> Iterator[s
         by_value: dict[Expr, list[Node]] = defaultdict(list)
         for u, value in column.items():
             by_value[value].append(u)
-        if len(by_value) < 2:  # a shared number stands among the conditions
-            continue
+        if len(by_value) < 2:
+            others = [v for v in by_value if not (v.is_number or v == MODEL[name])]
+            yield from (f"Put ${letter} = {math(value)}$." for value in others)
+            continue  # a number that all share stands among the conditions
         own_letter = f"{letter.removesuffix('_U')}_u"
         if all(str(value) == f"{name.removesuffix('_U')}_{u}" for u, value in column.items()):
             yield f"Each node $u$ of $U$ has its own ${own_letter}$ in place of ${letter}$."

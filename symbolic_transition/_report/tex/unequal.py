@@ -1,5 +1,6 @@
 """The derivation for unequal nodes: a weighted race, or the times at which queues run empty."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import sympy
@@ -15,7 +16,7 @@ from ..._formula.parts import KAPPA, Part, grouped
 from ..._formula.typeset import escape
 from ..._theory.regime import Regime
 from .states import MOST_FORKS, States, going_first
-from .writer import Equation, Writer, counted, equation, math, stated
+from .writer import Equation, Writer, conditions, counted, equation, listing, math, stated
 
 _MOST_LISTED = 8
 
@@ -32,6 +33,8 @@ def derive(
         network, beta, steps = race_along(subject)
     assert isinstance(network, UnequalTime) and beta is not None
     at = barriers_of(network, beta)
+    shared = listing(c for c in conditions(mean) if "<" not in c and ">" not in c)
+    out.say(f"We take {shared}." * bool(shared and result))
     if not at.waits:
         out.show("No waiting is needed, so", stated(mean))
         return
@@ -186,6 +189,9 @@ def _emptying(out: Writer, at: Barriers) -> None:
 
 
 def _times(at: Barriers) -> Iterator[Equation]:
+    names = defaultdict(list)
     for u in sorted({u for fork in at.reach.values() for u in fork}):
-        name = escape.subscript(at.engine.graph.U[u])
-        yield equation(f"s_{{{name}}}", grouped(at.parameters.times[u]))
+        names[at.parameters.times[u]].append(f"s_{{{escape.subscript(at.engine.graph.U[u])}}}")
+    for time, same in names.items():
+        for i in range(0, len(same), _MOST_LISTED):
+            yield equation(*same[i : i + _MOST_LISTED], grouped(time))
