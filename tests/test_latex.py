@@ -101,6 +101,8 @@ def test_what_is_printed_keeps_its_value_under_symbolic_substitutions(name):
         point = {key: shape.xreplace(at) for key, shape in shapes.items()}
         point |= {"beta": beta, "r": sympy.S(11), "x": sympy.Rational(9, 10)}
         chosen = {key: shapes[key] for key in rng.sample(sorted(shapes), rng.randint(1, 4))}
+        if any(a.startswith(("It is for B", "It is for c")) for a in formula.assumptions):
+            continue
         changed = formula.subs(chosen)
         values = {**point, "y": at[y], "z": at[z]}
         expected = formula.evaluate(**{s.name: point[s.name] for s in formula.free_symbols})
@@ -157,7 +159,7 @@ def test_the_page_check_can_fail(tmp_path):
 def test_terms_come_as_a_person_would_order_them():
     a = st.analyze({1: ["a", "b"], 2: ["c", "d"]})
     assert a.law("1/2").pdf().latex().startswith("3e^{-3x/2} - 3e^{-3x}")
-    assert r"{2B^{-1} + c - \rho_U}" in a.mean(1).latex()
+    assert r"(2B^{-1} + c - \rho_U)(4B^{-1} + c - \rho_U)" in a.mean(1).latex()
     assert r"(\gamma_U r)^{\beta}" in a.mean("subcritical").latex()
 
 

@@ -71,7 +71,8 @@ class Solved(Clock):
     def tail(self) -> Table:
         """The terms of P(S > t)."""
         tail, factors = self.cdf.complement(), self.cdf.factors
-        shorter = factors and tail.count() > sum(law.count() for law, _ in factors)
+        terms = sum(law.count() for law, _ in factors)
+        shorter = tail.count() > terms * (1 if terms <= 10 else 3)  # long factors read badly
         return Table(tail, factors if shorter else ())
 
     @cached_property

@@ -57,8 +57,8 @@ def subcritical(out: Writer, path: Path, beta: BetaLike) -> None:
     slow = _slowest(out, path)
     first, mean = slow[:_MOST_SLOW], path.mean(beta)
     out.show(
-        r"The queues stay near $\gamma_U r$. The first of $n_k$ forks is $n_k$ times as fast as one, "
-        r"so by Proposition~4.3~(I) the time $\bar\tau_k$ of such a step has the mean",
+        r"The queues stay near $\gamma_U r$. The first of $n_k$ forks is $n_k$ times as fast as "
+        r"one, so by Proposition~4.3~(I) the time $\bar\tau_k$ of such a step has the mean",
         *(stated(path.nucleation_mean(k, beta)) for k in first),
     )
     rest = "The others go the same way." * (first != slow)

@@ -21,7 +21,7 @@ from .tables import number
 from .writer import conditions, math
 
 _GAP = 7  # between columns
-_MOST_TERMS, _WIDEST_CLOCK = 24, 58
+_MOST_TERMS, _MOST_LINES, _WIDEST_CLOCK = 24, 5, 58
 _MARKS = {"conjectured": r"\dagger", "refuted": r"\ddagger"}
 
 
@@ -74,8 +74,8 @@ def comparison(
     clock = max(width_of(tex) for tex in [r"\mathrm{E}[S]", *(row.clock for row in rows)])
     left = room - degree - clock - 3 * _GAP - 2
     wanted = (escape.width(r.name) + sum(8 + width_of(c[1:-1]) for c in r.ranges) for r in rows)
-    name = int(max(45, min(max(wanted) + 6, left * 0.4)))
-    body = "\n\\addlinespace\n".join(_lines(row, left - name, room) for row in rows)
+    name = int(max(45, min(max(wanted) + 9, left * 0.4)))
+    body = "\n\\addlinespace\n".join(_lines(row, name, left - name, room) for row in rows)
     regime = (
         f"in the {about.regime.value} regime" if named else rf"for $\beta = {math(about.value)}$"
     )
@@ -137,10 +137,14 @@ def _short(result: Callable[[], Formula]) -> Formula | str:
     return formula if short else "too long"
 
 
-def _lines(row: _Row, column: float, room: float) -> str:
+def _lines(row: _Row, first: float, column: float, room: float) -> str:
     name = escape.text(row.name) + f"$^{{{row.marks}}}$" * bool(row.marks)
-    name = ", ".join([name, *row.ranges])
-    start = rf"\raggedright {name} & ${row.degree}$ & ${row.clock}$ &"
+    name, above = ", ".join([name, *row.ranges]), ""
+    words = [*map(escape.width, str(row.name).split()), *(width_of(c[1:-1]) for c in row.ranges)]
+    if max(words, default=0) + 8 > first or sum(words) > 2.5 * first:
+        whole = rf"\multicolumn{{4}}{{@{{}}p{{{room:g}pt}}@{{}}}}"
+        name, above = "", f"{whole}{{\\raggedright {name}}} \\tabularnewline\n"
+    start = rf"{above}\raggedright {name} & ${row.degree}$ & ${row.clock}$ &"
     if isinstance(row.mean, str):
         return rf"{start} {{\footnotesize {row.mean}}} \tabularnewline"
     tex = layout.formula(where_of(row.mean), room, {}, None, {THETA: layout.IN_PROSE})
@@ -149,5 +153,7 @@ def _lines(row: _Row, column: float, room: float) -> str:
     for cell in rf"\displaystyle {tex}", row.mean.inline():
         if "aligned" not in cell and width_of(cell) <= column:
             return rf"{start} ${cell}$ \tabularnewline"
+    if tex.count("\n") > _MOST_LINES + 1:
+        return rf"{start} {{\footnotesize too long}} \tabularnewline"
     wide = rf"\multicolumn{{4}}{{@{{}}r@{{}}}}{{$\displaystyle {tex}$}}"
     return f"{start} \\tabularnewline\n{wide} \\tabularnewline"

@@ -89,7 +89,8 @@ def derivation(
         )
     out.say(
         *(subjects.introduced(subject, beta) if opening else ()),
-        rf"We let $r \to \infty$, under the hypotheses of {PAPER}, and cite their results by number.",
+        rf"We let $r \to \infty$, under the hypotheses of {PAPER}, and cite their results by "
+        "number.",
         ALGORITHM,
     )
     if isinstance(subject, UnequalTime | UnequalPath):
@@ -107,13 +108,13 @@ def speed(out: Writer, subject: Equal) -> None:
     if isinstance(subject, NodeAnalysis):
         out.say(
             f"The largest degree that it meets up to the step of {escape.name(subject.name)} is "
-            f"${d}$ on every path. Borst et al.\\ treat only the whole graph, and we use their argument "
-            r"with this \emph{level} in place of $d^*$."
+            f"${d}$ on every path. Borst et al.\\ treat only the whole graph, and we use "
+            r"their argument with this \emph{level} in place of $d^*$."
         )
     else:
         out.say(
             f"The largest degree that it meets is the same on every path (Proposition~2.11). Here "
-            f"this maximum least degree is $d^* = {d}$."
+            rf"this maximum least \mbox{{degree is $d^* = {d}$.}}"
         )
     if d == 1:
         out.say("A fork of degree $1$ completes at rate $1$, whatever the queues.")
@@ -173,8 +174,8 @@ def _twins(subject: Equal) -> str:
     grounds = settled(transition_of(subject).twins("law"), {})
     if any(ground.status == "refuted" for ground in grounds):
         return (
-            "Nodes with the same fork are counted apart, as by Borst et al. But one event frees them "
-            "all, so the result below is refuted."
+            "Nodes with the same fork are counted apart, as by Borst et al. But one event frees "
+            "them all, so the result below is refuted."
         )
     effect = "changes the law" if any(g.differs for g in grounds) else "may change the law"
     return (

@@ -29,8 +29,8 @@ def solve(out: Writer, engine: Engine, target: int | None, d: int) -> None:
     out.paragraph(
         r"A \emph{state} is what is left of the graph once all smaller forks are gone. Let "
         "$F_{i}(t)$ be the probability that the race from state~$i$ is over by the clock time $t$. "
-        "If $n$ forks race in it, the first completes at rate $n$, and each is as likely to be that "
-        "one (Proposition~4.6). So $F'_{i}$ is the sum of the $F_{j}$ of the states that they "
+        "If $n$ forks race in it, the first completes at rate $n$, and each is as likely to be "
+        "that one (Proposition~4.6). So $F'_{i}$ is the sum of the $F_{j}$ of the states that they "
         "leave, less $nF_{i}$, with $F = 1$ at the end.",
         "Parts that share no node run side by side, so their $F$ multiply." * (target is None),
     )

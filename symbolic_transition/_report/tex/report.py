@@ -211,8 +211,8 @@ def _derivation(out: Writer, subject: Subject, regimes: Data) -> None:
     if table:
         out.paragraph(
             "The same results can be read path by path. Along a path, the clock $S$ adds an "
-            "exponential of rate $n_k$ for each step $k$ at which $n_k$ forks of degree $d_k = d^*$ "
-            "race. Grouped by those steps, the paths are as follows."
+            "exponential of rate $n_k$ for each step $k$ at which $n_k$ forks of degree "
+            "$d_k = d^*$ race. Grouped by those steps, the paths are as follows."
         )
         out.centred(table)
 

@@ -81,7 +81,7 @@ class Sheet:
         ]
 
     def _fitted(self, points: list[Place], room: float, scale: float) -> list[Place]:
-        """Scaled so that a usual edge is long enough, within the room and the height of a figure."""
+        """Scaled so that a usual edge is long enough, within the room and a figure's height."""
         at = dict(zip(self._keys, points, strict=True))
         lengths = sorted(math.dist(at["u", u], at["v", v]) for u, v in self._graph.edges)
         wide, high = (max(axis) or 1e-9 for axis in zip(*points, strict=True))

@@ -101,8 +101,8 @@ def hypotheses(subject: Subject, beta: BetaLike | PerNode | None = None) -> str:
     return (
         rf"Assume that ${rho} < {c}$, $\rho_V < c$, $\beta' > {b} + 1$ and "
         rf"${{{gamma}/({c} - {rho})}} < {{\gamma_V/(c - \rho_V)}}${each}, keep all parameters "
-        r"but $r$ fixed, and condition on the event $\mathcal{E}(a^*)$ that the network follows the greedy "
-        "algorithm."
+        r"but $r$ fixed, and condition on the event $\mathcal{E}(a^*)$ that the network follows "
+        "the greedy algorithm."
     )
 
 

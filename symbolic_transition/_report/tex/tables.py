@@ -43,13 +43,13 @@ def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
     rows = []
     for k, ((v, fork), (d, n)) in enumerate(zip(turns, shown, strict=True), 1):
         degree = rf"\textbf{{{d}}}" if d == d_star_of(path) else str(d)
-        listing = _listing(fork, widths[1], lines)
+        listing = some_names(fork, widths[1], lines)
         rows.append([str(k), degree, str(n), escape.name(v), listing])
     head = ["$k$", "$d_k$", "$n_k$", "node", "fork"]
     return tabular(head, rows, widths, len(path.order) - len(rows), "step")
 
 
-def _listing(nodes: Sequence[Any], room: float, lines: int) -> str:
+def some_names(nodes: Sequence[Any], room: float, lines: int) -> str:
     """As many names as fit in about this many lines, and at least one."""
     names: list[str] = []
     left = room

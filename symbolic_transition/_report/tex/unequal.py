@@ -40,11 +40,11 @@ def derive(
         return
     out.paragraph(
         r"Borst et al.\ take all nodes of $U$ alike, so what follows is new and is not proved. "
-        "A fork completes when its last active node switches off. If each of its nodes $u$ switches "
-        r"on at a high rate $g_u$, that happens at rate $\sum_u g_u/\prod_u g_u$, as in Theorem~1.2. "
-        r"This is of order $r^{-h}$, where the \emph{barrier} $h$ is the sum of the exponents of "
-        "the fork less the largest. The algorithm takes a fork of least barrier, in proportion to "
-        "its rate, and nodes with the same fork count once.",
+        "A fork completes when its last active node switches off. If each of its nodes $u$ "
+        r"switches on at a high rate $g_u$, that happens at rate $\sum_u g_u/\prod_u g_u$, as in "
+        r"Theorem~1.2. This is of order $r^{-h}$, where the \emph{barrier} $h$ is the sum of the "
+        "exponents of the fork less the largest. The algorithm takes a fork of least barrier, in "
+        "proportion to its rate, and nodes with the same fork count once.",
         f"The highest barrier on the way is $h = {math(at.barrier)}$, and "
         + {"subcritical": "for $h < 1$", "critical": "so", "supercritical": "for $h > 1$"}[
             at.regime
@@ -71,14 +71,14 @@ def _race(out: Writer, at: Barriers, steps: list[list[Expr]] | None) -> Expr | N
     """The equations of the weighted race. Returns the mean in terms of their unknowns."""
     critical, weighing = at.regime == Regime.CRITICAL, at.weighing
     out.paragraph(
-        "Forks with a lower barrier go at once, and those with a higher one wait. We measure time on "
-        f"a clock whose unit, at the start, is ${math(weighing.unit)}$."
+        "Forks with a lower barrier go at once, and those with a higher one wait. We measure time "
+        f"on a clock whose unit, at the start, is ${math(weighing.unit)}$."
     )
     if critical:
         out.say(
             f"All queues run empty at the time ${math(at.together * symbols.r)}$ and fall in "
-            "proportion, so the forks keep their rates on a clock that speeds up as they fall. As in "
-            "Theorem~3.3~(II), with the queue before each step where it has the one after, "
+            "proportion, so the forks keep their rates on a clock that speeds up as they fall. "
+            "As in Theorem~3.3~(II), with the queue before each step where it has the one after, "
             r"the queues have lost the share $1 - e^{-S/\kappa}$ when the race ends at the clock "
             rf"time $S$. Here $\kappa = {math(grouped(at.kappa()))}$."
         )

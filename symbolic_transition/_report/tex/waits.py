@@ -11,10 +11,12 @@ from ..._graph.interference import Node
 from ..._graph.per_node import is_per_node
 from ..._theory.regime import Regime
 from ..beside import Beside, Subject, degree_of, number_for
-from .tables import rounded, tabular
-from .writer import Writer, nodes
+from ..summary import betas
+from .tables import rounded, some_names, tabular
+from .writer import Writer
 
 _MOST_NODES, _MOST_ROWS = 60, 12
+_NAMES = 80  # the width of their column
 
 
 def table(
@@ -27,8 +29,8 @@ def table(
         return
     subject = briefly(subject) if isinstance(subject, Analysis) else subject
     at = number_for(subject, beta)
-    above = at is None and beta is not None and subject.regime(beta) == Regime.SUPERCRITICAL
-    room = out.room - 75 - 48 - 62 * bool(near)
+    above = at is None and list(betas(subject, beta)) == [Regime.SUPERCRITICAL]
+    room = out.room - _NAMES - 50 - 60 * bool(near)
     rows: dict[tuple[str, ...], list[Node]] = defaultdict(list)
     for v in subject.graph.V:
         node = subject.node(v)
@@ -53,9 +55,9 @@ def table(
     )
     head = ["level" * (not is_per_node(beta)), r"$\mathrm{E}[T_v]$", *["predicted"] * bool(near)]
     ordered = sorted(rows.items(), key=lambda row: -int(row[0][0] or 0))
-    body = [[*cells, nodes(V, 3)] for cells, V in ordered[:_MOST_ROWS]]
+    body = [[*cells, some_names(V, _NAMES, 2)] for cells, V in ordered[:_MOST_ROWS]]
     more = sum(len(V) for _, V in ordered[_MOST_ROWS:])
-    out.centred(tabular([*head, "nodes"], body, [62], more, "node"))
+    out.centred(tabular([*head, "nodes"], body, [_NAMES], more, "node"))
 
 
 def _mean(
@@ -64,7 +66,7 @@ def _mean(
     if beta is None:
         return r"depends on $\beta$"
     try:
-        mean = node.mean(beta).subs(out.values)
+        mean = node.mean(beta).subs(out.values)  # type: ignore[arg-type]
     except (NoFormula, TooLarge) as error:
         return "no formula" if isinstance(error, NoFormula) else "too large"
     tex = out.short(mean, room)

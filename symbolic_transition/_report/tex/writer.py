@@ -35,6 +35,7 @@ _IN_NOTES = {
     "E[S]": r"\mathrm{E}[S]",
 }
 _MATH_IN_NOTES = re.compile(rf"({'|'.join(map(re.escape, _IN_NOTES))}|\bn = \d+|\b[UVTS]\b)")
+_LOOSE = r"\begingroup\tolerance=9999 \emergencystretch=6em \binoppenalty=9000 \relpenalty=5000 "
 _NUMBERS = "no one two three four five six seven eight nine ten"
 
 
@@ -98,8 +99,7 @@ class Writer:
 
     def text(self) -> str:
         """All that has been written, with the leeway that a narrow column needs."""
-        loose = r"\begingroup\tolerance=9999 \emergencystretch=6em \binoppenalty=9000 \relpenalty=5000\relax"
-        return "\n".join([loose, *self._lines, r"\par\endgroup", ""])
+        return "\n".join([_LOOSE, *self._lines, r"\par\endgroup", ""])
 
 
 def equation(*sides: str | Basic | Where, of: Formula | None = None) -> Equation:
