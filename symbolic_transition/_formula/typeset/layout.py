@@ -23,9 +23,11 @@ from .tables import Tables, arrays
 
 #: The parts and tables that a document has defined so far, and that need not be defined again.
 Defined = dict[Part, object]
+IN_PROSE = object()  # for a part that the text around the formula has defined
 
 _LEAST_WIDTH = 200
 _NUMBER = 34  # the room for an equation's number
+_SHORT = 45  # a left-hand side that is not worth a line of its own
 _TALL = 300  # a display that is taller than this may break across pages
 _ERROR = r"\,[1+o(1)]"
 
@@ -35,9 +37,17 @@ class _Row(NamedTuple):
     height: float
 
 
-def formula(where: Where, room: float, names: NameChanges, heading: Heading | None = None) -> str:
+def formula(
+    where: Where,
+    room: float,
+    names: NameChanges,
+    heading: Heading | None = None,
+    defined: Defined | None = None,
+) -> str:
     """Math-mode content. With a heading it has the left-hand side and conditions too."""
-    return _aligned(_best(where, checked_width(room), names, heading, {}))
+    return _aligned(
+        _best(where, checked_width(room), names, heading, {} if defined is None else defined)
+    )
 
 
 def inline(where: Where, changes: NameChanges) -> str:
@@ -62,13 +72,24 @@ def statement(
     defined: Defined | None = None,
 ) -> str:
     """A displayed equation. What it defines is added to ``defined``."""
-    if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", str(label)):
-        raise ValueError(f"A label may hold letters, digits and : . _ / + - only, not {label!r}.")
-    room = checked_width(room) - (_NUMBER if label else 0) - width(heading.stop)
-    rows = _best(where, room, names, heading, {} if defined is None else defined)
-    if not rows[-1].tex.endswith(("{cases}", "{array}")):
-        rows[-1] = rows[-1]._replace(tex=rows[-1].tex + heading.stop)
-    mark = rf"\label{{{label}}}" if label else ""
+    return system([(where, heading)], room, names, label, defined)
+
+
+def system(
+    equations: Sequence[tuple[Where, Heading]],
+    room: float,
+    names: NameChanges,
+    label: str | None = None,
+    defined: Defined | None = None,
+) -> str:
+    """Equations under one another, in one display."""
+    mark, rows = labelled(label), list[_Row]()
+    defined = {} if defined is None else defined
+    for where, heading in equations:
+        left = checked_width(room) - (_NUMBER if label else 0) - width(heading.stop)
+        rows += _best(where, left, names, heading, defined)
+        if not rows[-1].tex.endswith(("{cases}", "{array}")):
+            rows[-1] = rows[-1]._replace(tex=rows[-1].tex + heading.stop)
     if sum(row.height for row in rows) <= _TALL:
         kind = "equation" if label else "equation*"
         return f"\\begin{{{kind}}}{mark}\n{_aligned(rows)}\n\\end{{{kind}}}"
@@ -77,6 +98,13 @@ def statement(
         lines = [f"{lines[0]} {mark}", *(rf"{line} \notag" for line in lines[1:])]
     kind, body = "align" if label else "align*", " \\\\\n".join(lines)
     return f"{{\\allowdisplaybreaks\n\\begin{{{kind}}}\n{body}\n\\end{{{kind}}}}}"
+
+
+def labelled(label: str | None) -> str:
+    r"""The ``\label`` for a user's label, if there is one."""
+    if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", str(label)):
+        raise ValueError(f"A label may hold letters, digits and : . _ / + - only, not {label!r}.")
+    return rf"\label{{{label}}}" if label else ""
 
 
 def checked_width(room: float) -> float:
@@ -138,13 +166,12 @@ class _Page:
     def rows(self, heading: Heading | None) -> list[_Row]:
         """The formula with its conditions, then the definitions of its parts, then its tables."""
         left = heading.left(self.names, self.show) if heading else ""
-        pieces = [Piece(left)] if left else []
-        for step in heading.steps if heading else ():
-            pieces += _following(pieces, self.value(self.prepared(step)))
         error = bool(heading and heading.relation == "leading")
+        sides = [[Piece(side)] for side in (heading.sides if heading else ())]
+        sides += [self.value(self.prepared(e), error) for e in (heading.steps if heading else ())]
         right = self.value(self.prepared(self.where.body), error, width(left))
         self.longest = len(broken(right, self.room - width(INDENT)))
-        pieces += _following(pieces, right)
+        pieces = self.related(left, *{joined(side): side for side in (*sides, right)}.values())
         conditions = [
             *self.support(),
             *(heading.conditions(self.names, self.show) if heading else ()),
@@ -154,10 +181,24 @@ class _Page:
             pieces += [Piece(comma), Piece(condition, 1 if i else -2, r" \quad ")]
         rows = [_Row(line, _height(line)) for line in broken(pieces, self.room)]
         assumed = heading.assumed() if heading else []
-        more = self.atoms(heading) + self.definitions() + self.hypotheses(assumed)
-        if more and not rows[-1].tex.endswith("{cases}"):
-            rows[-1] = rows[-1]._replace(tex=rows[-1].tex + ",")
-        return rows + more
+        for more in self.atoms(heading), self.definitions(), self.hypotheses(assumed):
+            if more and not rows[-1].tex.endswith(("{cases}", "{array}")):
+                rows[-1] = rows[-1]._replace(tex=rows[-1].tex + ",")
+            rows += more
+        return rows
+
+    def related(self, left: str, *sides: Pieces) -> Pieces:
+        """Equal sides, after a ``left`` that ends in its relation."""
+        left, _, sign = left.rpartition(" ")
+        pieces = [Piece(left)] if left else []
+        for i, side in enumerate(sides):
+            sign = sign if left and not i else "="
+            fits = width(f"{INDENT}{sign} {joined(side)},") <= self.room
+            if fits and width(joined(pieces)) > _SHORT:
+                side = [piece._replace(cost=None) for piece in side]
+            cost = None if not pieces else 6 if i == (not left) else 0
+            pieces += [Piece(side[0].tex, cost, f" {sign} ", f"{sign} "), *side[1:]]
+        return pieces
 
     def prepared(self, expr: Basic) -> Basic:
         self.shown.append(written_out(self.tables.rewritten(replaced(expr, self.inline))))
@@ -192,8 +233,8 @@ class _Page:
         if heading and heading.quantity and self.where.support:
             for point, mass in self.where.support.atoms:
                 at = heading._replace(quantity=heading.quantity._replace(kind="mass", at=point))
-                left = [Piece(at.left(self.names, self.show))]
-                rows += self.lines(left + _following(left, self.value(self.prepared(mass))))
+                left = at.left(self.names, self.show)
+                rows += self.lines(self.related(left, self.value(self.prepared(mass))))
         return rows
 
     def definitions(self) -> list[_Row]:
@@ -219,6 +260,8 @@ class _Page:
         return self.listing(r"\text{where }", texts) + tables
 
     def is_new(self, part: Part, value: object) -> bool:
+        if self.defined.get(part) is IN_PROSE:
+            return False
         new, self.defined[part] = self.defined.get(part) != value, value
         return new
 
@@ -281,13 +324,6 @@ class _Page:
         self.parts[name] = factor
         self.shown.append(name)
         return name * rest
-
-
-def _following(before: Pieces, pieces: Pieces) -> Pieces:
-    """An expression after a left-hand side, or after another that it equals."""
-    if len(before) > 1:
-        return [pieces[0]._replace(cost=0, glue=" = ", lead="= "), *pieces[1:]]
-    return [pieces[0]._replace(cost=6 if before else None, glue=" "), *pieces[1:]]
 
 
 def _case_conditions(body: sympy.Piecewise, printer: Printer) -> list[str]:
