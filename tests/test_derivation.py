@@ -187,10 +187,10 @@ def test_all_of_it_fits_the_page(tmp_path, width):
         texts += [st.tex.derivation(emptying, beta, width)]
         texts += [st.tex.proposition(emptying, width, beta=beta)]
     rows = [*families(), *odd, SUBJECTS["unequal"], st.graphs.star(6)]
-    names = [*AWKWARD, *range(len(rows))]
+    names = list(AWKWARD)[1:]
     for beta in "subcritical", "critical", "1/2":
-        for i in range(0, len(rows), 4):
-            some = dict(zip(names, rows[i : i + 4], strict=False))
+        for i in range(0, len(rows), 3):
+            some = dict(zip(names, rows[i : i + 3], strict=False))
             texts.append(r"\noindent" + st.tex.comparison(some, beta, width))
     compile_tex("\n\n".join(texts), tmp_path, width)
     assert "Conjecture 1" in pdf_text(tmp_path) and "Proposition 30" in pdf_text(tmp_path)

@@ -113,9 +113,9 @@ def _row(name: object, given: Subject | GraphLike, beta: BetaLike) -> _Row:
         shown, tex = [*shown, clock], clock.inline()
     elif isinstance(clock, Formula) and not clock.free_symbols:
         shown, tex = [*shown, clock], number(clock.expr, 1).strip("$")
-    ranges = dict.fromkeys(c for f in shown for c in conditions(f) if r"\beta" not in c)
+    ranges = [c for c in conditions(*shown) if r"\beta" not in c]
     marks = "".join(mark for word, mark in _MARKS.items() if any(f.status == word for f in shown))
-    return _Row(name, marks, list(ranges), math(d), tex, mean)
+    return _Row(name, marks, ranges, math(d), tex, mean)
 
 
 def _exists(beta: BetaLike, d: object) -> bool:

@@ -142,8 +142,9 @@ class States(Generic[Value]):
             who = "Both race" if forks == 2 else "All race"
         else:
             who = f"Those of {self._names(everyone)} race"
-        if rate:
-            who += f", at the rates {listing(rate(branch.fork) for branch in branches)}"
+        if rates := [rate(branch.fork) for branch in branches if rate]:
+            same = len(set(rates)) == 1
+            who += f", each at rate {rates[0]}" if same else f", at the rates {listing(rates)}"
         if len(winners) == 1:
             return f"{who}, and whichever wins {_outcome(branches)}."
         wins = [

@@ -11,6 +11,7 @@ from ..._base.aliases import NumberLike
 from ..._formula.formula import Formula, heading_of, where_of
 from ..._formula.nodes import Lazy
 from ..._formula.parts import Definitions, Part, grouped
+from ..._formula.setting import Setting
 from ..._formula.text import written_length
 from ..._formula.typeset import escape, layout
 from ..._formula.typeset.heading import Heading
@@ -132,9 +133,9 @@ def math(value: Basic | int, parts: Definitions | None = None) -> str:
     return layout.inline(Where(value, parts or {}), {})
 
 
-def conditions(formula: Formula) -> list[str]:
-    """The ranges and the values of the symbols for which a result holds, β first."""
-    setting = heading_of(formula).setting
+def conditions(*formulas: Formula) -> list[str]:
+    """The ranges and the values of the symbols for which these results all hold, β first."""
+    setting = sum((heading_of(formula).setting for formula in formulas), Setting())
     fixed = [sympy.Eq(s, v, evaluate=False) for s, v in setting.values.items() if s != symbols.x]
     found = sorted([*setting.ranges(), *fixed], key=lambda c: not c.has(symbols.beta))
     return [f"${math(condition)}$" for condition in found]
