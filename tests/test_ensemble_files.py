@@ -133,7 +133,7 @@ SAVED_AGAIN = {
     "sorted": lambda table: as_csv([table[0], *table[:0:-1]]).encode(),
     "powers of ten": lambda table: as_csv(table).replace("60000000", "6.00E+07").encode(),
     "pandas": lambda table: (
-        pd.read_csv(io.StringIO(as_csv(table)), converters={"standard_error": str})
+        pd.read_csv(io.StringIO(as_csv(table)), float_precision="round_trip")
         .to_csv(index=False)
         .encode()
     ),
