@@ -62,7 +62,7 @@ def test_the_mean_across_the_threshold():
 def test_the_graph_with_its_path():
     ax = st.plot.graph(example.path(["v2", "v1", "v4", "v3"]), ax=Figure().subplots())
     assert [len(lines.get_segments()) for lines in ax.collections] == [7, 2, 4]
-    assert "v2  (2, 2)" in [text.get_text() for text in ax.texts]
+    assert "v2: (2, 2)" in [text.get_text() for text in ax.texts]
 
 
 @pytest.mark.parametrize(
@@ -202,11 +202,18 @@ def test_a_book_of_figures_keeps_its_text(tmp_path):
 @pytest.mark.skipif(not all(map(shutil.which, ["pdflatex", "pdftotext"])), reason="needs TeX")
 def test_names_stay_text_where_tex_sets_them(tmp_path):
     figure = st.plot.graph(AWKWARD).figure
+    assert "$x$" in [name.get_text() for name in figure.axes[0].texts]
     with matplotlib.rc_context({"pgf.texsystem": "pdflatex"}):
         figure.savefig(tmp_path / "a.pdf", backend="pgf")
     text = subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], text=True)
     assert all(name in text.replace(" ", "") for name in ("rx#1", "$x$", "a_b", "5%{&}"))
-    assert "$x$" in [name.get_text() for name in figure.axes[0].texts]
+
+
+def test_a_graph_too_large_to_see_is_left_out_with_a_note(tmp_path):
+    result = plot(tmp_path, {f"v{i}": [f"u{i}"] for i in range(300)}, "a.svg")
+    assert "--kind graph draws it" in result.stdout
+    picture = (tmp_path / "a.svg").read_text()
+    assert "density" in picture and "One path" not in picture
 
 
 def test_the_command_at_one_beta(tmp_path):

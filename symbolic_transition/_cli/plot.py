@@ -76,7 +76,7 @@ def command(
             raise ValueError("--parameters goes with --kind waits, times or all.")
         say("\n".join(describe(analysis.graph)), aside=output == "-")
         try:
-            fill(figure, width / _POINTS_PER_INCH, subject, kind, at, values)
+            notes = fill(figure, width / _POINTS_PER_INCH, subject, kind, at, values)
         except TooLarge:
             raise TooLarge(
                 "The laws and the mean are past the budget. Use --kind graph or --kind waits, or "
@@ -84,5 +84,7 @@ def command(
             ) from None
         except NoFormula as error:
             raise NoFormula(f"{error} The plot --kind waits needs no formula.") from None
+    for note in notes:
+        say(note, aside=output == "-")
     if output != "-":
         say(f"Wrote {output}")

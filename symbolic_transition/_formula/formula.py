@@ -35,7 +35,8 @@ _POLES = (
     "give the limit."
 )
 _CANCELS = (
-    "Its terms are large and cancel, so floats, as from lambdify, lose its value. Use .evaluate."
+    "Written out, as in .expr, its terms are large and cancel, so that lambdify and sympy's own "
+    "subs lose its value. Use .evaluate."
 )
 
 

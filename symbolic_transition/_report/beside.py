@@ -29,7 +29,7 @@ Subject = Analysis | Unequal
 _OWN = ("B", "gamma_U", "c", "rho_U")
 _APART = 1.2
 _WORK = 200_000  # runs times nodes and edges, which takes Python a few seconds
-_COMPILED = 25  # times as much, with numba
+_COMPILED = 5  # times as much, with numba
 _FEWEST_RUNS, _MOST_RUNS = 10, 1000
 
 
@@ -131,11 +131,19 @@ def predicted(
     subject: Subject, beta: PerNode, numbers: Mapping[str, sympy.Rational], share: float = 1
 ) -> Prediction:
     """A prediction in a few seconds, or this share of them. A large graph gets fewer runs."""
-    graph = subject.graph
-    work = share * _WORK * (_COMPILED if find_spec("numba") else 1)
-    runs = min(share * _MOST_RUNS, work / (len(graph.V) + graph.number_of_edges()))
+    runs = share * min(_MOST_RUNS, _affordable_runs(subject))
     options: Data = {"runs": max(_FEWEST_RUNS, int(runs)), **load_of_V(subject, numbers)}
     return subject.predict(beta, **options, **numbers)
+
+
+def is_costly(subject: Subject, share: float) -> bool:
+    """Whether even the fewest runs take more than this share of a few seconds."""
+    return share * _affordable_runs(subject) < _FEWEST_RUNS
+
+
+def _affordable_runs(subject: Subject) -> float:
+    size = len(subject.graph.V) + subject.graph.number_of_edges()
+    return _WORK * (_COMPILED if find_spec("numba") else 1) / size
 
 
 def load_of_V(subject: Subject, numbers: Mapping[str, sympy.Rational]) -> dict[str, sympy.Expr]:

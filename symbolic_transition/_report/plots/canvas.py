@@ -23,9 +23,12 @@ def new_figure(height: float = 2.6, *, shown: bool = True) -> Figure:
     from .artists import PaperFigure
 
     options: Data = {"figsize": (COLUMN, height), "dpi": 150, "layout": "constrained"}
-    if not shown:
-        return PaperFigure(**options)
-    return require("matplotlib.pyplot", "plot").figure(FigureClass=PaperFigure, **options)
+    if shown:
+        figure = require("matplotlib.pyplot", "plot").figure(FigureClass=PaperFigure, **options)
+    else:
+        figure = PaperFigure(**options)
+    figure.get_layout_engine().set(w_pad=0.1)  # the layout leaves too little for a name at the rim
+    return figure
 
 
 def add_axes(figure: Figure, *place: int) -> Axes:

@@ -73,7 +73,7 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
         if density[-1] > 4 * usual > 0:  # the density has a pole at the end of its support
             ax.set_ylim(top=4 * usual)
         if (unseen := float(law.sf(points[-1]))) > 0.02:
-            note = f"a mass of {unseen:.2f} is\nat the right end"
+            note = f"a mass of {unseen:.2f} is at or\nnear the right end"
             text = ax.text(0.05, 0.95, note, va="top", transform=ax.transAxes)
             text.set(color=line.get_color(), size=font_size(ax) - 1)
     ax.set_ylim(bottom=0)
@@ -134,7 +134,11 @@ def laws(analysis: Subject | GraphLike, *, ax: Any = None, **values: NumberLike)
             legend(one)
     if not apart:
         top = _peak(ax)
-        ax.set(ylim=(0, (1 + 0.13 * len(found)) * top), ylabel="density")
+        if Regime.SUPERCRITICAL in found and found[Regime.SUPERCRITICAL].support.is_FiniteSet:
+            shaft, tip = ax.lines[-2:]  # on a scale of densities, an arrow's height means nothing
+            shaft.set_ydata([0, top])
+            tip.set_ydata([top])
+        ax.set(ylim=(0, (1 + 0.17 * len(found)) * top), ylabel="density")
         ax.set_title(given * (len(found) > 1), size=font_size(ax))
         legend(ax, loc="upper right")
     return ax

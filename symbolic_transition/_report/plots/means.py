@@ -11,7 +11,7 @@ from ..._base.aliases import Axes, Data, NumberLike
 from ..._base.errors import TooLarge, require
 from ..._formula.laws import Law
 from ..._graph.convert import GraphLike
-from ..beside import predicted
+from ..beside import is_costly, predicted
 from .canvas import SYMBOLS, axes, caption, font_size, legend, marked, numbers_for
 from .curves import quantiles, values_at
 
@@ -68,7 +68,8 @@ def mean(analysis: Analysis | GraphLike, *, ax: Axes | None = None, **values: Nu
     across = [*below, threshold, *above]
     joined = [_rough_mean(analysis.crossover(beta).subs(numbers)) for beta in across]
     ax.plot(list(map(float, across)), joined, "--", color="C1", label="crossover (conjectured)")
-    _draw_predictions(ax, analysis, across[1::3], numbers)
+    dotted = across[7::12] if is_costly(analysis, _SHARE) else across[1::3]
+    _draw_predictions(ax, analysis, dotted, numbers)
     ax.axvline(float(threshold), color="0.8", linewidth=1, zorder=0)
     ax.set(xlabel=r"$\beta$", ylabel=r"$\mathrm{E}[T]$", yscale="log")
     ax.set_title(caption(numbers, *SYMBOLS), size=font_size(ax))

@@ -86,7 +86,7 @@ def graph(
         dots: Data = {"markersize": drawing.dot, "markeredgewidth": drawing.dot / 7, "label": side}
         ax.plot(*points.T, "ko", markerfacecolor=face, clip_on=False, **dots)
     pairs = zip(turns, walk.degrees, walk.choices, strict=True) if walk else ()
-    steps = {v: f"  ({d}, {n})" for v, d, n in pairs}
+    steps = {v: f": ({d}, {n})" for v, d, n in pairs}
     drawing.frame(ax)
     if (drawing.rows if drawing.columns else len(drawing.points)) <= MOST_NAMES:
         after = [*[""] * len(network.U), *(steps.get(v, "") for v in network.V)]
@@ -191,6 +191,9 @@ def waits(
     drawing.draw_names(ax, dict.fromkeys(named.tolist(), ""), 0.75 * drawing.dot + 2)
     extend = "min" if min(means) < scale["vmin"] else "neither"
     bar = ax.figure.colorbar(dots, ax=ax, shrink=0.9, extend=extend)
+    if scale["norm"] == "log" and 0.01 < low < high < 10**4:  # 20, and not 2 × 10¹
+        bar.ax.yaxis.set_major_formatter("{x:g}")
+        bar.ax.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" * (f"{x:e}"[0] in "25"))
     bar.set_label(label, size=font_size(ax))
     bar.ax.tick_params(which="both", labelsize=font_size(ax))
     bar.ax.yaxis.get_offset_text().set_fontsize(font_size(ax))

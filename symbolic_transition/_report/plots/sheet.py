@@ -11,13 +11,18 @@ from .means import mean
 from .network import graph, waits
 
 _PANEL = 2.9  # inches: a figure that has room for each panel sets them side by side
+_MOST_ROWS = 200  # of a graph in two columns, past which its edges merge
 
 
 def fill(
     figure: Figure, width: float, subject: Subject, kind: str, beta: PerNode | None, values: Data
-) -> None:
-    """Draw one kind of plot, or for "all" each that is defined. The width is in inches."""
-    tall = Drawing(subject.graph, None, None).height(min(width, 5) - 0.8)
+) -> list[str]:
+    """Draw one kind of plot, or for "all" each that is defined, and say what is left out.
+
+    The width is in inches.
+    """
+    drawing, notes = Drawing(subject.graph, None, None), []
+    tall = drawing.height(min(width, 5) - 0.8)
     degree = degree_of(subject)
     panels: dict[str, Callable[..., Axes]] = {
         "graph": graph,
@@ -31,6 +36,10 @@ def fill(
         kinds = ["graph", *["mean"] * (degree > 1), *["laws"] * (degree > 0)]
     elif kind == "all":
         kinds = ["waits", *["times"] * (degree > 0)]
+    if len(kinds) > 1 and drawing.columns and drawing.rows > _MOST_ROWS:
+        notes.append(
+            f"The graph is too large to be legible. --kind {kinds.pop(0)} draws it anyway."
+        )
     heights = [tall if name in ("graph", "waits") else 2.4 for name in kinds]
     if width >= _PANEL * len(kinds):
         figure.set_size_inches(width, max(*heights, min(0.6 * width / len(kinds), 4)))
@@ -41,6 +50,7 @@ def fill(
     for name, part in zip(kinds, parts.flat, strict=True):
         options = {} if name == "graph" else values | ({} if beta is None else {"beta": beta})
         panels[name](subject, ax=add_axes(part), **options)
+    return notes
 
 
 def _times(subject: Subject, beta: BetaLike | PerNode, ax: Axes, **values: NumberLike) -> Axes:
