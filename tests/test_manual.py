@@ -9,6 +9,7 @@ import matplotlib
 import nbclient
 import nbformat
 import pytest
+from tex_tools import compile_document, has_tex
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,3 +53,5 @@ def test_a_notebook_runs_and_prints_what_it_has_stored(path, tmp_path):
     notebook.cells.insert(0, nbformat.v4.new_code_cell(strict))
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     assert printed(notebook) == stored
+    if path.stem == "manuscript" and has_tex:
+        assert "(2 pages" in compile_document((tmp_path / "paper.tex").read_text(), tmp_path)

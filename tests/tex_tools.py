@@ -9,10 +9,9 @@ import pytest
 
 _MISSING = [tool for tool in ("pdflatex", "pdftotext", "pdffonts") if not shutil.which(tool)]
 
-#: Skips a test where TeX is missing. In CI the test runs anyway, and so fails.
-needs_tex = pytest.mark.skipif(
-    bool(_MISSING) and "CI" not in os.environ, reason=f"not installed: {', '.join(_MISSING)}"
-)
+#: In CI a test that needs TeX runs even without it, and so fails.
+has_tex = not _MISSING or "CI" in os.environ
+needs_tex = pytest.mark.skipif(not has_tex, reason=f"not installed: {', '.join(_MISSING)}")
 
 _DOCUMENT = r"""\documentclass[11pt]{article}
 \usepackage{amsmath,booktabs,tikz}

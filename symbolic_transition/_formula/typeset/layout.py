@@ -196,7 +196,7 @@ class _Page:
             fits = width(f"{INDENT}{sign} {joined(side)},") <= self.room
             if fits and width(joined(pieces)) > _SHORT:
                 side = [piece._replace(cost=None) for piece in side]
-            cost = None if not pieces else 6 if i == (not left) else 0
+            cost = None if not pieces else 6 if i == (not left) else 0 if fits else -9
             pieces += [Piece(side[0].tex, cost, f" {sign} ", f"{sign} "), *side[1:]]
         return pieces
 
@@ -217,7 +217,7 @@ class _Page:
             return [Piece(f"o({self.names['r']})")]
         if expr.is_Add or is_open_ended(expr):
             pieces = self.printer.enclosed(expr)
-        return [*pieces, Piece(_ERROR, 5, "", r"\times ")]
+        return [*pieces, Piece(_ERROR, 2, "", r"\times ")]
 
     def support(self) -> list[str]:
         if not (support := self.where.support):

@@ -212,13 +212,8 @@ class Printer:
                 before, first = pieces[-1].tex, body[0].tex
                 tall = first.startswith(r"\frac") or before.startswith(r"\frac")
                 clash = first[0].isdigit() or (before.isdigit() and first.startswith(r"\frac"))
-                glue = (
-                    r" \cdot "
-                    if clash
-                    else r" \, "
-                    if tall and not first.startswith(r"\bigg")
-                    else ""
-                )
+                thin = (tall and not first.startswith(r"\bigg")) or first.startswith(r"\mathrm")
+                glue = r" \cdot " if clash else r" \, " * thin
                 cost = _AWKWARD if len(pieces) == 1 and width(before) < 60 else 4 if tall else 7
                 body = _after(body, 5 * depth + cost, glue, r"\times ")
             pieces = pieces + body

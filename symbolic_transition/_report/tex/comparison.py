@@ -74,7 +74,9 @@ def comparison(
     clock = max(width_of(tex) for tex in [r"\mathrm{E}[S]", *(row.clock for row in rows)])
     left = room - degree - clock - 3 * _GAP - 2
     wanted = (escape.width(r.name) + sum(8 + width_of(c[1:-1]) for c in r.ranges) for r in rows)
-    name = int(max(45, min(max(wanted) + 9, left * 0.4)))
+    sizes = (width_of(row.mean.latex(1e6)) for row in rows if isinstance(row.mean, Formula))
+    widest = max([60, *(size for size in sizes if size < left - 45)])
+    name = int(max(45, min(max(wanted) + 9, left - widest)))
     body = "\n\\addlinespace\n".join(_lines(row, name, left - name, room) for row in rows)
     regime = (
         f"in the {about.regime.value} regime" if named else rf"for $\beta = {math(about.value)}$"
