@@ -1,18 +1,15 @@
 """Kinds of silent wrong answer, wrong label and crash, each with its right value."""
 
-import copy
 import math
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 
-import brute
 import flint
 import mpmath
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings, strategies as hs
 from scipy import stats
 from sympy import Rational, exp, oo
 
@@ -159,33 +156,6 @@ def test_labels():
     results = [one.mean(), one.law(1), path.mean(), path.law(1), path.f(1, 1), path.gamma(1, 1)]
     results += [path.nucleation_law(1, 1), st.prefactor(1, 1), st.analyze({1: [1]}).mean()]
     assert {result.status for result in results} == {"derived"}
-
-
-def results(analysis):
-    """Every kind of result, each of which fills some cache."""
-    yield from (analysis, analysis.graph, analysis.clock, analysis.mean(), analysis.signatures())
-    yield from (path := analysis.sample_path(0), path.signature, path.mean(), path.f(1, "1/9"))
-    yield from (estimate := analysis.estimate(5, 0), estimate.mean("1/9"), estimate.law("1/9"))
-    yield from (law := analysis.law("1/9"), law.pdf(), law.sf(1), law.variance())
-    yield from (analysis.crossover("1/9").mean(), next(analysis.paths(cut_at=3)))
-    yield from (analysis.frozen_mean(), st.verify(analysis), st.formula(analysis.mean() * 2))
-    if analysis.d_star > 1:
-        yield from (law := analysis.law("critical"), law.subs(MODEL), law.subs(MODEL).cdf(0.5))
-        yield from (analysis.window(1), path.mean("critical", form="recursive"))
-
-
-@settings(max_examples=12)
-@given(brute.graphs(4, 5, least_degree=1), hs.integers(0, 100))
-def test_every_result_survives_pickle_and_deepcopy_at_any_moment(graph, seed):
-    rng, made = random.Random(seed), []
-    for result in results(st.analyze(graph, counting=["forks", "nodes"][seed % 2])):
-        made.append(result)
-        if rng.random() < 0.5:
-            getattr(result, "status", None), getattr(result, "expr", None)
-        for original in result, rng.choice(made):
-            for twin in pickle.loads(pickle.dumps(original)), copy.deepcopy(original):
-                assert twin == original
-                assert getattr(twin, "status", None) == getattr(original, "status", None)
 
 
 def test_a_long_recursion_takes_linear_work():

@@ -1,4 +1,4 @@
-"""Each place where the package departs from the print, on its smallest example."""
+"""Each place where the package departs from the paper, on its smallest example."""
 
 import pytest
 import sympy
@@ -34,7 +34,7 @@ def test_the_printed_count_stands_where_it_changes_nothing():
 
 def test_the_critical_mean_takes_the_queue_before_the_step():
     path = st.analyze(st.graphs.complete(2, 1)).path(["v1"])
-    assert path.mean(1).subs(r=1000, **MODEL) == 400  # Thm 1.2; the print gives 320
+    assert path.mean(1).subs(r=1000, **MODEL) == 400  # Thm 1.2; Thm 3.3 as printed gives 320
     assert path.mean(1, form="recursive").subs(r=1000, **MODEL) == 400
 
 

@@ -1,4 +1,4 @@
-"""Random graphs, saved as tables in random ways, come back right or with the doubt named."""
+"""Random graphs, saved as tables in random ways, come back right or with the ambiguity named."""
 
 import csv
 import io
@@ -35,7 +35,7 @@ def saved(rows, rng):
 
 
 def as_edge_list(U, V, counts, rng):
-    """The rows, the edges, and the options that leave no doubt."""
+    """The rows, the edges, and the options that settle its reading."""
     weighted, header = rng.random() < 0.5, rng.choice(HEADERS)
     rows = [
         (u, v, counts[u, v]) for u, v in counts if counts[u, v] or (weighted and rng.random() < 0.2)

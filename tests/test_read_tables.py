@@ -181,7 +181,7 @@ def test_isolated_nodes_are_kept(read):
         (matrix("u{j},{r}", ",", "ap,101,102,103,104\n"), "--header", {"header": True}),
     ],
 )
-def test_a_doubt_names_the_option_that_settles_it(read, text, option, settle):
+def test_a_refusal_names_the_option_that_settles_it(read, text, option, settle):
     with pytest.raises(st.GraphError, match=option):
         read(text)
     assert shape(read(text, **settle)) == list(FORKS.values())
@@ -307,7 +307,7 @@ def test_notes_say_what_was_done(read):
         ("0 1 1\n0 0 1\n0 0 0\n", "plain adjacency"),
     ],
 )
-def test_a_small_doubt_gets_a_note(read, text, note):
+def test_an_unlikely_second_reading_gets_a_note(read, text, note):
     assert note in " ".join(read(text).notes)
 
 

@@ -150,7 +150,12 @@ def choose_columns(titles: Sequence[object], column: Column, remedy: str | None)
     ends = end_columns(titles)
     u, v, stated = ends or (free[0], free[1], False)
     unused = [i for i in free if i not in (u, v) and titles[i] != ""]
-    if unused and remedy and not ends and _has_rival(titles, column, (u, v), unused[:_INSPECTED]):
+    if (
+        unused
+        and remedy
+        and not ends
+        and _has_another_pair(titles, column, (u, v), unused[:_INSPECTED])
+    ):
         raise GraphError(
             f"It is not clear which two of the columns {some(titles[i] for i in free)} hold the "
             f"nodes. Call those two U and V, or {remedy} to take {shown(titles[u])} and "
@@ -163,7 +168,7 @@ def choose_columns(titles: Sequence[object], column: Column, remedy: str | None)
     return Columns(u, v, weight, stated, [ignored] if unused else [])
 
 
-def _has_rival(
+def _has_another_pair(
     titles: Sequence[object], column: Column, ends: tuple[int, int], others: list[int]
 ) -> bool:
     """Whether the other columns look as much like nodes as the two ``ends`` do."""

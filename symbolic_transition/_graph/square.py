@@ -81,8 +81,8 @@ def _choose(
         )
     if not hollow and not (likely and remedy):
         return two_sided
-    doubt = (
+    note = (
         f"Took the two sides as different nodes. If this is the plain adjacency of one set of "
         f"nodes, {'' if hollow else 'clear its diagonal and '}name nodes of U with {NAME_U}."
     )
-    return with_notes(two_sided, [doubt])
+    return with_notes(two_sided, [note])

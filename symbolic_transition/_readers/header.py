@@ -46,7 +46,7 @@ def _is_header(table: Table) -> bool:
     if end_columns(first):
         if alone or len(first[0]) > 1 or len(first) > 2 or first[0].isupper():
             return True
-        raise _doubt(table, "its names also stand in other rows")
+        raise _ambiguous(table, "its names also stand in other rows")
     if not rest:
         return False
     below = next((row[2] for row in rest[:1000] if any(row[2:3])), "")
@@ -57,7 +57,7 @@ def _is_header(table: Table) -> bool:
     if len(first) > 2 and numbering and is_index([row[0] for row in rest]):
         return True
     if _gives_sizes(first, rest):
-        raise _doubt(table, "it seems to give the numbers of nodes and edges")
+        raise _ambiguous(table, "it seems to give the numbers of nodes and edges")
     if not alone or not all(first[:2]):
         return False
 
@@ -83,7 +83,7 @@ def _is_header(table: Table) -> bool:
     gap = table.numbers[1] > table.numbers[0] + 1
     stands_out = all(unlike) and len(sample) > 1 and len(shapes[0]) == len(shapes[1]) == 1
     if stands_out or ((table.separator != " " or gap) and len(others - {""}) < 2 * len(rest)):
-        raise _doubt(table, "its names stand nowhere else")
+        raise _ambiguous(table, "its names stand nowhere else")
     table.notes.append(f"Took {table.quote(0)} as an edge. If it is a header, give {HEADER}.")
     return False
 
@@ -111,7 +111,7 @@ def _gives_sizes(first: Row, rest: list[Row]) -> bool:
     )
 
 
-def _doubt(table: Table, reason: str) -> GraphError:
+def _ambiguous(table: Table, reason: str) -> GraphError:
     return GraphError(
         f"The first row ({table.quote(0)}) may be a header or an edge: {reason}. "
         f"Give {HEADER} to skip it, or {NO_HEADER} to keep it."
