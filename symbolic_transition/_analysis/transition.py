@@ -96,9 +96,8 @@ class Transition:
             else Distribution.point_mass(0)
         )
         source = sources.CLOCK + self.twins("law") + self.remarks
-        return Law(
-            replace(law, grounds=self.grounds), self.clock_name, "equal", source, self.setting
-        )
+        law = replace(law, grounds=self.grounds) if self.grounds else law
+        return Law(law, self.clock_name, "equal", source, self.setting)
 
     def _remarks(self) -> Provenance:
         return sources.small_degree(self.d) + self.remarks

@@ -15,14 +15,28 @@ def progress_bar(label: str, total: int | None, unit: str, show: bool | None = N
 
     With ``show=None`` it appears on a terminal or in a notebook, and not in a pipe or a log.
     """
+    if show is None:
+        show = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
+    if not show:
+        return _NoBar()
     from tqdm import tqdm
 
-    if show is None and "ipykernel" in sys.modules:
-        show = True
-    hidden = None if show is None else not show
-    return tqdm(
-        desc=label, total=total, unit=unit, unit_scale=True, delay=1, leave=False, disable=hidden
-    )
+    return tqdm(desc=label, total=total, unit=unit, unit_scale=True, delay=1, leave=False)
+
+
+class _NoBar:
+    """Stands in for a hidden bar, and spares the import of tqdm."""
+
+    n = 0
+
+    def update(self, count: float = 1) -> None:
+        pass
+
+    def __enter__(self) -> "_NoBar":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        pass
 
 
 def printable(name: object) -> str:

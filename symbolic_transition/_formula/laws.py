@@ -272,7 +272,7 @@ class Law(Result):
         values = self._setting.values
         parts = {part: tidy(value) for part, value in self._distribution.parts.items()}
         where = Where(tidy(body), parts, support).substituted(values)
-        at = plain(sympy.S(at), {**GROUPS, **parts})
+        at = sympy.S(at) if isinstance(at, int) else plain(sympy.S(at), {**GROUPS, **parts})
         quantity = self._about._replace(kind=kind, at=at).substituted(values)
         provenance, setting = self._provenance, self._setting + more if more else self._setting
         if self._distribution.grounds:

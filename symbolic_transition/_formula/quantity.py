@@ -39,6 +39,8 @@ class Quantity(NamedTuple):
 
     def substituted(self, changes: Mapping[Basic, Basic]) -> "Quantity":
         """With values for symbols, apart from those that the remarks are about."""
+        if not changes:
+            return self
         remarks = (r.func(r.lhs, replaced(r.rhs, changes), evaluate=False) for r in self.remarks)
         return self._replace(at=replaced(self.at, changes), remarks=tuple(remarks))
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import sympy
@@ -100,8 +99,10 @@ def critical_moment(clock: Clock, unit: Expr, n: int) -> Expr:
 def scaled_law(clock: Clock, scale: Expr) -> Distribution:
     """The law of X = S/μ, with P(X > x) = P(S > μx), for μ = ``scale``."""
     moment, laplace = partial(_scaled_moment, clock, scale), partial(_scaled_laplace, clock, scale)
-    law = changed_time(clock, MU * x, {MU: scale}, moment, speed=MU, laplace=laplace)
-    return replace(law, variance=partial(_scaled_variance, clock, scale))
+    variance = partial(_scaled_variance, clock, scale)
+    return changed_time(
+        clock, MU * x, {MU: scale}, moment, speed=MU, laplace=laplace, variance=variance
+    )
 
 
 def changed_time(
@@ -112,12 +113,14 @@ def changed_time(
     *,
     speed: Expr | None = None,
     laplace: Callable[[Expr], Expr] | None = None,
+    variance: Callable[[], Expr] | None = None,
     end: Expr = sympy.oo,
     within: int = 0,
 ) -> Distribution:
     """The law with P(X > x) = P(S > t(x)) for x < ``end``. Its density has the factor t′(x)."""
     density = partial(_density, clock, time, time.diff(x) if speed is None else speed)
-    return Distribution(partial(clock.sf, time), density, moment, laplace, parts, end, within)
+    survival = partial(clock.sf, time)
+    return Distribution(survival, density, moment, laplace, parts, end, within, variance=variance)
 
 
 def _density(clock: Clock, time: Expr, speed: Expr) -> Expr:
@@ -125,7 +128,8 @@ def _density(clock: Clock, time: Expr, speed: Expr) -> Expr:
 
 
 def _scaled_moment(clock: Clock, scale: Expr, n: int) -> Expr:
-    return (clock.mean if n == 1 else clock.moment(n)) / scale**n
+    moment = clock.mean if n == 1 else clock.moment(n)
+    return moment if scale is sympy.S.One else moment / scale**n
 
 
 def _scaled_variance(clock: Clock, scale: Expr) -> Expr:
