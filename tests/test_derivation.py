@@ -146,6 +146,11 @@ def test_what_is_not_proved_is_headed_as_a_conjecture():
         st.tex.proposition(st.analyze(st.graphs.complete(2, 2), counting="nodes"))
 
 
+def test_a_node_that_never_waits_has_a_row():
+    node = st.analyze({"v": [], "w": [1, 2]}, counting="nodes").node("v")
+    assert "$0$ & $0$ & $\\displaystyle 0$" in st.tex.comparison({"v": node}, 1)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -143,6 +143,8 @@ class Engine:
         return solved(cdf)
 
     def _node_clock(self, v: int) -> Solved:
+        if not self.levels.of_fork[v]:
+            return solved(ExpSum.one())
         with self.meter("The exact law of this node", _ESTIMATE_A_NODE) as meter:
             forks = self.levels.component(v)
             meter.foresee(len(forks) ** 2 / 50)

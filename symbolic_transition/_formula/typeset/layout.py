@@ -196,7 +196,7 @@ class _Page:
             fits = width(f"{INDENT}{sign} {joined(side)},") <= self.room
             if fits and width(joined(pieces)) > _SHORT:
                 side = [piece._replace(cost=None) for piece in side]
-            cost = None if not pieces else 6 if i == (not left) else 0 if fits else -9
+            cost = None if not pieces else 6 if i == (not left) else 0 if fits else -11
             pieces += [Piece(side[0].tex, cost, f" {sign} ", f"{sign} "), *side[1:]]
         return pieces
 
