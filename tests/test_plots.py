@@ -209,6 +209,15 @@ def test_names_stay_text_where_tex_sets_them(tmp_path):
     assert all(name in text.replace(" ", "") for name in ("rx#1", "$x$", "a_b", "5%{&}"))
 
 
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+def test_a_pgf_file_stands_alone_and_takes_an_engine_that_works(tmp_path, monkeypatch):
+    (tmp_path / "xelatex").symlink_to(shutil.which("false"))
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    assert plot(tmp_path, AWKWARD, "a.pgf", "--kind", "waits", "--beta", "1/2").exit_code == 0
+    picture = (tmp_path / "a.pgf").read_text()
+    assert "predicted mean wait" in picture and ".png" not in picture
+
+
 def test_a_graph_too_large_to_see_is_left_out_with_a_note(tmp_path):
     result = plot(tmp_path, {f"v{i}": [f"u{i}"] for i in range(300)}, "a.svg")
     assert "--kind graph draws it" in result.stdout

@@ -50,7 +50,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     target = Path(path).resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"Cannot write {path}: create the folder {target.parent} first.")
-    if target.exists() and not target.is_file():
+    if os.path.exists(path) and not os.path.isfile(path):
         raise OSError(f"Cannot write {path}: it is not a regular file. Give a file name.")
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as folder:
         scratch = Path(folder, target.name)

@@ -3,7 +3,7 @@
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._base.aliases import Figure
@@ -11,6 +11,7 @@ from .._base.errors import require
 from .streams import written
 
 _TEX_ENGINES = ("xelatex", "lualatex", "pdflatex")
+_ENGINE = "pgf.texsystem"
 
 
 @contextmanager
@@ -24,17 +25,22 @@ def saved_figure(path: str, *inputs: str | None) -> Iterator[Figure]:
         raise ValueError(f"Cannot tell the format of {path}. End its name in .png, .pdf or .svg.")
     if path == "-" and sys.stdout.isatty():
         raise ValueError("A terminal cannot show a PNG file. Redirect the output, or name a file.")
-    engine = next(filter(shutil.which, _TEX_ENGINES), None)
-    if kind == "pgf" and engine is None:
+    if kind == "pgf" and not any(map(shutil.which, _TEX_ENGINES)):
         raise ValueError(
             "A .pgf file needs xelatex, lualatex or pdflatex. Install one, or use .pdf."
         )
-    settings = {"pgf.texsystem": engine or _TEX_ENGINES[0]}
-    with written(path, *inputs) as scratch, require("matplotlib", "plot").rc_context(settings):
+    with written(path, *inputs) as scratch:
         yield figure
-        try:
+        if kind == "pgf":
+            _save_through_tex(figure, scratch)
+        else:
             figure.savefig(scratch, format=kind, dpi=200)
-        except Exception as error:
-            if kind != "pgf":
-                raise
-            raise OSError(f"{engine} could not set the figure's text. Save it as .pdf.") from error
+
+
+def _save_through_tex(figure: Figure, path: Path) -> None:
+    """Use the first engine that works: a small TeX has some without the packages that they need."""
+    engines = list(filter(shutil.which, _TEX_ENGINES))
+    for engine in engines:
+        with suppress(Exception), require("matplotlib", "plot").rc_context({_ENGINE: engine}):
+            return figure.savefig(path, format="pgf", dpi=200)
+    raise OSError(f"{' and '.join(engines)} could not set the figure's text. Save it as .pdf.")

@@ -194,6 +194,8 @@ def waits(
     if scale["norm"] == "log" and 0.01 < low < high < 10**4:  # 20, and not 2 × 10¹
         bar.ax.yaxis.set_major_formatter("{x:g}")
         bar.ax.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" * (f"{x:e}"[0] in "25"))
+    if bar.solids:  # as an image, it would need a second file beside a .pgf
+        bar.solids.set(rasterized=False, edgecolor="face")
     bar.set_label(label, size=font_size(ax))
     bar.ax.tick_params(which="both", labelsize=font_size(ax))
     bar.ax.yaxis.get_offset_text().set_fontsize(font_size(ax))
