@@ -89,6 +89,12 @@ def test_the_race_rejects_the_printed_count_of_twins_at_one_small_r():
     assert result.verdict == "disagrees"
 
 
+def test_the_race_does_not_excuse_a_formula_that_is_too_near_to_reject():
+    """The limit is g/100, and the margins at this r are wider than 15%."""
+    result = st.compare(st.graphs.cycle(100), beta="1/2", r=1e4, runs=100, mean=r**0.5 / 115)
+    assert result.verdict == "inconclusive"
+
+
 def test_the_race_cannot_vouch_for_a_limit_that_it_does_not_reach(monkeypatch):
     true = transition.subcritical_mean
     monkeypatch.setattr(transition, "subcritical_mean", lambda *a: Where(2 * true(*a).body))

@@ -24,6 +24,7 @@ from .._prediction.prediction import predict
 from .._theory.regime import Beta
 from .convergence import Comparison
 from .verdict import (
+    RACE_ERROR,
     Point,
     Theory,
     Verdict,
@@ -144,7 +145,7 @@ def compare(
         points.append(Point(model.r, simulation, theory, distance))
     least_beta = float(models[0].each("beta").min())
     if theories[0] and judge(points, least_beta)[0] == Verdict.INCONCLUSIVE:
-        points = _by_race(trial, points, {"seed": seed, **options})
+        points = _by_race(trial, points, least_beta, {"seed": seed, **options})
     network = trial.tried if isinstance(trial.tried, Unequal) else None
     regime, atoms = trial.tried.regime(trial.beta), bool(theories[0] and network and law.atoms)
     verdict, reason = judge(points, least_beta)
@@ -198,8 +199,11 @@ class _Trial:
         return allow_for_finite_r(claim, limit, crossover, forecast, model)
 
 
-def _by_race(trial: _Trial, points: list[Point], options: Data) -> list[Point]:
-    """The points, with the race's account of finite r if it has one for the last of them."""
+def _by_race(trial: _Trial, points: list[Point], beta: float, options: Data) -> list[Point]:
+    """The points, with the race's account of finite r if it has one for the last of them.
+
+    The race may reject a formula that tends to another limit than its own, but never excuses one.
+    """
     size = len(trial.subject.graph.V)
     options = options | {"runs": max(200, min(10_000, 2_000_000 // size))}
     huge = 10.0 ** min(100, math.floor(200 / trial.first.V.beta))
@@ -217,7 +221,9 @@ def _by_race(trial: _Trial, points: list[Point], options: Data) -> list[Point]:
                 return points
     except (ValueError, TooLarge):  # past floating point, or a formula that is for one r only
         return points
-    return found[::-1]
+    found.reverse()
+    excused = abs(far - 1) > RACE_ERROR and judge(found, beta)[0] != Verdict.DISAGREES
+    return points if excused else found
 
 
 def _exact_beta(beta: Any, analysis: Analysis) -> Any:

@@ -18,7 +18,7 @@ from .._prediction.prediction import Prediction
 _FALSE_ALARM = 6e-5  # the chance of four standard errors, on either side
 _WIDEST = 1.75  # a test that passes formulas further apart than this factor decides nothing
 _MOST_RANKS = 2000
-_RACE_ERROR = 0.1  # of a trusted prediction
+RACE_ERROR = 0.1  # of a trusted prediction
 _RACE_ERROR_IN_THE_LIMIT = 0.02
 
 
@@ -102,7 +102,7 @@ def allow_by_race(point: Point, prediction: Prediction, factors: Sequence[float]
     """
     assert point.theory is not None
     mean, simulation = prediction.mean, point.simulation
-    room = _RACE_ERROR * mean + 4 * prediction.standard_error
+    room = RACE_ERROR * mean + 4 * prediction.standard_error
     if not prediction.trusted or abs(simulation.mean - mean) > room + _margin(simulation):
         return point
     low, high = (mean - room) * min(factors), (mean + room) * max(factors)
