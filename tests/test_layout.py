@@ -66,6 +66,7 @@ def test_no_file_uses_the_private_names_of_another():
                 yield node.attr
 
     of_libraries = {"_replace", "_asdict", "_fields", "_print", "_eval_evalf", "_from_mpmath"}
+    of_libraries |= {"_print_Piecewise"}
     for module, tree in TREES.items():
         own = {*defined(tree), *of_libraries}
         for node in ast.walk(tree):
@@ -85,6 +86,13 @@ def test_the_theory_holds_no_latex_and_no_graph_and_the_solvers_no_sympy():
             assert "sympy" not in sources, module
         if module.startswith("_network"):
             assert not sources & {"_theory", "_clock"}, module
+
+
+def test_the_tests_of_mathematics_use_only_public_names():
+    names = "paper departures properties reach reference values cases nodes round_trips"
+    for name in names.split():
+        text = Path(__file__).with_name(f"test_{name}.py").read_text("utf-8")
+        assert "symbolic_transition._" not in text, name
 
 
 def test_few_types_are_left_open():

@@ -8,8 +8,6 @@ import pytest
 from sympy import Rational, exp
 
 import symbolic_transition as st
-from symbolic_transition._base import budget
-from symbolic_transition._clock import forward
 from symbolic_transition.symbols import x
 
 KNOT = {
@@ -62,39 +60,18 @@ def test_past_the_budget_the_way_on_is_named():
     assert a.estimate(10, 0).standard_error > 0
 
 
-def test_work_that_cannot_fit_is_refused_before_it_is_done(monkeypatch):
-    graph = st.graphs.random_bipartite(60, 60, 4 / 60, seed=3)
-    surveyed = []
-    monkeypatch.setattr(forward, "_survey", lambda c, f=forward._survey: surveyed.append(1) or f(c))
-    monkeypatch.setattr(forward, "_flow", None)
-    with pytest.raises(st.TooLarge, match="more work"):
-        st.analyze(graph, budget=320_000).clock.mean()
-    assert surveyed
-
-
 @pytest.mark.parametrize("value", [0, -1, "much", True, math.nan])
 def test_a_bad_budget(value):
     with pytest.raises(ValueError, match="positive number"):
         st.analyze(KNOT, budget=value)
 
 
-def test_an_interrupted_computation_can_be_asked_for_again(monkeypatch):
-    def interrupt(self, units):
-        raise KeyboardInterrupt
-
-    a = st.analyze(KNOT)
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(budget.Meter, "spend", interrupt)
-        a.clock.sf()
-    assert a.clock.mean() == brute.average(KNOT, brute.mean)
-
-
 def test_estimates_cover_the_exact_value_as_often_as_they_claim():
     a, model, trials = st.analyze(KNOT), {"B": 1, "c": 2, "rho_U": 1}, 400
-    drained = 1 - brute.average(KNOT, brute.laplace(Fraction(1, 2)))
+    critical = 1 - brute.average(KNOT, brute.laplace(Fraction(1, 2)))
     exact = [
         float(brute.average(KNOT, brute.mean)),
-        float(drained),
+        float(critical),
         float(a.law("1/2").sf(1)),
         float(a.law(1).subs(model).sf("1/2")),
     ]
