@@ -4,7 +4,8 @@
 
 A GRAPH is a name such as grid-20 (see kinds.py), a file, or a folder of files. Each method runs in
 a process of its own. CPU times leave out imports and reading; peak memory is the whole process's.
-Storm needs `pip install stormpy`. Exits with 1 if two answers differ.
+A short run is repeated, and its median counts. Storm needs `pip install stormpy`.
+Exits with 1 if two answers differ.
 """
 
 import argparse
@@ -39,21 +40,26 @@ def measure(method: str, name: str, gib: float) -> dict[str, Any]:
     d_star = st.analyze(graph).d_star  # the peers get it for free
     if method == "storm":
         import storm_model
-    start = time.process_time()
-    if method == "ours":
-        clock = st.analyze(graph, budget=None).clock
-        clock.moment(2)  # which needs the whole law, as the mean of a small graph does not
-        mean: Any = clock.mean()
-    elif method == "storm":
-        mean = storm_model.clock_mean(forks, d_star)
-    else:
-        mean = sum(
+
+    def solve() -> Any:
+        if method == "ours":
+            clock = st.analyze(graph, budget=None).clock
+            clock.moment(2)  # which needs the whole law, as the mean of a small graph does not
+            return clock.mean()
+        if method == "storm":
+            return storm_model.clock_mean(forks, d_star)
+        return sum(
             Fraction(str(p.probability)) / n
             for p in st.analyze(graph).paths()
             for d, n in zip(p.degrees, p.choices, strict=True)
             if d == d_star
         )
-    seconds = time.process_time() - start
+
+    times: list[float] = []
+    while len(times) < 5 and sum(times) < 1:
+        start, mean = time.process_time(), solve()
+        times.append(time.process_time() - start)
+    seconds = statistics.median(times)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return {"mean": str(mean), "seconds": seconds, "MiB": peak}
 

@@ -2,6 +2,7 @@
 
 import copy
 import csv
+import gc
 import json
 import math
 import os
@@ -11,7 +12,7 @@ import statistics
 import subprocess
 import sys
 import time
-import tracemalloc
+import weakref
 from fractions import Fraction
 from functools import partial
 
@@ -212,19 +213,13 @@ def test_a_row_has_its_graph_also_when_resumed(tmp_path):
     assert len({row.graph for row in ensemble("all", m=2, n=3).rows}) == 64
 
 
-def test_rows_take_less_memory_than_their_graphs():
-    def held(make):
-        tracemalloc.start()
-        kept = make()
-        size = tracemalloc.get_traced_memory()[0]
-        tracemalloc.stop()
-        return size if kept else 0
-
-    def stream():
-        return (st.graphs.complete(10, 10) for _ in range(200))
-
-    ensemble(stream())
-    assert held(lambda: ensemble(stream())) < held(lambda: list(stream())) / 2
+def test_rows_do_not_keep_their_graphs_alive():
+    graphs = [st.graphs.complete(3, n) for n in (1, 2, 3)]
+    references, result = list(map(weakref.ref, graphs)), ensemble(graphs)
+    assert [row.graph for row in result.rows] == graphs
+    del graphs
+    gc.collect()
+    assert [reference() for reference in references] == [None] * 3
 
 
 def test_results_can_be_copied_at_any_moment():

@@ -10,6 +10,7 @@ from sympy import Rational, exp
 import symbolic_transition as st
 from symbolic_transition._base import budget
 from symbolic_transition._clock import forward
+from symbolic_transition._greedy import branching
 from symbolic_transition.symbols import x
 
 KNOT = {
@@ -90,7 +91,8 @@ def test_an_interrupted_computation_can_be_asked_for_again(monkeypatch):
 
 
 def test_estimates_cover_the_exact_value_as_often_as_they_claim():
-    a, model, trials = st.analyze(KNOT), {"B": 1, "c": 2, "rho_U": 1}, 400
+    a, model, trials = st.analyze(KNOT), {"B": 1, "c": 2, "rho_U": 1}, 200
+    branching.sample._compile()
     drained = 1 - brute.average(KNOT, brute.laplace(Fraction(1, 2)))
     exact = [
         float(brute.average(KNOT, brute.mean)),

@@ -395,6 +395,18 @@ class Analysis(Timed):
         workers
             The number of threads, by default one for each core.
 
+        Returns
+        -------
+        ClockEstimate
+            Its ``value`` and ``standard_error`` are those of E[S].
+
+        Raises
+        ------
+        ValueError
+            If both ``samples`` and ``error`` are given.
+        TooLarge
+            If the samples would not fit in memory.
+
         Examples
         --------
         >>> from symbolic_transition.graphs import grid

@@ -30,13 +30,27 @@ _W = sympy.Function("W")
 
 @dataclass(frozen=True)
 class Estimate:
-    """A quantity that is about (``value`` ± ``standard_error``) times the exact ``factor``."""
+    """A quantity that is about (``value`` ± ``standard_error``) times the exact ``factor``.
 
-    #: The estimate.
+    Attributes
+    ----------
+    value : float
+        The estimate.
+    standard_error : float
+        One standard error of the value.
+    factor : sympy.Expr
+        It holds the symbols that have no value, and is 1 if there are none.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> found = st.analyze(st.graphs.grid(8)).estimate(seed=0).mean("subcritical")
+    >>> round(found.value, 1), found.factor
+    (1.1, B*(gamma_U*r)**beta/2)
+    """
+
     value: float
-    #: One standard error of the value.
     standard_error: float
-    #: It holds the symbols that have no value, and is 1 if there are none.
     factor: sympy.Expr = sympy.S.One
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
@@ -46,6 +60,21 @@ class Estimate:
         ----------
         level
             The chance that such an interval holds the true value.
+
+        Returns
+        -------
+        tuple of float
+            Its two ends.
+
+        Raises
+        ------
+        ValueError
+            Unless 0 < level < 1.
+
+        Examples
+        --------
+        >>> [round(end, 2) for end in Estimate(10, 1).interval()]
+        [8.04, 11.96]
         """
         if not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95; not {level}.")
@@ -61,7 +90,17 @@ class Estimate:
 
 
 class ClockEstimate(Estimate):
-    """An estimate of E[S], with the means and laws that follow from the same seed."""
+    """An estimate of E[S], with the means and laws that follow from the same seed.
+
+    It is the result of :meth:`Analysis.estimate`, and has the members of an :class:`Estimate`.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> found = st.analyze(st.graphs.grid(8)).estimate(error=0.01, seed=0)
+    >>> round(found.value, 1), found.standard_error <= 0.01 * found.value
+    (1.1, True)
+    """
 
     def __init__(self, sampler: Sampler, values: Array, paths: int, options: Data, merge: bool):
         average = _average(values)
@@ -93,6 +132,23 @@ class ClockEstimate(Estimate):
             The exponent, or a regime.
         **values
             Values for parameters. The critical regime needs B, c and rho_U.
+
+        Returns
+        -------
+        Estimate
+            Its ``factor`` holds the symbols that were given no value.
+
+        Raises
+        ------
+        ValueError
+            For values outside the model, and if the critical regime lacks one that it needs.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> found = st.analyze(st.graphs.grid(8)).estimate(seed=0)
+        >>> found.mean("critical", B=1, c=1, rho_U="1/2", gamma_U=1).factor
+        r/2
         """
         factor, s = self._in_theory(beta, values)
         found = Estimate(1.0, 0.0) if s is None else self
@@ -105,7 +161,26 @@ class ClockEstimate(Estimate):
     def law(self, beta: BetaLike, **values: NumberLike) -> EstimatedLaw:
         """Estimate the law of T/E[T], which is a conjecture in the critical regime.
 
-        The parameters are those of :meth:`mean`.
+        Parameters
+        ----------
+        beta, **values
+            As in :meth:`mean`.
+
+        Returns
+        -------
+        EstimatedLaw
+            Its ``cdf`` and ``sf`` give estimates at a point.
+
+        Raises
+        ------
+        ValueError
+            As :meth:`mean` does, and if the time is 0, so that it has no scale.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.analyze(st.graphs.grid(8)).estimate(seed=0).law("subcritical")
+        <EstimatedLaw of T/E[T]>
         """
         import numpy as np
 
@@ -150,16 +225,43 @@ class _Unknown(Clock):
 
 
 class EstimatedLaw:
-    """A law on the scale of its mean, from one draw and one exact mean for each sampled path."""
+    """A law on the scale of its mean, from one draw and one exact mean for each sampled path.
+
+    It is the result of :meth:`ClockEstimate.law`.
+
+    Attributes
+    ----------
+    conjectured : bool
+        Whether the limit that is estimated is itself not proved.
+
+    Examples
+    --------
+    One fork has an exponential law, so P(X > 1) = 1/e:
+
+    >>> import symbolic_transition as st
+    >>> tail = st.analyze({"v": ["a", "b"]}).estimate(seed=0).law("subcritical").sf(1)
+    >>> abs(tail.value - 0.368) < 3 * tail.standard_error
+    True
+    """
 
     def __init__(self, draws: Array, means: Array, conjectured: bool) -> None:
         order = draws.argsort()
         self._draws, self._errors = draws[order] / means.mean(), means[order] / means.mean() - 1
-        #: Whether the limit that is estimated is itself not proved.
         self.conjectured = conjectured
 
     def cdf(self, at: NumberLike) -> Estimate:
-        """Estimate P(X ≤ at). Its standard error includes that of the estimated mean."""
+        """Estimate P(X ≤ at).
+
+        Parameters
+        ----------
+        at
+            The point, a number.
+
+        Returns
+        -------
+        Estimate
+            Its standard error includes that of the estimated mean.
+        """
         x, n = float(rational(at, "x")), len(self._draws)
         count = int(self._draws.searchsorted(x, "right"))
         if n == 1 or x <= 0:
@@ -172,7 +274,18 @@ class EstimatedLaw:
         return Estimate(count / n, math.hypot(error, 1.5 / n))  # an unseen tail is not certain
 
     def sf(self, at: NumberLike) -> Estimate:
-        """Estimate P(X > at)."""
+        """Estimate P(X > at).
+
+        Parameters
+        ----------
+        at
+            The point, a number.
+
+        Returns
+        -------
+        Estimate
+            One less the value of :meth:`cdf`, with the same standard error.
+        """
         below = self.cdf(at)
         return Estimate(1 - below.value, below.standard_error)
 

@@ -104,6 +104,13 @@ class Accuracy:
         An allowance, of either sign, for the finite rates of V and for noise in the queues.
     standard_error : float
         That of ``frozen_error``, which is 0 if it comes from the exact chain.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> found = st.analyze(st.graphs.paper_example()).r_for_accuracy(0.05, beta="1/2")
+    >>> found.r, round(found.frozen_error, 3)
+    (10600.0, 0.048)
     """
 
     r: float

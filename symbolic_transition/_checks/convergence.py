@@ -38,6 +38,13 @@ class Comparison:
         Why, in a sentence or two.
     network : Unequal or None
         The network with its numbers, if the nodes of U differ.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> result = st.compare({"v": ["a", "b"]}, beta=1, r=[100, 1000])
+    >>> result.verdict, result.points[-1].theory.mean
+    ('agrees', 400.0)
     """
 
     analysis: Analysis

@@ -23,7 +23,10 @@ _RACE_ERROR_IN_THE_LIMIT = 0.02
 
 
 class Verdict(StrEnum):
-    """The outcome of a comparison of means, at its largest r."""
+    """The outcome of a comparison of means, at its largest r. It equals its name as a string.
+
+    :func:`compare` says what each of the four means.
+    """
 
     AGREES = "agrees"
     APPROACHES = "approaches"
@@ -39,26 +42,45 @@ class Theory:
     """What a formula says at one r, and what finite r is expected to do to it.
 
     All but ``mean`` are ``None`` for unequal nodes at an r where the prediction is of no use.
+
+    Attributes
+    ----------
+    mean : float
+        The value of the formula on trial.
+    drained : float or None
+        The mean to expect at this r: by the crossover, or by the prediction if that was used.
+    low, high : float or None
+        Simulated means between these can be put down to finite r.
     """
 
     mean: float
-    #: The mean to expect at this r: by the crossover formula, or by the prediction if there is one.
     drained: float | None = None
-    #: Simulated means from ``low`` to ``high`` can be put down to finite r.
     low: float | None = None
     high: float | None = None
 
 
 @dataclass(frozen=True)
 class Point:
-    """Simulation and theory at one r. ``theory`` is ``None`` if the clock is past the budget."""
+    """Simulation and theory at one r of a :class:`Comparison`.
+
+    Attributes
+    ----------
+    r : float
+        The scale of the first queues.
+    simulation : Simulation
+        The runs at this r.
+    theory : Theory or None
+        What the formula says. It is ``None`` if the clock is past the budget.
+    distance : float or None
+        The distance between the law of the scaled times and the limit law.
+    prediction : Prediction or None
+        The prediction, if ``theory`` takes the effects of finite r from it.
+    """
 
     r: float
     simulation: Simulation
     theory: Theory | None
-    #: The distance between the law of the scaled times and the limit law.
     distance: float | None
-    #: The prediction, if ``theory`` takes the effects of finite r from it.
     prediction: Prediction | None = None
 
     @property

@@ -68,6 +68,13 @@ class Verification:
         The analysis that was on trial.
     checks : dict
         Each :class:`Check`, by its name.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> result = st.verify(st.graphs.paper_example())
+    >>> bool(result), result.checks["frozen"].outcome
+    (True, 'held')
     """
 
     analysis: Analysis

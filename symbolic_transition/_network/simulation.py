@@ -35,6 +35,13 @@ class Simulation(Runs):
         Whether every node of U stayed off once a neighbour had been on (Lemma 2.4).
     events : int
         Packets, activations and deactivations, over all runs.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> result = st.simulate(st.graphs.paper_example(), beta=1, r=10, runs=50)
+    >>> result.times.shape, result.orders.shape
+    ((50,), (50, 4))
     """
 
     stuck: Array

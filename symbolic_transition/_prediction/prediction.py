@@ -69,6 +69,13 @@ class Prediction(Runs):
         The graph of the network.
     orders, step_times : numpy.ndarray
         For each step, the position of its node in ``graph.V``, and its time.
+
+    Examples
+    --------
+    >>> import symbolic_transition as st
+    >>> result = st.analyze(st.graphs.paper_example()).predict("1/2", r=100)
+    >>> round(result.mean), result.trusted, result.orders.shape
+    (11, True, (1000, 4))
     """
 
     _risks: Array  # by reason, for each node of V and then for the whole
