@@ -28,3 +28,11 @@ def shared():
 def reference(shared):
     """Exact values from a separate implementation."""
     return json.loads((shared / "reference.json").read_text())
+
+
+@pytest.fixture
+def compiled_sampler():
+    """Many small samples are quicker once numba has the sampler, which none of them would load."""
+    from symbolic_transition._greedy import branching
+
+    branching.sample._compile()

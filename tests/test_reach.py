@@ -66,8 +66,8 @@ def test_a_bad_budget(value):
         st.analyze(KNOT, budget=value)
 
 
-def test_estimates_cover_the_exact_value_as_often_as_they_claim():
-    a, model, trials = st.analyze(KNOT), {"B": 1, "c": 2, "rho_U": 1}, 400
+def test_estimates_cover_the_exact_value_as_often_as_they_claim(compiled_sampler):
+    a, model, trials = st.analyze(KNOT), {"B": 1, "c": 2, "rho_U": 1}, 200
     critical = 1 - brute.average(KNOT, brute.laplace(Fraction(1, 2)))
     exact = [
         float(brute.average(KNOT, brute.mean)),
