@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import sympy
+from flint import fmpq
 from sympy import Expr
 
 from .._base.aliases import BetaLike, NumberLike, PerNode, SeedLike
@@ -320,7 +321,8 @@ class UnequalPath:
         rates = self._at.weighing.rates
         exact = {kind: to_flint(rate) for kind, rate in enumerate(rates) if rate.is_Rational}
         if all(kind in exact for step in self._slow for kind in step):
-            return Stages(to_sympy(sum(exact[k] * n for k, n in s.items())) for s in self._slow)
+            totals = (sum((exact[k] * n for k, n in s.items()), fmpq()) for s in self._slow)
+            return Stages(map(to_sympy, totals))
         steps = enumerate(reversed(self._slow))
         line = ((), *(tuple((kind, n, i) for kind, n in step.items()) for i, step in steps))
         return Weighted(line, {line: 1}, rates)

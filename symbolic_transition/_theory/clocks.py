@@ -88,7 +88,9 @@ class Solved(Clock):
         return self.stages.mean if mean.q > 1000 and self.stages else mean  # which may be H_n
 
     def variance(self) -> Expr:
-        return (self.stages if self.stages and not self.mean.is_Rational else super()).variance()
+        if self.stages and not self.mean.is_Rational:
+            return self.stages.variance()
+        return super().variance()
 
     def moment(self, n: int) -> Expr:
         if n > 1:

@@ -79,7 +79,7 @@ def latest(times: Collection[Expr]) -> Expr:
     return _extreme(sympy.Max, times)
 
 
-def _extreme(kind: type, times: Collection[Expr]) -> Expr:
+def _extreme(kind: type[Expr], times: Collection[Expr]) -> Expr:
     """A minimum or a maximum with the common factor, which is positive, outside."""
     factors = set.intersection(*(set(sympy.Mul.make_args(time)) for time in times))
     common = sympy.Mul(*(f for f in factors if f.is_positive or f == 1 / (c - rho_U)))
