@@ -125,7 +125,8 @@ class _Solution:
         self.real: Any = float if bits == _FLOAT_BITS else lambda value: arb(value).mid()
         self.kind: Any = float if bits == _FLOAT_BITS else object
         self.course, self.order, self.small = course, bits + 12, self.real(2) ** -(bits + 6)
-        self.ends, self.factors = list(map(self.real, ends)), list(map(self.real, factors))
+        self.ends: list[Real] = list(map(self.real, ends))
+        self.factors: list[Real] = list(map(self.real, factors))
         self.starts: list[Real] = []
         self.steps: list[tuple[Real, Array]] = []  # the length, and the polynomial on [0, 1]
         self.atoms: list[Real] = []
