@@ -1,5 +1,6 @@
 """Every family and every composition, against the brute force on its own members."""
 
+import copy
 import json
 import math
 import pickle
@@ -148,6 +149,16 @@ def test_a_million():
         total += (1 - central**2 / 2 * (j < big // 2 - 1)) / (2 * j + 1)
         central *= (2 * j + 1) / (2 * j + 2)
     assert F.even_grid(n).clock.mean().evaluate(n=big) == pytest.approx(total, rel=1e-11)
+
+
+def test_results_survive_a_copy():
+    stages, both = F.stages(k), F.series(F.ring(n), F.disjoint_forks(m))
+    large = F.star(m).clock.mean().subs(m=10**6)
+    for result in stages, stages.mean(1), both.law(1), large, F.star(m).law("subcritical"):
+        for other in pickle.loads(pickle.dumps(result)), copy.deepcopy(result):
+            assert other == result and repr(other) == repr(result)
+    assert copy.deepcopy(stages).valid == stages.valid != sympy.true
+    assert both.law(1) != F.series(F.ring(n), F.star(m)).law(1)
 
 
 def test_limits():

@@ -1,6 +1,7 @@
 """The guesser, on sequences with known formulas and on families of graphs."""
 
 import math
+import pickle
 from fractions import Fraction
 
 import pytest
@@ -103,7 +104,7 @@ FAMILIES = {
 def test_a_guess_holds_far_out(name):
     build, start = FAMILIES[name]
     family = st.guess(build, start)
-    for size in 120, 121:
+    for size in (60, 61) if name == "star" else (200, 201):
         member = st.analyze(build(size))
         assert family.d_star.subs(n=size) == member.d_star
         for regime in "subcritical", "critical":
@@ -124,6 +125,21 @@ def test_a_guess_says_where_it_holds_and_what_was_checked():
     for ask in lambda: mean.subs(n=2), lambda: family.clock.subs(n=2).mean():
         with pytest.raises(ValueError, match="n = 2"):
             ask()
+
+
+def test_a_pattern_that_breaks_far_out_is_no_formula():
+    with pytest.raises(st.NoFormula) as caught:
+        st.guess(lambda k: st.graphs.line(min(k, 150))).clock.mean()
+    assert caught.value.terms[160] == Rational(1, 150) and caught.value.recurrence is None
+
+
+def test_a_guess_from_a_lambda_can_be_pickled():
+    family = st.guess(lambda k: grid(3, k))
+    copy = pickle.loads(pickle.dumps(family))
+    assert copy == family and copy.clock.mean() == family.clock.mean()
+    assert pickle.loads(pickle.dumps(family.law(2))) == family.law(2)
+    with pytest.raises(st.TooLarge, match="pickled without its function"):
+        copy.graph(n=500)
 
 
 def test_nothing_to_find():

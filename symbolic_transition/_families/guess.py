@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 import sympy
 from flint import fmpq
@@ -31,18 +31,22 @@ from .._theory.regime import Beta, Regime, Undecided
 from ..symbols import n
 from .family import Family
 from .members import Members
-from .sequences import guessed, joined, recurrence
-from .shapes import Transform, guessed_clock
+from .sequences import gives, guessed, joined, recurrence
+from .shapes import Transform, agrees, guessed_clock
+
+T = TypeVar("T")  # a term
+G = TypeVar("G")  # a guess
 
 
 def guess(build: Callable[[int], GraphLike], start: int = 1) -> Family:
     """Guess closed forms in ``st.symbols.n`` for a family of your own.
 
-    Each result is guessed when it is asked for, from the exact values of up to 40 members and of
-    two far ones, within about ten seconds. It finds rational functions, harmonic numbers, central
-    binomials, powers, products, sums and cases by the remainder of n, and skips small members that
-    are exceptions. A guess is never a proof: it is ``"conjectured"``, and its notes say which n
-    were checked. Where nothing is found comes :class:`NoFormula`, with the terms.
+    Each result is guessed when it is asked for, from the exact values of up to 40 members, and is
+    checked on far ones. That takes about ten seconds at most. It finds rational functions,
+    harmonic numbers, central binomials, powers, products, sums and cases by the remainder of n,
+    and skips small members that are exceptions. A guess is never a proof: it is ``"conjectured"``,
+    and its notes say which n were checked. Where nothing is found comes :class:`NoFormula`, with
+    the terms.
 
     Parameters
     ----------
@@ -119,6 +123,9 @@ class Guessed(Family):
 
     def moment(self, order: int) -> _Found:
         """The guess for E[S^order]."""
+        if order == 2:
+            mean, variance = self.moment(1), self.variance()
+            return _Found(variance.value + mean.value**2, *_together([mean, variance]))
         what = "E[S]" if order == 1 else f"E[S^{order}]"
         return self._once(what, lambda member: member.clock.moment(order))
 
@@ -166,17 +173,13 @@ class Guessed(Family):
         return _ByCases(d, lambda: clock, remarks=remarks, setting=setting, grounds=grounds)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Guessed) and self._key() == other._key()
+        return isinstance(other, Guessed) and self._members == other._members
 
     def __hash__(self) -> int:
-        return hash(self._key())
-
-    def _key(self) -> Hashable:
-        return self._members.build, self._members.start
+        return hash(self._members)
 
     def __repr__(self) -> str:
-        name = getattr(self._members.build, "__name__", "a function").strip("<>")
-        return f"<Family guessed from {name}, for n from {self._members.start}>"
+        return f"<Family guessed from {self._members.name}, for n from {self._members.start}>"
 
 
 class _GuessedClock(Clock):
@@ -229,39 +232,63 @@ def _number(members: Members, what: str, value: Callable[[Analysis], object]) ->
             raise ValueError(f"A guess needs exact values, not the float {found!r}.")
         return to_flint(rational(int(found) if isinstance(found, bool) else found, what))
 
-    for terms in members.terms(exact):
-        if found := guessed(terms):
-            return _marked(*found, what, terms)
-    listed = {k: to_sympy(term) for k, term in terms.items()}
-    raise _nothing(what, listed, recurrence(terms))
+    found, terms = _search(members, what, exact, guessed, gives)
+    if found:
+        return found
+    listed, relation = {k: to_sympy(term) for k, term in terms.items()}, recurrence(terms)
+    start = ", ".join(_brief(term) for term in list(terms.values())[:6])
+    obeyed = "" if relation is None else " They obey the recurrence in its .recurrence."
+    message = f"{_nothing(what, terms)} From n = {min(terms)} they are {start}, ...{obeyed}"
+    raise NoFormula(message, listed, relation)
 
 
 def _clock(members: Members, what: str) -> _Found:
-    for terms in members.terms(lambda member: Transform.of(engine_of(member).clock().cdf)):
-        if found := guessed_clock(terms):
-            return _marked(*found, what, terms)
-    raise _nothing(what, {k: members[k].clock for k in terms}, None)
+    def transform(member: Analysis) -> Transform:
+        return Transform.of(engine_of(member).clock().cdf)
+
+    found, terms = _search(members, what, transform, guessed_clock, agrees)
+    if found:
+        return found
+    message = f"{_nothing(what, terms)} The critical mean and all laws need it; moments do not."
+    raise NoFormula(message, {k: members[k].clock for k in terms})
 
 
-def _marked(value: Expr | Clock, first: int, what: str, checked: Iterable[int]) -> _Found:
+def _search(
+    members: Members,
+    what: str,
+    value: Callable[[Analysis], T],
+    fit: Callable[[Mapping[int, T]], tuple[G, int] | None],
+    test: Callable[[G], Callable[[int, T], bool]],
+) -> tuple[_Found | None, dict[int, T]]:
+    """A formula that also gives the terms farther out, if there is one, and all the terms."""
+    for terms in members.terms(value):
+        if found := fit(terms):
+            far, holds = members.farther(terms, value), test(found[0])
+            right = all(holds(*term) for term in far.items())
+            return _marked(*found, what, terms | far) if right else None, terms | far
+    return None, terms
+
+
+def _marked(value: object, first: int, what: str, checked: Iterable[int]) -> _Found:
     own = [k for k in checked if k >= first]
     last = max(k for i, k in enumerate(own) if k == first + i)
-    places = " and ".join([f"n = {first} to {last}", *(f"n = {k}" for k in own if k > last)])
+    far = ", ".join(str(k) for k in own if k > last)
+    places = f"n = {first} to {last}{' and n = ' * bool(far)}{far}"
     note = f"The formula for {what} is a guess, and no proof. It was checked for {places}."
     complaint = f"The formula for {what} was found for n >= {first} only, but {{}}."
     holds = Condition(sympy.Ge(n, first, evaluate=False), complaint, True)
     return _Found(value, because("conjectured", note), Setting((holds,)))
 
 
-def _nothing(what: str, terms: Mapping[int, object], relation: Expr | None) -> NoFormula:
-    start = ", ".join(str(term)[:30] for term in list(terms.values())[:6])
-    obeyed = "" if relation is None else " They obey the recurrence in its .recurrence."
-    return NoFormula(
-        f"No formula was found for {what} from {len(terms)} terms, which are in this error's "
-        f".terms. From n = {min(terms)} they are {start}, ...{obeyed}",
-        terms,
-        relation,
+def _nothing(what: str, terms: Mapping[int, object]) -> str:
+    return (
+        f"No formula was found for {what} from {len(terms)} terms up to n = {max(terms)}, which "
+        "are in this error's .terms."
     )
+
+
+def _brief(term: fmpq) -> str:
+    return str(term) if term.height_bits() < 64 else "a long number"
 
 
 def _together(used: Iterable[_Found]) -> tuple[Provenance, Setting]:

@@ -11,29 +11,34 @@ from functools import cache
 from typing import NamedTuple, TypeVar
 
 import sympy
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz_poly, nmod_mat, nmod_poly
 from sympy import Expr, binomial, harmonic
 
 from .._base.numbers import to_flint, to_sympy
 from .._formula.parts import GROUPS, index
-from .._formula.powers import replaced
+from .._formula.powers import harmonic_value, replaced
 from .._formula.where import plain
 from ..symbols import n
 
 Terms = Mapping[int, fmpq]
+Unknowns = list[tuple[Expr | None, int]]  # a function, or None for the sequence, and a power of n
 T = TypeVar("T")
 Found = TypeVar("Found")
 
 _SPARE = 4  # terms that a formula predicts, beyond those that fix it
 _FEWEST = 6
+_MOST_CASES = 4
 _PRIME = 2**61 - 1
 _CENTRAL = binomial(2 * n, n) * sympy.S(4) ** -n
 _PAIRED = [harmonic(n), harmonic(2 * n), harmonic(n, 2), _CENTRAL, 2**n, 2**-n, 3**n, _CENTRAL**2]
+_PAIRED += [1 / binomial(2 * n, n)]
 _ALONE = [harmonic(e) for e in (n + 1, n - 1, n + 2, 2 * n + 1, 2 * n - 1, 3 * n, n**2)]
 _ALONE += [harmonic(n * (n + sign) / 2) for sign in (1, -1)]
 _ALONE += [harmonic(e, 2) for e in (2 * n, n + 1)]
 _ALONE += [binomial(2 * n, n), 1 / _CENTRAL, 3**-n, 4**n, 4**-n, sympy.factorial(n)]
-_BASES = [(), *((x,) for x in _PAIRED + _ALONE), *itertools.combinations(_PAIRED, 2)]
+_SHIFTED = [harmonic(a * n + b) for a in range(1, 5) for b in range(-3, 11)]
+_BASES = [(), *((x,) for x in dict.fromkeys(_PAIRED + _ALONE + _SHIFTED))]
+_BASES += itertools.combinations(_PAIRED, 2)
 
 
 class Guess(NamedTuple):
@@ -47,30 +52,32 @@ def guessed(terms: Terms) -> Guess | None:
     """The simplest formula that is found, perhaps with cases by the remainder of n."""
     for depth in 0, 2:  # cases of simple formulas come before products and sums
         if found := by_cases(terms, lambda own, depth=depth: closed_form(own, depth)):  # type: ignore[misc]
-            cases = [back(guess.expr) for back, guess in found]
+            cases = renumbered([guess.expr for guess in found])
             expr = joined([_short(e) if e.is_rational_function(n) else e for e in cases])
-            if first := _holds_from(terms, expr):
+            if first := holds_from(terms, gives(expr)):
                 return Guess(expr, first[0])
     return None
 
 
 def by_cases(
     terms: Mapping[int, T], attempt: Callable[[dict[int, T]], Found | None]
-) -> list[tuple[Callable[[Expr], Expr], Found]]:
-    """What ``attempt`` finds for all terms, or else for each remainder of n modulo 2 or 3.
-
-    A class is numbered afresh, so each result comes with the substitution that undoes this.
-    """
-    for modulus in 1, 2, 3:
+) -> list[Found]:
+    """What ``attempt`` finds for all terms, or else for each remainder of n, numbered afresh."""
+    for modulus in range(1, _MOST_CASES + 1):
         found = []
         for rest in range(modulus):
             own = {k // modulus: term for k, term in terms.items() if k % modulus == rest}
             if (result := attempt(own)) is None:
                 break
-            found.append((lambda e, t=(n - rest) / modulus: replaced(e, {n: t}), result))
+            found.append(result)
         else:
-            return found  # type: ignore[return-value]
+            return found
     return []
+
+
+def renumbered(cases: Sequence[Expr]) -> list[Expr]:
+    """The formulas for the remainders, back in the n of the whole sequence."""
+    return [replaced(case, {n: (n - rest) / len(cases)}) for rest, case in enumerate(cases)]
 
 
 def joined(cases: Sequence[Expr]) -> Expr:
@@ -85,7 +92,7 @@ def joined(cases: Sequence[Expr]) -> Expr:
 def closed_form(terms: Terms, depth: int) -> Guess | None:
     """A formula without cases, with products and sums nested up to this depth."""
     for expr in _candidates(terms, depth) if len(terms) >= _FEWEST - 1 else ():
-        if first := _holds_from(terms, expr):
+        if first := holds_from(terms, gives(expr)):
             return Guess(expr, first[0])
     return None
 
@@ -142,26 +149,35 @@ def _linear(terms: Terms) -> Iterator[Expr]:
 
     def column(x: Expr | None, power: int) -> list[int]:
         if (x, power) not in residues:
-            values = columns.setdefault(x, [] if x is None else [_value(x, k) for k in places])
-            pairs = zip(places, values, strict=True)
+            if x is not None and x not in columns:
+                columns[x] = [_value(x, k) for k in places]
+            pairs = zip(places, columns[x], strict=True)
             residues[x, power] = [
-                int(a.p * k**power * pow(int(a.q), -1, _PRIME) % _PRIME) for k, a in pairs
+                int(a.p % _PRIME) * k**power * pow(int(a.q % _PRIME), -1, _PRIME) for k, a in pairs
             ]
         return residues[x, power]
 
-    for unknowns in _models(len(places) - _SPARE + 1):
+    def solved(unknowns: Unknowns, rows: int) -> tuple[nmod_mat, int]:
+        return nmod_mat([column(*key)[-rows:] for key in unknowns], _PRIME).transpose().nullspace()
+
+    @cache
+    def hopeful(functions: tuple[Expr, ...]) -> bool:
+        """Whether the largest model with these functions has a solution."""
+        return solved(_unknowns(functions, _top(functions), _top(functions)), least)[1] > 0
+
+    for unknowns in (u for own, u in _models(len(places) - _SPARE + 1) if hopeful(own)):
         rows = max(least, len(unknowns) - 1 + _SPARE)
-        if nmod_mat([column(*key)[-rows:] for key in unknowns], _PRIME).rank() != len(unknowns) - 1:
+        basis, count = solved(unknowns, rows)
+        if count != 1:
             continue
-        exact = [
-            [columns[x][i] * places[i] ** power for x, power in unknowns] for i in range(-rows, 0)
-        ]
-        vector = _null_vector(exact)
-        if any(
-            not sum(a * k**p for (x, p), a in zip(unknowns, vector, strict=False) if x is None)
-            for k in places[-rows:]
-        ):
+        q = nmod_poly([basis[i, 0] for i, (x, _) in enumerate(unknowns) if x is None], _PRIME)
+        if any(q(k) == 0 for k in places[-rows:]):
             continue  # a root of q would excuse a term
+        vector = _null_vector(
+            [[columns[x][i] * places[i] ** p for x, p in unknowns] for i in range(-rows, 0)]
+        )
+        if not vector:
+            continue
         polynomials: dict[Expr | None, Expr] = dict.fromkeys((x for x, _ in unknowns), sympy.S.Zero)
         for (x, power), a in zip(unknowns, vector, strict=True):
             polynomials[x] += a * n**power
@@ -170,33 +186,47 @@ def _linear(terms: Terms) -> Iterator[Expr]:
 
 
 @cache
-def _models(most: int) -> list[list[tuple[Expr | None, int]]]:
-    """The unknowns of each model, as a function and a power of n. ``None`` is the sequence."""
-    models = []
-    for basis in _BASES:
-        top = 7 if len(basis) == 0 else 4 if basis[0] in _PAIRED and len(basis) == 1 else 3
-        for q, p in itertools.product(range(top + 1), repeat=2):
-            if abs(p - q) <= 2 or not basis:
-                own = [(x, i) for x in (sympy.S.One, *basis) for i in range(p + 1)]
-                models.append([*((None, i) for i in range(q + 1)), *own])
-    return sorted((model for model in models if len(model) <= most), key=len)
+def _models(most: int) -> list[tuple[tuple[Expr, ...], Unknowns]]:
+    """The functions of each model with its unknowns, of which it has up to ``most``."""
+    models = [
+        (basis, _unknowns(basis, q, p))
+        for basis in _BASES
+        for q, p in itertools.product(range(_top(basis) + 1), repeat=2)
+        if abs(p - q) <= 2 or not basis
+    ]
+    return sorted((m for m in models if len(m[1]) <= most), key=lambda m: len(m[1]))
+
+
+@cache
+def _top(basis: tuple[Expr, ...]) -> int:
+    """The highest degree of a polynomial in a model with these functions."""
+    if len(basis) != 1:
+        return 3 if basis else 7
+    return 4 if basis[0] in _PAIRED else 3 if basis[0] in _ALONE else 1
+
+
+@cache
+def _unknowns(basis: tuple[Expr, ...], q: int, p: int) -> Unknowns:
+    own = [(x, i) for x in (sympy.S.One, *basis) for i in range(p + 1)]
+    return [*((None, i) for i in range(q + 1)), *own]
 
 
 def recurrence(terms: Terms) -> Expr | None:
-    """An expression in a(n), a(n + 1), ... that vanishes on the last two thirds of the terms."""
+    """An expression in a(n), a(n + 1), ... that vanishes on the terms, and fixes each next one."""
     a = sympy.Function("a")
     for order, degree in sorted(
         itertools.product(range(1, 5), range(8)), key=lambda m: (m[0] + 1) * (m[1] + 1)
     ):
         unknowns = list(itertools.product(range(order + 1), range(degree + 1)))
         places = [k for k in sorted(terms) if all(k + i in terms for i in range(order + 1))]
-        rows = max(math.ceil(2 * len(places) / 3), len(unknowns) - 1 + _SPARE)
-        if rows <= len(places):
-            matrix = [[terms[k + i] * k**power for i, power in unknowns] for k in places[-rows:]]
-            if vector := _null_vector(matrix):
-                pairs = zip(vector, unknowns, strict=True)
-                total = sympy.Add(*(c * n**power * a(n + i) for c, (i, power) in pairs))
-                return sympy.collect(total, [a(n + i) for i in range(order + 1)], sympy.factor)
+        if len(unknowns) - 1 + _SPARE > len(places):
+            continue
+        vector = _null_vector([[terms[k + i] * k**p for i, p in unknowns] for k in places])
+        leading = fmpz_poly(vector[-degree - 1 :])
+        if all(leading(k) for k in places[len(places) // 3 :]):  # a root would excuse a term
+            pairs = zip(vector, unknowns, strict=True)
+            total = sympy.Add(*(c * n**power * a(n + i) for c, (i, power) in pairs))
+            return sympy.collect(total, [a(n + i) for i in range(order + 1)], sympy.factor)
     return None
 
 
@@ -220,16 +250,19 @@ def _value(x: Expr, k: int) -> fmpq:
 def value_at(expr: Expr, k: int) -> Expr:
     """The exact value of a formula at n = k; NaN where it has none."""
     try:
-        return plain(replaced(expr, {n: sympy.Integer(k)}), GROUPS).doit()
+        value = plain(replaced(expr, {n: sympy.Integer(k)}), GROUPS)
+        long = (h for h in value.atoms(harmonic) if h.args[0].is_Integer)
+        return value.xreplace({h: harmonic_value(*h.args) for h in long}).doit()
     except (ValueError, ZeroDivisionError):
         return sympy.nan
 
 
-def _holds_from(terms: Terms, expr: Expr) -> tuple[int] | None:
-    return holds_from(terms, lambda k: value_at(expr, k) == to_sympy(terms[k]))
+def gives(expr: Expr) -> Callable[[int, fmpq], bool]:
+    """The test whether a formula has this value at this n."""
+    return lambda k, term: value_at(expr, k) == to_sympy(term)
 
 
-def holds_from(places: Mapping[int, object], holds: Callable[[int], bool]) -> tuple[int] | None:
+def holds_from(terms: Mapping[int, T], holds: Callable[[int, T], bool]) -> tuple[int] | None:
     """The n from which a test passes on every term, if that covers two thirds of them."""
-    good = list(itertools.takewhile(holds, sorted(places, reverse=True)))
-    return (good[-1],) if 3 * len(good) >= 2 * len(places) else None
+    good = list(itertools.takewhile(lambda k: holds(k, terms[k]), sorted(terms, reverse=True)))
+    return (good[-1],) if 3 * len(good) >= 2 * len(terms) else None

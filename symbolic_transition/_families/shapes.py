@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import sympy
-from flint import fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly
 from sympy import Expr
 
-from .._base.errors import NoFormula
+from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import to_sympy
 from .._clock.expsum import ExpSum, factorial
+from .._formula.numeric import Evaluator, precision
 from .._formula.parts import index
 from .._formula.powers import TIME, replaced
 from .._formula.ranges import Product
+from .._formula.where import Where
 from .._theory.clocks import NO_LAW, Clock, Stages
 from .._theory.families import Largest
 from ..symbols import n
-from .sequences import by_cases, closed_form, holds_from, joined, value_at
+from .sequences import by_cases, closed_form, holds_from, joined, renumbered
 
 _MOST_POLES = 8  # in a transform whose coefficients are guessed one by one
+_MOST_TERMS = 200  # of a law that is no sum of exponentials
+_BITS = 1024  # of the balls in which transforms are compared
 
 
 class Transform(NamedTuple):
@@ -37,6 +42,8 @@ class Transform(NamedTuple):
         rates = Counter({k: j + 1 for k, j, _ in terms if k})
         if cdf.as_sum_of_exponentials():
             return Transform(fmpq_poly([1]), rates)
+        if len(terms) > _MOST_TERMS:
+            raise TooLarge("This law has too many terms to guess from.")
         bottom = _bottom(rates)
         parts = (bottom * s // (s + k) ** (j + 1) * a * factorial(j) for k, j, a in terms)
         return Transform(sum(parts, fmpq_poly()), rates)
@@ -46,8 +53,9 @@ class Transform(NamedTuple):
         top, rest = divmod(self.top * _bottom(other.rates - self.rates), other.top)
         return None if rest else Transform(top, self.rates - other.rates)
 
-    def __call__(self, s: fmpq) -> fmpq:
-        return self.top(s) / _bottom(self.rates)(s)
+    def __call__(self, s: arb) -> arb:
+        factors = ((k / (k + s)) ** m for k, m in self.rates.items())
+        return math.prod(factors, start=arb_poly(self.top)(s))
 
 
 def _bottom(rates: Counter[int]) -> fmpq_poly:
@@ -97,14 +105,14 @@ class Growing(_Transformed):
 class Cases(_Transformed):
     """One clock for each remainder of n."""
 
-    def __init__(self, clocks: Sequence[tuple[Callable[[Expr], Expr], Clock]]) -> None:
+    def __init__(self, clocks: Sequence[Clock]) -> None:
         self.clocks = clocks
 
     def _at(self, method: str, at: Expr) -> Expr:
         """The argument goes in last, since it may hold an n that is not to be renumbered."""
         if len(self.clocks) == 1:
-            return getattr(self.clocks[0][1], method)(at)
-        cases = [back(getattr(clock, method)(_S)) for back, clock in self.clocks]
+            return getattr(self.clocks[0], method)(at)
+        cases = renumbered([getattr(clock, method)(_S) for clock in self.clocks])
         return replaced(joined(cases), {_S: at})
 
     def laplace(self, s: Expr) -> Expr:
@@ -128,11 +136,23 @@ def guessed_clock(terms: Mapping[int, Transform]) -> tuple[Clock, int] | None:
     return (clock, first[0]) if first else None
 
 
+def agrees(clock: Clock) -> Callable[[int, Transform], bool]:
+    """The test whether a clock in n has this transform at this n."""
+    values = {s: Evaluator(Where(clock.laplace(to_sympy(s)))) for s in _POINTS}
+
+    def at(k: int, s: fmpq, term: Transform) -> bool:
+        try:
+            ball = values[s].once({n: fmpq(k)}, _BITS)
+        except ValueError:
+            return False
+        with precision(_BITS):
+            return ball.rel_accuracy_bits() > _BITS // 2 and ball.overlaps(term(arb(s)))
+
+    return lambda k, term: all(at(k, s, term) for s in _POINTS)
+
+
 def _holds(terms: Mapping[int, Transform], clock: Clock) -> tuple[int] | None:
-    values = {s: clock.laplace(to_sympy(s)) for s in _POINTS}
-    return holds_from(
-        terms, lambda k: all(value_at(values[s], k) == to_sympy(terms[k](s)) for s in _POINTS)
-    )
+    return holds_from(terms, agrees(clock))
 
 
 def _shapes(terms: Mapping[int, Transform]) -> Iterator[Clock]:

@@ -241,8 +241,9 @@ class Law(Result):
             (end, tail), (other_end, other_tail) = self._inside(), other._inside()
         except NoFormula:
             s = sympy.Symbol("s", positive=True)
-            known = self._distribution.laplace and other._distribution.laplace
-            return bool(known) and self.laplace(s) == other.laplace(s)
+            if self._distribution.laplace and other._distribution.laplace:
+                return self.laplace(s) == other.laplace(s)
+            return all(self.moment(n) == other.moment(n) for n in range(1, 6))  # a bounded law
         return end == other_end and same(tail, other_tail)
 
     def __hash__(self) -> int:

@@ -84,8 +84,14 @@ def harmonic(n: Expr | int, j: int = 1) -> Expr:
     n = sympy.S(n)
     if not (n.is_Integer and SHORTEST_HARMONIC <= n <= 10 * _MOST_TERMS):
         return worked_out(sympy.harmonic, n, *[sympy.S(j)] * (j > 1))
-    value = fmpq.harmonic(int(n)) if j == 1 else sum(fmpq(1, i**j) for i in range(1, n + 1))
-    return Harmonic(to_sympy(fmpq(value)), n, sympy.S(j))
+    return Harmonic(harmonic_value(n, j), n, sympy.S(j))
+
+
+def harmonic_value(n: Expr | int, j: Expr | int = 1) -> Expr:
+    """The same as a fraction, which sympy takes seconds to find at n = 5000."""
+    if j == 1:
+        return to_sympy(fmpq.harmonic(int(n)))
+    return to_sympy(sum((fmpq(1, i ** int(j)) for i in range(1, n + 1)), fmpq()))
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
@@ -134,9 +140,16 @@ def worked_out(function: type, *args: Basic) -> Basic:
         return _integrated(args[0])
     if function in _GROWING and any(a.is_Rational and abs(a) > _MOST_TERMS * 10 for a in args):
         return function(*args, evaluate=False)
+    if function is sympy.harmonic and all(a.is_Integer and a > 0 for a in args):
+        return harmonic_value(*args)
     if function is sympy.binomial and args[1].is_Integer and 0 <= args[1] < _MOST_TERMS:
         return sympy.Mul(*(args[0] - k for k in range(args[1]))) / sympy.factorial(args[1])
     return function(*args)
+
+
+def long_calls(expr: Basic) -> set[Expr]:
+    """The factorials and their like that :func:`worked_out` has left as they are."""
+    return {call for call in expr.atoms(*_GROWING) if call.is_number}
 
 
 def _integrated(function: Expr) -> Expr:

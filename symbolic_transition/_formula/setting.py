@@ -21,6 +21,16 @@ class Condition(NamedTuple):
     complaint: str
     shown: bool = False  # whether a statement prints it
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy by sympy would turn n >= 1 into True, if n is a positive integer."""
+        if isinstance(self.holds, sympy.Ge):
+            return _at_least, (*self.holds.args, *self[1:])
+        return Condition, tuple(self)
+
+
+def _at_least(value: Expr, bound: Expr, complaint: str, shown: bool) -> Condition:
+    return Condition(sympy.Ge(value, bound, evaluate=False), complaint, shown)
+
 
 class Hypothesis(NamedTuple):
     """An assumption of the model that no value can check, in words and, if it can be, in sympy."""

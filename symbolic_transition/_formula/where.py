@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr
 
 from .nodes import Lazy, Ratio, Rows, structured
 from .parts import GROUPS, Definitions, Part, resolved, used
-from .powers import Harmonic, Held, plain_power, replaced
+from .powers import Harmonic, Held, long_calls, plain_power, replaced
 
 _BULKY = 12  # terms
 
@@ -39,6 +40,14 @@ class Where:
 
     def __post_init__(self) -> None:
         vars(self).update(body=sympy.S(self.body), parts={**GROUPS, **self.parts})
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy by sympy would work out the factorial of a million, so that goes in pieces."""
+        calls = long_calls(sympy.Tuple(self.body, *self.parts.values()))
+        names = {call: sympy.Dummy(positive=True) for call in calls}
+        rest = self.substituted(names)
+        pieces = {name: (call.func, *call.args) for call, name in names.items()}
+        return _restored, (rest.body, rest.parts, rest.support, pieces)
 
     def whole(self) -> Expr:
         """The body with its values outside the support."""
@@ -135,6 +144,13 @@ def _as_products(definitions: Definitions) -> Definitions:
             if multiples and len(value.args) == 2:
                 found[part] = sympy.collect(value.xreplace(multiples), a)
     return found
+
+
+def _restored(
+    body: Expr, parts: Definitions, support: Support | None, pieces: Mapping[Basic, tuple[Any, ...]]
+) -> Where:
+    calls = {name: kind(*args, evaluate=False) for name, (kind, *args) in pieces.items()}
+    return Where(body, parts, support).substituted(calls)
 
 
 def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) -> Basic:
