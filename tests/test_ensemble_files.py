@@ -140,6 +140,7 @@ SAVED_AGAIN = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:The 'float_precision' argument")  # which older pandas needs
 @pytest.mark.parametrize("save", SAVED_AGAIN.values(), ids=SAVED_AGAIN)
 def test_a_file_that_a_spreadsheet_saved_again_resumes(save, stored, solved):
     runs = {

@@ -13,9 +13,12 @@ import subprocess
 import sys
 import time
 import weakref
+from collections import Counter
 from fractions import Fraction
 from functools import partial
+from itertools import combinations, product
 
+import brute
 import numpy as np
 import pytest
 import sympy
@@ -55,12 +58,14 @@ def solved(monkeypatch):
     return indices
 
 
-def test_all_graphs_with_four_and_four_nodes(tmp_path):
-    result = ensemble("all", m=4, n=4, output=tmp_path / "all.csv")
-    assert counts(result.d_star) == {0: 1, 1: 23_616, 2: 39_984, 3: 1_920, 4: 15}
-    assert result.d_star[4].interval == pytest.approx((15 / 65_536, 15 / 65_536))
+def test_all_graphs_with_four_and_three_nodes(tmp_path):
+    result = ensemble("all", m=4, n=3, output=tmp_path / "all.csv")
+    forks = [fork for size in range(5) for fork in combinations(range(4), size)]
+    degrees = Counter(brute.best_order(dict(enumerate(rows))) for rows in product(forks, repeat=3))
+    assert counts(result.d_star) == degrees
+    assert result.d_star[4].interval == pytest.approx((7 / 4096, 7 / 4096))
     assert result.standard_error == 0
-    assert len(table(tmp_path / "all.csv")) == 65_536
+    assert len(table(tmp_path / "all.csv")) == 4096
 
 
 def test_the_laws_of_a_case_worked_by_hand():

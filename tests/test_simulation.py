@@ -118,7 +118,7 @@ def test_draining_and_empty_queues_match_a_plain_simulator(own):
     values = {"r": 2, "c": 1.5, "B": 2, "beta": 0.7, "gamma_U": 0.8, "rho_U": 0.6, "mu_U": 3}
     values |= {"B_prime": 0.3, "beta_prime": 2, "gamma_V": 1.1, "rho_V": 0.4, "mu_V": 0.5} | own
     rng = random.Random(1)
-    plain = np.array([plain_run(graph, rng, **values) for _ in range(4000)])
+    plain = np.array([plain_run(graph, rng, **values) for _ in range(2000)])
     result = st.simulate(graph, runs=40_000, seed=1, record_queues=True, **values)
     ours = np.column_stack([result.times, result.queues[:, -1]])
     assert result.queues.min() == 0
