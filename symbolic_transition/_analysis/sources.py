@@ -85,7 +85,7 @@ FROZEN = because(
 def small_degree(d: int | Expr) -> Provenance:
     """The paper's theorems assume that the slowest steps have a degree of at least 2."""
     note = "The paper assumes d* >= 2. For less, the same argument gives this."
-    return only(sympy.Lt(d, 2), because("derived", note))
+    return only(sympy.S(d < 2), because("derived", note))
 
 
 def twins(counting: Counting, matters: Callable[[], bool | None]) -> Provenance:

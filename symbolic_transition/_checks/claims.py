@@ -18,6 +18,8 @@ from .._base.budget import metered
 from .._base.errors import TooLarge
 from .._base.numbers import digits, to_sympy
 from .._formula.formula import Formula, where_of
+from .._formula.parts import used
+from .._formula.powers import replaced
 from .._formula.where import plain
 from .._graph.interference import forks_of, positions_in_V
 from .._network.leading import Leading, leading_terms
@@ -371,8 +373,10 @@ def _same(value: Any, expected: Any, what: str, /, **where: Any) -> None:
 def _value(formula: Any) -> sympy.Expr:
     if type(formula) is not Formula:
         return formula.subs(VALUES).expr
-    where = where_of(formula)
-    return plain(where.body, {**_BY_SYMBOL, **where.parts})
+    where, values = where_of(formula), dict(_BY_SYMBOL)
+    for part, definition in used(where.body, where.parts).items():  # numbers are quick to combine
+        values[part] = plain(replaced(definition, values), {})
+    return plain(replaced(where.body, values), {})
 
 
 def _content(formula: Formula) -> Hashable:
