@@ -360,6 +360,10 @@ def test_twelve_forks_exactly_and_forty_by_an_integral():
         assert float(network.law("1/2").sf(1)) == pytest.approx(tail(expected), rel=1e-12)
         critical = mpmath.quad(lambda t, tail=tail: tail(t) * mpmath.exp(-t / 2), cuts)
         assert network.mean(1).evaluate(r=1) == pytest.approx(critical, rel=1e-13)
+    symbolic = st.analyze(st.graphs.disjoint_forks(12)).unequal(B="each").mean("1/2")
+    assert len(str(symbolic)) < 1000
+    twos = {f"B_u{i}": 2 for i in range(1, 25)}
+    assert symbolic.subs(twos, gamma_U=1, r=1) == sympy.harmonic(12)
 
 
 def test_past_the_budget():

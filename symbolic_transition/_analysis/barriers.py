@@ -35,6 +35,7 @@ from .parameters import Parameters
 
 _TASK, _WAY_ON = "The law of unequal nodes", "For numbers at a given r, use predict."
 _MOST_TOGETHER = 10_000  # states of parts that run side by side
+_MOST_NAMED = 512  # the same in symbols, where each state is a named part
 
 
 class Barriers:
@@ -104,9 +105,15 @@ class Barriers:
             chains = Counter(phases.until_empty(race, part, kind, meter) for part in parts)
             if len(parts) == 1:
                 return Weighted(next(iter(chains)), chains, rates)
-            if math.prod(math.comb(len(c) + m - 1, m) for c, m in chains.items()) > _MOST_TOGETHER:
-                return theory.Apart([(Weighted(c, {c: 1}, rates), m) for c, m in chains.items()])
-            return Weighted(phases.until_empty(race, state, kind, meter), chains, rates)
+            states = math.prod(math.comb(len(c) + m - 1, m) for c, m in chains.items())
+            exact = states <= _MOST_TOGETHER and all(rate.is_Rational for rate in rates)
+            together = None
+            if exact or states <= _MOST_NAMED:
+                together = Weighted(phases.until_empty(race, state, kind, meter), chains, rates)
+                if states <= _MOST_NAMED:
+                    return together
+            each = [(Weighted(c, {c: 1}, rates), m) for c, m in chains.items()]
+            return theory.Apart(each, together)
 
     @cached_property
     def reach(self) -> dict[int, tuple[int, ...]]:

@@ -27,7 +27,8 @@ class Arguments:
         self.name, self.conditions = name, list[Condition]()
         self.given = {key: sympy.S(size(value, key, 0)) for key, value in given.items()}
         for key, value in self.given.items():
-            self.need(sympy.Eq(sympy.Mod(value, 1), 0), f"a whole number for {key}", shown=False)
+            what = f"a whole number for {key if value.is_number else value}"
+            self.need(sympy.Eq(sympy.Mod(value, 1), 0), what, shown=False)
 
     def need(self, holds: Basic, what: str, shown: bool = True) -> None:
         """Add a condition, and refuse arguments that are known to break it."""

@@ -25,6 +25,7 @@ Terms = dict[tuple[int, int], Number]  # a, by the state whose total rate is λ 
 _AT_ONCE = 64  # states: with numbers for rates, a chain this small is written out at once
 _MOST_WRITTEN = 3000  # the same for symbols, as states times a power of the number of symbols
 _MOST_MOVES = 3000  # in a mean that is written out without named parts
+_MOST_NAMED = 1000  # states, in one that is written with them
 _MOST_BITS = 25_000_000  # of the fractions on the way to an exact mean: a few seconds' work
 
 
@@ -91,7 +92,7 @@ class Wait(Lazy):
     """
 
     def __new__(cls, table: Table, n: Expr, s: Expr, *rates: Expr) -> Expr:
-        if all(value.is_Rational for value in (s, *rates)):
+        if len(table.content) > _MOST_NAMED or all(v.is_Rational for v in (s, *rates)):
             return LongWait(table, n, 0, s, *rates)
         return super().__new__(cls, table, sympy.S(n), s, *rates)
 

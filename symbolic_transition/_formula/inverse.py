@@ -10,6 +10,7 @@ from .numeric import Evaluator
 from .where import Where
 
 _TOLERANCE = 1e-7  # on the distribution function of a sample
+_NEAR = 1e3  # an end of the support from which the halving may start
 
 
 class Inverse:
@@ -60,7 +61,7 @@ class Inverse:
         levels = np.random.default_rng(seed).random(shape).ravel()
         order = np.argsort(levels)
         rising, found = levels[order], np.empty(len(levels))
-        top = self.quantile(sympy.Rational(2**60 - 1, 2**60))
+        top = self._end if self._end < _NEAR else self.quantile(sympy.Rational(2**60 - 1, 2**60))
         todo = [(0.0, top, 0.0, 1.0, 0, len(rising))]
         while todo:
             a, b, low, high, first, last = todo.pop()
@@ -70,7 +71,8 @@ class Inverse:
             if not a < middle < b:  # an atom
                 found[order[first:last]] = b
                 continue
-            level = self._cdf({x: middle})
+            rough = self._cdf.once({x: middle}, 96)  # a small level needs no digits of its own
+            level = float(rough) if rough.rad() < _TOLERANCE / 1e5 else self._cdf({x: middle})
             if high - low < 0.01 and abs(2 * level - low - high) < min(
                 _TOLERANCE, (high - low) / 1e3
             ):

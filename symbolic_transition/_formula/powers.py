@@ -140,7 +140,7 @@ def worked_out(function: type, *args: Basic) -> Basic:
         return _integrated(args[0])
     if function in _GROWING and any(a.is_Rational and abs(a) > _MOST_TERMS * 10 for a in args):
         return function(*args, evaluate=False)
-    if function is sympy.harmonic and all(a.is_Integer and a > 0 for a in args):
+    if function is sympy.harmonic and len(args) == 1 and args[0].is_Integer and args[0] > 0:
         return harmonic_value(*args)
     if function is sympy.binomial and args[1].is_Integer and 0 <= args[1] < _MOST_TERMS:
         return sympy.Mul(*(args[0] - k for k in range(args[1]))) / sympy.factorial(args[1])

@@ -22,6 +22,8 @@ from .._formula.parts import index
 from .._formula.powers import SHORTEST_HARMONIC, harmonic
 from .._formula.ranges import Sum
 
+MOST_STAGES = 2000  # that are listed one by one, where a sum over a range would do
+
 
 class Clock(Protocol):
     """The law of a time S ≥ 0, in sympy. It may hold symbols, such as the size of a graph."""
@@ -148,6 +150,8 @@ class Stages(Exponentials):
     def _table(self) -> Clock | None:
         """The same clock with a table, if all counts are numbers."""
         if not all(isinstance(count, int) for count in self.counts.values()):
+            return None
+        if len(self.counts) == 1 and max(self.counts.values()) > MOST_STAGES:
             return None
         if all(isinstance(rate, int) for rate in self.counts):
             return Solved(partial(_convolution, self.counts))

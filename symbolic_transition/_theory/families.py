@@ -16,7 +16,7 @@ from .._formula.nodes import Ratio, quotients
 from .._formula.parts import index
 from .._formula.powers import TIME, harmonic, worked_out
 from .._formula.ranges import Expansion, Product, Sum
-from .clocks import NO_LAW, Clock, Exponentials, Stages
+from .clocks import MOST_STAGES, NO_LAW, Clock, Exponentials, Stages
 
 
 @dataclass(frozen=True)
@@ -222,10 +222,10 @@ def _as_largest(clock: Clock) -> Largest | None:
 
 
 def _as_stages(clock: Clock) -> dict[Expr, Expr] | None:
-    if isinstance(clock, Largest) and clock.m.is_Integer:
+    if isinstance(clock, Largest) and clock.m.is_Integer and clock.m <= MOST_STAGES:
         return {clock.rate * j: 1 for j in range(1, clock.m + 1)}
-    if isinstance(clock, Star) and (clock.m - clock.d).is_Integer:
-        return dict(Counter([clock.d + 1, *(clock.m - j for j in range(clock.m - clock.d))]))
+    if isinstance(clock, Star) and (legs := clock.m - clock.d).is_Integer and legs <= MOST_STAGES:
+        return dict(Counter([clock.d + 1, *(clock.m - j for j in range(legs))]))
     return clock.counts if isinstance(clock, Stages) else None
 
 

@@ -5,6 +5,7 @@ b_u = B_u·γ_u^β_u. A fork completes when its last active node switches off, a
 """
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
 import sympy
@@ -22,13 +23,23 @@ Sets = Sequence[Collection[Expr]]
 _T = Part("t", positive=True)
 
 
+@dataclass(frozen=True)
 class Apart(SideBySide):
-    """Parts that have too many states together, so that moments stay integrals of the tail."""
+    """Parts that have too many states together, so that moments stay integrals of the tail.
+
+    ``together`` is the same clock as one chain, if that can still give a fraction.
+    """
+
+    together: Clock | None = None
 
     def moment(self, n: int) -> Expr:
+        if self.together:
+            return self.together.moment(n)
         return sympy.Integral(n * _T ** (n - 1) * self.sf(_T), (_T, 0, sympy.oo))
 
     def laplace(self, s: Expr) -> Expr:
+        if self.together and s.is_Rational:
+            return self.together.laplace(s)
         return 1 - s * sympy.Integral(sympy.exp(-s * _T) * self.sf(_T), (_T, 0, sympy.oo))
 
     def pdf(self, t: Expr) -> Expr:
