@@ -132,3 +132,13 @@ def test_json_reads_back_into_sympy():
     for name, entry in regimes.items():
         assert a.mean(name) == st.formula(sympy.sympify(entry["mean"]["expr"]))
         assert a.law(name).sf() == st.formula(sympy.sympify(entry["sf"]["expr"]))
+
+
+def test_a_number_of_thousands_of_digits_reads_back_too(tmp_path):
+    st.write_graph(st.graphs.disjoint_forks(900), file := tmp_path / "forks.json")
+    values = "B=1", "gamma_U=1", "c=1", "rho_U=0.99999", "beta=1"
+    data = json.loads(run("analyze", file, "--set", *values, "--json").stdout)
+    mean = sympy.sympify(data["regimes"]["critical"]["mean"]["expr"]).subs("r", 1)
+    delta = sympy.Rational(1, 10**5)
+    assert mean.q > 10**4300
+    assert mean == (1 - sympy.prod(2 * n / (2 * n + delta) for n in range(1, 901))) / delta

@@ -17,7 +17,7 @@ MODEL = {
 }
 
 _FINITE = {sympy.oo: sympy.Dummy(), -sympy.oo: sympy.Dummy()}  # infinity may be a limit of a sum
-_PRINTABLE_BITS = 14_000  # Python refuses to print an integer of over 4,300 digits
+PRINTABLE_BITS = 14_000  # Python refuses to print an integer of over 4,300 digits
 _Exact = TypeVar("_Exact", int, sympy.Expr)
 _MAX_DIGITS = 1000
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?"
@@ -143,11 +143,11 @@ class _LongRational(sympy.Rational):
 def printing(value: _Exact) -> _Exact:
     """The same integer or sympy expression, made to print if it is a number of many digits."""
     if isinstance(value, int):
-        return _LongInt(value) if value.bit_length() > _PRINTABLE_BITS else value
+        return _LongInt(value) if value.bit_length() > PRINTABLE_BITS else value
     if (
         value.is_Rational
         and value.q > 1
-        and max(abs(value.p), value.q).bit_length() > _PRINTABLE_BITS
+        and max(abs(value.p), value.q).bit_length() > PRINTABLE_BITS
     ):
         return _LongRational.from_coprime_ints(value.p, value.q)
     return value

@@ -9,7 +9,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from .. import symbols
-from .._base.numbers import digits, fraction
+from .._base.numbers import PRINTABLE_BITS, digits
 from .nodes import Lazy, Ratio, Terms, structured
 from .parts import (
     DELTA,
@@ -134,9 +134,9 @@ class _Printer(StrPrinter):
             else:
                 top.append(self.parenthesize(factor, PRECEDENCE["Mul"]))
         if abs(number.p) != 1 or not top:
-            top.insert(0, digits(abs(number.p)))
+            top.insert(0, self._digits(abs(number.p)))
         if number.q != 1:
-            bottom.insert(0, digits(number.q))
+            bottom.insert(0, self._digits(number.q))
         under = f"/({'*'.join(bottom)})" if len(bottom) > 1 else f"/{bottom[0]}" if bottom else ""
         return ("-" if number.p < 0 else "") + "*".join(top) + under
 
@@ -150,9 +150,12 @@ class _Printer(StrPrinter):
         return self._print_Mul(ratio)
 
     def _print_Rational(self, number: Expr) -> str:
-        return fraction(number)
+        return self._digits(number.p) + (f"/{self._digits(number.q)}" if number.q != 1 else "")
 
     _print_Integer = _print_Rational
+
+    def _digits(self, n: int) -> str:
+        return digits(n)
 
 
 def _one_fraction(product: Expr) -> Expr:
@@ -171,6 +174,10 @@ class _SourcePrinter(_Printer):
         name = symbol.name
         plain = name.isidentifier() and not hasattr(sympy, name) and not keyword.iskeyword(name)
         return name if plain else sympy.srepr(symbol)
+
+    def _digits(self, n: int) -> str:
+        """Python refuses to read thousands of decimal digits, but not hexadecimal ones."""
+        return hex(n) if n.bit_length() > PRINTABLE_BITS else str(n)
 
 
 def factor_rank(factor: Expr) -> tuple[Expr, ...]:
