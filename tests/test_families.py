@@ -13,7 +13,7 @@ import mpmath
 import pytest
 import sympy
 from click.testing import CliRunner
-from hypothesis import Phase, given, settings, strategies as hs
+from hypothesis import Phase, example, given, settings, strategies as hs
 from sympy import Rational, exp, oo
 
 import symbolic_transition as st
@@ -116,7 +116,8 @@ def composed(parts):
     )
 
 
-@settings(max_examples=40, phases=[Phase.generate])
+@settings(max_examples=30, phases=[Phase.explicit, Phase.generate])
+@example(F.copies(F.series(F.complete(2, k), F.even_grid(2 * k)), 2), 1, 1)
 @given(composed(hs.one_of(simple, composed(simple))), hs.integers(1, 2), hs.integers(1, 2))
 def test_compositions(family, first, second):
     free = re.findall(r"\b[nmk]\b", str(family))

@@ -62,7 +62,26 @@ class NodeAnalysis(Timed):
         error: float | None = None,
         workers: int | None = None,
     ) -> ClockEstimate:
-        """Estimate the node's clock from sampled paths, as :meth:`Analysis.estimate` does."""
+        """Estimate the node's clock from sampled paths. This has no budget.
+
+        Parameters
+        ----------
+        samples, seed, error, workers
+            As in :meth:`Analysis.estimate`.
+
+        Returns
+        -------
+        ClockEstimate
+            It has the mean of the clock with its standard error, and the means and laws that
+            follow.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> found = st.analyze(st.graphs.paper_example()).node("v3").estimate(100, seed=1)
+        >>> found.value, found.standard_error
+        (1.5, 0.0)
+        """
         return estimate(self._engine, self._place, samples, seed, error, workers)
 
     def predict(
@@ -76,7 +95,27 @@ class NodeAnalysis(Timed):
         progress: bool | None = None,
         **values: PerNode,
     ) -> PredictedWait:
-        """Approximate the node's wait at a finite r, as :meth:`Analysis.predict` does."""
+        """Approximate the node's wait at a finite r, at a cost that does not grow with r.
+
+        Parameters
+        ----------
+        beta, r, runs, seed, workers
+            As in :meth:`Analysis.predict`.
+        **values
+            Numbers for the parameters that are still symbols.
+
+        Returns
+        -------
+        PredictedWait
+            It has the mean wait with its standard error.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> a = st.analyze({"v": [1, 2], "w": [3, 4]})
+        >>> a.node("v").predict("1/2", r=10**8, runs=50).times.shape
+        (50,)
+        """
         from .._prediction.prediction import predict  # numpy loads only when it is needed
 
         progress = self._engine.progress if progress is None else progress

@@ -67,7 +67,30 @@ class UnequalTime:
         return critical_beta(int(self._at("subcritical").level))
 
     def regime(self, beta: BetaLike | PerNode) -> Regime:
-        """Decide whether the highest barrier on the way is below 1, equal to 1 or above 1."""
+        """Decide whether the highest barrier on the way is below 1, equal to 1 or above 1.
+
+        Parameters
+        ----------
+        beta
+            A number, the name of a regime, or a dict with a number for each node of U.
+
+        Returns
+        -------
+        Regime
+            It equals ``"subcritical"``, ``"critical"`` or ``"supercritical"``.
+
+        Raises
+        ------
+        ValueError
+            If an exponent is missing or not positive. The message names the node.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> network.regime({1: 1, 2: 2, 3: "1/2", 4: 3})
+        'critical'
+        """
         return self._at(beta).regime
 
     def mean(self, beta: BetaLike | PerNode | None = None) -> Formula:
@@ -105,7 +128,36 @@ class UnequalTime:
         return self._mean(where, every, Setting(degree=sympy.S(degree)))
 
     def law(self, beta: BetaLike | PerNode) -> Law:
-        """Give the limit law of T/E[T]. The parameter and the errors are those of :meth:`mean`."""
+        """Give the limit law of T/E[T] as r → ∞.
+
+        It is exact or numerical where :meth:`mean` is. A numerical law can have atoms, at the times
+        at which queues run empty.
+
+        Parameters
+        ----------
+        beta
+            A number, the name of a regime, or a dict with a number for each node of U.
+
+        Returns
+        -------
+        Law
+            Its functions and moments are formulas.
+
+        Raises
+        ------
+        NoFormula
+            If a fork has to race while one of its queues is empty, or if the result depends on an
+            order of the emptying times that symbols leave open.
+        TooLarge
+            If it would take more work than the budget allows.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> network.law("subcritical").variance()
+        33/49
+        """
         at = self._at(beta)
         return self._law(at, at.clock, self._time)
 
@@ -162,7 +214,27 @@ class UnequalNode(UnequalTime):
         progress: bool | None = None,
         **values: PerNode,
     ) -> PredictedWait:
-        """Approximate the node's wait at a finite r, as :meth:`Unequal.predict` does."""
+        """Approximate the node's wait at a finite r, at a cost that does not grow with r.
+
+        Parameters
+        ----------
+        beta, r, runs, seed, workers
+            As in :meth:`Analysis.predict`.
+        **values
+            Numbers for the parameters that are still symbols.
+
+        Returns
+        -------
+        PredictedWait
+            It has the mean wait with its standard error.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> network.node("v").predict("1/2", r=10**8, runs=50).times.shape
+        (50,)
+        """
         from .._prediction.prediction import predict  # numpy loads only when it is needed
 
         progress = self._engine.progress if progress is None else progress
@@ -184,7 +256,30 @@ class Unequal(UnequalTime):
     """
 
     def node(self, v: Node) -> UnequalNode:
-        """Give the wait of one node of V."""
+        """Give the wait of one node of V.
+
+        Parameters
+        ----------
+        v
+            The node.
+
+        Returns
+        -------
+        UnequalNode
+            It has ``mean``, ``law`` and ``regime``, as the network has.
+
+        Raises
+        ------
+        GraphError
+            If it is not a node of V.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> network.node("w").mean("subcritical")
+        (gamma_U*r)**beta/2
+        """
         return UnequalNode(self._engine, self._parameters, place_in_V(self.graph, v))
 
     def path(self, order: Iterable[Node], beta: BetaLike | PerNode = "subcritical") -> UnequalPath:
@@ -214,7 +309,30 @@ class Unequal(UnequalTime):
         return UnequalPath(self, self._for_paths(beta), beta, places_in_V(self.graph, list(order)))
 
     def paths(self, beta: BetaLike | PerNode = "subcritical") -> Iterator[UnequalPath]:
-        """Yield the admissible paths. The parameter and the errors are those of :meth:`path`."""
+        """Yield the admissible paths, each with its probability.
+
+        Parameters
+        ----------
+        beta
+            The exponents, on which both the paths and their probabilities can depend.
+
+        Returns
+        -------
+        iterator of UnequalPath
+            They are made as they are asked for.
+
+        Raises
+        ------
+        NoFormula
+            If the chances change with time, since queues run empty on the way.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> [path.probability for path in network.paths()]
+        [1/3, 2/3]
+        """
         at = self._for_paths(beta)
         return (UnequalPath(self, at, beta, order) for order in _orders(at))
 
@@ -229,9 +347,26 @@ class Unequal(UnequalTime):
         progress: bool | None = None,
         **values: PerNode,
     ) -> Prediction:
-        """Approximate the transition time at a finite r, as :meth:`Analysis.predict` does.
+        """Approximate the transition time at a finite r, at a cost that does not grow with r.
 
-        ``values`` gives numbers to the parameters that are still symbols.
+        Parameters
+        ----------
+        beta, r, runs, seed, workers
+            As in :meth:`Analysis.predict`.
+        **values
+            Numbers for the parameters that are still symbols.
+
+        Returns
+        -------
+        Prediction
+            It has the mean with its standard error, and says whether it can be trusted.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> network.predict("1/2", r=10**8, runs=50).times.shape
+        (50,)
         """
         from .._prediction.prediction import predict  # numpy loads only when it is needed
 
@@ -305,16 +440,85 @@ class UnequalPath:
         return Formula(where, quantity, sources.UNEQUAL, setting)
 
     def regime(self, beta: BetaLike | PerNode | None = None) -> Regime:
-        """Give the regime. A ``beta``, here and below, must be the path's own."""
+        """Give the regime of the network at the path's exponents.
+
+        Parameters
+        ----------
+        beta
+            If it is given, it must be the one that the path was made for.
+
+        Returns
+        -------
+        Regime
+            A path is subcritical or critical.
+
+        Raises
+        ------
+        ValueError
+            For another ``beta``.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> network.path(["v", "w"]).regime()
+        'subcritical'
+        """
         return self._checked(beta).regime
 
     def mean(self, beta: BetaLike | PerNode | None = None) -> Formula:
-        """Give the leading term of the mean transition time along the path."""
+        """Give the leading term of the mean transition time along the path.
+
+        Parameters
+        ----------
+        beta
+            If it is given, it must be the one that the path was made for.
+
+        Returns
+        -------
+        Formula
+            Its average over the paths is the mean of the network.
+
+        Raises
+        ------
+        ValueError
+            For another ``beta``.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> network.path(["v", "w"]).mean()
+        5*(gamma_U*r)**beta/6
+        """
         at = self._checked(beta)
         return self._network._mean(at.mean(self._stages), [at], at.setting, _ALONG)
 
     def law(self, beta: BetaLike | PerNode | None = None) -> Law:
-        """Give the limit law of the transition time along the path, over its mean."""
+        """Give the limit law of the transition time along the path, over its mean.
+
+        Parameters
+        ----------
+        beta
+            If it is given, it must be the one that the path was made for.
+
+        Returns
+        -------
+        Law
+            Its functions and moments are formulas.
+
+        Raises
+        ------
+        ValueError
+            For another ``beta``.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
+        >>> network.path(["v", "w"]).law().variance()
+        13/25
+        """
         return self._network._law(self._checked(beta), self._stages, _ALONG)
 
     def _stages(self) -> Clock:

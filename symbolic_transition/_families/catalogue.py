@@ -75,19 +75,23 @@ class Arguments:
 
 
 def complete(m: Size, n: Size) -> Family:
-    """The complete bipartite graph with m ≥ 1 nodes in U and n ≥ 1 in V.
-
-    All forks are twins, so S has rate 1.
+    """The complete bipartite graph, in which all forks are twins.
 
     Parameters
     ----------
     m, n
-        Here and in every family, a whole number, a sympy symbol or an expression such as ``2*n``.
+        The numbers of nodes in U and in V, at least 1. A size is a whole number, a sympy symbol or
+        an expression such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = m, and S has rate 1.
 
     Raises
     ------
     ValueError
-        If an argument is known to lie outside the family's range.
+        If a size is known to lie outside its range.
 
     Examples
     --------
@@ -101,28 +105,130 @@ def complete(m: Size, n: Size) -> Family:
 
 
 def line(n: Size, d: Size = 2) -> Family:
-    """The forks {i, ..., i + d − 1} for i = 1, ..., n, with n ≥ 1 and d ≥ 2. S has rate n."""
+    """The forks {i, ..., i + d − 1} for i = 1, ..., n.
+
+    Parameters
+    ----------
+    n
+        The number of forks, at least 1.
+    d
+        The number of nodes in each fork, at least 2. A size is a whole number, a sympy symbol or an
+        expression such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = d, and S has rate n.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import n
+    >>> line(n).count_paths()
+    2**(n - 1)
+    """
     given = Arguments("line", n=n, d=d)
     n, d = given.least("n", 1), given.least("d", 2)
     return given.family(graphs.line, d, Stages([n]), _power(2, n - 1))
 
 
 def ring(n: Size, d: Size = 2) -> Family:
-    """The forks {i, ..., i + d − 1} modulo n, with n > d ≥ 2. S has rate n."""
+    """The forks {i, ..., i + d − 1} modulo n, for i = 1, ..., n.
+
+    Parameters
+    ----------
+    n
+        The number of forks, more than d.
+    d
+        The number of nodes in each fork, at least 2. A size is a whole number, a sympy symbol or an
+        expression such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = d, and S has rate n.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import n
+    >>> ring(n).mean("critical")
+    gamma_U*r/(2*n/B + c - rho_U)
+    """
     given = Arguments("ring", n=n, d=d)
     n, d = given.least("n", "d", 1), given.least("d", 2)
     return given.family(graphs.ring, d, Stages([n]), n * _power(2, n - d - 1) * _factorial(d))
 
 
 def sunflower(m: Size, d: Size, core: Size = 1) -> Family:
-    """m forks of degree d that share ``core`` nodes, with 1 ≤ core < d. S has rate m."""
+    """Forks that all share some nodes, and are otherwise disjoint.
+
+    Parameters
+    ----------
+    m
+        The number of forks, at least 1.
+    d
+        The number of nodes in each fork, more than ``core``.
+    core
+        The number of shared nodes, at least 1. A size is a whole number, a sympy symbol or an
+        expression such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = d, and S has rate m.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import d, m
+    >>> sunflower(m, d).clock.mean()
+    1/m
+    """
     given = Arguments("sunflower", m=m, d=d, core=core)
     m, d, _ = given.least("m", 1), given.least("d", "core", 1), given.least("core", 1)
     return given.family(graphs.sunflower, d, Stages([m]), _factorial(m))
 
 
 def subsets(m: Size, d: Size) -> Family:
-    """All sets of d out of m nodes as forks, with m ≥ d ≥ 2. S has rate C(m, d)."""
+    """All sets of d out of m nodes as forks.
+
+    Parameters
+    ----------
+    m
+        The number of nodes in U, at least d.
+    d
+        The number of nodes in each fork, at least 2. A size is a whole number, a sympy symbol or an
+        expression such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = d, and the rate of S is the binomial coefficient C(m, d).
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import d, m
+    >>> subsets(m, d).clock.mean()
+    1/binomial(m, d)
+    """
     given = Arguments("subsets", m=m, d=d)
     m, d = given.least("m", "d"), given.least("d", 2)
     forks, j = worked_out(binomial, m, d), index(m, d)
@@ -131,14 +237,60 @@ def subsets(m: Size, d: Size) -> Family:
 
 
 def hypercube(k: Size) -> Family:
-    """The hypercube of dimension k ≥ 3. S has rate 2^(k−1)."""
+    """The hypercube, with every other corner in V.
+
+    Parameters
+    ----------
+    k
+        The dimension, at least 3. A size is a whole number, a sympy symbol or an expression such as
+        ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = k, and S has rate 2^(k−1).
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import k
+    >>> hypercube(k).critical_beta
+    1/(k - 1)
+    """
     given = Arguments("hypercube", k=k)
     k = given.least("k", 3)
     return given.family(graphs.hypercube, k, Stages([2 ** (k - 1)]))
 
 
 def torus(m: Size, n: Size) -> Family:
-    """The m × n torus, with m and n even and at least 4. S has rate mn/2."""
+    """The m × n grid with its opposite borders joined.
+
+    Parameters
+    ----------
+    m, n
+        The sides, even and at least 4. A size is a whole number, a sympy symbol or an expression
+        such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = 4, and S has rate mn/2.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import m, n
+    >>> torus(m, n).clock.mean()
+    2/(m*n)
+    """
     given = Arguments("torus", m=m, n=n)
     m, n = given.least("m", 4), given.least("n", 4)
     for side in "mn":
@@ -147,14 +299,60 @@ def torus(m: Size, n: Size) -> Family:
 
 
 def ladder(n: Size) -> Family:
-    """The 2 × n grid, with n ≥ 3. Only its two ends race, so S has rate 2."""
+    """The 2 × n grid, in which only the two end forks race.
+
+    Parameters
+    ----------
+    n
+        The number of rungs, at least 3. A size is a whole number, a sympy symbol or an expression
+        such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = 2, and S has rate 2.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import n
+    >>> ladder(n).clock.mean()
+    1/2
+    """
     given = Arguments("ladder", n=n)
     given.least("n", 3)
     return given.family(graphs.ladder, 2, Stages([2]), 4)
 
 
 def odd_grid(m: Size, n: Size) -> Family:
-    """The m × n grid with its corners in U, for odd m, n ≥ 3. S has rate m + n − 2."""
+    """The m × n grid with its corners in U, in which only the forks on the border race.
+
+    Parameters
+    ----------
+    m, n
+        The sides, odd and at least 3. A size is a whole number, a sympy symbol or an expression
+        such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = 3, and S has rate m + n − 2.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import m, n
+    >>> odd_grid(m, n).clock.mean()
+    1/(m + n - 2)
+    """
     given = Arguments("odd_grid", m=m, n=n)
     m, n = given.least("m", 3), given.least("n", 3)
     for side in "mn":
@@ -163,7 +361,25 @@ def odd_grid(m: Size, n: Size) -> Family:
 
 
 def disjoint_forks(m: Size, d: Size = 2) -> Family:
-    """m ≥ 1 forks of degree d ≥ 1 that share no node. S has the rates 1, 2, ..., m.
+    """Forks that share no node.
+
+    Parameters
+    ----------
+    m
+        The number of forks, at least 1.
+    d
+        The number of nodes in each fork, at least 1. A size is a whole number, a sympy symbol or an
+        expression such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = d, and S adds exponentials with the rates 1, 2, ..., m.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
 
     Examples
     --------
@@ -177,9 +393,31 @@ def disjoint_forks(m: Size, d: Size = 2) -> Family:
 
 
 def star(m: Size, d: Size = 2) -> Family:
-    """m disjoint forks of degree d, and a hub with one node of each, for m ≥ d ≥ 2.
+    """Disjoint forks, and a hub that holds one node of each.
 
-    S has the rates m, m − 1, ..., d + 1, and d + 1 again.
+    Parameters
+    ----------
+    m
+        The number of disjoint forks, at least d.
+    d
+        The number of nodes in each of them, at least 2. A size is a whole number, a sympy symbol or
+        an expression such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = d, and S adds exponentials with the rates m, m − 1, ..., d + 1, and d + 1 again.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import m
+    >>> star(m, 3).clock.mean()
+    harmonic(m) - 19/12
     """
     given = Arguments("star", m=m, d=d)
     m, d = given.least("m", "d"), given.least("d", 2)
@@ -187,14 +425,62 @@ def star(m: Size, d: Size = 2) -> Family:
 
 
 def stages(k: Size, d: Size = 2) -> Family:
-    """k ≥ 1 forks, each the one before with d ≥ 1 more nodes. S has the rate 1, k times."""
+    """Forks that complete in turn: each is the one before, with d more nodes.
+
+    Parameters
+    ----------
+    k
+        The number of forks, at least 1.
+    d
+        The number of nodes that each fork adds, at least 1. A size is a whole number, a sympy
+        symbol or an expression such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = d, and S adds k exponentials of rate 1.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import k
+    >>> stages(k).clock.variance()
+    k
+    """
     given = Arguments("stages", k=k, d=d)
     k, d = given.least("k", 1), given.least("d", 1)
     return given.family(graphs.stages, d, Stages({1: k}), 1)
 
 
 def even_grid(n: Size) -> Family:
-    """The n × n grid for even n ≥ 2. E[S] is about log(n)/2 + 0.052."""
+    """The n × n grid, which is cleared from its two corners in V.
+
+    Parameters
+    ----------
+    n
+        The side, even and at least 2. A size is a whole number, a sympy symbol or an expression
+        such as ``2*n``.
+
+    Returns
+    -------
+    Family
+        It has d* = 2, and E[S] is a finite sum that is about log(n)/2 + 0.052.
+
+    Raises
+    ------
+    ValueError
+        If a size is known to lie outside its range.
+
+    Examples
+    --------
+    >>> from symbolic_transition.symbols import n
+    >>> even_grid(n).clock.mean().subs(n=8)
+    15059/13440
+    """
     given = Arguments("even_grid", n=n)
     n = given.least("n", 2)
     given.parity("n", 0)

@@ -17,12 +17,17 @@ from .family import Facts, Family, Proved, facts_of
 
 
 def union(a: Family, b: Family, *more: Family) -> Family:
-    """Graphs side by side. S is the largest clock among those with the largest degree.
+    """Graphs side by side.
 
     Parameters
     ----------
     a, b, *more
         Families from this module.
+
+    Returns
+    -------
+    Family
+        Its d* is the largest of theirs, and S is the maximum of the clocks with that degree.
 
     Raises
     ------
@@ -41,14 +46,24 @@ def union(a: Family, b: Family, *more: Family) -> Family:
 
 
 def copies(a: Family, m: Size) -> Family:
-    """m ≥ 1 copies of a graph, side by side. The distribution function of S goes to the power m.
+    """Copies of a graph, side by side.
 
     Parameters
     ----------
     a
         A family from this module.
     m
-        A whole number or a symbol.
+        The number of copies, at least 1: a whole number or a symbol.
+
+    Returns
+    -------
+    Family
+        It has the same d*, and the distribution function of S goes to the power m.
+
+    Raises
+    ------
+    ValueError
+        If m is known to be no such number.
 
     Examples
     --------
@@ -67,8 +82,21 @@ def copies(a: Family, m: Size) -> Family:
 def series(a: Family, b: Family, *more: Family) -> Family:
     """Graphs in turn: every fork also holds all the nodes of U of the graphs before its own.
 
-    S is the sum of the clocks with the largest degree, and the numbers of paths multiply. The
-    parameters and errors are those of :func:`union`.
+    Parameters
+    ----------
+    a, b, *more
+        Families from this module.
+
+    Returns
+    -------
+    Family
+        Its d* is the largest of theirs, S is the sum of the clocks with that degree, and the
+        numbers of paths multiply.
+
+    Raises
+    ------
+    ValueError
+        If symbols leave it open which degree is the largest, or whether two are equal.
 
     Examples
     --------
@@ -85,14 +113,31 @@ def series(a: Family, b: Family, *more: Family) -> Family:
 
 
 def blow_up(a: Family, k: Size) -> Family:
-    """A graph with k ≥ 1 nodes in place of each node of U. Only the degree changes, k times.
+    """A graph with k nodes in place of each node of U.
 
     Parameters
     ----------
     a
         A family from this module.
     k
-        A whole number or a symbol.
+        The factor, at least 1: a whole number or a symbol.
+
+    Returns
+    -------
+    Family
+        Its d* is k times as large, and it has the same clock and the same paths.
+
+    Raises
+    ------
+    ValueError
+        If k is known to be no such number.
+
+    Examples
+    --------
+    >>> from symbolic_transition.families import ring
+    >>> from symbolic_transition.symbols import k, n
+    >>> blow_up(ring(n), k).d_star
+    2*k
     """
     facts, given = facts_of(a), Arguments("blow_up", k=k)
     k = given.least("k", 1)

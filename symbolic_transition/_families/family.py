@@ -55,10 +55,21 @@ class Family(Timed):
     def count_paths(self) -> Formula:
         """Give the number of admissible paths.
 
+        Returns
+        -------
+        Formula
+            In the sizes of the family.
+
         Raises
         ------
         NoFormula
             If none is known.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.families.ring(st.symbols.n).count_paths().subs(n=5)
+        40
         """
         raise NotImplementedError
 
@@ -91,10 +102,21 @@ class Family(Timed):
         **sizes
             A whole number for each symbol of the family, as in ``n=5``.
 
+        Returns
+        -------
+        InterferenceGraph
+            The graph, for :func:`analyze` or :func:`simulate`.
+
         Raises
         ------
         ValueError
             If a symbol has no value, or one outside the family's range.
+
+        Examples
+        --------
+        >>> import symbolic_transition as st
+        >>> st.families.line(st.symbols.n).graph(n=2)
+        InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u2', 'u3']})
         """
         raise NotImplementedError
 
