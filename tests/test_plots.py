@@ -218,6 +218,12 @@ def test_a_pgf_file_stands_alone_and_takes_an_engine_that_works(tmp_path, monkey
     assert "predicted mean wait" in picture and ".png" not in picture
 
 
+def test_a_prediction_that_would_take_long_is_left_out_with_a_note(monkeypatch):
+    monkeypatch.setattr("symbolic_transition._report.beside._WORK", 10)
+    ax = st.plot.mean(example)
+    assert not ax.collections and labels(ax)[-1].startswith("too large to predict")
+
+
 def test_a_graph_too_large_to_see_is_left_out_with_a_note(tmp_path):
     result = plot(tmp_path, {f"v{i}": [f"u{i}"] for i in range(300)}, "a.svg")
     assert "--kind graph draws it" in result.stdout

@@ -23,7 +23,8 @@ def mean(analysis: Analysis | GraphLike, *, ax: Axes | None = None, **values: Nu
 
     The leading term jumps at the threshold, and the conjectured crossover joins its two sides. The
     dots are those of :meth:`Analysis.predict`, with two standard errors each way. They are open,
-    and their line is dotted, where the prediction is not trusted.
+    and their line is dotted, where the prediction is not trusted. A graph of many thousands of
+    nodes gets no dots, and its legend says so.
 
     Parameters
     ----------
@@ -68,8 +69,10 @@ def mean(analysis: Analysis | GraphLike, *, ax: Axes | None = None, **values: Nu
     across = [*below, threshold, *above]
     joined = [_rough_mean(analysis.crossover(beta).subs(numbers)) for beta in across]
     ax.plot(list(map(float, across)), joined, "--", color="C1", label="crossover (conjectured)")
-    dotted = across[7::12] if is_costly(analysis, _SHARE) else across[1::3]
-    _draw_predictions(ax, analysis, dotted, numbers)
+    if is_costly(analysis, _SHARE):
+        ax.plot([], [], " ", label="too large to predict at each $\\beta$")
+    else:
+        _draw_predictions(ax, analysis, across[1::3], numbers)
     ax.axvline(float(threshold), color="0.8", linewidth=1, zorder=0)
     ax.set(xlabel=r"$\beta$", ylabel=r"$\mathrm{E}[T]$", yscale="log")
     ax.set_title(caption(numbers, *SYMBOLS), size=font_size(ax))
