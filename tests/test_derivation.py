@@ -6,7 +6,7 @@ import mpmath
 import pytest
 import sympy
 from test_report import AWKWARD
-from tex_reader import Scope, items, symbol
+from tex_reader import Scope, items, read, symbol
 from tex_tools import compile_document, compile_tex, needs_tex, pdf_text
 
 import symbolic_transition as st
@@ -115,7 +115,7 @@ def test_a_derivation_cites_and_says_where_it_departs():
     text = " ".join(st.tex.derivation(SUBJECTS["path"], 1).split())
     for words in "Theorem~4.7", "queue before its step", "without proof", "$n_{1} = 2$", "$G_{4}$":
         assert words in text
-    assert "makes no difference" in text
+    assert "does not change the law" in text
     assert "changes the law" in st.tex.derivation(st.graphs.complete(2, 2), "1/2")
     assert "refuted" in st.tex.derivation(st.analyze(st.graphs.complete(2, 2), counting="nodes"), 1)
     assert "not proved" in st.tex.derivation(SUBJECTS["unequal"], 1)
@@ -144,6 +144,36 @@ def test_what_is_not_proved_is_headed_as_a_conjecture():
     assert re.search(r"We checked .* for \$n = \d+\$ to \d+", guessed)
     with pytest.raises(ValueError, match="refuted"):
         st.tex.proposition(st.analyze(st.graphs.complete(2, 2), counting="nodes"))
+
+
+def test_no_state_is_solved_in_terms_of_itself():
+    # On the 4 × 4 grid, a state has the same law as one that it leads to.
+    for sides in equalities(st.tex.derivation(SUBJECTS["grid"], "1/2")):
+        if own := re.fullmatch(r"F'_(\d+)", symbol(sides[0])):
+            assert sides[1].count(f"F_{{{own[1]}}}") == 1
+
+
+def test_a_users_symbol_never_gets_a_second_meaning():
+    t, T, h = sympy.symbols("t T h", positive=True, integer=True)
+    mean = st.families.copies(st.families.stages(2), t).clock.mean()
+    # The larger of two Erlang times of shape 2 has the mean 11/4.
+    assert float(read(mean.inline(), {"t": mpmath.mpf(2)})[0]) == pytest.approx(11 / 4)
+    assert [s.name for s in mean.expr.atoms(sympy.Symbol)].count("t") == 1
+    for call in (
+        st.families.ring(T).mean(1).statement,
+        lambda: st.tex.proposition(st.families.ring(T)),
+        lambda: st.tex.derivation(EXAMPLE.unequal(B={"u2": h}), 1),
+    ):
+        with pytest.raises(ValueError, match="another letter"):
+            call()
+    report = st.tex.report(EXAMPLE.unequal(B={"u1": 2, "u2": 3}))
+    defined = re.findall(r"([mwN]_\{\d+\}) = ", report)
+    assert defined and len(defined) == len(set(defined))
+
+
+def test_a_notebook_marks_a_conjecture():
+    assert "conjectured" in EXAMPLE.law(1).sf()._repr_latex_()
+    assert "conjectured" not in EXAMPLE.mean(1)._repr_latex_()
 
 
 def test_a_node_that_never_waits_has_a_row():
@@ -191,7 +221,14 @@ def test_all_of_it_fits_the_page(tmp_path, width):
     for beta in 1, 2, own_beta:
         texts += [st.tex.derivation(emptying, beta, width)]
         texts += [st.tex.proposition(emptying, width, beta=beta)]
-    rows = [*families(), *odd, SUBJECTS["unequal"], st.graphs.star(6)]
+    texts.append(st.tex.proposition(emptying.path(["v4", "v2", "v1", "v3"], "1/2"), width))
+    rows = [
+        st.guess(lambda n: st.graphs.grid(3, n), 3),
+        *families(),
+        *odd,
+        SUBJECTS["unequal"],
+        st.graphs.star(6),
+    ]
     names = list(AWKWARD)[1:]
     for beta in "subcritical", "critical", "1/2":
         for i in range(0, len(rows), 3):

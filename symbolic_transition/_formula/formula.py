@@ -27,7 +27,7 @@ from .text import as_text, written_length
 from .typeset import layout
 from .typeset.heading import Heading
 from .typeset.names import NameChanges
-from .where import Where, plain
+from .where import Where, plain, unshadowed
 
 _TOO_LONG_TO_SHOW = 200  # terms
 _POLES = (
@@ -101,7 +101,7 @@ class Formula(Result, Arithmetic):
     @cached_property
     def expr(self) -> Expr:
         """The formula in plain sympy, all written out. For a law in x, it holds on the support."""
-        return printing(plain(self._valued(), self._where.parts))
+        return printing(unshadowed(plain(self._valued(), self._where.parts), self.free_symbols))
 
     @cached_property
     def piecewise(self) -> Expr:
@@ -435,5 +435,7 @@ def for_notebook(formula: Formula, *, whole: bool) -> str | None:
     """The formula for MathJax, with its left-hand side if ``whole``; ``None`` if it is too long."""
     if formula._where.term_count() > _TOO_LONG_TO_SHOW:
         return None
-    heading = heading_of(formula) if whole else None
-    return f"$\\displaystyle {layout.formula(formula._where, 480, {}, heading)}$"
+    heading = heading_of(formula)
+    tex = layout.formula(formula._where, 480, {}, heading if whole else None)
+    warning = rf" \quad \text{{({heading.warning})}}" if heading.warning and not whole else ""
+    return f"$\\displaystyle {tex}{warning}$"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -100,7 +100,9 @@ class Where:
 
         for part, value in {**self.groups(), **used(self._all(), self.parts)}.items():
             parts[part] = unfold(value)
-        return Where(unfold(self.body), parts, self.support)
+        taken = self.free_symbols()
+        parts = {part: unshadowed(value, taken) for part, value in parts.items()}
+        return Where(unshadowed(unfold(self.body), taken), parts, self.support)
 
     def groups(self) -> Definitions:
         """The definitions of δ and Q."""
@@ -151,6 +153,16 @@ def _restored(
 ) -> Where:
     calls = {name: kind(*args, evaluate=False) for name, (kind, *args) in pieces.items()}
     return Where(body, parts, support).substituted(calls)
+
+
+def unshadowed(expr: Basic, symbols: Collection[sympy.Symbol]) -> Basic:
+    """The expression with another letter for a variable of integration that looks like a symbol."""
+    taken = {symbol.name for symbol in symbols}
+    bound = {s for integral in expr.atoms(sympy.Integral) for s in integral.variables}
+    if not (hidden := [s for s in bound if s.name in taken and s not in symbols]):
+        return expr
+    spare = (name for name in "yzvqop" if name not in taken)
+    return expr.xreplace({s: sympy.Symbol(next(spare), **s.assumptions0) for s in hidden})
 
 
 def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) -> Basic:

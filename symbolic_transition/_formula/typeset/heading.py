@@ -42,10 +42,15 @@ class Heading(NamedTuple):
         around = [*values, *values.values(), *self.setting.ranges(), *self.steps]
         around += [symbols.r] * (self.relation != "equal")
         if quantity := self.quantity:
-            letters = re.findall("^[TSXQ]", quantity.of.name.name)
-            letters += _LETTERS.get(quantity.kind, "")
-            around += [quantity.at, *quantity.remarks, *map(sympy.Symbol, letters)]
+            around += [quantity.at, *quantity.remarks, *map(sympy.Symbol, self.letters())]
         return {symbol for e in around for symbol in e.free_symbols}
+
+    def letters(self) -> list[str]:
+        """Those of its left-hand side."""
+        if self.quantity is None:
+            return []
+        time = re.findall("^[TSXQ]", self.quantity.of.name.name)
+        return [*time, *_LETTERS.get(self.quantity.kind, "")]
 
     def left(self, names: Names, show: Show) -> str:
         """The left-hand side, with the relation."""

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import NamedTuple
 
@@ -126,6 +126,12 @@ def _best(
 ) -> list[_Row]:
     """All written out if that is short; else with θ and μ named; else with a table."""
     where = where.unfolded
+    times = {"T", "S", "X", "Q", "p"}.intersection(heading.letters() if heading else ())
+    if twice := sorted(times & {symbol.name for symbol in where.free_symbols()}):
+        raise ValueError(
+            f"Your symbol {twice[0]} would print like the {twice[0]} on the left-hand side. Give "
+            f"it another letter, as in subs({twice[0]}=sympy.Symbol('y'))."
+        )
     names = Names(changes, where.free_symbols() | (heading.symbols() if heading else set()))
     plans = [(False, math.inf, 1), (True, math.inf, 8)] if where.term_count() <= 60 else []
     tried = []
@@ -158,7 +164,7 @@ class _Page:
             where, lambda part: naming or is_always_named(part) or part in defined
         )
         groups = {part: kept[part] for part in GROUPS if part in kept}
-        self.printer = Printer(names, groups, room - 75)
+        self.printer = Printer(names, groups, room - 75, _count("N", defined))
         self.parts = {part: value for part, value in kept.items() if part not in GROUPS}
         self.shown: list[Basic] = []  # all that is printed, apart from definitions
         self.longest = 0  # the most lines that one expression takes
@@ -213,8 +219,8 @@ class _Page:
         pieces = self.printer.number(expr) if expr.is_Rational else self.printer.display(expr)
         if not error:
             return pieces
-        if expr == 0:
-            return [Piece(f"o({self.names['r']})")]
+        if expr in (0, 1):
+            return [Piece("1 + o(1)" if expr else f"o({self.names['r']})")]
         if expr.is_Add or is_open_ended(expr):
             pieces = self.printer.enclosed(expr)
         return [*pieces, Piece(_ERROR, 2, "", r"\times ")]
@@ -242,7 +248,7 @@ class _Page:
         needed = list(
             used(sympy.Tuple(*self.shown, *self.tables.definitions.values()), self.parts).items()
         )
-        if not any("prime" in part.name for part in self.parts):
+        if not any(re.match("[mw]_|.*prime", part.name) for part in self.parts):
             needed.reverse()
         own = {part: self.prepared(value) for part, value in needed if self.is_new(part, value)}
         texts = [self.definition(*item) for item in (self.tables.definitions | own).items()]
@@ -257,6 +263,7 @@ class _Page:
             fresh = list(self.printer.extracted.items())[done:]
             done += len(fresh)
             texts += [self.definition(part, value) for value, part in fresh]
+        self.defined |= {part: value for value, part in self.printer.extracted.items()}
         return self.listing(r"\text{where }", texts) + tables
 
     def is_new(self, part: Part, value: object) -> bool:
@@ -303,7 +310,8 @@ class _Page:
         for i, ((value, _), text) in enumerate(zip(body.args, texts, strict=True)):
             trial = Printer(self.names, self.printer.groups, self.printer.room)
             if width(joined(trial.display(value))) > room or trial.extracted:
-                index = ("sub", "cr", "sup")[i] if by_regime else len(self.parts) + 1
+                index = ("sub", "cr", "sup")[i] if by_regime else ""
+                index = index or str(_count("F", {**self.defined, **self.parts}) + 1)
                 value = self.with_named_factor(value, Part(f"F_{index}", positive=True), room)
             tex = joined(self.value(value, error))
             lines.append(
@@ -324,6 +332,11 @@ class _Page:
         self.parts[name] = factor
         self.shown.append(name)
         return name * rest
+
+
+def _count(letter: str, parts: Iterable[Part]) -> int:
+    """How many of these parts are this letter with a number."""
+    return sum(bool(re.fullmatch(rf"{letter}_\d+", part.name)) for part in parts)
 
 
 def _case_conditions(body: sympy.Piecewise, printer: Printer) -> list[str]:

@@ -1,5 +1,6 @@
 """Upper estimates of the width of math-mode LaTeX, set in Computer Modern at 11 pt."""
 
+import math
 import re
 from collections.abc import Iterator
 from functools import lru_cache
@@ -57,10 +58,11 @@ _OPERATORS = {
 @lru_cache(maxsize=20_000)
 def width(tex: str) -> float:
     """The width in points."""
-    if cases := re.search(r"\\begin\{cases\}(.*)\\end\{cases\}", tex, re.DOTALL):
+    if cases := re.search(r"\\begin\{cases\}((?:(?!\\begin).)*?)\\end\{cases\}", tex, re.DOTALL):
         rows = [row.split("&") for row in re.split(r"\\\\(?:\[\w+\])?", cases[1])]
         columns = sum(max(map(width, column)) for column in zip(*rows, strict=True))
-        return width(tex[: cases.start()] + tex[cases.end() :]) + columns + 2.2 * _EM
+        as_wide = "0" * math.ceil(2 * columns / _EM + 4.4)  # it may stand inside other cases
+        return width(f"{tex[: cases.start()]} {as_wide} {tex[cases.end() :]}")
     tex = re.sub(r"\\text\{([a-z ]*)\}", lambda text: "0" * len(text[1]), tex)
     tex = re.sub(r"\\text\{([^{}]*)\}", lambda text: text[1].replace(" ", "0"), tex)
     return _EM * _group(iter(_TOKEN.findall(tex)), script=False)

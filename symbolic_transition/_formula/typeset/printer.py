@@ -63,8 +63,9 @@ class Printer:
     powers, has none. What would be too wide gets a name, and is listed in ``extracted``.
     """
 
-    def __init__(self, names: Names, groups: Definitions, room: float) -> None:
+    def __init__(self, names: Names, groups: Definitions, room: float, taken: int = 0) -> None:
         self.names, self.groups, self.room = names, groups, room
+        self._taken = taken  # how many such names the document has
         self.extracted: dict[Expr, Part] = {}
 
     def display(self, expr: Expr, depth: int = 0) -> Pieces:
@@ -315,7 +316,7 @@ class Printer:
         return text if width(text) <= 0.7 * self.room else self.names.of(self._named(value))
 
     def _named(self, expr: Expr) -> Part:
-        name = Part(f"N_{len(self.extracted) + 1}", positive=True)
+        name = Part(f"N_{self._taken + len(self.extracted) + 1}", positive=True)
         return self.extracted.setdefault(sympy.sympify(expr), name)
 
 

@@ -135,7 +135,10 @@ def critical_law(out: Writer, tail: Formula, general: str, whole: bool) -> None:
 def _slowest(out: Writer, path: Path) -> list[int]:
     slow = [k for k, d in enumerate(path.degrees, 1) if d == path.d_star]
     which = f"step~{slow[0]}" if len(slow) == 1 else f"steps~{listing(map(str, slow))}"
-    out.say(f"Only {which}, of degree $d^*$, count{'s' * (len(slow) == 1)} in the leading term.")
+    if len(slow) < len(path.order):
+        out.say(f"Only {which}, of degree $d^*$, count{'s' * (not slow[1:])} in the leading term.")
+    else:
+        out.say("Every step has the degree $d^*$.")
     return slow
 
 

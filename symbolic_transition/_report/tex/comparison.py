@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..._analysis.transition import Timed
+from ..._analysis.unequal import UnequalPath, race_along
 from ..._base.aliases import BetaLike
 from ..._base.errors import NoFormula, TooLarge
 from ..._formula.formula import Formula, where_of
@@ -18,7 +19,7 @@ from ..beside import degree_of
 from . import subjects
 from .subjects import Subject
 from .tables import number
-from .writer import conditions, math
+from .writer import HARMONIC, conditions, math
 
 _GAP = 7  # between columns
 _MOST_TERMS, _MOST_LINES, _WIDEST_CLOCK = 24, 5, 58
@@ -83,6 +84,8 @@ def comparison(
     )
     foot = [rf"$\mathrm{{E}}[T]$ is the leading term as $r \to \infty$, {regime}."]
     foot += [r"Here $\theta = d^*B^{1 - d^*}$."] * (r"\theta" in body)
+    foot += [HARMONIC] * ("H_{" in body)
+    foot += ["A dash means too wide, unknown, or without a scale."] * (r"\text{--}" in body)
     foot += [f"${mark}$~{word.capitalize()}." for word, mark in _MARKS.items() if mark in body]
     gap = f"@{{\\hspace{{{_GAP}pt}}}}"
     columns = rf"@{{\extracolsep{{\fill}}}}p{{{name}pt}}{gap}c{gap}c{gap}l@{{}}"
@@ -103,7 +106,7 @@ def comparison(
 
 def _row(name: object, given: Subject | GraphLike, beta: BetaLike) -> _Row:
     subject = subjects.checked(given, "A comparison")
-    d = degree_of(subject)
+    d = degree_of(race_along(subject)[0] if isinstance(subject, UnequalPath) else subject)
     mean, clock = (
         _short(partial(subject.mean, beta)) if _exists(beta, d) else "no such regime",
         None,

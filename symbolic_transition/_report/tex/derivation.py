@@ -36,7 +36,7 @@ ALGORITHM = (
 
 
 def derivation(
-    subject: Subject | UnequalPath,
+    subject: Subject,
     beta: BetaLike | PerNode | None = None,
     width: float = 360,
     *,
@@ -54,7 +54,7 @@ def derivation(
     subject
         An analysis, a node, a path, or a network of unequal nodes with its nodes and paths.
     beta
-        An exponent or a regime. Without it, equal nodes get all regimes.
+        An exponent or a regime. Without it, each regime comes in turn.
     width
         The width of the text, in points.
     opening
@@ -80,8 +80,7 @@ def derivation(
     True
     """
     out = Writer(width)
-    if not isinstance(subject, UnequalPath):
-        subject = subjects.checked(subject, "A derivation")
+    subject = subjects.checked(subject, "A derivation")
     if isinstance(subject, Family):
         raise ValueError(
             "A derivation follows one graph. Take a member, as in st.analyze(family.graph(n=4)), "
@@ -94,11 +93,11 @@ def derivation(
         ALGORITHM,
     )
     if isinstance(subject, UnequalTime | UnequalPath):
-        usual = beta is None and isinstance(subject, UnequalTime)
-        unequal.derive(out, subject, Regime.SUBCRITICAL if usual else beta)
+        unequal.derive(out, subject, list(subjects.regimes(subject, beta).values()))
     else:
         speed(out, subject)
         derive(out, subject, betas(subject, beta), results=True)
+    out.harmonic()
     return out.text()
 
 
@@ -117,7 +116,10 @@ def speed(out: Writer, subject: Equal) -> None:
             rf"this maximum least \mbox{{degree is $d^* = {d}$.}}"
         )
     if d == 1:
-        out.say("A fork of degree $1$ completes at rate $1$, whatever the queues.")
+        out.say(
+            "A fork of degree $1$ completes at rate $1$, whatever the queues. The theorems that we "
+            "cite assume a degree of at least $2$, but their argument covers this case."
+        )
     elif d:
         power = transition_of(subject).beta(Regime.SUBCRITICAL).value * (d - 1)
         out.say(
@@ -177,10 +179,10 @@ def _twins(subject: Equal) -> str:
             "Nodes with the same fork are counted apart, as by Borst et al. But one event frees "
             "them all, so the result below is refuted."
         )
-    effect = "changes the law" if any(g.differs for g in grounds) else "may change the law"
+    effect = "changes" if any(ground.differs for ground in grounds) else "may change"
     return (
         "Nodes with the same fork count once, since one event frees them all. Borst et al.\\ count "
-        f"each of them, which {effect if grounds else 'makes no difference'} here."
+        f"each of them, which here {effect if grounds else 'does not change'} the law of the time."
     )
 
 
@@ -201,9 +203,8 @@ def _subcritical(out: Writer, subject: Analysis | NodeAnalysis, at: BetaLike, wh
     intro = f"{constant * (transition.d != 1)} By Theorem~3.3~(I), averaged over the paths,"
     if not (whole and out.show(intro, stated(mean, general))):
         out.show(intro, equation(general, of=mean))
-    law = (
-        f"By Theorem~3.5~(I), ${subjects.scaled(mean)}$ tends in law to ${math(S)}/{math(average)}$"
-    )
+    law = f"By Theorem~3.5~(I), averaged likewise, ${subjects.scaled(mean)}$ tends in law to "
+        f"${math(S)}/{math(average)}$"
     if not (whole and out.show(f"{law}, so that", stated(subject.law(at).sf()), most=0.5)):
         out.say(f"{law}.")
 

@@ -22,7 +22,7 @@ def graph(graph: GraphLike | Analysis, width: float = 360, *, pos: Positions | N
 
     Lattices, rings and geometric graphs of :mod:`~symbolic_transition.graphs` have their own
     shape. Others stand in two columns, with U on the left. Long names go in a legend below, and a
-    shape with over 30 nodes has no names.
+    shape with over 30 nodes, or with no room for them, has no names.
 
     Parameters
     ----------

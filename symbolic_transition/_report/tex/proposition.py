@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ..._analysis.unequal import UnequalPath, race_along
 from ..._base.aliases import BetaLike, NumberLike, PerNode
 from ..._base.errors import NoFormula, TooLarge
 from ..._formula.formula import Formula, heading_of, where_of
 from ..._formula.typeset.layout import labelled
-from ..summary import betas
 from . import subjects
 from .subjects import Subject
 from .writer import Writer, conditions, is_numerical, listing, note, stated
@@ -89,6 +89,7 @@ def proposition(
     True
     """
     subject, out = subjects.checked(subject, "A proposition"), Writer(width, values)
+    beta = out.values.pop("beta", beta)
     if "r" in out.values:
         raise ValueError("A proposition is about the limit of large r, so it takes no value for r.")
     found = list(cases(subject, beta, out.values))
@@ -100,7 +101,10 @@ def proposition(
             "With counting='nodes' this result is refuted, so it makes no proposition. Leave that "
             "option out, or use formula.statement(), which says that it is refuted."
         )
-    opening = [*subjects.introduced(subject, beta), subjects.hypotheses(subject, beta)]
+    if isinstance(subject, UnequalPath):
+        beta = race_along(subject)[1]
+    model = "Take the model of Borst, den Hollander, Nardi and Sfragara."
+    opening = [model, *subjects.introduced(subject, beta), subjects.hypotheses(subject, beta)]
     state(out, found, opening, subjects.degree(subject, beta), label=label, most=_LONG)
     return out.text()
 
@@ -109,7 +113,7 @@ def cases(
     subject: Subject, beta: BetaLike | PerNode | None, values: Mapping[str, NumberLike]
 ) -> Iterator[Case]:
     """The results in the regime of β, or in all."""
-    for regime, at in betas(subject, beta).items():
+    for regime, at in subjects.regimes(subject, beta).items():
         try:
             mean = subject.mean(at).subs(values)
         except (NoFormula, TooLarge) as error:
@@ -145,6 +149,7 @@ def state(
         if len(found) > 1:
             out.say(rf"\par\smallskip\noindent\textup{{({mark})}}")
         _item(out, case, shared, kind == "conjecture", most)
+    out.harmonic()
     out.say(rf"\end{{{kind or 'proposition'}}}")
     out.say(*map(note, _checks(found)))
 

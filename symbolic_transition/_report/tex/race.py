@@ -30,8 +30,8 @@ def solve(out: Writer, engine: Engine, target: int | None, d: int) -> None:
         r"A \emph{state} is what is left of the graph once all smaller forks are gone. Let "
         "$F_{i}(t)$ be the probability that the race from state~$i$ is over by the clock time $t$. "
         "If $n$ forks race in it, the first completes at rate $n$, and each is as likely to be "
-        "that one (Proposition~4.6). So $F'_{i}$ is the sum of the $F_{j}$ of the states that they "
-        "leave, less $nF_{i}$, with $F = 1$ at the end.",
+        "that one (Proposition~4.6, Lemma~6.3). So $F'_{i}$ is the sum of the $F_{j}$ of the "
+        "states that they leave, less $nF_{i}$, with $F = 1$ at the end.",
         "Parts that share no node run side by side, so their $F$ multiply." * (target is None),
     )
     if len(forks) > MOST_FORKS:
@@ -62,7 +62,10 @@ def solve(out: Writer, engine: Engine, target: int | None, d: int) -> None:
     first = sorted(solved)[:_MOST_SOLUTIONS]
     shown = first and out.show(
         f"With $F_{{i}}(0) = 0${', and from the end back,' * bool(equations[1:]) or ','} we find",
-        *(equation(f"F_{{{i}}}(t)", Series.at(Table(solved[i]), T)) for i in reversed(first)),
+        *(
+            equation(f"F_{{{i}}}(t)", Series.at(Table(solved[i]), T))
+            for i in states.from_the_end(first)
+        ),
         most=0.5,
     )
     if not shown or set(states.written()) - set(first):

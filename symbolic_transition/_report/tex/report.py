@@ -69,6 +69,8 @@ def report(
     if not isinstance(analysis, Subject):
         raise ValueError("A report needs the result of analyze(graph), or of its unequal(...).")
     values = dict(values or {})
+    beta = values.pop("beta", beta)
+    subjects.checked(analysis, "A report")
     out = Writer(width, {name: value for name, value in values.items() if name != "r"})
     file, dashes, options = (source or "").partition(" --")
     name = re.split(r"[/\\]", file.rstrip("/\\"))[-1]
@@ -136,12 +138,14 @@ def _results(out: Writer, subject: Subject, found: list[Case]) -> list[str]:
             _estimate(out, subject)
         else:
             results["The clock"] = subject.clock.mean()
-    by_status: dict[str, list[str]] = {}
+    out.harmonic()
+    said, statuses = set(_notes(subject)), []
     for title, formula in results.items():
         if formula is not None:
-            notes = " ".join(note(n) for n in formula.notes if n not in _notes(subject))
-            by_status.setdefault(rf"\emph{{Status: {formula.status}.}} {notes}", []).append(title)
-    return [f"{listing(titles).lower().capitalize()}. {text}" for text, titles in by_status.items()]
+            notes = " ".join(note(n) for n in formula.notes if n not in said)
+            statuses.append(rf"{title}. \emph{{Status: {formula.status}.}} {notes}")
+            said.update(formula.notes)
+    return statuses
 
 
 def _notes(subject: Subject) -> tuple[str, ...]:
@@ -200,7 +204,7 @@ def _derivation(out: Writer, subject: Subject, regimes: Data) -> None:
         return
     _section(out, "Derivation")
     if isinstance(subject, Unequal):
-        unequal.derive(out, subject, next(iter(regimes.values())), result=False)
+        unequal.derive(out, subject, list(regimes.values()), result=False)
         return
     derivation.derive(out, subject, regimes, results=False)
     try:

@@ -65,7 +65,12 @@ class Sheet:
                 if pos is None
                 else drawing.normalised(*drawing.given(graph.U, graph.V, pos))
             )
-            points = self._fitted([*left, *right], room * scale - 2 * labels.width - 24, scale)
+            points, step = self._fitted(
+                [*left, *right], room * scale - 2 * labels.width - 24, scale
+            )
+            if step < 0.8 * labels.width:  # the names would run into each other
+                labels = Labels(graph, 0, "")
+                points, _ = self._fitted([*left, *right], room * scale - 24, scale)
         self._at = dict(zip(self._keys, points, strict=True))
         self._labels, self.legend = labels.tex, labels.legend
         self.size = max(x for x, _ in points), max(y for _, y in points)
@@ -80,15 +85,15 @@ class Sheet:
             for i in range(len(side))
         ]
 
-    def _fitted(self, points: list[Place], room: float, scale: float) -> list[Place]:
-        """Scaled so that a usual edge is long enough, within the room and a figure's height."""
+    def _fitted(self, points: list[Place], room: float, scale: float) -> tuple[list[Place], float]:
+        """The points scaled to fit the room, and the length of a usual edge."""
         at = dict(zip(self._keys, points, strict=True))
         lengths = sorted(math.dist(at["u", u], at["v", v]) for u, v in self._graph.edges)
         wide, high = (max(axis) or 1e-9 for axis in zip(*points, strict=True))
         usual = (lengths[len(lengths) // 2] if lengths else 0) or 0.25
         size = max(_STEP / usual, 30 * len(points) ** 0.5) * scale**0.5
         size = min(size, max(room, 30) / wide, 190 * scale / high)
-        return [(x * size, y * size) for x, y in points]
+        return [(x * size, y * size) for x, y in points], size * usual
 
     def lines(
         self, U: Collection[Node], V: Collection[Node], bold: Collection[Node] = ()

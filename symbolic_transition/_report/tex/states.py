@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from ..._base.budget import metered
@@ -84,7 +84,9 @@ class States(Generic[Value]):
         try:
             if self._affordable:
                 value = self._value(state)
-                if same := [i for i, known in self.values.items() if known == value]:
+                size = state.bit_count()  # a larger state may be one that leads to this one
+                equal = (i for i, known in self.values.items() if known == value)
+                if same := [i for i in equal if self._states[i].bit_count() <= size]:
                     return same[0]
                 self.values[len(self._states)] = value
         except TooLarge:
@@ -103,6 +105,10 @@ class States(Generic[Value]):
             if mask & state and not (own and own & mask == own and v != self._target):
                 found.setdefault((mask & state, 0 if self._race.merge else v), v)
         return [(v, rest) for (rest, _), v in found.items()]
+
+    def from_the_end(self, numbers: Iterable[int]) -> list[int]:
+        """These states, each after those that it leads to."""
+        return sorted(numbers, key=lambda i: self._states[i].bit_count())
 
     def written(self) -> list[int]:
         """The numbers of the states that are written out."""

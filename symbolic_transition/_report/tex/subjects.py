@@ -1,5 +1,6 @@
 """What a document is about, in words: a graph, a node, a path, unequal nodes or a family."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
@@ -11,8 +12,9 @@ from ..._analysis.analysis import Analysis, analyze
 from ..._analysis.node import NodeAnalysis
 from ..._analysis.path import CutPath, Path
 from ..._analysis.signature import Signature
+from ..._analysis.transition import Timed, transition_of
 from ..._analysis.unequal import Unequal, UnequalNode, UnequalPath, UnequalTime, race_along
-from ..._base.aliases import BetaLike, PerNode
+from ..._base.aliases import BetaLike, Data, PerNode
 from ..._base.numbers import MODEL, expression
 from ..._families.family import Family, Proved, recipe_of
 from ..._formula.formula import Formula, heading_of
@@ -23,10 +25,12 @@ from ..._graph.convert import GraphLike
 from ..._graph.interference import InterferenceGraph, Node
 from ..._graph.per_node import is_per_node, per_node
 from ..beside import degree_of
+from ..summary import betas
 from .writer import counted, listing, math, nodes
 
-Subject: TypeAlias = Analysis | NodeAnalysis | Path | Unequal | UnequalNode | Family
+Subject: TypeAlias = Analysis | NodeAnalysis | Path | Unequal | UnequalNode | UnequalPath | Family
 
+_LETTERS = "G H S T U V theta"  # that every text has a use for
 _MOST_FORKS, _MOST_EDGES = 6, 20  # of a graph that a sentence can define
 _FORKS = "the graph whose forks are"
 #: The members of each family, from its arguments. The fork of a node of V is its neighbourhood.
@@ -54,8 +58,9 @@ _FAMILIES = {
 def checked(subject: Subject | GraphLike, what: str) -> Subject:
     """The subject of a document. A graph stands for its analysis."""
     if isinstance(subject, Subject):
+        check_letters(subject, _LETTERS)
         return subject
-    if isinstance(subject, CutPath | Signature | UnequalPath | Formula | str):
+    if isinstance(subject, CutPath | Signature | Formula | str):
         raise ValueError(
             f"{what} needs an analysis, a node, a whole path, unequal nodes or a family, not "
             f"{subject!r}. A single formula has its own .statement()."
@@ -63,21 +68,45 @@ def checked(subject: Subject | GraphLike, what: str) -> Subject:
     return analyze(subject)
 
 
-def introduced(subject: Subject | UnequalPath, beta: BetaLike | PerNode | None) -> Iterator[str]:
+def check_letters(subject: Subject | UnequalTime, letters: str) -> None:
+    """Refuse a symbol of the user's that a text would give a second meaning."""
+    own: set[sympy.Symbol] = set()
+    if isinstance(whole := _whole(subject), UnequalTime):
+        columns = whole.parameters.values()
+        own = {s for column in columns for value in column.values() for s in value.free_symbols}
+    elif isinstance(whole, Proved):
+        own = set(transition_of(whole).setting.symbols)
+    if twice := sorted(s.name for s in own if re.split(r"[_\d]", s.name)[0] in letters.split()):
+        raise ValueError(
+            f"Your symbol {twice[0]} would have a second meaning in this text, which uses "
+            f"{', '.join(letters.split())}. Give it another letter."
+        )
+
+
+def regimes(subject: Subject | UnequalTime, beta: BetaLike | PerNode | None) -> Data:
+    """The regimes to show, each with the β to ask for. An unequal path has its own."""
+    if not isinstance(subject, UnequalPath):
+        return betas(subject, beta)
+    return {subject.regime(beta).value: race_along(subject)[1]}
+
+
+def _whole(subject: Subject | UnequalTime) -> Timed | UnequalTime:
+    return race_along(subject)[0] if isinstance(subject, UnequalPath) else subject
+
+
+def introduced(subject: Subject, beta: BetaLike | PerNode | None) -> Iterator[str]:
     """Sentences that say what G is, and what time is meant."""
-    whole = subject
-    if isinstance(subject, UnequalPath):
-        whole, beta, _ = race_along(subject)
+    whole, beta = race_along(subject)[:2] if isinstance(subject, UnequalPath) else (subject, beta)
     if isinstance(whole, Family):
         yield from _family(whole)
-    elif not isinstance(whole, UnequalPath):
+    else:
         yield f"Let $G$ be {_graph(whole.graph)}."
     if isinstance(whole, UnequalTime):
         yield from unequal(whole, beta)
     yield time(subject)
 
 
-def time(subject: Subject | UnequalPath) -> str:
+def time(subject: Subject) -> str:
     """A sentence that defines T."""
     start = "Start with $U$ active, and let"
     if isinstance(subject, NodeAnalysis | UnequalNode):
@@ -93,8 +122,8 @@ def time(subject: Subject | UnequalPath) -> str:
 def hypotheses(subject: Subject, beta: BetaLike | PerNode | None = None) -> str:
     """The assumptions of the model, and the event on which every result is conditional."""
     b, rho, gamma, c, each = r"\beta", r"\rho_U", r"\gamma_U", "c", ""
-    if isinstance(subject, UnequalTime):
-        own = {name for name, column in subject.parameters.items() if len({*column.values()}) > 1}
+    if isinstance(whole := _whole(subject), UnequalTime):
+        own = {name for name, column in whole.parameters.items() if len({*column.values()}) > 1}
         b += "_u" * is_per_node(beta)
         rho, gamma = (s[:-1] + "u" if s[1:] in own else s for s in (rho, gamma))
         c, each = "c_u" if "c" in own else c, r" for all $u \in U$"
@@ -108,7 +137,7 @@ def hypotheses(subject: Subject, beta: BetaLike | PerNode | None = None) -> str:
 
 def degree(subject: Subject, beta: BetaLike | PerNode | None) -> str:
     """A clause on d*, or on the level of a node; nothing if each node has its own β."""
-    if is_per_node(beta):
+    if is_per_node(beta) or isinstance(subject, UnequalPath):
         return ""
     if isinstance(subject, NodeAnalysis | UnequalNode):
         return f"{escape.name(subject.name)} has level ${subject.level}$"
@@ -177,7 +206,7 @@ def _graph(graph: InterferenceGraph) -> str:
 
 def _family(family: Family) -> Iterator[str]:
     if not isinstance(family, Proved):
-        yield "Let $G$ be member $n$ of the family."
+        yield "Let $G$ be the $n$-th graph of the family."
         return
     words = _member(family)
     yield f"Let $G$ be {words}."

@@ -1,7 +1,7 @@
 """The derivation for unequal nodes: a weighted race, or the times at which queues run empty."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import sympy
 from sympy import Expr
@@ -10,67 +10,75 @@ from ... import symbols
 from ..._analysis.barriers import Barriers
 from ..._analysis.unequal import UnequalPath, UnequalTime, barriers_of, race_along
 from ..._base.aliases import BetaLike, PerNode
-from ..._formula.formula import Formula
+from ..._base.errors import NoFormula
 from ..._formula.nodes import Ratio
 from ..._formula.parts import KAPPA, Part, grouped
 from ..._formula.typeset import escape
 from ..._theory.regime import Regime
+from . import subjects
 from .states import MOST_FORKS, States, going_first
 from .writer import Equation, Writer, conditions, counted, equation, listing, math, stated
 
 _MOST_LISTED = 8
+_LETTERS = "g h i s t u L kappa lambda"  # that the text has a use for
 
 
 def derive(
     out: Writer,
     subject: UnequalTime | UnequalPath,
-    beta: BetaLike | PerNode | None,
+    regimes: Sequence[BetaLike | PerNode],
     result: bool = True,
 ) -> None:
-    """All that follows the opening. Without ``result`` it stops short of the final formula."""
-    mean, network, steps = subject.mean(beta), subject, None
-    if isinstance(subject, UnequalPath):
-        network, beta, steps = race_along(subject)
-    assert isinstance(network, UnequalTime) and beta is not None
-    at = barriers_of(network, beta)
-    shared = listing(c for c in conditions(mean) if "<" not in c and ">" not in c)
-    out.say(f"We take {shared}." * bool(shared and result))
-    if not at.waits:
-        out.show("No waiting is needed, so", stated(mean))
-        return
+    """All that follows the opening. Without ``result`` it stops short of the final formulas."""
+    subjects.check_letters(subject, _LETTERS)
     out.paragraph(
         r"Borst et al.\ take all nodes of $U$ alike, so what follows is new and is not proved. "
         "A fork completes when its last active node switches off. If each of its nodes $u$ "
         r"switches on at a high rate $g_u$, that happens at rate $\sum_u g_u/\prod_u g_u$, as in "
         r"Theorem~1.2. This is of order $r^{-h}$, where the \emph{barrier} $h$ is the sum of the "
         "exponents of the fork less the largest. The algorithm takes a fork of least barrier, in "
-        "proportion to its rate, and nodes with the same fork count once.",
-        f"The highest barrier on the way is $h = {math(at.barrier)}$, and "
-        + {"subcritical": "for $h < 1$", "critical": "so", "supercritical": "for $h > 1$"}[
-            at.regime
-        ]
-        + f" the regime is {at.regime.value}.",
+        "proportion to its rate, and nodes with the same fork count once."
+    )
+    for beta in regimes:
+        try:
+            _regime(out, subject, beta, result)
+        except NoFormula:
+            if len(regimes) == 1:
+                raise
+            out.paragraph(f"No formula is known in the {beta} regime.")
+
+
+def _regime(
+    out: Writer, subject: UnequalTime | UnequalPath, beta: BetaLike | PerNode, result: bool
+) -> None:
+    mean = subject.mean(beta)
+    network, _, steps = (
+        race_along(subject) if isinstance(subject, UnequalPath) else (subject, 0, None)
+    )
+    at = barriers_of(network, beta)
+    if not at.waits:
+        out.show("No waiting is needed, so", stated(mean))
+        return
+    given = listing(conditions(mean))
+    out.paragraph(
+        f"{f'For {given}, the' if given else 'The'} highest barrier on the way is "
+        f"$h = {math(at.barrier)}$, and the regime is {at.regime.value}."
     )
     general = None
     if at.regime == Regime.SUBCRITICAL or (at.regime == Regime.CRITICAL and at.together):
         general = _race(out, at, steps)
     else:
         _emptying(out, at)
-    if general is not None:
-        short = result and _is_short(mean)
-        out.show("So", stated(mean, general) if short else equation(general, of=mean))
-    elif result:
+    if general is None and result:
         out.show("So", stated(mean), otherwise="The result is too long to print.")
-
-
-def _is_short(mean: Formula) -> bool:
-    return r"\text{where" not in mean.latex(1000) and len(mean.latex(1000)) < 300
+    elif general is not None and not (result and out.show("So", stated(mean, general), most=0.3)):
+        out.show("So", equation(general, of=mean))
 
 
 def _race(out: Writer, at: Barriers, steps: list[list[Expr]] | None) -> Expr | None:
     """The equations of the weighted race. Returns the mean in terms of their unknowns."""
     critical, weighing = at.regime == Regime.CRITICAL, at.weighing
-    out.paragraph(
+    out.say(
         "Forks with a lower barrier go at once, and those with a higher one wait. We measure time "
         f"on a clock whose unit, at the start, is ${math(weighing.unit)}$."
     )
@@ -113,7 +121,8 @@ def _race(out: Writer, at: Barriers, steps: list[list[Expr]] | None) -> Expr | N
         }
         out.paragraph(*states.described(lambda fork: f"${math(named(rate[fork]))}$"))
         moves = {i: [(rate[b.fork], b.after) for b in bs] for i, bs in states.branches.items()}
-        values = states.values
+        first = list(states.values)[:_MOST_LISTED]
+        values = {i: states.values[i] for i in states.from_the_end(first)}
     equations = [_first_step(i, [(named(w), j) for w, j in m], critical) for i, m in moves.items()]
     out.show(
         "The rates are" if len(rates) > 1 else "The rate is",
@@ -127,8 +136,8 @@ def _race(out: Writer, at: Barriers, steps: list[list[Expr]] | None) -> Expr | N
         otherwise="The equations, which condition on the first fork, are too long to print.",
     )
     if values and all(value.is_Rational for value in values.values()):
-        solved = [equation(_unknown(i, critical), v) for i, v in values.items()][:_MOST_LISTED]
-        out.show("From the end back, these give", *reversed(solved), most=0.5)
+        solved = [equation(_unknown(i, critical), v) for i, v in values.items()]
+        out.show("From the end back, these give", *solved, most=0.5)
     start = _unknown(1, critical)
     return (1 - start) * at.together * symbols.r if critical else start * weighing.unit
 
@@ -161,7 +170,7 @@ def _unknown(state: int, critical: bool) -> Expr:
 
 
 def _emptying(out: Writer, at: Barriers) -> None:
-    out.paragraph(
+    out.say(
         "The queue of a node $u$ runs empty at the time $s_u r$, where $s_u$ is its initial length "
         "over $r$, divided by the net speed at which it drains. From then on its exponent counts "
         "as $0$."

@@ -26,16 +26,19 @@ PAPER = (
     r"\emph{Wireless random-access networks with bipartite interference graphs}"
 )
 
+HARMONIC = r"Here $H_j = 1 + 1/2 + \dots + 1/j$."
+
 _MOST_TERMS = 80
 _MOST_CHARACTERS = 1800  # of LaTeX, in one display
 _DIGITS_IN_BLOCKS = re.compile(r"\d{12} \\cdot 10\^")
 _IN_NOTES = {
+    "d* >= 2": r"d^* \ge 2",
     "d*": "d^*",
     "n_k": "n_k",
-    "P(X > 1) = 0": r"\mathrm{P}(X > 1) = 0",
+    "P(X > 1) = 0": r"\text{no mass above } 1",
     "E[S]": r"\mathrm{E}[S]",
 }
-_MATH_IN_NOTES = re.compile(rf"({'|'.join(map(re.escape, _IN_NOTES))}|\bn = \d+|\b[UVTS]\b)")
+_MATH_IN_NOTES = re.compile(rf"({'|'.join(map(re.escape, _IN_NOTES))}|\bn = \d+|\b[UVTSr]\b)")
 _LOOSE = r"\begingroup\tolerance=9999 \emergencystretch=6em \binoppenalty=9000 \relpenalty=5000 "
 _NUMBERS = "no one two three four five six seven eight nine ten"
 
@@ -48,6 +51,7 @@ class Writer:
         self.defined: layout.Defined = {}
         self.left_out: list[str] = []
         self._lines: list[str] = []
+        self._numbered: dict[tuple[str, Basic], Part] = {}
 
     def say(self, *sentences: str) -> None:
         """Go on with the paragraph."""
@@ -77,12 +81,13 @@ class Writer:
         stops = [*[","] * (len(equations) - 1), stop]
         ended = [(w, h._replace(stop=s)) for (w, h), s in zip(equations, stops, strict=True)]
         if all(where.term_count() <= most * _MOST_TERMS for where, _ in ended):
-            defined = dict(self.defined)
+            defined, numbered = dict(self.defined), dict(self._numbered)
+            ended = [(_renumbered(where, numbered), heading) for where, heading in ended]
             tex = layout.system(ended, self.room, {}, None, defined)
             limit = most * _MOST_CHARACTERS + 200 * (len(ended) - 1)
             if len(tex) <= limit and not _DIGITS_IN_BLOCKS.search(tex):
                 self.say(intro, tex)
-                self.defined = defined
+                self.defined, self._numbered = defined, numbered
                 return True
         self.say(otherwise)
         return False
@@ -98,9 +103,27 @@ class Writer:
             return None
         return tex if width(tex := formula.inline()) <= room else None
 
+    def harmonic(self) -> None:
+        """Define H_n, if the text has used it and has not done so."""
+        used = any(re.search(r"H_\{", line) for line in self._lines)
+        self.say(HARMONIC * (used and HARMONIC not in self._lines))
+
     def text(self) -> str:
         """All that has been written, with the leeway that a narrow column needs."""
         return "\n".join([_LOOSE, *self._lines, r"\par\endgroup", ""])
+
+
+def _renumbered(where: Where, numbered: dict[tuple[str, Basic], Part]) -> Where:
+    """The same value, with numbered parts that mean one thing in the whole document."""
+    where, names, parts = where.unfolded, dict[Basic, Basic](), {}
+    for part, value in where.parts.items():
+        value, (letter, _, index) = value.xreplace(names), part.name.partition("_")
+        if letter in ("m", "w", "s") and index.isdigit():
+            count = sum(key[0] == letter for key in numbered)
+            fresh = Part(f"{letter}_{count + 1}", positive=True)
+            names[part] = numbered.setdefault((letter, value), fresh)
+        parts[names.get(part, part)] = value
+    return Where(where.body.xreplace(names), parts, where.support)
 
 
 def equation(*sides: str | Basic | Where, of: Formula | None = None) -> Equation:
