@@ -181,7 +181,8 @@ class SideBySide(Clock):
     def laplace(self, s: Expr) -> Expr:
         if pair := self._beside_exponential():
             clock, rate = pair
-            return clock.laplace(s) - Ratio(s, s + rate) * clock.laplace(s + rate)
+            q, p = s.as_numer_denom()
+            return clock.laplace(s) - Ratio(q, q + rate * p) * clock.laplace(s + rate)
         return 1 - s * worked_out(
             Integral, exp(-s * TIME) * self.sf(TIME), sympy.Tuple(TIME, 0, oo)
         )

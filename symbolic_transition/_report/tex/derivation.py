@@ -203,8 +203,8 @@ def _subcritical(out: Writer, subject: Analysis | NodeAnalysis, at: BetaLike, wh
     intro = f"{constant * (transition.d != 1)} By Theorem~3.3~(I), averaged over the paths,"
     if not (whole and out.show(intro, stated(mean, general))):
         out.show(intro, equation(general, of=mean))
-    law = f"By Theorem~3.5~(I), averaged likewise, ${subjects.scaled(mean)}$ tends in law to "
-        f"${math(S)}/{math(average)}$"
+    limit = f"{math(S)}/{math(average)}"
+    law = f"By Theorem~3.5~(I), averaged likewise, ${subjects.scaled(mean)}$ tends to ${limit}$"
     if not (whole and out.show(f"{law}, so that", stated(subject.law(at).sf()), most=0.5)):
         out.say(f"{law}.")
 
