@@ -375,8 +375,13 @@ def _value(formula: Any) -> sympy.Expr:
         return formula.subs(VALUES).expr
     where, values = where_of(formula), dict(_BY_SYMBOL)
     for part, definition in used(where.body, where.parts).items():  # numbers are quick to combine
-        values[part] = plain(replaced(definition, values), {})
-    return plain(replaced(where.body, values), {})
+        values[part] = _number(definition, values)
+    return _number(where.body, values)
+
+
+def _number(expr: sympy.Expr, values: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+    own = {symbol: values[symbol] for symbol in expr.free_symbols & values.keys()}
+    return _MEMORY.recall((expr, frozenset(own.items())), lambda: plain(replaced(expr, own), {}))
 
 
 def _content(formula: Formula) -> Hashable:

@@ -8,6 +8,7 @@ import math
 import pickle
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -305,7 +306,12 @@ def complement(chance: Expr) -> Expr:
     if count > 2:
         return 1 - chance
     top, bottom = (sympy.Mul(*(base.args[i] ** m for base, m in powers)) for i in (0, 1))
-    return (bottom - top if count == 1 else sympy.factor_terms((bottom - top).expand())) / bottom
+    return (bottom - top if count == 1 else _factored(bottom - top)) / bottom
+
+
+@lru_cache(1024)  # a sweep meets the same few again and again
+def _factored(difference: Expr) -> Expr:
+    return sympy.factor_terms(difference.expand())
 
 
 def tidy(expr: Basic) -> Basic:
