@@ -32,14 +32,13 @@ from . import frozen, sources
 from .engine import Engine
 from .estimate import ClockEstimate, estimate
 from .node import NodeAnalysis, place_in_V
-from .parameters import Parameters
 from .path import CutPath, Path, places_in_V
 from .signature import Origin, Signature
 from .transition import Timed, Transition
-from .unequal import Unequal
 
 if TYPE_CHECKING:
     from .._prediction.prediction import Prediction
+    from .unequal import Unequal
 
 _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is lazy."
 
@@ -365,6 +364,9 @@ class Analysis(Timed):
         >>> network.mean(2)
         r/(c - rho_U)
         """
+        from .parameters import Parameters  # these load only when they are needed
+        from .unequal import Unequal
+
         if self.counting != "forks":
             raise ValueError("With unequal nodes twins count once. Leave out counting='nodes'.")
         given = {"B": B, "gamma_U": gamma_U, "rho_U": rho_U, "c": c}
