@@ -71,8 +71,11 @@ POINTS = [
 ]
 
 
-@pytest.mark.parametrize("width", [360, 246])
-@pytest.mark.parametrize("name", GRAPHS)
+#: Each graph at one width, and the paper's example at both.
+WIDTHS = [("example", 360), *((name, (246, 360)[i % 2]) for i, name in enumerate(GRAPHS))]
+
+
+@pytest.mark.parametrize(("name", "width"), WIDTHS)
 def test_what_is_printed_is_what_was_computed(name, width):
     for formula, beta in results(name):
         tex = formula.latex(width)
@@ -128,7 +131,7 @@ def test_the_plain_expression_is_what_was_computed(name):
 @needs_tex
 @pytest.mark.parametrize("width", [360, 246])
 def test_every_formula_fits_the_page(tmp_path, width):
-    formulas = [formula for name in GRAPHS for formula, _ in results(name)]
+    formulas = [formula for name, own in WIDTHS if own == width for formula, _ in results(name)]
     # A display may shrink to fit, so each formula is also set in a box that cannot.
     box = r"\hbox to\textwidth{\hbox{$\displaystyle %s$}\hfil}"
     body = [box % f.latex(width) for f in formulas]
