@@ -184,9 +184,10 @@ def probabilities(subject: Subject) -> str:
     each = 100 + size * (30 + size + graph.number_of_edges() // 10)
     subject.afford(count * each, "Replaying every path")
     found: dict[Any, Fraction] = {}
+    forks, place = forks_of(graph), positions_in_V(graph)
     for path in analysis.paths():
-        order = [positions_in_V(graph)[v] for v in path.order]
-        chance = orders.chance(forks_of(graph), order, twins_once=analysis.counting == "forks")
+        order = [place[v] for v in path.order]
+        chance = orders.chance(forks, order, twins_once=analysis.counting == "forks")
         if path.order in found:
             raise Failed("A path is listed twice.", order=path.order)
         if not chance:

@@ -1,6 +1,6 @@
 """Orders of V, worked out from the definitions. This shares no code with the greedy algorithm."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -42,14 +42,14 @@ def chance(forks: Forks, order: Sequence[int], *, twins_once: bool) -> Fraction:
     """The probability that Def 2.1 gives this order of all of V, which is 0 if it cannot."""
     if sorted(order) != list(range(len(forks))):
         return Fraction(0)
-    left = dict(enumerate(map(frozenset, forks)))
-    ways = 1
+    left = {v: sum([1 << u for u in fork]) for v, fork in enumerate(forks)}  # as bit masks
+    ways, kept = 1, -1
     for v in order:
-        least = min(map(len, left.values()))
-        racing = Counter(fork for fork in left.values() if len(fork) == least)
-        taken = left.pop(v)
-        if taken not in racing:
+        rests = [fork & kept for fork in left.values()]
+        taken, least = left.pop(v) & kept, min(map(int.bit_count, rests))
+        if taken.bit_count() != least:
             return Fraction(0)
-        ways *= len(racing) * racing[taken] if twins_once else racing.total()
-        left = {w: fork - taken for w, fork in left.items()}
+        racing = [fork for fork in rests if fork.bit_count() == least]
+        ways *= len(set(racing)) * racing.count(taken) if twins_once else len(racing)
+        kept &= ~taken
     return Fraction(1, ways)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from .shapes import Key, Shape, components
 from .step import Forks, Greedy, Step, below
 
 Pairs = tuple[tuple[int, ...], ...]  # (d_k, n_k) for each step
+
+_SMALL = 40  # edges
 
 
 def all_runs(forks: Forks, merge: bool, stop_at: float) -> Iterator[tuple[list[Step], Greedy]]:
@@ -56,6 +59,11 @@ class _Move(NamedTuple):
     after: tuple[int, ...]
 
 
+@lru_cache(maxsize=4096)  # small components come back, within a graph and along a sweep
+def _small_key(forks: Key) -> Key:
+    return Shape(forks).key()
+
+
 class _States:
     """What is left of a graph, as a sorted tuple of the numbers of its components' shapes."""
 
@@ -71,7 +79,7 @@ class _States:
         for part in components(forks):
             edges = sum(map(len, part))
             self.meter.spend(30 + 6 * edges)
-            key = Shape(part).key()
+            key = _small_key(tuple(part)) if edges <= _SMALL else Shape(part).key()
             if key not in self.numbers:
                 self.meter.hold(200 + 60 * edges)
                 self.numbers[key] = len(self.shapes)

@@ -5,6 +5,7 @@ whose θ is the named part.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy
 from sympy import Expr
@@ -36,6 +37,7 @@ def subcritical_time(queue: Expr, d: Expr, n: Expr, beta: Expr, earlier: Clock) 
     return queue**power / (n * theta(d)) * (queue_left(earlier, power) if power != 0 else 1)
 
 
+@lru_cache(maxsize=1024)  # a sweep meets the same few steps again and again
 def critical_time(queue: Expr, n: Expr) -> Expr:
     """queue/(nθ + δ), from the mean queue before the step (Prop 4.3 (II))."""
     return queue / (n * THETA + DELTA)
@@ -74,6 +76,7 @@ def gamma_after(numbers: Sequence[int]) -> Expr:
     return gamma_U - DELTA * sympy.Add(*map(f_prime, numbers))
 
 
+@lru_cache(maxsize=256)
 def f_prime(k: int) -> Part:
     """f′_k as a named part."""
     return Part(f"f_prime_{k}", positive=True)

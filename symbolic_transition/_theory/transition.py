@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import sympy
 from sympy import Expr, log
@@ -18,6 +18,7 @@ from .regime import Beta, Regime
 NO_SCALE = "Nothing has to wait here: the mean is 0, so there is no law on the scale of the mean."
 
 
+@lru_cache(maxsize=64, typed=True)
 def theta(d: int | Expr) -> Expr:
     """θ = d·B^−(d−1): a fork of degree d completes at rate θ/Q^α (Thm 1.2)."""
     return d * B ** (1 - d)
