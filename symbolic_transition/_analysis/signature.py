@@ -203,10 +203,14 @@ class Stepped(Timed):
         return [n for d, n in self._pairs if d == self.d_star]
 
     def _setting(self, beta: Beta | None = None) -> Setting:
+        return self._sizes + beta.setting() + LIMIT if beta else self._sizes
+
+    @cached_property
+    def _sizes(self) -> Setting:
         sizes = dict.fromkeys(n for pair in self._pairs for n in pair if not isinstance(n, int))
         counts = tuple(map(is_count, sizes))
         free = frozenset(symbol for n in sizes for symbol in n.free_symbols)
-        return Setting(counts, symbols=free) + (beta.setting() + LIMIT if beta else Setting())
+        return Setting(counts, symbols=free)
 
     def _transition(self) -> Transition:
         return Transition(

@@ -1,6 +1,7 @@
 """Where each result comes from: its status, and the sentences that explain it."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy
 from sympy import Expr
@@ -82,6 +83,7 @@ FROZEN = because(
 )
 
 
+@lru_cache(maxsize=64)
 def small_degree(d: int | Expr) -> Provenance:
     """The paper's theorems assume that the slowest steps have a degree of at least 2."""
     note = "The paper assumes d* >= 2. For less, the same argument gives this."

@@ -103,4 +103,4 @@ class FirstSteps(NamedTuple):
         if not (critical := self.critical()):
             return Where(value)
         parts = {THETA: theta(self.pairs[critical[0][0] - 1][0])}
-        return Where(value, {**parts, **theory.recursion(critical)} if recursive else parts)
+        return Where(value, {**parts, **theory.recursion(tuple(critical))} if recursive else parts)

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import filterfalse, repeat
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -91,15 +92,15 @@ class _States:
         if number not in self.moves:
             forks = self.shapes[number]
             moves = self.moves[number] = Counter()
-            for group in Greedy(forks, self.merge).choices():
+            least = min(map(len, forks))
+            racing = [fork for fork in forks if len(fork) == least]
+            for taken, twins in Counter(racing).items() if self.merge else zip(racing, repeat(1)):
                 self.meter.spend(10 + 2 * sum(map(len, forks)))
-                greedy = Greedy(forks, self.merge)
-                greedy.choices()
-                step = greedy.take(group, 0)
-                left = [fork for v in range(len(forks)) if (fork := greedy.fork(v))]
+                gone = set(taken).__contains__
+                left = [rest for fork in forks if (rest := tuple(filterfalse(gone, fork)))]
                 left = below(left, self.least) if self.least > 1 else left
                 emptied = len(forks) - len(left) - 1
-                moves[_Move(step.degree, step.twins, emptied, self.state(left))] += 1
+                moves[_Move(least, twins, emptied, self.state(left))] += 1
             self.meter.hold(250 * len(moves))
         return self.moves[number]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 
 import sympy
 from sympy import Basic, Expr
@@ -99,6 +100,7 @@ class Beta:
             return relation(symbols.beta, critical_beta(self.d))
         return relation(symbols.beta * (self.d - 1), 1)  # which holds for d = 1 too
 
+    @lru_cache(maxsize=256)  # noqa: B019 (it is small and frozen)
     def setting(self) -> Setting:
         """The same range, as a formula checks it."""
         degree = sympy.S(self.d)

@@ -58,7 +58,8 @@ def step_law(d: Expr, n: Expr, regime: Regime) -> Distribution:
     return subcritical_law(Stages([1])) if regime == Regime.SUBCRITICAL else supercritical_law()
 
 
-def recursion(critical: Sequence[tuple[int, Expr]]) -> Definitions:
+@lru_cache(maxsize=64)  # each step asks for it several times
+def recursion(critical: tuple[tuple[int, Expr], ...]) -> Definitions:
     """f′_k = γ_U^(k−1)/(n_k·θ + δ) for the critical steps (k, n_k), as parts (Thm 4.7 (II))."""
     parts, numbers = {}, [k for k, _ in critical]
     for i, (k, n) in enumerate(critical):
