@@ -330,7 +330,7 @@ class Formula(Result, Arithmetic):
             Text-mode LaTeX, which needs amsmath.
         """
         heading = heading_of(self)._replace(hypotheses=hypotheses)
-        return layout.statement(self._where, heading, width, names or {}, label)
+        return layout.system([(self._where, heading)], width, names or {}, label)
 
     def _valued(self) -> Expr:
         """The body, with both cases if it is not known whether a point is on the support."""

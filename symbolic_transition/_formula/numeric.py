@@ -55,7 +55,7 @@ class Evaluator:
         self._function = self._compile(whole)
         self._known: dict[tuple[Basic, int], tuple[list[object], Ball]] = {}
         self._bits = 96
-        numerical = any(n.is_numerical for piece in where.pieces() for n in piece.atoms(Lazy))
+        numerical = where.is_numerical()
         self._goal = (36, -45) if numerical else (62, -1080)
 
     def __call__(self, point: Point) -> float:

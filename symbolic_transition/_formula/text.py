@@ -240,8 +240,7 @@ def as_text(where: Where) -> str:
 
 def as_source(where: Where) -> str | None:
     """One expression for ``sympify``, unless it would be very long or is numerical."""
-    numerical = any(n.is_numerical for piece in where.pieces() for n in piece.atoms(Lazy))
-    if numerical or written_length(where) > _LONGEST_SOURCE:
+    if where.is_numerical() or written_length(where) > _LONGEST_SOURCE:
         return None
     return _in_place(where.unfolded, _SourcePrinter)
 

@@ -70,6 +70,10 @@ class Where:
         found = {s for piece in self.pieces() for s in piece.free_symbols}
         return {s for s in found if not isinstance(s, Part)} - self._bound()
 
+    def is_numerical(self) -> bool:
+        """Whether one of its nodes has only a value, and no terms."""
+        return any(node.is_numerical for piece in self.pieces() for node in piece.atoms(Lazy))
+
     def term_count(self) -> int:
         """The number of terms that printing all lazy nodes takes."""
         nodes = (node for piece in self.pieces() for node in structured(piece).atoms(Lazy))

@@ -63,18 +63,6 @@ def inline(where: Where, changes: NameChanges) -> str:
     return r";\ ".join(rf"{value} \text{{ if }} {condition}" for value, condition in cases)
 
 
-def statement(
-    where: Where,
-    heading: Heading,
-    room: float,
-    names: NameChanges,
-    label: str | None = None,
-    defined: Defined | None = None,
-) -> str:
-    """A displayed equation. What it defines is added to ``defined``."""
-    return system([(where, heading)], room, names, label, defined)
-
-
 def system(
     equations: Sequence[tuple[Where, Heading]],
     room: float,
@@ -82,7 +70,7 @@ def system(
     label: str | None = None,
     defined: Defined | None = None,
 ) -> str:
-    """Equations under one another, in one display."""
+    """Equations under one another, in one display. What they define goes in ``defined``."""
     mark, rows = labelled(label), list[_Row]()
     defined = {} if defined is None else defined
     for where, heading in equations:

@@ -5,7 +5,6 @@ from functools import partial
 from typing import NamedTuple
 
 from ..._analysis.transition import Timed
-from ..._analysis.unequal import UnequalPath, race_along
 from ..._base.aliases import BetaLike
 from ..._base.errors import NoFormula, TooLarge
 from ..._formula.formula import Formula, where_of
@@ -69,8 +68,8 @@ def comparison(
     if not isinstance(subjects, Mapping) or not subjects:
         raise ValueError("A comparison needs a dict from names to graphs, analyses or families.")
     about = Beta.read(beta, 2)
-    named = isinstance(beta, str) and beta.strip().isalpha()
-    rows = [_row(name, subject, beta) for name, subject in subjects.items()]
+    named = about.regime if isinstance(beta, str) and beta.strip().isalpha() else None
+    rows = [_row(name, subject, beta, named) for name, subject in subjects.items()]
     degree = max(width_of(tex) for tex in ["d^*", *(row.degree for row in rows)])
     clock = max(width_of(tex) for tex in [r"\mathrm{E}[S]", *(row.clock for row in rows)])
     left = room - degree - clock - 3 * _GAP - 2
@@ -104,31 +103,21 @@ def comparison(
     )
 
 
-def _row(name: object, given: Subject | GraphLike, beta: BetaLike) -> _Row:
+def _row(name: object, given: Subject | GraphLike, beta: BetaLike, regime: Regime | None) -> _Row:
     subject = subjects.checked(given, "A comparison")
-    d = degree_of(race_along(subject)[0] if isinstance(subject, UnequalPath) else subject)
-    mean, clock = (
-        _short(partial(subject.mean, beta)) if _exists(beta, d) else "no such regime",
-        None,
-    )
+    d, clock = degree_of(subjects.network_of(subject)), None
+    lacks_regime = regime in (Regime.CRITICAL, Regime.SUPERCRITICAL) and d in (0, 1)
+    mean = "no such regime" if lacks_regime else _short(partial(subject.mean, beta))
     if isinstance(subject, Timed):  # the clock of unequal nodes has no scale of its own
         clock = _short(lambda: subject.clock.mean())
     shown, tex = [mean] if isinstance(mean, Formula) else [], r"\text{--}"
-    if isinstance(clock, Formula) and width_of(clock.inline()) <= _WIDEST_CLOCK:
-        shown, tex = [*shown, clock], clock.inline()
+    if isinstance(clock, Formula) and width_of(line := clock.inline()) <= _WIDEST_CLOCK:
+        shown, tex = [*shown, clock], line
     elif isinstance(clock, Formula) and not clock.free_symbols:
         shown, tex = [*shown, clock], number(clock.expr, 1).strip("$")
     ranges = [c for c in conditions(*shown) if r"\beta" not in c]
     marks = "".join(mark for word, mark in _MARKS.items() if any(f.status == word for f in shown))
     return _Row(name, marks, ranges, math(d), tex, mean)
-
-
-def _exists(beta: BetaLike, d: object) -> bool:
-    named = isinstance(beta, str) and beta.strip().lower() in (
-        Regime.CRITICAL,
-        Regime.SUPERCRITICAL,
-    )
-    return not (named and d in (0, 1))
 
 
 def _short(result: Callable[[], Formula]) -> Formula | str:

@@ -11,7 +11,7 @@ from ..._formula.formula import Formula, heading_of, where_of
 from ..._formula.typeset.layout import labelled
 from . import subjects
 from .subjects import Subject
-from .writer import Writer, conditions, is_numerical, listing, note, stated
+from .writer import Writer, conditions, listing, note, stated
 
 _BRIEF = 200  # characters of LaTeX in a law
 _LONG = 4  # times the usual limit on a display, since the formula is all that is asked for
@@ -121,7 +121,7 @@ def cases(
             continue
         try:
             waits = heading_of(mean).relation != "equal"
-            written = waits and not is_numerical(mean)
+            written = waits and not where_of(mean).is_numerical()
             yield Case(regime, mean, subject.law(at).subs(values).sf() if written else None)
         except (NoFormula, TooLarge):
             yield Case(regime, mean)
@@ -138,9 +138,8 @@ def state(
 ) -> None:
     """Write the environment, from its opening sentences on."""
     means = [case.mean for case in found if case.mean is not None]
-    statuses = {mean.status for mean in means}
-    kind = "claim" if "refuted" in statuses else "conjecture" if "conjectured" in statuses else ""
-    out.paragraph(*opened(kind or "proposition", labelled(label)))
+    kind = environment(*means)
+    out.paragraph(*opened(kind, labelled(label)))
     ranges = [conditions(mean) for mean in means]
     shared = [c for c in ranges[0] if all(c in own for own in ranges)]
     out.say(*opening, f"Let {listing(shared, 30)}." * bool(shared))
@@ -150,8 +149,16 @@ def state(
             out.say(rf"\par\smallskip\noindent\textup{{({mark})}}")
         _item(out, case, shared, kind == "conjecture", most)
     out.harmonic()
-    out.say(rf"\end{{{kind or 'proposition'}}}")
+    out.say(rf"\end{{{kind}}}")
     out.say(*map(note, _checks(found)))
+
+
+def environment(*results: Formula) -> str:
+    """The name of the environment that the weakest of these results calls for."""
+    statuses = {result.status for result in results}
+    if "refuted" in statuses:
+        return "claim"
+    return "conjecture" if "conjectured" in statuses else "proposition"
 
 
 def opened(kind: str, after: str = "") -> list[str]:
@@ -177,7 +184,7 @@ def _item(out: Writer, case: Case, shared: list[str], unproved: bool, most: floa
     if not out.show(intro, stated(case.mean), *tails, most=most):
         out.left_out.append(f"the {case.regime} mean")
         out.say(f"The formula for the {case.regime} mean is too long to print.")
-    elif is_numerical(case.mean):
+    elif where_of(case.mean).is_numerical():
         out.say("Its factor has no closed form, and is found numerically.")
 
 

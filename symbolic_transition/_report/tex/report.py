@@ -154,7 +154,7 @@ def _notes(subject: Subject) -> tuple[str, ...]:
 
 
 def _law(out: Writer, regime: str, tail: Formula) -> None:
-    kind = {"conjectured": "conjecture", "refuted": "claim"}.get(tail.status, "proposition")
+    kind = proposition.environment(tail)
     intro = [*proposition.opened(kind), rf"In the {regime} regime, as $r \to \infty$,"]
     out.paragraph()
     if out.show("\n".join(intro), stated(tail)):

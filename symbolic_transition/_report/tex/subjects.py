@@ -71,7 +71,7 @@ def checked(subject: Subject | GraphLike, what: str) -> Subject:
 def check_letters(subject: Subject | UnequalTime, letters: str) -> None:
     """Refuse a symbol of the user's that a text would give a second meaning."""
     own: set[sympy.Symbol] = set()
-    if isinstance(whole := _whole(subject), UnequalTime):
+    if isinstance(whole := network_of(subject), UnequalTime):
         columns = whole.parameters.values()
         own = {s for column in columns for value in column.values() for s in value.free_symbols}
     elif isinstance(whole, Proved):
@@ -90,7 +90,8 @@ def regimes(subject: Subject | UnequalTime, beta: BetaLike | PerNode | None) -> 
     return {subject.regime(beta).value: race_along(subject)[1]}
 
 
-def _whole(subject: Subject | UnequalTime) -> Timed | UnequalTime:
+def network_of(subject: Subject | UnequalTime) -> Timed | UnequalTime:
+    """The network of an unequal path, and any other subject as it is."""
     return race_along(subject)[0] if isinstance(subject, UnequalPath) else subject
 
 
@@ -122,7 +123,7 @@ def time(subject: Subject) -> str:
 def hypotheses(subject: Subject, beta: BetaLike | PerNode | None = None) -> str:
     """The assumptions of the model, and the event on which every result is conditional."""
     b, rho, gamma, c, each = r"\beta", r"\rho_U", r"\gamma_U", "c", ""
-    if isinstance(whole := _whole(subject), UnequalTime):
+    if isinstance(whole := network_of(subject), UnequalTime):
         own = {name for name, column in whole.parameters.items() if len({*column.values()}) > 1}
         b += "_u" * is_per_node(beta)
         rho, gamma = (s[:-1] + "u" if s[1:] in own else s for s in (rho, gamma))

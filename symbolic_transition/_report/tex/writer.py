@@ -9,7 +9,6 @@ from sympy import Basic
 from ... import symbols
 from ..._base.aliases import NumberLike
 from ..._formula.formula import Formula, heading_of, where_of
-from ..._formula.nodes import Lazy
 from ..._formula.parts import Definitions, Part, grouped
 from ..._formula.setting import Setting
 from ..._formula.text import written_length
@@ -140,12 +139,6 @@ def equation(*sides: str | Basic | Where, of: Formula | None = None) -> Equation
 def stated(formula: Formula, *sides: str | Basic) -> Equation:
     """A result with its left-hand side, after what it equals. Its range is left to the prose."""
     return equation(*sides, where_of(formula), of=formula)
-
-
-def is_numerical(formula: Formula) -> bool:
-    """Whether a part of a formula has only a value, and no terms."""
-    pieces = where_of(formula).pieces()
-    return any(node.is_numerical for piece in pieces for node in piece.atoms(Lazy))
 
 
 def math(value: Basic | int, parts: Definitions | None = None) -> str:
