@@ -1,13 +1,14 @@
 """The symbols in which every formula is written.
 
 ``x`` is the variable of a law, and is real. The others are positive. ``g`` is the activation
-rate B·(γ_U r)^β of the frozen chain. ``n``, ``m``, ``d`` and ``k`` are positive integers, for the
+rate B·(γ_U r)^β of the frozen chain. ``Q`` is the queue in an activation function, and ``p`` the
+chance of an edge in a random graph. ``n``, ``m``, ``d`` and ``k`` are positive integers, for the
 sizes and degrees of families.
 """
 
 from sympy import Symbol as _Symbol
 
-__all__ = ["B", "beta", "c", "d", "g", "gamma_U", "k", "m", "n", "r", "rho_U", "x"]
+__all__ = ["B", "Q", "beta", "c", "d", "g", "gamma_U", "k", "m", "n", "p", "r", "rho_U", "x"]
 
 B = _Symbol("B", positive=True)
 beta = _Symbol("beta", positive=True)
@@ -16,6 +17,8 @@ rho_U = _Symbol("rho_U", positive=True)
 gamma_U = _Symbol("gamma_U", positive=True)
 r = _Symbol("r", positive=True)
 g = _Symbol("g", positive=True)
+Q = _Symbol("Q", positive=True)
+p = _Symbol("p", positive=True)
 x = _Symbol("x", real=True)
 
 n, m, d, k = (_Symbol(name, positive=True, integer=True) for name in "nmdk")
