@@ -50,17 +50,14 @@ from ._families.guess import guess as guess
 from ._formula.formula import Formula as Formula, formula as formula
 from ._formula.laws import Law as Law
 from ._formula.provenance import Status as Status
-from ._graph.convert import GraphLike as GraphLike
 from ._graph.interference import InterferenceGraph as InterferenceGraph
 from ._network.runs import NodeTimes as NodeTimes
 from ._network.simulation import Simulation as Simulation, simulate as simulate
 from ._prediction.prediction import PredictedWait as PredictedWait, Prediction as Prediction
-from ._readers import (
-    Limits as Limits,
-    read_graph as read_graph,
-    read_graphs as read_graphs,
-    write_graph as write_graph,
-)
+from ._readers.convert import GraphLike as GraphLike
+from ._readers.options import Limits as Limits
+from ._readers.read import read_graph as read_graph, read_graphs as read_graphs
+from ._readers.stored import write_graph as write_graph
 from ._theory.regime import Regime as Regime
 
 __version__: str

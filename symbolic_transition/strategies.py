@@ -21,9 +21,9 @@ from ._analysis.path import Path
 from ._base.aliases import Counting
 from ._base.errors import require
 from ._base.options import whole
-from ._graph.convert import GraphLike, as_graph
 from ._graph.interference import InterferenceGraph
 from ._graph.small import Small
+from ._readers.convert import GraphLike, as_graph
 from ._theory.regime import Regime
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ import scipy.sparse
 from hypothesis import given, strategies as hs
 
 from symbolic_transition import GraphError, InterferenceGraph
-from symbolic_transition._graph.convert import as_graph
+from symbolic_transition._readers.convert import as_graph
 
 TWO_FORK = InterferenceGraph({"x": ["a", "b"]})
 BITS = [[1, 0, 0], [1, 1, 0], [0, 0, 0], [0, 1, 0]]

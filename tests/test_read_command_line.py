@@ -86,7 +86,7 @@ def test_the_first_lines_name_U_and_pass_no_control_characters():
 def test_reading_loads_no_heavy_library():
     script = (
         "import sys, symbolic_transition._cli.graph_input\n"
-        "from symbolic_transition._graph.convert import as_graph\n"
+        "from symbolic_transition._readers.convert import as_graph\n"
         "as_graph({1: [2]})\n"
         "print({'sympy', 'networkx', 'numpy', 'scipy', 'pandas'} & set(sys.modules))"
     )

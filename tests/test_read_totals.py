@@ -9,7 +9,7 @@ import pytest
 import scipy.sparse
 
 import symbolic_transition as st
-from symbolic_transition._graph.convert import as_graph
+from symbolic_transition._readers.convert import as_graph
 
 COUNTS = np.array([[3, 0, 0, 1], [1, 6, 0, 0], [0, 2, 0, 9], [0, 0, 4, 0], [2, 0, 1, 5]])
 EDGES = [(1, 5), (1, 6), (2, 6), (3, 7), (4, 7)]

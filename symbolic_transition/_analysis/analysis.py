@@ -21,10 +21,10 @@ from .._formula.formula import Formula, for_notebook
 from .._formula.laws import Law
 from .._formula.provenance import Provenance, settled
 from .._formula.setting import Setting
-from .._graph.convert import GraphLike, as_graph
 from .._graph.interference import InterferenceGraph, Node
 from .._greedy import paths
 from .._greedy.step import random_run
+from .._readers.convert import GraphLike, as_graph
 from .._theory import finite
 from .._theory.model import NETWORK
 from .._theory.regime import Beta, Regime

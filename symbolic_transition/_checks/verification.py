@@ -16,8 +16,8 @@ from .._base.budget import checked_budget
 from .._base.errors import TooLarge
 from .._base.numbers import fraction
 from .._base.output import printable, progress_bar
-from .._graph.convert import GraphLike
 from .._graph.interference import Node
+from .._readers.convert import GraphLike
 from .._report.summary import heading
 from .claims import CLAIMS, Claim, Failed, NotRun, Subject
 

@@ -10,7 +10,9 @@ import click
 from .._base.aliases import Data
 from .._base.output import printable
 from .._graph.interference import InterferenceGraph, Node
-from .._readers import FORMATS, Limits, read_graph, read_graphs
+from .._readers.formats import FORMATS
+from .._readers.options import Limits
+from .._readers.read import read_graph, read_graphs
 
 Command = Callable[..., Any]
 

@@ -9,7 +9,7 @@ import click
 from .._base.aliases import Data, PerNode
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
-from .._readers import Limits
+from .._readers.options import Limits
 from .graph_input import Source
 from .parameters import Decorator
 

@@ -13,10 +13,10 @@ from .._base.aliases import Data
 from .._base.errors import GraphError, TooLarge
 from .._base.numbers import rational
 from .._base.options import checked_seed, whole
-from .._graph.convert import GraphLike, as_graph
 from .._graph.interference import InterferenceGraph
 from .._graph.small import Small
-from .._readers import read_graphs
+from .._readers.convert import GraphLike, as_graph
+from .._readers.read import read_graphs
 
 _RANDOM: dict[str, tuple[Callable[..., InterferenceGraph], str]] = {
     "gnp": (graphs.random_bipartite, "p"),

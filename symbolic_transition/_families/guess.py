@@ -24,8 +24,8 @@ from .._formula.provenance import Provenance, because
 from .._formula.quantity import Quantity, named
 from .._formula.setting import Condition, Setting
 from .._formula.where import Where
-from .._graph.convert import GraphLike
 from .._graph.interference import InterferenceGraph
+from .._readers.convert import GraphLike
 from .._theory.clocks import Clock
 from .._theory.regime import Beta, Regime, Undecided
 from ..symbols import n

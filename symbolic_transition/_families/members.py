@@ -9,7 +9,7 @@ from typing import Self, TypeVar
 
 from .._analysis.analysis import Analysis, analyze
 from .._base.errors import GraphError, TooLarge
-from .._graph.convert import GraphLike
+from .._readers.convert import GraphLike
 
 T = TypeVar("T")
 

@@ -10,10 +10,10 @@ import sympy
 
 from .._base.aliases import PerNode
 from .._base.numbers import rational
-from .._graph.convert import GraphLike, as_graph
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.per_node import is_per_node, per_node
 from .._graph.wording import shown
+from .._readers.convert import GraphLike, as_graph
 from .model import DEFAULTS, Model, checked_model
 
 

@@ -1,8 +1,1 @@
-"""Graph files: each format has its own module, and ``read`` chooses among them."""
-
-from .formats import FORMATS
-from .options import Limits
-from .read import read_graph, read_graphs
-from .stored import write_graph
-
-__all__ = ["FORMATS", "Limits", "read_graph", "read_graphs", "write_graph"]
+"""Graphs from files (``read``) and from Python objects (``convert``). A module to a format."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from .._base.aliases import Data
 from .._base.errors import GraphError, MissingExtra, require
-from .._graph.attributed import from_attributed, real_names
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
+from .attributed import from_attributed, real_names
 from .options import Options
 
 _STRING = r'"(?:[^"\\]|\\.)*+"'

@@ -1,17 +1,17 @@
 """Edge lists: two names to a row, and perhaps a weight."""
 
 from .._base.errors import GraphError
-from .._graph.columns import Columns, choose_columns, end_columns, is_index
 from .._graph.interference import InterferenceGraph
-from .._graph.pairs import Pair, from_pairs
-from .._graph.totals import tally_notes
 from .._graph.values import truth
 from .._graph.wording import SEPARATE, counted, shown, use_format, zero_notes
 from .cells import Row, Table
+from .columns import Columns, choose_columns, end_columns, is_index
 from .header import is_footer, take_header
 from .names import name_notes, refuse_keyed_lines, refuse_odd_names
 from .options import Options
+from .pairs import Pair, from_pairs
 from .text import bad_line
+from .totals import tally_notes
 
 _ARROWS = {"-", "--", "->", "<->", "-->", "=>", "→", "–", "—", ":"}
 _INSIST = f"give {use_format('edgelist')}"

@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.attributed import from_attributed, real_names
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
+from .attributed import from_attributed, real_names
 from .options import Options
 from .xml_tags import Tags
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
-from .._graph.attributed import SIDE_ATTRIBUTES, from_attributed
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.wording import shown
+from .attributed import SIDE_ATTRIBUTES, from_attributed
 from .options import Options
 
 _GAP = r"(?:\s++|#[^\n]*+)*+"

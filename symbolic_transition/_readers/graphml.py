@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.attributed import SIDE_ATTRIBUTES, from_attributed
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
+from .attributed import SIDE_ATTRIBUTES, from_attributed
 from .options import Options
 from .xml_tags import Tags
 

@@ -1,7 +1,10 @@
 """Whether the first row of an edge list is a header or an edge, and likewise the last."""
 
 from .._base.errors import GraphError
-from .._graph.columns import (
+from .._graph.values import nonzero, truth
+from .._graph.wording import HEADER, NO_HEADER
+from .cells import Row, Table
+from .columns import (
     end_columns,
     is_index,
     is_index_title,
@@ -10,9 +13,6 @@ from .._graph.columns import (
     weight_column,
     word,
 )
-from .._graph.values import nonzero, truth
-from .._graph.wording import HEADER, NO_HEADER
-from .cells import Row, Table
 from .options import Options
 
 

@@ -8,14 +8,14 @@ from itertools import accumulate
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
-from .._graph.attributed import from_attributed
 from .._graph.interference import InterferenceGraph, Node, with_notes
 from .._graph.sides import checked, joined
-from .._graph.square import settle_forks
 from .._graph.values import is_edge
 from .._graph.wording import SEPARATE, shown, zero_notes
+from .attributed import from_attributed
 from .names import name_notes
 from .options import Options
+from .square import settle_forks
 from .stored import FORMAT, node_name, read_stored
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))

@@ -6,15 +6,15 @@ from itertools import islice
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
-from .._graph.columns import shape, word
 from .._graph.interference import InterferenceGraph
-from .._graph.totals import says_tally
 from .._graph.wording import shown, use_format
 from .cells import COMMENTS, split_line, visible
+from .columns import shape, word
 from .json_graphs import PARTS, from_forks
 from .names import is_list
 from .options import Options
 from .text import Line, bad_line, lines_of
+from .totals import says_tally
 
 _KEY = r"""\s*+(?:"([^"]*+)"|'([^']*+)'|(\([^()]*+\)|[^\t,;|"{#]{1,200}?))"""
 _SPACED = re.compile(_KEY + r"\s*+:(?!\S)(.*)")

@@ -1,9 +1,9 @@
 """What surrounds a table in a spreadsheet: titles above it, and empty columns."""
 
-from .._graph.columns import counts_up, end_columns, is_index, is_measure, weight_column
 from .._graph.values import nonzero
 from .._graph.wording import counted
 from .cells import Row, Table
+from .columns import counts_up, end_columns, is_index, is_measure, weight_column
 
 _MOST_TITLES = 20
 

@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from .._base.errors import GraphError
-from .._graph.columns import counts_up, rows_are_V
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import Edges, checked, joined
-from .._graph.square import ROWS_ARE_U, ROWS_ARE_V, settle_matrix
-from .._graph.totals import margin_notes
 from .._graph.values import nonzero, number, truth
 from .._graph.wording import HEADER, NO_HEADER, SEPARATE, counted, shown, use_format
 from .cells import Row, Table
+from .columns import counts_up, rows_are_V
 from .options import Options
+from .square import ROWS_ARE_U, ROWS_ARE_V, settle_matrix
+from .totals import margin_notes
 
 _BITS = {"0", "1", ""}
 

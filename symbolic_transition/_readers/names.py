@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from .._base.errors import GraphError
-from .._graph.columns import is_measure, shape
 from .._graph.values import nonzero
 from .._graph.wording import shown, some, use_format
+from .columns import is_measure, shape
 
 _MISSING = {"na", "n/a", "nan", "<na>", "null", "none", "-", "–", "?"}
 _SAMPLE = 1000

@@ -8,12 +8,12 @@ from itertools import islice
 import sympy
 
 from .._base.numbers import rational
-from .._graph.columns import is_index, is_index_title
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import locate
 from .._graph.wording import shown, some
 from . import workbook
 from .cells import COMMENTS, Row, Table, read_table, split_line
+from .columns import is_index, is_index_title
 from .margins import add_corner
 from .options import Limits, Options
 from .text import decoded, label, lines_of, opened, read_bytes

@@ -10,10 +10,10 @@ from numbers import Integral
 from .._base.aliases import Data
 from .._base.errors import GraphError
 from .._base.output import replacing
-from .._graph.convert import GraphLike, as_graph
 from .._graph.interference import InterferenceGraph, Node, forks_of
 from .._graph.sides import checked, joined
 from .._graph.wording import shown
+from .convert import GraphLike, as_graph
 from .options import Options
 
 FORMAT = "symbolic-transition-graph"

@@ -4,7 +4,11 @@ import math
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.columns import (
+from .._graph.interference import InterferenceGraph
+from .._graph.values import nonzero, number, truth
+from .._graph.wording import use_format
+from .cells import Row, Table, read_table
+from .columns import (
     end_columns,
     is_index,
     is_index_title,
@@ -12,15 +16,11 @@ from .._graph.columns import (
     names_ends,
     weight_column,
 )
-from .._graph.interference import InterferenceGraph
-from .._graph.totals import SUMS, find_margin
-from .._graph.values import nonzero, number, truth
-from .._graph.wording import use_format
-from .cells import Row, Table, read_table
 from .edge_list import read_edge_list
 from .margins import trim
 from .matrix import read_matrix
 from .options import Options
+from .totals import SUMS, find_margin
 
 _OR_COUNTS = f"If this is a matrix of counts, give {use_format('matrix')}."
 _OR_INDEX = " But if its first column only numbers the rows, delete that column."

@@ -9,7 +9,7 @@ from ..._analysis.unequal import Unequal
 from ..._base.aliases import Axes, Data, Figure, NumberLike
 from ..._base.errors import require
 from ..._base.numbers import rational
-from ..._graph.convert import GraphLike
+from ..._readers.convert import GraphLike
 from ..beside import Subject, with_defaults
 
 COLUMN = 3.4  # inches

@@ -8,9 +8,9 @@ import numpy as np
 from ..._base.aliases import Axes, NumberLike
 from ..._formula.formula import heading_of
 from ..._formula.laws import Law
-from ..._graph.convert import GraphLike
 from ..._network.runs import Times
 from ..._prediction.prediction import PredictedWait, Prediction
+from ..._readers.convert import GraphLike
 from ..._theory.regime import Regime
 from ..beside import Subject, with_numbers
 from ..summary import betas

@@ -10,7 +10,7 @@ from ..._analysis.analysis import Analysis, analyze
 from ..._base.aliases import Axes, Data, NumberLike
 from ..._base.errors import TooLarge, require
 from ..._formula.laws import Law
-from ..._graph.convert import GraphLike
+from ..._readers.convert import GraphLike
 from ..beside import is_costly, predicted
 from .canvas import SYMBOLS, axes, caption, font_size, legend, marked, numbers_for
 from .curves import quantiles, values_at

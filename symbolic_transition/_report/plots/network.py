@@ -5,10 +5,10 @@ import numpy as np
 from ..._analysis.analysis import Analysis
 from ..._analysis.path import CutPath, Path, d_star_of, forks_in_turn
 from ..._base.aliases import Axes, BetaLike, Data, NumberLike, PerNode
-from ..._graph.convert import GraphLike
 from ..._graph.drawing import Positions
 from ..._graph.interference import forks_of, layout_of
 from ..._graph.per_node import is_per_node
+from ..._readers.convert import GraphLike
 from ..beside import Subject, number_for, predicted, with_numbers
 from .canvas import (
     SYMBOLS,

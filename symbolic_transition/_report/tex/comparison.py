@@ -12,7 +12,7 @@ from ..._formula.parts import THETA
 from ..._formula.text import written_length
 from ..._formula.typeset import escape, layout
 from ..._formula.typeset.metrics import width as width_of
-from ..._graph.convert import GraphLike
+from ..._readers.convert import GraphLike
 from ..._theory.regime import Beta, Regime
 from ..beside import degree_of
 from . import subjects

@@ -8,11 +8,11 @@ from ..._analysis.analysis import Analysis
 from ..._analysis.path import CutPath, Path, forks_in_turn
 from ..._base.options import whole
 from ..._formula.typeset.layout import checked_width
-from ..._graph.convert import GraphLike, as_graph
 from ..._graph.drawing import Positions
 from ..._graph.interference import forks_of
 from ..._greedy.paths import follow
 from ..._greedy.step import Step
+from ..._readers.convert import GraphLike, as_graph
 from .sheet import MOST_NODES, Labels, Sheet
 from .tables import number
 

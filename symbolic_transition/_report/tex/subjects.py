@@ -21,9 +21,9 @@ from ..._formula.formula import Formula, heading_of
 from ..._formula.typeset import escape
 from ..._formula.typeset.heading import side
 from ..._formula.typeset.names import Names
-from ..._graph.convert import GraphLike
 from ..._graph.interference import InterferenceGraph, Node
 from ..._graph.per_node import is_per_node, per_node
+from ..._readers.convert import GraphLike
 from ..beside import degree_of
 from ..summary import betas
 from .writer import counted, listing, math, nodes

@@ -7,10 +7,10 @@ plain reading instead. ``remedy`` says how to ask for two sides outright.
 from collections.abc import Sequence
 
 from .._base.errors import GraphError
+from .._graph.interference import InterferenceGraph, Node, forks_of, with_notes
+from .._graph.sides import Named, checked, locate, split
+from .._graph.wording import NAME_U
 from .columns import counts_up
-from .interference import InterferenceGraph, Node, forks_of, with_notes
-from .sides import Named, checked, locate, split
-from .wording import NAME_U
 
 ROWS_ARE_U = "U is the rows of the matrix, and V its columns."
 ROWS_ARE_V = "U is the columns of the matrix, and V its rows, as its titles say."

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from .._base.errors import GraphError
-from .interference import InterferenceGraph, Node
-from .sides import Named, split
-from .values import is_edge
-from .wording import shown, zero_notes
+from .._graph.interference import InterferenceGraph, Node
+from .._graph.sides import Named, split
+from .._graph.values import is_edge
+from .._graph.wording import shown, zero_notes
 
 SIDE_ATTRIBUTES = ("bipartite", "type")
 _SIDES = {"0": 0, "0.0": 0, "false": 0, "u": 0, "1": 1, "1.0": 1, "true": 1, "v": 1}

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from .._base.errors import GraphError
-from .interference import InterferenceGraph, Node
-from .sides import Named, checked, joined, locate, split
-from .wording import NAME_U, some
+from .._graph.interference import InterferenceGraph, Node
+from .._graph.sides import Named, checked, joined, locate, split
+from .._graph.wording import NAME_U, some
 
 Pair = tuple[Node | None, Node | None]  # None stands beside an isolated node
 

@@ -13,10 +13,10 @@ from itertools import product
 from typing import NamedTuple
 
 from .._base.errors import GraphError
+from .._graph.sides import Edges
+from .._graph.values import nonzero, number
+from .._graph.wording import shown
 from .columns import counts_up, shape, word
-from .sides import Edges
-from .values import nonzero, number
-from .wording import shown
 
 SUMS = "holds the sums of the others"
 _TOTALS = {"total", "totals", "grandtotal", "all", "sum", "sums", "rowsum", "colsum", "abundance"}

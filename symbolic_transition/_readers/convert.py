@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, TypeAlias
 
 from .._base.errors import GraphError
+from .._graph.interference import InterferenceGraph, Node
+from .._graph.sides import checked, named_nodes
+from .._graph.wording import shown
 from .attributed import from_attributed
-from .interference import InterferenceGraph, Node
-from .sides import checked, named_nodes
 from .square import settle_forks
-from .wording import shown
 
 
 class _Networkx(Protocol):

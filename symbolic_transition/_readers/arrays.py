@@ -11,14 +11,14 @@ import numpy as np
 
 from .._base.aliases import Array
 from .._base.errors import GraphError
+from .._graph.interference import MAX_SIZE, InterferenceGraph, Node
+from .._graph.sides import Named, checked, joined
+from .._graph.values import is_edge
+from .._graph.wording import shown, zero_notes
 from .columns import Columns, choose_columns, end_columns, may_be_edges, names_ends, rows_are_V
-from .interference import MAX_SIZE, InterferenceGraph, Node
 from .pairs import from_pairs
-from .sides import Named, checked, joined
 from .square import ROWS_ARE_V, settle_matrix
 from .totals import margin_notes, tally_notes
-from .values import is_edge
-from .wording import shown, zero_notes
 
 if TYPE_CHECKING:
     import pandas

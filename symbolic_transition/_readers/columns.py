@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from .._base.errors import GraphError
-from .values import nonzero, truth
-from .wording import counted, shown, some
+from .._graph.values import nonzero, truth
+from .._graph.wording import counted, shown, some
 
 _SIDE = re.compile(r"(?:side|nodes?|set|id)?(?:in|of)?([uv])(?:side|nodes?|id|name)?")
 _END = re.compile(r"(source|src|from|target|tgt|dst|dest|destination|to)(?:node)?(?:id|name)?")
