@@ -15,18 +15,23 @@ from ._base.aliases import SeedLike
 from ._base.errors import GraphError
 from ._base.options import checked_seed
 from ._graph import drawing
+from ._graph.conflicts import between, conflicts, schedules
 from ._graph.every import every
 from ._graph.interference import (
     InterferenceGraph,
+    Node,
+    Point,
     check_size,
     from_indices,
     numbered,
     with_layout,
 )
-from ._graph.positions import checked_radius, from_positions
+from ._graph.positions import across, checked_radius, from_positions
 
 __all__ = [
+    "between",
     "complete",
+    "conflicts",
     "cycle",
     "cyclic_ladder",
     "disjoint_forks",
@@ -42,6 +47,7 @@ __all__ = [
     "random_fixed_degree",
     "random_geometric",
     "ring",
+    "schedules",
     "stages",
     "star",
     "subsets",
@@ -583,9 +589,9 @@ def random_geometric(m: int, n: int, radius: float, *, seed: SeedLike) -> Interf
     check_size(m + n)
     check_size(m * n * min(1, math.pi * min(checked_radius(radius), 1) ** 2))
     draw = _generator(seed).random
-    U = {f"u{i + 1}": (draw(), draw()) for i in range(m)}
-    V = {f"v{i + 1}": (draw(), draw()) for i in range(n)}
-    return from_positions(U, V, radius)
+    U: dict[Node, Point] = {f"u{i + 1}": (draw(), draw()) for i in range(m)}
+    V: dict[Node, Point] = {f"v{i + 1}": (draw(), draw()) for i in range(n)}
+    return across(U, V, radius)
 
 
 def _lattice(shape: tuple[int, ...], *, wrap: bool) -> InterferenceGraph:

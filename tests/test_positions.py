@@ -29,12 +29,12 @@ def test_names_and_plain_numbers():
     assert from_positions([0.3, 0.2], [0.4], 0.1) == InterferenceGraph({0: [0]}, extra_U=[1])
 
 
-def test_only_near_points_are_compared(monkeypatch):
-    calls, dist = [], math.dist
-    monkeypatch.setattr(math, "dist", lambda p, q: calls.append(1) or dist(p, q))
+def test_a_note_counts_the_pairs_on_one_side():
     U, V = ([(x + shift, y) for x in range(40) for y in range(40)] for shift in (0, 0.5))
-    assert from_positions(U, V, 0.5).number_of_edges() == 40 * 79
-    assert len(calls) < 10 * len(V)
+    graph = from_positions(U, V, 0.5)
+    assert (graph.number_of_edges(), graph.notes) == (40 * 79, ())
+    assert "Left out 6,240 pairs" in from_positions(U, V, 1).notes[0]  # 2 · 2 · 40 · 39
+    assert from_positions([], [0], 1) == InterferenceGraph({0: []})
 
 
 @pytest.mark.parametrize(

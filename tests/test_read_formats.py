@@ -285,7 +285,7 @@ def test_a_json_dict_may_be_a_plain_adjacency_list(read):
         ('{"x": "ab"}', "in place of a list"),
         ('{"x": [1], "y": ["1"]}', "with and without quotes"),
         ('{"U": ["a"], "V": ["x"], "edges": [["a", "x"]]}', "parts of a graph"),
-        ('{"format": "symbolic-transition-graph", "version": 2}', "Upgrade"),
+        ('{"format": "symbolic-transition-graph", "version": 3}', "Upgrade"),
         ("A_\n", r"U=range\(3\)"),
     ],
 )

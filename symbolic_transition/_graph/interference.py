@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._base.errors import GraphError
-from .drawing import Layout, Place, picture
+from .drawing import Layout, Place, as_given, picture
 from .values import is_edge
 from .wording import repeat_notes, shown, zero_notes
 
@@ -16,9 +16,17 @@ if TYPE_CHECKING:
 
 Node = Hashable
 Forks = tuple[tuple[int, ...], ...]
-
+Point = tuple[float, ...]
 
 MAX_SIZE = 50_000_000  # for a graph that a few arguments describe, and a slip makes enormous
+
+
+class Deployment(NamedTuple):
+    """What a switch between two schedules leaves aside, and all positions, if they are known."""
+
+    silent: tuple[Node, ...]
+    always_on: tuple[Node, ...]
+    positions: Mapping[Node, Point]
 
 
 class InterferenceGraph:
@@ -39,6 +47,7 @@ class InterferenceGraph:
     _forks: Forks
     _notes: tuple[str, ...]
     _layout: Layout | None = None
+    _deployment = Deployment((), (), {})
 
     def __init__(self, forks: Mapping[Any, Iterable[Node]], extra_U: Iterable[Node] = ()) -> None:
         if not isinstance(forks, Mapping):
@@ -82,8 +91,18 @@ class InterferenceGraph:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """How the graph was read, and what was skipped or merged. Equality ignores these."""
-        return self._notes
+        """How the graph was read, and what was skipped or assumed. Equality ignores these."""
+        return (*self._notes, *assumptions_of(self))
+
+    @property
+    def silent(self) -> tuple[Node, ...]:
+        """For a graph from :func:`graphs.between`, the nodes that are in neither schedule."""
+        return self._deployment.silent
+
+    @property
+    def always_on(self) -> tuple[Node, ...]:
+        """For a graph from :func:`graphs.between`, the nodes that are in both schedules."""
+        return self._deployment.always_on
 
     @cached_property
     def _V_position(self) -> dict[Node, int]:
@@ -134,7 +153,31 @@ class InterferenceGraph:
         forks = [
             [place[u] for u in self.neighbors(v) if u in place and (u, v) not in cut] for v in kept
         ]
-        return with_layout(from_indices(list(place), kept, forks), self._layout)
+        return self._changed(from_indices(list(place), kept, forks), self._layout)
+
+    def adding(self, *, edges: Iterable[tuple[Node, Node]]) -> InterferenceGraph:
+        """The graph with more ``edges``: pairs (u, v) of nodes that it has, with u in U and v in V.
+
+        >>> InterferenceGraph({"v": ["a"], "w": ["b"]}).adding(edges=[("b", "v")])
+        InterferenceGraph({'v': ['a', 'b'], 'w': ['b']})
+        """
+        place = {u: i for i, u in enumerate(self._U)}
+        forks = [list(fork) for fork in self._forks]
+        for edge in _listed(edges, "edges"):
+            match edge:
+                case (u, v) if u in place and v in self._V_position:
+                    forks[self._V_position[v]].append(place[u])
+                case _:
+                    raise GraphError(
+                        f"edges lists {shown(edge)}, which is not a pair (u, v) of a node of U and "
+                        f"a node of V of this graph."
+                    )
+        return self._changed(from_indices(self._U, self._V, forks), self._layout)
+
+    def _changed(self, graph: InterferenceGraph, layout: Layout | None) -> InterferenceGraph:
+        """A graph that has just been built from this one, in the same deployment."""
+        vars(graph).update(_layout=layout, _deployment=self._deployment)
+        return graph
 
     def number_of_edges(self) -> int:
         """The number of edges."""
@@ -148,7 +191,7 @@ class InterferenceGraph:
                 columns[u].append(v)
         notes = (*self._notes, "U and V were then swapped.") if self._notes else ()
         layout = self._layout and partial(_swapped, self._layout)
-        return with_layout(from_indices(self._V, self._U, columns, notes), layout)
+        return self._changed(from_indices(self._V, self._U, columns, notes), layout)
 
     def to_networkx(self) -> nx.Graph:
         """A networkx graph with ``bipartite=0`` on U and ``bipartite=1`` on V.
@@ -210,7 +253,7 @@ def _fill(
 def with_notes(graph: InterferenceGraph, notes: Iterable[str]) -> InterferenceGraph:
     """The same graph with more notes."""
     noted = InterferenceGraph.__new__(InterferenceGraph)
-    vars(noted).update(vars(graph), _notes=(*graph.notes, *notes))
+    vars(noted).update(vars(graph), _notes=(*graph._notes, *notes))
     return noted
 
 
@@ -223,6 +266,34 @@ def with_layout(graph: InterferenceGraph, layout: Layout | None) -> Interference
 def layout_of(graph: InterferenceGraph) -> Layout | None:
     """The graph's own shape, if it has one."""
     return graph._layout
+
+
+def deployed(graph: InterferenceGraph, deployment: Deployment) -> InterferenceGraph:
+    """A graph that has just been built, as a part of a deployment."""
+    vars(graph).update(_deployment=deployment)
+    points = deployment.positions
+    return with_layout(graph, partial(as_given, points, points) if points else None)
+
+
+def deployment_of(graph: InterferenceGraph) -> Deployment:
+    """The rest of the graph's deployment. It is empty for a graph that stands alone."""
+    return graph._deployment
+
+
+def assumptions_of(graph: InterferenceGraph) -> tuple[str, ...]:
+    """The notes that hold for every result on the graph: what the nodes outside it do."""
+    notes = []
+    if count := len(graph.silent):
+        nodes = "1 other node is" if count == 1 else f"{count:,} other nodes are"
+        notes.append(f"The {nodes} in neither schedule, and taken as silent.")
+    if count := len(graph.always_on):
+        nodes = (
+            "1 node in both schedules stays"
+            if count == 1
+            else f"{count:,} nodes in both schedules stay"
+        )
+        notes.append(f"The {nodes} on.")
+    return tuple(notes)
 
 
 def _swapped(layout: Layout, node: Node, in_U: bool) -> Place:
@@ -264,14 +335,21 @@ def isolated_U(graph: InterferenceGraph) -> tuple[Node, ...]:
 
 def _among(given: Any, present: Iterable[Node], option: str, kind: str) -> set[Node]:
     """The things that a user lists, all of which must be present."""
-    chosen: dict[Node, int] = {}
-    if option == "edges" and isinstance(given, Iterable):
-        given = [tuple(edge) if isinstance(edge, list) else edge for edge in given]
-    _positions(given, chosen, option)
+    chosen = _listed(given, option)
     known = set(present)
     if missing := [item for item in chosen if item not in known]:
         raise GraphError(f"{option} lists {shown(missing[0])}, which is not {kind} of this graph.")
     return set(chosen)
+
+
+def _listed(given: Any, option: str) -> list[Node]:
+    """The distinct things that a user lists. An edge may be a list, or a row of an array."""
+    if option == "edges" and isinstance(given, Iterable):
+        given = given.tolist() if hasattr(given, "tolist") else given
+        given = [tuple(edge) if isinstance(edge, list) else edge for edge in given]
+    chosen: dict[Node, int] = {}
+    _positions(given, chosen, option)
+    return list(chosen)
 
 
 def _positions(nodes: Any, position: dict[Node, int], what: str) -> list[int]:

@@ -1,17 +1,27 @@
-"""Interference graphs from positions and a range."""
+"""Points, and which of them are within range of each other."""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import partial
-from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._base.errors import GraphError
 from .drawing import as_given
-from .interference import MAX_SIZE, InterferenceGraph, Node, from_indices, with_layout
+from .interference import (
+    MAX_SIZE,
+    InterferenceGraph,
+    Node,
+    Point,
+    from_indices,
+    with_layout,
+    with_notes,
+)
 from .wording import counted, shown
 
-Point = tuple[float, ...]
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 _ROUNDING = 1e-12
 
@@ -22,24 +32,38 @@ def from_positions(U: Any, V: Any, radius: float) -> InterferenceGraph:
     ``U`` and ``V`` are lists or arrays of points, whose nodes are numbered from 0, or dicts or
     pandas frames from names to points. A point has one, two or three coordinates, and distance is
     Euclidean. A distance that passes ``radius`` only by rounding, as 0.4 − 0.3 passes 0.1, counts
-    as within it. Nodes of one side never interfere, however close. The cost is near linear in the
-    nodes and edges. Raises :class:`GraphError` for anything but finite numbers.
+    as within it. Nodes of one side never interfere, and a note counts the pairs in range that are
+    left out for that reason. Raises :class:`GraphError` for anything but finite numbers.
 
     >>> from_positions({"a": (0, 0), "b": (2, 0)}, {"x": (1, 0), "y": (3, 0)}, 1)
     InterferenceGraph({'x': ['a', 'b'], 'y': ['b']})
     """
-    length = checked_radius(radius)
-    U_names, U_points = _points(U, "U")
-    V_names, V_points = _points(V, "V")
-    dimensions = sorted({len(point) for point in U_points + V_points})
-    if len(dimensions) > 1:
-        raise GraphError(
-            f"Some positions have {counted(dimensions[0], 'coordinate')} and others have "
-            f"{dimensions[-1]}. Give all the same number."
+    sides = named_points(U, "U"), named_points(V, "V")
+    graph = across(*sides, radius)
+    trees, reach = _trees([side.values() for side in sides], radius)
+    if left_out := sum(_count_pairs(tree, reach) for tree in trees):
+        note = (
+            f"Left out {counted(left_out, 'pair')} of nodes in range that lie on one side. To keep "
+            f"every conflict, use graphs.conflicts and graphs.between."
         )
-    forks = _within(U_points, V_points, length * (1 + _ROUNDING))
-    places = dict(zip(U_names, U_points, strict=True)), dict(zip(V_names, V_points, strict=True))
-    return with_layout(from_indices(U_names, V_names, forks), partial(as_given, *places))
+        return with_notes(graph, [note])
+    return graph
+
+
+def across(U: Mapping[Node, Point], V: Mapping[Node, Point], radius: float) -> InterferenceGraph:
+    """The graph of the pairs in range that have a point on each side."""
+    (U_tree, V_tree), reach = _trees([U.values(), V.values()], radius)
+    if len(U) * len(V) > MAX_SIZE:
+        _check_edges(V_tree.count_neighbors(U_tree, reach))
+    graph = from_indices(list(U), list(V), V_tree.query_ball_tree(U_tree, reach))
+    return with_layout(graph, partial(as_given, U, V))
+
+
+def pairs_in_range(points: Collection[Point], radius: float) -> list[tuple[int, int]]:
+    """The places of each two points that are at most ``radius`` apart, in rising order."""
+    (tree,), reach = _trees([points], radius)
+    _check_edges(_count_pairs(tree, reach))
+    return sorted(tree.query_pairs(reach))
 
 
 def checked_radius(radius: object) -> float:
@@ -50,29 +74,36 @@ def checked_radius(radius: object) -> float:
     return length
 
 
-def _within(U: list[Point], V: list[Point], reach: float) -> Iterable[list[int]]:
-    """For each point of V, the points of U in reach. Only adjacent cells of a grid are compared."""
-    # Whole-number arithmetic, since a float quotient can overflow or round into the wrong cell.
-    top, bottom = (reach or math.ulp(0)).as_integer_ratio()
-    top, bottom = top * 1025, bottom * 1024
+def _trees(sides: list[Collection[Point]], radius: float) -> tuple[list[KDTree], float]:
+    """A spatial index of each side, and the radius, in a unit whose squares do not overflow."""
+    import numpy as np
+    from scipy.spatial import KDTree
 
-    def cell(point: Point) -> tuple[int, ...]:
-        return tuple([p * bottom // (q * top) for p, q in map(float.as_integer_ratio, point)])
-
-    grid: dict[tuple[int, ...], list[int]] = {}
-    for i, point in enumerate(U):
-        grid.setdefault(cell(point), []).append(i)
-    edges = 0
-    for point in V:
-        around = product(*((k - 1, k, k + 1) for k in cell(point)))
-        fork = [i for key in around for i in grid.get(key, ()) if math.dist(U[i], point) <= reach]
-        edges += len(fork)
-        if edges > MAX_SIZE:
-            raise GraphError(f"The graph has over {MAX_SIZE:,} edges. Take a smaller radius.")
-        yield fork
+    reach = checked_radius(radius) * (1 + _ROUNDING)
+    dimensions = sorted({len(point) for side in sides for point in side}) or [1]
+    if len(dimensions) > 1:
+        raise GraphError(
+            f"Some positions have {counted(dimensions[0], 'coordinate')} and others have "
+            f"{dimensions[-1]}. Give all the same number."
+        )
+    arrays = [np.array(list(side)).reshape(-1, dimensions[0]) for side in sides]
+    largest = max(float(abs(array).max(initial=0)) for array in arrays)
+    power = 500 - math.frexp(largest)[1]  # scaling by a power of two rounds nothing
+    trees = [KDTree(np.ldexp(array, power)) for array in arrays]
+    return trees, math.ldexp(min(reach, 4 * largest), power)
 
 
-def _points(side: Any, which: str) -> tuple[list[Node], list[Point]]:
+def _count_pairs(tree: KDTree, reach: float) -> int:
+    return (int(tree.count_neighbors(tree, reach)) - tree.n) // 2
+
+
+def _check_edges(count: int) -> None:
+    if count > MAX_SIZE:
+        raise GraphError(f"The graph has over {MAX_SIZE:,} edges. Take a smaller radius.")
+
+
+def named_points(side: Any, which: str) -> dict[Node, Point]:
+    """The user's points by their names. ``which`` is the argument, for messages."""
     if isinstance(side, Mapping):
         names, positions = list(side), list(side.values())
     elif hasattr(side, "iloc"):  # a pandas frame or series
@@ -87,7 +118,7 @@ def _points(side: Any, which: str) -> tuple[list[Node], list[Point]]:
             f"{which} must be a list of positions, or a dict from names to positions, such as "
             f"[(0, 0), (1, 2)], not {shown(side)}."
         )
-    points = []
+    points = {}
     for name, position in zip(names, positions, strict=True):
         given = list(position) if _is_sequence(position) else [position]
         point = tuple([x for x in map(_number, given) if x is not None])
@@ -96,8 +127,8 @@ def _points(side: Any, which: str) -> tuple[list[Node], list[Point]]:
                 f"Node {shown(name)} of {which} is at {shown(position)}. Give a position as one, "
                 f"two or three finite numbers, with one position for each node."
             )
-        points.append(point)
-    return names, points
+        points[name] = point
+    return points
 
 
 def _is_sequence(value: object) -> bool:

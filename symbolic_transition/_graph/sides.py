@@ -21,7 +21,7 @@ def named_nodes(U: Any) -> Named:
     try:
         hash(named)
     except TypeError:
-        raise GraphError(f"{NAME_U} must list names of nodes, not {some(named)}.") from None
+        raise GraphError(f"A side must list names of nodes, not {some(named)}.") from None
     return named
 
 
@@ -166,7 +166,9 @@ def _odd_cycle(names: Sequence[Node], parent: list[int], a: int, b: int) -> Grap
     cycle = [names[node] for node in left[::-1] + right[:-1]]
     return GraphError(
         f"The graph is not bipartite: it has the odd cycle {some(cycle, 15)} of {len(cycle)} "
-        f"nodes. The model needs every edge to join U to V, so remove an edge of each odd cycle."
+        f"nodes. The model needs every edge to join U to V. For the switch between two schedules "
+        f"of a conflict graph, use graphs.between(conflicts, U, V), with read_conflicts(path) for "
+        f"a file (--U NODE ... --V NODE ...)."
     )
 
 

@@ -10,21 +10,29 @@ from numbers import Integral
 from .._base.aliases import Data
 from .._base.errors import GraphError
 from .._base.output import replacing
-from .._graph.interference import InterferenceGraph, Node, forks_of
+from .._graph.interference import (
+    Deployment,
+    InterferenceGraph,
+    Node,
+    deployed,
+    deployment_of,
+    forks_of,
+)
+from .._graph.positions import named_points
 from .._graph.sides import checked, joined
 from .._graph.wording import shown
 from .convert import GraphLike, as_graph
 from .options import Options
 
 FORMAT = "symbolic-transition-graph"
-VERSION = 1
+VERSION = 2  # adds the rest of a deployment. A graph that stands alone is written in version 1.
 
 
 def write_graph(graph: GraphLike, path: str | os.PathLike[str]) -> None:
     """Save a graph so that :func:`read_graph` gives it back: sides, order, isolated nodes and all.
 
-    The file is written whole or not at all. For other programs, write ``graph.to_networkx()`` with
-    networkx.
+    A graph from :func:`graphs.between` keeps its silent nodes and its positions. The file is
+    written whole or not at all. For other programs, write ``graph.to_networkx()`` with networkx.
 
     Parameters
     ----------
@@ -60,11 +68,20 @@ def write_graph(graph: GraphLike, path: str | os.PathLike[str]) -> None:
         )
     parts = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "U": [_plain(u) for u in graph.U],
         "V": [_plain(v) for v in graph.V],
         "forks": forks_of(graph),
     }
+    silent, always_on, points = deployment_of(graph)
+    if silent or always_on or points:
+        nodes = (*graph.U, *graph.V, *silent, *always_on)
+        parts |= {
+            "version": VERSION,
+            "silent": [_plain(node) for node in silent],
+            "always_on": [_plain(node) for node in always_on],
+            "positions": [points[node] for node in nodes] if points else [],
+        }
     text = "{\n" + ",\n".join(f' "{k}": {json.dumps(v)}' for k, v in parts.items()) + "\n}\n"
     if name == "-":
         sys.stdout.write(text)
@@ -102,10 +119,10 @@ def read_stored(data: Data, options: Options) -> InterferenceGraph:
     """The graph that :func:`write_graph` saved."""
     if type(data.get("version")) is not int:
         raise _damaged("'version' must be a whole number")
-    if data["version"] != VERSION:
+    if data["version"] not in (1, VERSION):
         raise GraphError(
             f"The file has version {shown(data['version'])} of the format, and this release "
-            f"reads version {VERSION}. Upgrade symbolic-transition."
+            f"reads versions up to {VERSION}. Upgrade symbolic-transition."
         )
     U, V, forks = (data.get(key) for key in ("U", "V", "forks"))
     if not (isinstance(U, list) and isinstance(V, list) and isinstance(forks, list)):
@@ -119,7 +136,22 @@ def read_stored(data: Data, options: Options) -> InterferenceGraph:
     U, V = list(map(node_name, U)), list(map(node_name, V))
     if len(set(U)) < len(U) or len(set(V)) < len(V):
         raise _damaged("the names on one side must differ")
-    return checked(joined(U, V, edges, ["Read as a saved graph, which states U."]), options.U)
+    graph = checked(joined(U, V, edges, ["Read as a saved graph, which states U."]), options.U)
+    return graph if data["version"] == 1 else deployed(graph, _deployment(data, U + V, options))
+
+
+def _deployment(data: Data, nodes: list[Node], options: Options) -> Deployment:
+    if not all(isinstance(data.get(key), list) for key in Deployment._fields):
+        raise _damaged("'silent', 'always_on' and 'positions' must be lists")
+    silent, always_on = (tuple(map(node_name, data[key])) for key in ("silent", "always_on"))
+    nodes = [*nodes, *silent, *always_on]
+    options.check(nodes=len(nodes))
+    if len(set(nodes)) < len(nodes):
+        raise _damaged("the names of a deployment must differ")
+    if len(data["positions"]) not in (0, len(nodes)):
+        raise _damaged("'positions' must be empty, or hold one point for each node")
+    points = dict(zip(nodes, data["positions"], strict=False))
+    return Deployment(silent, always_on, named_points(points, "'positions'"))
 
 
 def _damaged(rule: str) -> GraphError:

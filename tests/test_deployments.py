@@ -1,0 +1,134 @@
+"""Conflict graphs, their schedules, and the switch between two of them."""
+
+import itertools
+import json
+import pickle
+import random
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import symbolic_transition as st
+from symbolic_transition._graph.interference import deployment_of, layout_of
+from symbolic_transition.graphs import between, conflicts, schedules
+
+# A triangle a, b, s with a tail b - c - d, and two nodes far away.
+POINTS = {
+    "a": (0, 0),
+    "b": (2, 0),
+    "s": (1, 1),
+    "c": (4, 0),
+    "d": (6, 0),
+    "on": (9, 9),
+    "t": (0, 9),
+}
+SWITCH = st.InterferenceGraph({"b": ["a", "c"], "d": ["c"]})
+
+
+def switch():
+    return between(conflicts(POINTS, 2), {"a", "c", "on"}, ["on", "d", "b"])
+
+
+def test_conflicts_against_all_pairs():
+    rng = random.Random(0)
+    for _ in range(60):
+        dimension, radius = rng.randint(1, 3), rng.randint(0, 6)
+        points = np.array([rng.choices(range(-5, 6), k=dimension) for _ in range(12)])
+        pairs = itertools.combinations(range(12), 2)
+        near = [(i, j) for i, j in pairs if sum((points[i] - points[j]) ** 2) <= radius**2]
+        graph = conflicts(points / 10, radius / 10)
+        assert (list(graph), list(graph.edges)) == (list(range(12)), near)
+
+
+def test_schedules_against_all_sets():
+    for seed in range(80):
+        graph = nx.gnp_random_graph(seed % 10, random.Random(seed).random(), seed=seed)
+        sets = [s for k in range(len(graph) + 1) for s in itertools.combinations(graph, k)]
+        free = [s for s in sets if not any(graph.has_edge(a, b) for a in s for b in s)]
+        largest = [list(s) for s in free if len(s) == len(free[-1])]
+        assert sorted(map(sorted, schedules(graph))) == largest
+
+
+def test_schedules_of_large_graphs_and_the_budget():
+    assert list(schedules(nx.path_graph(3001))) == [set(range(0, 3001, 2))]
+    assert len(list(schedules(nx.cycle_graph(101)))) == 101
+    assert [len(s) for s in schedules(nx.grid_2d_graph(10, 10))] == [50, 50]
+    pairs = nx.Graph((i, -i) for i in range(1, 60))
+    assert len(next(schedules(pairs, budget=10**4))) == 59
+    with pytest.raises(st.TooLarge, match=r"Listing.*budget="):
+        list(schedules(pairs, budget=10**4))
+    with pytest.raises(st.TooLarge, match=r"Finding.*budget="):
+        next(schedules(nx.grid_2d_graph(30, 30), budget=10**4))
+
+
+def test_directions_loops_and_zero_weights_are_no_part_of_a_conflict():
+    graph = nx.MultiDiGraph([(0, 1), (1, 0), (2, 1), (0, 0)])
+    graph.add_edge(0, 2, weight=0)
+    assert list(schedules(graph)) == [{0, 2}]
+    found = between(graph, ["0", "2"], [1])
+    assert (found, found.notes) == (st.InterferenceGraph({1: [0, 2]}), ())
+
+
+def saved(graph, folder):
+    st.write_graph(graph, folder / "graph.json")
+    return st.read_graph(folder / "graph.json")
+
+
+def test_a_switch_keeps_the_rest_of_its_deployment(tmp_path):
+    graph, edge = switch(), [("c", "b")]
+    assert graph == SWITCH
+    for same in (
+        graph,
+        graph.without(edges=edge).adding(edges=edge),
+        graph.swap_sides().swap_sides(),
+        pickle.loads(pickle.dumps(graph)),
+        saved(graph, tmp_path),
+        st.read_graph(Path(__file__).parent / "data" / "graph-version-2.json"),
+    ):
+        assert (same, same.silent, same.always_on) == (SWITCH, ("s", "t"), ("on",))
+        assert deployment_of(same).positions == POINTS
+        assert (layout_of(same)("b", False), layout_of(same)("s", False)) == ((2, 0), (1, 1))
+        assert [note for note in same.notes if "silent" in note] == [
+            "The 2 other nodes are in neither schedule, and taken as silent."
+        ]
+    smaller = saved(graph.without(U=["a"]), tmp_path)
+    assert (smaller.silent, layout_of(smaller)("c", True)) == (("s", "t"), (4, 0))
+    assert saved(between(nx.cycle_graph(3), [0], [1]), tmp_path).silent == (2,)
+
+
+@pytest.mark.parametrize("part", [{"silent": None}, {"silent": ["a", "t"]}, {"positions": [[0]]}])
+def test_a_damaged_deployment(tmp_path, part):
+    data = json.loads((Path(__file__).parent / "data" / "graph-version-2.json").read_text())
+    (tmp_path / "graph.json").write_text(json.dumps(data | part))
+    with pytest.raises(st.GraphError, match="damaged"):
+        st.read_graph(tmp_path / "graph.json")
+
+
+@pytest.mark.parametrize(
+    ("U", "V", "cause"),
+    [
+        ("ab", "d", "U is no schedule.*'a' to 'b'"),
+        ("a", "dc", "V is no schedule.*'c' to 'd'"),
+        ("a", "z", "V lists 'z', which is not a node"),
+        ("ac", "a", "nothing switches on"),
+    ],
+)
+def test_sets_that_are_refused(U, V, cause):
+    with pytest.raises(st.GraphError, match=cause):
+        between(conflicts(POINTS, 2), list(U), list(V))
+
+
+def test_refusals_point_the_way():
+    with pytest.raises(st.GraphError, match=r"odd cycle.*graphs\.between.*--V"):
+        st.analyze(conflicts(POINTS, 2))
+    with pytest.raises(st.GraphError, match="networkx graph, not a dict"):
+        schedules(POINTS)
+
+
+def test_adding_edges():
+    assert SWITCH.adding(edges=[["a", "d"], ("a", "b")]).neighbors("d") == ("a", "c")
+    for edges in ([("d", "a")], [("a", "new")], ("a", "d"), ["ad"], [("a", "d", 1)]):
+        with pytest.raises(st.GraphError, match="not a pair"):
+            SWITCH.adding(edges=edges)
