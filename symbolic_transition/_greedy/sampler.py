@@ -12,7 +12,7 @@ from .._base.errors import TooLarge
 from .._base.options import checked_workers
 from .._base.output import progress_bar
 from .branching import Core, new_job, sample
-from .step import Forks
+from .step import Forks, peel
 
 _FEWEST_SAMPLES = 100
 _MOST_SAMPLES = 250_000_000  # 2 GB
@@ -37,7 +37,7 @@ class Sampler:
         sizes = np.fromiter(map(len, forks), "i8", len(forks))
         v = np.repeat(np.arange(len(forks)), sizes)
         u = np.fromiter(chain.from_iterable(forks), "i8", len(v))
-        levels = _levels(forks, v, u)[u]
+        levels = np.fromiter(map(peel(forks).of_node.get, chain.from_iterable(forks)), "i8", len(v))
         self.degree = int((levels if target is None else levels[v == target]).max(initial=0))
         if degree not in (None, self.degree):
             raise ValueError(f"This clock has degree {self.degree}, not {degree}.")
@@ -122,26 +122,6 @@ class Sampler:
 def _check_count(count: float, remedy: str) -> None:
     if count > _MOST_SAMPLES:
         raise TooLarge(f"This needs {count:.2g} samples, which would not fit in memory. {remedy}")
-
-
-def _levels(forks: Forks, v: Array, u: Array) -> Array:
-    """For each node of U, the largest degree that the greedy algorithm meets until it goes."""
-    starts, near = (rows.tolist() for rows in _rows(u, v))
-    sizes, levels = list(map(len, forks)), [0] * (len(starts) - 1)
-    left = [f for f, size in enumerate(sizes) if size]
-    while left:
-        level = min(map(sizes.__getitem__, left))
-        small = [f for f in left if sizes[f] == level]
-        for f in small:  # which grows
-            for node in forks[f] if sizes[f] else ():
-                if not levels[node]:
-                    levels[node] = level
-                    for other in near[starts[node] : starts[node + 1]]:
-                        size = sizes[other] = sizes[other] - 1
-                        if size == level:
-                            small.append(other)
-        left = [f for f in left if sizes[f]]
-    return np.array(levels, "i8")
 
 
 def _rows(rows: Array, columns: Array) -> tuple[Array, Array]:

@@ -1,8 +1,10 @@
-"""The step of the greedy algorithm (Def 2.1), twins included."""
+"""The greedy algorithm (Def 2.1): its step, twins included, and the levels that it finds."""
 
-from collections.abc import Sequence
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 Forks = Sequence[Sequence[int]]
 
@@ -140,9 +142,59 @@ def first_run(forks: Forks, merge: bool) -> list[Step]:
     return steps
 
 
+class Peeling(NamedTuple):
+    """The level of each fork, and that at which each node of U in a fork goes."""
+
+    of_fork: list
+    of_node: dict
+
+
+def peel(forks: Forks, key: Callable[[Sequence[int]], Any] | None = None) -> Peeling:
+    """Take forks of least key until none is left. A level is the greatest key met so far.
+
+    A fork's key is its number of nodes that are left, or else ``key`` of those nodes. Keys can be
+    hashed and ordered, and never rise when a node goes, so levels do not depend on the path.
+    Without ``key``, time and memory are linear in the edges.
+
+    >>> peel([[0], [0, 1, 2], [2, 3]])
+    Peeling(of_fork=[1, 2, 2], of_node={0: 1, 1: 2, 2: 2, 3: 2})
+    """
+    touching = defaultdict(list)  # its keys are the nodes of U that are left
+    for v, fork in enumerate(forks):
+        for u in fork:
+            touching[u].append(v)
+    sizes = list(map(len, forks))
+    of_fork, of_node = found = Peeling([None] * len(forks), {})
+    waiting: dict[object, list[int]] = {}  # forks by key
+    keys: list = []  # those of `waiting`, as a heap
+    changed, level = list(range(len(forks))), None
+    while True:
+        for v in set(changed):
+            if of_fork[v] is None:
+                own = key([u for u in forks[v] if u in touching]) if key else sizes[v]
+                if own not in waiting:
+                    heapq.heappush(keys, own)
+                waiting.setdefault(own, []).append(v)
+        if not keys:
+            return found
+        least = heapq.heappop(keys)
+        level = least if level is None else max(level, least)
+        going, changed = waiting.pop(least), []
+        small = 0 if key else level  # a fork of this size goes at once, whatever its nodes
+        for v in going:
+            if of_fork[v] is None:
+                of_fork[v] = level
+                for u in forks[v]:
+                    if u in touching:
+                        of_node[u] = level
+                        changed += touching[u]
+                        for other in touching.pop(u):
+                            sizes[other] -= 1
+                            if sizes[other] == small:
+                                going.append(other)
+
+
 def below(forks: Forks, degree: int) -> list[tuple[int, ...]]:
     """The forks that are left when every step of less than ``degree`` has been taken."""
-    state = Greedy(forks, merge=False)
-    while state and len(state.fork(group := state.choices()[0])) < degree:
-        state.take(group, 0)
-    return [fork for v in range(len(forks)) if (fork := state.fork(v))]
+    levels = peel(forks).of_node
+    return [rest for fork in forks if (rest := tuple(u for u in fork if levels[u] >= degree))]
