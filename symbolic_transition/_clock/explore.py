@@ -12,9 +12,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from .._base.budget import Meter
-from .._greedy.masks import set_bits
 from .._greedy.shapes import Key, Shape, components
-from .._greedy.step import Forks
+from .._greedy.step import Forks, set_bits
 from .plan import FINISHED, Plan
 
 Cluster = tuple[int, int, int]  # its nodes as a mask, its rate, and the most that it can spare

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from .._base.budget import Meter
-from .._greedy.masks import set_bits
+from .._greedy.step import set_bits
 from .chain import Chain, unfolded
 from .digits import Layout
 from .expsum import ExpSum

@@ -13,8 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._base.budget import Meter
-from .masks import set_bits
-from .step import Forks, first_run
+from .step import Forks, first_run, set_bits
 
 Level = int | Fraction
 Height = Callable[[Sequence[int]], Level]  # of a fork that has these nodes left

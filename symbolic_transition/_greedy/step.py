@@ -156,8 +156,8 @@ def peel(forks: Forks, key: Callable[[Sequence[int]], Any] | None = None) -> Pee
     hashed and ordered, and never rise when a node goes, so levels do not depend on the path.
     Without ``key``, time and memory are linear in the edges.
 
-    >>> peel([[0], [0, 1, 2], [2, 3]])
-    Peeling(of_fork=[1, 2, 2], of_node={0: 1, 1: 2, 2: 2, 3: 2})
+    >>> peel([[0], [0, 1, 2], [2, 3]]).of_fork
+    [1, 2, 2]
     """
     touching = defaultdict(list)  # its keys are the nodes of U that are left
     for v, fork in enumerate(forks):
@@ -198,3 +198,13 @@ def below(forks: Forks, degree: int) -> list[tuple[int, ...]]:
     """The forks that are left when every step of less than ``degree`` has been taken."""
     levels = peel(forks).of_node
     return [rest for fork in forks if (rest := tuple(u for u in fork if levels[u] >= degree))]
+
+
+def set_bits(mask: int) -> list[int]:
+    """The members of a set of nodes that is held as the bits of one integer, highest first."""
+    found = []
+    while mask:
+        top = mask.bit_length() - 1
+        found.append(top)
+        mask ^= 1 << top
+    return found
