@@ -14,7 +14,7 @@ from sympy.printing.printer import Printer
 
 from .._base.numbers import to_flint, to_sympy
 from .._clock.phases import Phases
-from .equality import generic_points
+from .equality import generic_value
 from .nodes import Lazy, Namer, Table, decay, to_float
 from .numeric import Evaluator, precision
 from .where import Where
@@ -211,7 +211,7 @@ class Passage(Evaluated):
             def convert(a: Number) -> Expr:
                 return sympy.factor(field(a).as_expr()).xreplace(back)
 
-        point = next(generic_points(sympy.Tuple(*rates).free_symbols))
+        point = {s: generic_value(s.name) for s in sympy.Tuple(*rates).free_symbols}
         with precision(2000):
             ties = _ties(
                 _totals(table.content, [Evaluator(Where(r)).once(point, 2000) for r in rates])

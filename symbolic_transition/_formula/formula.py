@@ -15,7 +15,7 @@ from .._base.aliases import NumberLike
 from .._base.numbers import expression, float_point, is_array, printing, to_flint
 from .._base.options import whole
 from .arithmetic import Arithmetic, Cancelling, Piecewise, guarded, operand
-from .equality import same
+from .equality import fingerprint, same
 from .nodes import Lazy, Series, structured, to_float
 from .numeric import Evaluator
 from .parts import GROUPS, grouped, used
@@ -30,6 +30,7 @@ from .typeset.names import NameChanges
 from .where import Where, plain, unshadowed
 
 _TOO_LONG_TO_SHOW = 200  # terms
+_LONG_DENOMINATOR = 2**1000  # from here on, an equal formula may hold a sum that is not worked out
 _POLES = (
     "As written, its terms need total rates that differ. Where two are equal, subs and evaluate "
     "give the limit."
@@ -44,8 +45,9 @@ class Formula(Result, Arithmetic):
     """An exact result, as a short body with named parts.
 
     It works with ``sympify``, ``sympy.latex``, ``float`` and ``round``, and arithmetic on it gives
-    plain sympy. ``==`` compares values, however each side was built, and the hash is that of
-    :attr:`expr`. The package makes these, and :func:`formula` makes one from your own expression.
+    plain sympy. ``==`` compares values over the range, however each side was built, and equal
+    formulas have one hash. The package makes these, and :func:`formula` makes one from your own
+    expression.
 
     Examples
     --------
@@ -340,6 +342,15 @@ class Formula(Result, Arithmetic):
     def _as_valued(self) -> Where:
         return Where(self._valued(), self._where.parts)
 
+    def _range(self) -> Where:
+        """The condition on the symbols under which the body holds."""
+        conditions, support = self._setting.required(), self._where.support
+        if support and not support.at.is_number:
+            conditions.append(support.at >= 0)
+            if support.end is not sympy.oo:
+                conditions.append(sympy.Lt(support.at, support.end, evaluate=False))
+        return Where(sympy.And(*conditions), self._where.parts)
+
     def _short(self) -> Where:
         valued = self._as_valued()
         return valued.unfolded if valued.term_count() <= _TOO_LONG_TO_SHOW else valued
@@ -367,22 +378,26 @@ class Formula(Result, Arithmetic):
         return str(self)
 
     def __hash__(self) -> int:
-        return hash(self.expr)
+        if not self.free_symbols and self.expr.is_Rational and self.expr.q < _LONG_DENOMINATOR:
+            return hash(self.expr)
+        return fingerprint(self._as_valued())
 
     def __bool__(self) -> bool:
         return self != 0
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Formula):
-            return same(self._as_valued(), other._as_valued())
+            mine, theirs = self._range(), other._range()
+            ranges = [mine] if mine.pieces() == theirs.pieces() else [mine, theirs]
+            return same(self._as_valued(), other._as_valued(), ranges)
         value = operand(other)
         if not isinstance(value, Expr):
             return NotImplemented
         if value.has(sympy.Float, sympy.oo, -sympy.oo, sympy.nan, sympy.zoo):
             return bool(self.expr == value)
         if self._where.support is None or not value.has(sympy.Piecewise):
-            return same(self._as_valued(), Where(value))
-        return same(self._where, Where(sympy.piecewise_fold(value)))
+            return same(self._as_valued(), Where(value), [self._range()])
+        return same(self._where, Where(sympy.piecewise_fold(value)), [self._range()])
 
 
 def formula(expr: NumberLike) -> Formula:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any, overload
 
 import sympy
@@ -15,11 +14,10 @@ from .._base.numbers import expression, is_array
 from .._base.options import checked_seed, whole
 from ..symbols import x
 from .distribution import Distribution
-from .equality import generic_points, same
+from .equality import fingerprint
 from .formula import Formula, for_notebook, where_of
 from .inverse import Inverse
 from .nodes import tidy
-from .numeric import Evaluator
 from .parts import GROUPS, Part
 from .provenance import Provenance
 from .quantity import Kind, Quantity, Relation, Variable
@@ -238,18 +236,18 @@ class Law(Result):
         if not isinstance(other, Law):
             return NotImplemented
         try:
-            (end, tail), (other_end, other_tail) = self._inside(), other._inside()
+            tail, other_tail = self.sf(), other.sf()
         except NoFormula:
             s = sympy.Symbol("s", positive=True)
             if self._distribution.laplace and other._distribution.laplace:
                 return self.laplace(s) == other.laplace(s)
             return all(self.moment(n) == other.moment(n) for n in range(1, 6))  # a bounded law
-        return end == other_end and same(tail, other_tail)
+        ends = self._formula(self._distribution.end), other._formula(other._distribution.end)
+        return ends[0] == ends[1] and tail == other_tail
 
     def __hash__(self) -> int:
         try:
-            second = where_of(self.moment(2))
-            return hash(f"{Evaluator(second)(next(generic_points(second.free_symbols()))):.8e}")
+            return fingerprint(where_of(self.moment(2)))
         except ValueError:
             return 0
 
@@ -318,10 +316,3 @@ class Law(Result):
         return Inverse(
             where_of(self.cdf()), where_of(self.sf()), last, self._distribution.is_point_mass
         )
-
-    def _inside(self) -> tuple[Formula, Where]:
-        """The end of the support, and P(X > x) with x as a share of that end."""
-        end, tail = self._formula(self._distribution.end), where_of(self.sf())
-        if tail.support is None or tail.support.end is sympy.oo:
-            return end, replace(tail, support=None)
-        return end, Where(tail.body, tail.parts).substituted({x: x * end.expr})

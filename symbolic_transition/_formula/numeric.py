@@ -25,7 +25,7 @@ Scope = dict[Basic, Ball]
 Function = Callable[[Scope], Ball]
 
 _MAX_BITS = 1 << 20
-_TIE_BITS = 2048  # two sides that still overlap at this precision are taken to be equal
+TIE_BITS = 2048  # two sides that still overlap at this precision are taken to be equal
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
 _LOCK = threading.RLock()  # flint has one precision for all threads
@@ -62,7 +62,13 @@ class Evaluator:
         """The nearest float, or ten digits of a numerical result, at fractions or floats."""
         return float(self.ball(point, None, -1080))
 
-    def ball(self, point: Point, accuracy: int | None, negligible: int = -_MAX_BITS // 2) -> arb:
+    def ball(
+        self,
+        point: Point,
+        accuracy: int | None,
+        negligible: int = -_MAX_BITS // 2,
+        most: int = _MAX_BITS,
+    ) -> arb:
         """The value to this many bits, or a ball around 0 if it is below 2^``negligible``."""
         if accuracy is None:  # as many as a float gets
             accuracy, negligible = (
@@ -70,7 +76,7 @@ class Evaluator:
                 negligible if self._goal[0] > 53 else self._goal[1],
             )
         bits = max(self._bits, accuracy + 32)
-        while bits <= _MAX_BITS:
+        while bits <= most:
             value = self.once(point, bits)
             if (found := value.rel_accuracy_bits()) >= accuracy or value.mid() == math.inf:
                 self._bits = max(96, bits // 2) if found > bits // 2 + 80 else bits
@@ -164,7 +170,7 @@ def sign(value: arb) -> int:
         return 1
     if value < 0:
         return -1
-    if value.is_zero() or (ctx.prec >= _TIE_BITS and value.rad() < arb((1, -_TIE_BITS // 2))):
+    if value.is_zero() or (ctx.prec >= TIE_BITS and value.rad() < arb((1, -TIE_BITS // 2))):
         return 0
     raise _Undecided
 

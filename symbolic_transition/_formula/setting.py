@@ -74,6 +74,10 @@ class Setting:
         weaker = [c for c in bounds if any(b.lhs == c.lhs and b.rhs > c.rhs for b in bounds)]
         return [c for c in left if c not in weaker]
 
+    def required(self) -> list[Basic]:
+        """All conditions, the model's too, on the symbols that have no value yet."""
+        return [holds.xreplace(self.values) for holds, *_ in (*self.conditions, DRAINING)]
+
     def decides(self, relation: Basic) -> bool | None:
         """Whether a relation holds wherever the lower bounds among the conditions do."""
         bounds = [c for holds, *_ in self.conditions for c in sympy.And.make_args(holds)]
