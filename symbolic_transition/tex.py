@@ -4,7 +4,7 @@ Each function returns a string that fits ``width`` points in a font of up to 11 
 package but amsmath, booktabs and tikz. The exact text is no part of the compatibility promise.
 """
 
-from ._formula.typeset.escape import text
+from ._formula.typeset.escape import raw, text
 from ._report.tex.comparison import comparison
 from ._report.tex.derivation import derivation
 from ._report.tex.figures import graph, shrinking, tree
@@ -17,6 +17,7 @@ __all__ = [
     "derivation",
     "graph",
     "proposition",
+    "raw",
     "report",
     "shrinking",
     "signatures",

@@ -451,6 +451,6 @@ def for_notebook(formula: Formula, *, whole: bool) -> str | None:
     if formula._where.term_count() > _TOO_LONG_TO_SHOW:
         return None
     heading = heading_of(formula)
-    tex = layout.formula(formula._where, 480, {}, heading if whole else None)
+    tex = layout.in_a_browser(formula._where, heading if whole else None)
     warning = rf" \quad \text{{({heading.warning})}}" if heading.warning and not whole else ""
     return f"$\\displaystyle {tex}{warning}$"

@@ -22,10 +22,29 @@ _GREEK = dict(
     )
 )
 _OTHERS = {"-": "-{}", "'": "{'}", "’": "{'}", "`": "{`}", "[": "{[}", "]": "{]}", "*": "{*}"}
-_IN_MATH = {sign: "\\" + sign for sign in "_%&#${}"} | {sign: f"{{{sign}}}" for sign in "<>|[]"}
+_IN_MATH = {sign: "\\" + sign for sign in "_&#${}"} | {sign: f"{{{sign}}}" for sign in "|[]"}
 _IN_MATH |= {"\\": r"\backslash{}", "~": r"{\sim}", "^": r"{\wedge}", '"': r"\text{''}"}
+_IN_MATH |= {"%": r"{\%}", "<": r"{<\,}", ">": r"{>\,}"}  # which Spanish babel redefines
+_IN_MATH |= {letter: rf"\{name}{{}}" for letter, name in _GREEK.items()}
 _LONGEST_SUBSCRIPT = 90  # points
 _INDEXED = re.compile(r"([A-Za-z])([0-9]{1,5})")
+_SYMBOL = re.compile(r"[A-Za-z]|[0-9]{1,9}|\([0-9]{1,4}(, [0-9]{1,4}){1,2}\)")
+
+
+class Raw(str):
+    """LaTeX of the user's, which is not escaped."""
+
+
+def raw(text: str) -> str:
+    r"""Mark LaTeX of your own, so that it is not escaped where it stands for a name.
+
+    >>> import symbolic_transition as st
+    >>> print(st.tex.text(raw(r"the $3 \times n$ grid")))
+    the $3 \times n$ grid
+    """
+    if not isinstance(text, str):
+        raise ValueError(f"raw takes a string of LaTeX, not {text!r}.")
+    return Raw(text)
 
 
 def text(value: object) -> str:
@@ -37,6 +56,8 @@ def text(value: object) -> str:
     >>> print(text("Zoë 5% 東"))
     Zo\"{e} 5\texttt{\symbol{37}} {[}U+6771{]}
     """
+    if isinstance(value, Raw):
+        return str(value)
     pieces, run = [], 0.0
     for character in unicodedata.normalize("NFC", str(value)):
         tex, size = _character(character)
@@ -49,42 +70,50 @@ def text(value: object) -> str:
 
 
 def name(node: object) -> str:
-    """A node's name. One letter with a number is set as in the paper: v2 as $v_{2}$."""
-    if re.fullmatch(r"\([0-9]{1,2}(, [0-9]{1,2}){1,2}\)", str(node)):  # a point of a lattice
-        return f"${node}$"
-    indexed = _INDEXED.fullmatch(str(node))
-    return f"${indexed[1]}_{{{indexed[2]}}}$" if indexed else text(node)
+    """A node's name."""
+    return f"${as_symbol(node)}$" if as_symbol(node) else text(node)
 
 
-def subscript(node: object) -> str:
-    r"""A node's name for math mode, in commands that MathJax and KaTeX know too.
-
-    A long name is cut, and ends in a digest that tells it from others.
-
-    >>> print(subscript("u12"), subscript("a b%"))
-    u_{12} \text{a b}\%
-    """
-    whole = unicodedata.normalize("NFC", str(node))
-    if indexed := _INDEXED.fullmatch(whole):
+def as_symbol(node: object) -> str | None:
+    """The math for a name that reads as a symbol: v2 as v_{2}, a letter, a number or a point."""
+    if indexed := _INDEXED.fullmatch(str(node)):
         return f"{indexed[1]}_{{{indexed[2]}}}"
-    if re.fullmatch(r"[A-Za-z]|[0-9]{1,9}|\([0-9]{1,4}, [0-9]{1,4}\)", whole):
+    return str(node) if _SYMBOL.fullmatch(str(node)) else None
+
+
+def subscript(node: object, *, any_script: bool = False) -> str:
+    r"""A node's name for math mode, in what pdflatex, MathJax and KaTeX all know.
+
+    Letters that pdflatex lacks print as code points. ``any_script`` keeps them, for a browser.
+
+    >>> print(subscript("u12"), subscript("Søren b%"))
+    u_{12} \text{Søren b}{\%}
+    """
+
+    def as_text(character: str) -> str:
+        latin = character < "\u0180" or character in "–—…’"
+        known = (latin and "U+" not in _character(character)[0]) or any_script
+        return character if known and character.isprintable() else f"[U+{ord(character):04X}]"
+
+    pieces = re.split(f"([{re.escape(''.join(_IN_MATH))}])", shortened(node))
+    return as_symbol(node) or "".join(
+        _IN_MATH.get(piece) or rf"\text{{{''.join(map(as_text, piece))}}}"
+        for piece in filter(None, pieces)
+    )
+
+
+def shortened(node: object) -> str:
+    """A name that fits a subscript. A long one is cut, and ends in a digest that tells it apart."""
+    label = whole = unicodedata.normalize("NFC", str(node))
+    if width(whole) <= _LONGEST_SUBSCRIPT:
         return whole
-    label = whole
-    if width(whole) > _LONGEST_SUBSCRIPT:
-        while width(label) > _LONGEST_SUBSCRIPT / 2:
-            label = label[:-1]
-        label += "..." + hashlib.blake2b(whole.encode(errors="replace"), digest_size=2).hexdigest()
-    pieces = []
-    for run, character in re.findall(r"([A-Za-z0-9 .,:;()+=/?!@*-]+)|(.)", label, re.DOTALL):
-        tex = run or _character(character)[0]
-        pieces.append(
-            _IN_MATH.get(character) or (tex[1:-1] + "{}" if "$" in tex else rf"\text{{{tex}}}")
-        )
-    return "".join(pieces)
+    while width(label) > _LONGEST_SUBSCRIPT / 2:
+        label = label[:-1]
+    return f"{label}...{hashlib.blake2b(whole.encode(errors='replace'), digest_size=2).hexdigest()}"
 
 
 def width(value: object) -> float:
-    """An upper estimate of the width of :func:`text` or :func:`name`, in points."""
+    """An upper estimate of the width of :func:`text` or :func:`as_symbol`, in points."""
     return _EM * sum(_character(c)[1] for c in unicodedata.normalize("NFC", str(value)))
 
 

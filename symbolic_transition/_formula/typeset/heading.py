@@ -40,7 +40,8 @@ class Heading(NamedTuple):
         """All that it shows, and that must be told apart from the formula's symbols."""
         values = self.setting.values
         around = [*values, *values.values(), *self.setting.ranges(), *self.steps]
-        around += [symbols.r] * (self.relation != "equal")
+        if self.relation != "equal":
+            around.append(symbols.r)
         if quantity := self.quantity:
             around += [quantity.at, *quantity.remarks, *map(sympy.Symbol, self.letters())]
         return {symbol for e in around for symbol in e.free_symbols}

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from functools import partial
 from numbers import Real
 from typing import NamedTuple
 
@@ -14,10 +15,11 @@ from ..parts import GROUPS, QUEUE, Part, used
 from ..powers import replaced
 from ..text import arranged, is_always_named, written_out
 from ..where import Where
+from . import escape
 from .heading import Heading
 from .lines import INDENT, Piece, broken, joined
 from .metrics import width
-from .names import NameChanges, Names
+from .names import NameChanges, Names, Style
 from .printer import Pieces, Printer, is_open_ended
 from .tables import Tables, arrays
 
@@ -42,19 +44,22 @@ def formula(
     room: float,
     names: NameChanges,
     heading: Heading | None = None,
-    defined: Defined | None = None,
+    style: Style = escape.subscript,
 ) -> str:
     """Math-mode content. With a heading it has the left-hand side and conditions too."""
-    return _aligned(
-        _best(where, checked_width(room), names, heading, {} if defined is None else defined)
-    )
+    return _aligned(_best(where, checked_width(room), names, style, heading, {}))
 
 
-def inline(where: Where, changes: NameChanges) -> str:
+def in_a_browser(where: Where, heading: Heading | None) -> str:
+    """Math-mode content for MathJax and KaTeX, which print any script."""
+    return formula(where, 480, {}, heading, partial(escape.subscript, any_script=True))
+
+
+def inline(where: Where, changes: NameChanges, style: Style = escape.subscript) -> str:
     """One line with no named part. Cases follow one another."""
     where = where.unfolded
     spelt, groups = arranged(where, lambda _: False)
-    printer = Printer(Names(changes, where.free_symbols()), groups, math.inf)
+    printer = Printer(Names(changes, where.free_symbols(), style), groups, math.inf)
     body = written_out(Tables(math.inf).rewritten(replaced(where.body, spelt)))
     if not isinstance(body, sympy.Piecewise):
         return joined(printer.inline(body))
@@ -69,13 +74,14 @@ def system(
     names: NameChanges,
     label: str | None = None,
     defined: Defined | None = None,
+    style: Style = escape.subscript,
 ) -> str:
     """Equations under one another, in one display. What they define goes in ``defined``."""
     mark, rows = labelled(label), list[_Row]()
     defined = {} if defined is None else defined
     for where, heading in equations:
         left = checked_width(room) - (_NUMBER if label else 0) - width(heading.stop)
-        rows += _best(where, left, names, heading, defined)
+        rows += _best(where, left, names, style, heading, defined)
         if not rows[-1].tex.endswith(("{cases}", "{array}")):
             rows[-1] = rows[-1]._replace(tex=rows[-1].tex + heading.stop)
     if sum(row.height for row in rows) <= _TALL:
@@ -110,7 +116,12 @@ def _aligned(rows: Sequence[_Row]) -> str:
 
 
 def _best(
-    where: Where, room: float, changes: NameChanges, heading: Heading | None, defined: Defined
+    where: Where,
+    room: float,
+    changes: NameChanges,
+    style: Style,
+    heading: Heading | None,
+    defined: Defined,
 ) -> list[_Row]:
     """All written out if that is short; else with θ and μ named; else with a table."""
     where = where.unfolded
@@ -120,7 +131,7 @@ def _best(
             f"Your symbol {twice[0]} would print like the {twice[0]} on the left-hand side. Give "
             f"it another letter, as in subs({twice[0]}=sympy.Symbol('y'))."
         )
-    names = Names(changes, where.free_symbols() | (heading.symbols() if heading else set()))
+    names = Names(changes, where.free_symbols() | (heading.symbols() if heading else set()), style)
     plans = [(False, math.inf, 1), (True, math.inf, 8)] if where.term_count() <= 60 else []
     tried = []
     for naming, longer_than, lines in [*plans, (True, 3, 0)]:

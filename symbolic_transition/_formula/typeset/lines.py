@@ -29,7 +29,12 @@ def joined(pieces: Sequence[Piece]) -> str:
         if addition[:1].isalnum() and re.search(r"(\\[A-Za-z]+|_\w)$", text[-12:]):
             text += " "
         text += addition
-    return text
+    return for_babel(text)
+
+
+def for_babel(tex: str) -> str:
+    """Math in which < and > take no group as their argument, as they do under Spanish babel."""
+    return re.sub(r"([<>] )\{(?!\})", r"\1{}{", tex)
 
 
 def broken(pieces: Sequence[Piece], room: float) -> list[str]:

@@ -144,7 +144,8 @@ class Printer:
                 body = self._product(size, depth, inline)
             if pieces:
                 short = term is terms[1] and len(pieces) < 4 and width(joined(pieces)) < _SHORT
-                pieces += _after(body, 3 * depth + _AWKWARD * short, f" {sign} ", f"{sign} ")
+                cost = 3 * depth + (_AWKWARD if short else 0)
+                pieces += _after(body, cost, f" {sign} ", f"{sign} ")
             else:
                 pieces = [Piece("-"), *body] if sign == "-" else body
         return pieces
@@ -214,7 +215,7 @@ class Printer:
                 tall = first.startswith(r"\frac") or before.startswith(r"\frac")
                 clash = first[0].isdigit() or (before.isdigit() and first.startswith(r"\frac"))
                 thin = (tall and not first.startswith(r"\bigg")) or first.startswith(r"\mathrm")
-                glue = r" \cdot " if clash else r" \, " * thin
+                glue = r" \cdot " if clash else r" \, " if thin else ""
                 cost = _AWKWARD if len(pieces) == 1 and width(before) < 60 else 4 if tall else 7
                 body = _after(body, 5 * depth + cost, glue, r"\times ")
             pieces = pieces + body
@@ -281,9 +282,11 @@ class Printer:
             index, *ends = (joined(self.inline(e)) for e in limits[-1])
             if isinstance(expr, sympy.Integral):
                 after, index = [Piece(rf" \, \mathrm{{d}}{index}")], ""
+            else:
+                index += "="
             sign = next(f"{tex} " for kind, tex in _OPERATORS.items() if isinstance(expr, kind))
             if ends:
-                sign = f"{sign[:-1]}_{{{index}{'=' * bool(index)}{ends[0]}}}^{{{ends[-1]}}} "
+                sign = f"{sign[:-1]}_{{{index}{ends[0]}}}^{{{ends[-1]}}} "
         simple = not (_is_sum(term) or term == DELTA or is_negative(term))
         body = (
             self._product(term, depth + 1, inline) if simple else self.enclosed(term, depth, inline)

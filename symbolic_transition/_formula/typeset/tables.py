@@ -85,7 +85,9 @@ def _arrays(
         chunk = cells[start : start + _ROWS_PER_ARRAY * across]
         depth = -(-len(chunk) // across)
         lines = [" & ".join(" & ".join(row) for row in chunk[i::depth]) for i in range(depth)]
-        top = " & ".join(header * -(-len(chunk) // depth)) + r" \\ \hline" + _STRUT * tall
+        top = (
+            " & ".join(header * -(-len(chunk) // depth)) + r" \\ \hline" + (_STRUT if tall else "")
+        )
         body = f"{end}\n".join(lines)
         tex = f"\\begin{{array}}{{{columns}}}\n{top}\n{body}\n\\end{{array}}"
         result.append((tex, 18.0 + depth * line_height))

@@ -8,7 +8,6 @@ from ..._analysis.transition import Timed
 from ..._base.aliases import BetaLike
 from ..._base.errors import NoFormula, TooLarge
 from ..._formula.formula import Formula, where_of
-from ..._formula.parts import THETA
 from ..._formula.text import written_length
 from ..._formula.typeset import escape, layout
 from ..._formula.typeset.metrics import width as width_of
@@ -90,7 +89,7 @@ def comparison(
     columns = rf"@{{\extracolsep{{\fill}}}}p{{{name}pt}}{gap}c{gap}c{gap}l@{{}}"
     return "\n".join(
         [
-            rf"\begin{{tabular*}}{{{room:g}pt}}{{{columns}}}",
+            rf"\noindent\begin{{tabular*}}{{{room:g}pt}}{{{columns}}}",
             r"\toprule",
             r"& $d^*$ & $\mathrm{E}[S]$ & $\mathrm{E}[T]$ \\",
             r"\midrule",
@@ -141,7 +140,7 @@ def _lines(row: _Row, first: float, column: float, room: float) -> str:
     start = rf"{above}\raggedright {name} & ${row.degree}$ & ${row.clock}$ &"
     if isinstance(row.mean, str):
         return rf"{start} {{\footnotesize {row.mean}}} \tabularnewline"
-    tex = layout.formula(where_of(row.mean), room, {}, None, {THETA: layout.IN_PROSE})
+    tex = layout.formula(where_of(row.mean), room, {})
     spelt_out = row.mean.latex(room)
     tex = tex if "aligned" in spelt_out else spelt_out
     for cell in rf"\displaystyle {tex}", row.mean.inline():

@@ -163,7 +163,9 @@ def environment(*results: Formula) -> str:
 
 def opened(kind: str, after: str = "") -> list[str]:
     """The start of an environment, which is declared if the document has none of that name."""
-    declared = rf"\ifdefined\{kind}\else\newtheorem{{{kind}}}{{{kind.capitalize()}}}\fi"
+    # Beamer forgets the environment at each overlay, but keeps its counter.
+    counter = rf"\expandafter\let\csname c@{kind}\endcsname\relax"
+    declared = rf"\ifdefined\{kind}\else{counter}\newtheorem{{{kind}}}{{{kind.capitalize()}}}\fi"
     return [declared, rf"\begin{{{kind}}}" + "[refuted]" * (kind == "claim") + after]
 
 
