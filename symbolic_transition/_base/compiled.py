@@ -1,20 +1,27 @@
-"""One loop, run by Python when the job is small and compiled by numba when it is large.
+"""Loops that numba compiles: how they are cached, shared among threads, and interrupted.
 
-A kernel is a function ``(state, first, last)`` that makes the samples in ``range(first, last)``.
-Its state is a named tuple of numbers and flat arrays. Both ways give the same bits, as long as the
-kernel allocates nothing, calls only :mod:`math` and functions marked :func:`part`, keeps whole
-numbers within 63 bits, and never takes a power or divides where Python would raise.
+A kernel is a function ``(state, first, last)`` that makes the samples in ``range(first, last)``,
+and returns the first that it has not finished. If one sample can take long, the kernel returns
+early now and then, and is called again with the same state. That state is a named tuple of numbers,
+flat arrays, and plain functions from a float to a float.
+
+Python and numba give the same bits, as long as the kernel allocates nothing, calls only :mod:`math`
+and functions marked :func:`part`, keeps whole numbers within 63 bits, and never takes a power or
+divides where Python would raise.
 """
 
+import ctypes
 import hashlib
 import inspect
+import math
 import time
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from importlib import import_module
 from pathlib import Path
-from threading import Lock
-from typing import Generic, TypeVar
+from threading import Event, Lock
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -22,6 +29,9 @@ from .aliases import Array
 
 State = TypeVar("State", bound=tuple)
 Function = TypeVar("Function", bound=Callable)
+
+#: Fills the place of a function that the kernel will not call, and needs no compiling.
+NO_FUNCTION: Callable[[float], float] = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(float)
 
 _SMALL_JOB = 3.0  # seconds in Python, which no job spends waiting for the compiler
 _MANY_JOBS = 8.0  # seconds in Python over all jobs, after which compiling would have been cheaper
@@ -43,9 +53,9 @@ def part(function: Function) -> Function:
 class Kernel(Generic[State]):
     """A kernel, with the means to run it."""
 
-    def __init__(self, function: Callable[[State, int, int], None]) -> None:
+    def __init__(self, function: Callable[[State, int, int], int]) -> None:
         self._function = function
-        self._compiled: Callable[[State, int, int], None] | None = None
+        self._compiled: Any = None
         self._spent = 0.0
 
     def run(
@@ -53,90 +63,116 @@ class Kernel(Generic[State]):
         new_state: Callable[[], State],
         samples: range,
         *,
-        size: int,
+        size: float,
         workers: int,
         advance: Callable[[int], object],
+        in_python: bool = True,
     ) -> None:
-        """Make the samples, and call ``advance`` with the number in each finished batch.
+        """Make the samples, and call ``advance`` with the number that each call has finished.
 
         Each thread gets its own state. One sample takes at least about ``size`` microseconds in
-        Python.
+        Python, which makes those of a small job unless ``in_python`` is false.
         """
         state, first, each, spent = new_state(), samples.start, size * 1e-6, 0.0
         views = type(state)(*(x.data if isinstance(x, np.ndarray) else x for x in state))
         while first < samples.stop:
             large = each * (samples.stop - first) > _SMALL_JOB or self._spent > _MANY_JOBS
-            if compiled := self._compiled or (self._compile() if large else None):
+            if self._compiled or ((large or not in_python) and self._compile()):
                 rest = range(first, samples.stop)
-                return _in_threads(compiled, state, new_state, rest, size, workers, advance)
+                return self._in_threads(state, new_state, rest, size * 1e-7, workers, advance)
             last = min(samples.stop, first + _batch(each, max(1, first - samples.start)))
             start = time.thread_time()
-            self._function(views, first, last)
+            last = self._function(views, first, last)
             seconds = time.thread_time() - start
             advance(last - first)
             self._spent, spent, first = self._spent + seconds, spent + seconds, last
             if spent > _BATCH:  # long enough to judge the speed
                 each = spent / (first - samples.start)
 
-    def _compile(self) -> Callable[[State, int, int], None] | None:
-        """The compiled kernel, or ``None`` without numba."""
+    def _compile(self, cached: bool = True) -> bool:
+        """Hand the kernel to numba, and say whether there is one."""
         try:
             numba, extending = import_module("numba"), import_module("numba.extending")
         except ImportError:
-            return None
+            return False
+        # numba renews its cache only when the kernel's own file changes, so name the others.
+        files = [*sorted(Path(inspect.getfile(self._function)).parent.glob("*.py")), Path(__file__)]
+        digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+        self._function.__qualname__ = f"{self._function.__name__}_{digest[:12]}"
         with _lock:
-            if self._compiled:
-                return self._compiled
-            # numba renews its cache only when the kernel's own file changes, so name the others.
-            files = [
-                *sorted(Path(inspect.getfile(self._function)).parent.glob("*.py")),
-                Path(__file__),
-            ]
-            digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-            self._function.__qualname__ = f"{self._function.__name__}_{digest[:12]}"
             while _new_parts:
                 extending.register_jitable(forceinline=True, **_OPTIONS)(_new_parts.pop())
+        try:
+            self._compiled = numba.njit(cache=cached, nogil=True, **_OPTIONS)(self._function)
+        except RuntimeError:  # there is no folder in which to keep the machine code
+            return self._compile(cached=False)
+        return True
+
+    def _load(self, state: State) -> None:
+        """Have the machine code ready, whatever has become of numba's cache."""
+        try:
+            self._compiled(state, 0, 0)
+        except Exception:  # a damaged file can raise anything. A real fault is raised again below
             try:
-                self._compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(self._function)
-            except RuntimeError:  # there is no folder in which to keep the machine code
-                self._compiled = numba.njit(nogil=True, **_OPTIONS)(self._function)
-        return self._compiled
+                if not self._compiled.signatures:  # else only the writing failed
+                    self._compiled.recompile()  # which empties the cache
+                self._compiled(state, 0, 0)
+            except OSError:
+                self._compile(cached=False)
+                self._compiled(state, 0, 0)
+
+    def _in_threads(
+        self,
+        state: State,
+        new_state: Callable[[], State],
+        samples: range,
+        each: float,
+        workers: int,
+        advance: Callable[[int], object],
+    ) -> None:
+        """Work in short batches, in this thread too, so that an interrupt soon stops them all."""
+        most, lock, stop = len(samples) // workers + 1, Lock(), Event()
+        helpers = min(workers, math.ceil(len(samples) / _batch(each, most))) - 1
+
+        def take(count: int) -> range:
+            nonlocal samples
+            with lock:
+                batch, samples = samples[:count], samples[count:]
+            return batch
+
+        def work(state: State, each: float) -> None:
+            try:
+                while not stop.is_set() and (batch := take(_batch(each, most))):
+                    first, start = batch.start, time.perf_counter()
+                    while first < batch.stop and not stop.is_set():
+                        before, first = first, self._compiled(state, first, batch.stop)
+                        with lock:
+                            advance(first - before)
+                    each = (time.perf_counter() - start) / len(batch)
+            except BaseException:
+                stop.set()
+                raise
+
+        state = _for_numba(state)
+        self._load(state)  # the compiler works here, where an interrupt reaches it
+        with ThreadPoolExecutor(workers) as pool:
+            try:
+                jobs = [pool.submit(work, _for_numba(new_state()), each) for _ in range(helpers)]
+                work(state, each)
+                for job in jobs:
+                    job.result()
+            finally:
+                stop.set()
 
 
-def _in_threads(
-    compiled: Callable[[State, int, int], None],
-    state: State,
-    new_state: Callable[[], State],
-    samples: range,
-    size: int,
-    workers: int,
-    advance: Callable[[int], object],
-) -> None:
-    """Hand out short batches, so that an interrupt has to wait for few."""
+def _for_numba(state: State) -> State:
+    """The state, with each of its functions as a pointer to machine code."""
+    return type(state)(*(_machine_code(x).ctypes if inspect.isfunction(x) else x for x in state))
 
-    def make(state: State, first: int, last: int) -> tuple[State, int, float]:
-        start = time.perf_counter()
-        compiled(state, first, last)
-        return state, last - first, (time.perf_counter() - start) / (last - first)
 
-    compiled(state, 0, 0)  # the compiler works here, where an interrupt reaches it
-    first, each, idle = samples.start, size * 1e-7, [state]
-    while first < samples.stop and (workers == 1 or first == samples.start):
-        _, count, each = make(state, first, min(samples.stop, first + _batch(each)))
-        advance(count)
-        first += count
-    jobs: set[Future[tuple[State, int, float]]] = set()
-    with ThreadPoolExecutor(workers) as pool:
-        while first < samples.stop or jobs:
-            while first < samples.stop and len(jobs) < workers:
-                last = min(samples.stop, first + _batch(each, len(samples) // workers + 1))
-                jobs.add(pool.submit(make, idle.pop() if idle else new_state(), first, last))
-                first = last
-            done, jobs = wait(jobs, return_when=FIRST_COMPLETED)
-            for job in done:
-                state, count, each = job.result()
-                idle.append(state)
-                advance(count)
+@cache  # which also keeps the code alive, as a pointer does not
+def _machine_code(function: Callable[[float], float]) -> Any:
+    return import_module("numba").cfunc("f8(f8)", error_model="numpy")(function)
 
 
 def _batch(each: float, most: int = 10**6) -> int:

@@ -230,7 +230,7 @@ def _set_up(job: Job) -> None:
 
 
 @Kernel
-def sample(job: Job, first: int, last: int) -> None:
+def sample(job: Job, first: int, last: int) -> int:
     """Add up (1 − E[e^(−sS)])/s along each path.
 
     At total rates n_k, step k adds 1/(n_k + s) times the product of n_i/(n_i + s) over i < k.
@@ -274,3 +274,4 @@ def sample(job: Job, first: int, last: int) -> None:
         job.values[number - job.offset] = value
         if len(job.draws):
             job.draws[number - job.offset] = draw
+    return last

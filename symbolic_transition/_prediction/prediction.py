@@ -15,7 +15,7 @@ from .._greedy.sampler import Sampler
 from .._network.runs import NodeTimes, Runs, check_memory
 from .._network.subject import NetworkLike, read_network
 from . import race
-from .state import EMPTIED, LATEST, REASONS, SLOW_U, SLOW_V, new_race, new_records
+from .state import EMPTIED, REASONS, SLOW_U, SLOW_V, new_race, new_records
 
 _MOST_RISK = 0.06  # as a share of the mean
 _RISK_OF_A_RELAPSE = 0.25
@@ -144,22 +144,14 @@ def predict(
     records, d_star = new_records(runs, size), Sampler(forks, None, True).degree
     orders, step_times = records.orders.reshape(runs, size), records.step_times.reshape(runs, size)
     with progress_bar("Predicting", runs, " runs", progress) as bar:
-
-        def advance(count: int) -> None:
-            bar.update(count)
-            if not step_times[0, -1] < LATEST:  # spares the other runs
-                raise _too_long()
-
         race.run.run(
             lambda: new_race(forks, model, d_star, key(seed), records),
             range(runs),
             size=10 * (size + graph.number_of_edges()),
             workers=workers,
-            advance=advance,
+            advance=bar.update,
         )
     times = step_times[:, -1].copy()
-    if not (times < LATEST).all():
-        raise _too_long()
     risks = records.risks.reshape(runs, size, REASONS)
     waits = np.bincount(records.orders, records.step_times, size)
     with np.errstate(over="ignore"):
@@ -179,13 +171,6 @@ def _named(beta: PerNode, subject: NetworkLike) -> PerNode:
     if not threshold.is_finite:
         raise ValueError("There is no critical regime here: every beta is subcritical. Give one.")
     return threshold
-
-
-def _too_long() -> ValueError:
-    return ValueError(
-        f"The transition takes more than {LATEST:g} units of time, which is beyond floating "
-        "point. Even with empty queues, a large fork is rarely all off."
-    )
 
 
 def _trusted(risks: Array) -> bool:

@@ -1,7 +1,7 @@
 """The queues of U in the race. They move in steps, whose number does not grow with r.
 
 A node is active for a share g/(1 + g) of the time, and drains its queue at that share of c. Its
-packets come at random. So a queue falls, with noise, until g is near ρ/(c − ρ), and settles there.
+packets come at random. So a queue falls, with noise, until g is near ρ/(c − ρ), and rests there.
 """
 
 import math
@@ -12,9 +12,9 @@ from .state import LATEST, Race
 _LARGEST_LOG = 667.0  # of a rate, which leaves room to add up many
 _FEW_PACKETS = 12.0  # up to this mean number they are drawn one by one
 _SHORTEST = 0.25  # step, in units of time
-# Shares of the time so far: the longest step, and the shortest before and after a queue settles.
+# Shares of the time so far: the longest step, and the shortest before and after a queue runs out.
 _LONGEST, _FINE, _COARSE = 0.5, 0.001, 0.03
-_AT_REST = 10  # times that a queue could have settled in, after which only its mean matters
+_AT_REST = 10  # times that a queue could have come to rest in, after which only its mean matters
 
 
 @part
@@ -40,7 +40,7 @@ def next_step(race: Race, now: float) -> float:
         by_drift = change / max(abs(net - race.c[u] / race.speeds[u]), 0.1 * net)
         by_noise = 2 * change * change * race.mu / rho
         if now:
-            by_drift = max(by_drift, (_COARSE if race.settled[u] else _FINE) * now)
+            by_drift = max(by_drift, (_COARSE if race.emptied[u] else _FINE) * now)
             step = min(step, by_drift, max(by_noise, _COARSE * now), _LONGEST * now)
         else:
             step = min(step, by_drift / 20, by_noise / 40)
@@ -97,4 +97,4 @@ def advance(race: Race, time: float) -> None:
             race.queues[u] = _balance(B, beta, max(work, 1e-290), c * time)
             g = rate(B, beta, race.queues[u])
         race.speeds[u] = 1 + max(g, race.least_rates[u])
-        race.settled[u] |= g * (c - rho) < 2 * rho or g < race.least_rates[u]
+        race.emptied[u] |= g * (c - rho) < 2 * rho or g < race.least_rates[u]

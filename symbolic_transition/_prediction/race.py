@@ -13,6 +13,10 @@ from .risks import add_risks, count_relapses
 from .state import LATEST, REASONS, Race
 
 _ON, _OFF, _OWN, _PIVOT = range(4)  # a pivot is on, and is all that holds back some fork
+_TOO_LONG = (
+    f"The transition takes more than {LATEST:g} units of time, which is beyond floating point. "
+    "Even with empty queues, a large fork is rarely all off."
+)
 
 
 @part
@@ -75,10 +79,10 @@ def _enter(race: Race, f: int, now: float) -> None:
             if race.speeds[race.fork_nodes[edge]]:
                 u, w = race.fork_nodes[edge], u
         if w < 0:
-            race.perils[u] = math.inf
+            race.completions[u] = math.inf
         elif race.partners[u] != w and race.partners[w] != u:
-            race.perils[u], race.partners[u] = race.perils[u] + 1, w
-            race.perils[w], race.partners[w] = race.perils[w] + 1, u
+            race.completions[u], race.partners[u] = race.completions[u] + 1, w
+            race.completions[w], race.partners[w] = race.completions[w] + 1, u
 
 
 @part
@@ -105,8 +109,10 @@ def _look(race: Race, u: int, f: int, attempt: int, now: float) -> int:
     if race.looks[u] != attempt:
         race.looks[u], race.off[u] = attempt, _ON
         speed = race.speeds[u]
-        if race.sizes[f] > 1 or race.perils[u] == math.inf:  # else the peril is this very attempt
-            speed += race.perils[u]
+        if (
+            race.sizes[f] > 1 or race.completions[u] == math.inf
+        ):  # else that completion is this very attempt
+            speed += race.completions[u]
         chance = uniform(race.stream) * speed
         if chance < 1 and chance < -math.expm1(-speed * now):
             race.off[u] = _OFF
@@ -213,7 +219,7 @@ def _restart(race: Race, row: int) -> None:
             if race.node_starts[u] < race.node_starts[u + 1]
             else 0.0
         )
-        race.settled[u], race.perils[u], race.partners[u] = False, 0.0, -1
+        race.emptied[u], race.completions[u], race.partners[u] = False, 0.0, -1
         race.looks[u], race.blocked[2 * u], race.blocked[2 * u + 1] = 0, math.inf, math.inf
     for f in range(len(race.sizes)):
         race.sizes[f] = race.fork_starts[f + 1] - race.fork_starts[f]
@@ -224,8 +230,8 @@ def _restart(race: Race, row: int) -> None:
 
 
 @Kernel
-def run(race: Race, first: int, last: int) -> None:
-    """Make these runs. The first that would pass ``LATEST`` is left unfinished, with the rest."""
+def run(race: Race, first: int, last: int) -> int:
+    """Make these runs."""
     forks = len(race.sizes)
     for number in range(first, last):
         row, step, attempt, failures = number * forks, 0, 0, 0
@@ -234,7 +240,9 @@ def run(race: Race, first: int, last: int) -> None:
         # The first step in time keeps the first rates, since the whole run may be far shorter.
         now, end, moved = 0.0, next_step(race, 0.0), False
         _refresh(race, now)
-        while step < forks and now < LATEST:
+        while step < forks:
+            if not now < LATEST:
+                raise ValueError(_TOO_LONG)
             wait = -math.log(uniform(race.stream))
             if wait >= (end - now) * race.tree[1]:
                 if not moved:
@@ -252,6 +260,5 @@ def run(race: Race, first: int, last: int) -> None:
             if ready:
                 add_risks(race, row, f, now, crowd)
                 step, failures = _complete(race, row, step, ready, now), 0
-        if step < forks:
-            return
         race.relapses[number] = count_relapses(race, row, now)
+    return last

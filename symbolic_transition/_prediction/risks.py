@@ -25,9 +25,9 @@ def add_risks(race: Race, row: int, f: int, now: float, crowd: float) -> None:
     for edge in range(race.fork_starts[f], race.fork_starts[f + 1]):
         u = race.fork_nodes[edge]
         if race.speeds[u]:
-            small = race.grains[u] / (race.grains[u] + race.queues[u])
+            small = race.small_queues[u] / (race.small_queues[u] + race.queues[u])
             off, contest = off + 1 / race.speeds[u] / d, contest + race.speeds[u]
-            empty += race.idling[u] * small * small
+            empty += race.empty_errors[u] * small * small
     race.risks[at + SLOW_V] += wait * (contest / rate(race.B_V, race.beta_V, race.queue_V))
     if race.fork_starts[f + 1] - race.fork_starts[f] > 1:
         race.risks[at + SLOW_U] += wait * off * (off + 0.75 * crowd)

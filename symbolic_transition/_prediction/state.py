@@ -44,8 +44,8 @@ class Race(NamedTuple):
     beta: Array
     first_queues: Array
     least_rates: Array
-    grains: Array  # the queue at which a node's rate swings with single packets and spells
-    idling: Array  # how uncertain the node's share of time off is, once its queue is empty
+    small_queues: Array  # the queue at which a node's rate swings with single packets and spells
+    empty_errors: Array  # how uncertain the node's share of time off is, once its queue is empty
     rho: Array
     c: Array
     mu: float
@@ -59,8 +59,8 @@ class Race(NamedTuple):
     stream: Array
     queues: Array
     speeds: Array  # 1 + g, the rate at which a node forgets whether it was on. 0 once it is gone
-    settled: Array  # whether the queue has run out
-    perils: Array  # the rate at which forks would complete if the node were off
+    emptied: Array  # whether the queue has run out
+    completions: Array  # the rate at which forks would complete if the node were off
     partners: Array  # the other node of its latest 2-fork
     blocked: Array  # the times at which its first and its second neighbour switched on
     looks: Array  # the number of the last attempt that looked at the node
@@ -78,7 +78,7 @@ def new_records(runs: int, forks: int) -> Records:
     """Room for these runs."""
     steps = runs * forks
     return Records(
-        np.empty(steps, "i4"), np.full(steps, np.inf), np.empty(steps * REASONS), np.empty(runs)
+        np.empty(steps, "i4"), np.empty(steps), np.empty(steps * REASONS), np.empty(runs)
     )
 
 
@@ -92,16 +92,16 @@ def _least_rates(model: Model) -> Array:
     return 1 / (1 / model.each("arrivals") + filling)
 
 
-def _grains(model: Model) -> Array:
+def _small_queues(model: Model) -> Array:
     beta, rho, c, mu = map(model.each, ["beta", "rho", "c", "mu"])
     return np.maximum(c, np.maximum(1, rho / (c - rho)) / mu) * np.maximum(1, beta)
 
 
-def _idling(model: Model) -> Array:
-    """Near 1 if a queue would settle at less than one spell of service, which is then wasted."""
+def _empty_errors(model: Model) -> Array:
+    """Near 1 if a queue would rest at less than one spell of service, which is then wasted."""
     B, beta, rho, c = map(model.each, ["B", "beta", "rho", "c"])
-    settled = (np.log(rho) - np.log(c - rho) - np.log(B)) / beta - np.log(c)
-    return np.maximum(0.25, 1 / (1 + np.exp(settled.clip(-50, 50))) ** 2)
+    resting = (np.log(rho) - np.log(c - rho) - np.log(B)) / beta - np.log(c)
+    return np.maximum(0.25, 1 / (1 + np.exp(resting.clip(-50, 50))) ** 2)
 
 
 def new_race(forks: Forks, model: Model, d_star: int, key: int, records: Records) -> Race:
@@ -118,14 +118,15 @@ def new_race(forks: Forks, model: Model, d_star: int, key: int, records: Records
         node_forks=owners[np.argsort(nodes, kind="stable")],
         power=max(1, d_star - 1),
         B=model.each("B"), beta=model.each("beta"), first_queues=model.queues,
-        least_rates=_least_rates(model), grains=_grains(model), idling=_idling(model),
+        least_rates=_least_rates(model),
+        small_queues=_small_queues(model), empty_errors=_empty_errors(model),
         rho=model.each("rho"), c=model.each("c"), mu=model.kinds[0].mu,
         B_V=V.B, beta_V=V.beta, queue_V=V.gamma * model.r, rho_V=V.rho, c_V=V.c, mu_V=V.mu,
         stream=np.zeros(16, "i8"),
         queues=np.empty(size_U),
         speeds=np.empty(size_U),
-        settled=np.empty(size_U, "?"),
-        perils=np.empty(size_U),
+        emptied=np.empty(size_U, "?"),
+        completions=np.empty(size_U),
         partners=np.empty(size_U, "i8"),
         blocked=np.empty(2 * size_U),
         looks=np.empty(size_U, "i8"),
