@@ -12,8 +12,8 @@ from hypothesis import given
 
 import symbolic_transition as st
 from symbolic_transition import strategies
-from symbolic_transition._checks import orders, verification
-from symbolic_transition._checks.claims import CLAIMS
+from symbolic_transition._checks import claims, orders, verification
+from symbolic_transition._checks.claims import CACHE, CLAIMS
 from symbolic_transition._checks.integrals import mass_and_mean
 from symbolic_transition._cli import main
 from symbolic_transition._theory import steps
@@ -156,6 +156,7 @@ FAULTS = [
 def test_a_false_result_fails_its_check(name, graph, fault, reason, monkeypatch):
     assert st.verify(graph).checks[name].outcome == "held"
     true = st.analyze(graph)
+    monkeypatch.setattr(claims, "CACHE", {})
     monkeypatch.setattr(verification, "analyze", lambda *_, **__: Altered(true, **fault(true)))
     monkeypatch.setattr(verification, "CLAIMS", [claim for claim in CLAIMS if claim.name == name])
     result = st.verify(graph)
@@ -169,12 +170,17 @@ def test_every_check_is_made_to_fail():
     assert {fault[0] for fault in FAULTS} == {claim.name for claim in CLAIMS}
 
 
-def test_what_was_checked_before_hides_no_later_fault(monkeypatch):
-    assert st.verify(EXAMPLE)
+def test_a_fault_in_the_theory_is_found(monkeypatch):
     with monkeypatch.context() as patch:
+        patch.setattr(claims, "CACHE", {})
         patch.setattr(steps, "critical_time", lambda queue, n: queue / n)
         assert outcomes(st.verify(EXAMPLE), "failed") == ["recursion"]
     assert st.verify(EXAMPLE)
+
+
+def test_the_cache_is_bounded(monkeypatch):
+    monkeypatch.setattr(claims, "_MOST_VALUES", 5)
+    assert st.verify(st.graphs.disjoint_forks(3, 4)) and 0 < len(CACHE) <= 6
 
 
 def test_a_fault_on_one_graph_is_found_after_another_with_its_clock(monkeypatch):

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import sympy
 
@@ -26,7 +26,8 @@ from .._network.leading import Leading, leading_terms
 from .._theory.regime import Regime
 from . import orders
 from .integrals import mass_and_mean
-from .memory import Memory, Value
+
+Value = TypeVar("Value")
 
 _R = sympy.Rational
 VALUES = {"B": _R(11, 7), "c": _R(13, 5), "rho_U": _R(2, 3), "gamma_U": _R(9, 4), "r": _R(289)}
@@ -34,7 +35,11 @@ _QUEUE, _DELTA = VALUES["gamma_U"] * VALUES["r"], VALUES["c"] - VALUES["rho_U"]
 _BY_SYMBOL = {getattr(symbols, name): value for name, value in VALUES.items()}
 _UNITS_PER_FORMULA = 2000
 _MOST_REMEMBERED = 20  # nodes of V: the formulas of larger graphs are long, and seldom come twice
-_MEMORY = Memory()
+_MOST_VALUES = 20_000
+
+#: Sympy's work, kept from one graph to the next. A key holds a whole formula or a whole signature,
+#: never a summary of a graph. A test that replaces a function of the package must clear it.
+CACHE: dict[Hashable, Any] = {}
 
 
 class Failed(Exception):
@@ -49,33 +54,32 @@ class NotRun(Exception):
     """The claim says nothing about this graph."""
 
 
-class Subject:
+class Audit:
     """The analysis on trial, and the work that several checks share."""
 
     def __init__(self, analysis: Any, budget: float, progress: bool | None) -> None:
         self.analysis, self.graph, self.d_star = analysis, analysis.graph, analysis.d_star
         self.meter = partial(metered, budget, way_on="", progress=progress)
         self._budget, self._means = budget, dict[sympy.Rational, sympy.Expr]()
-        self._memory = _MEMORY if len(self.graph.V) <= _MOST_REMEMBERED else Memory()
-        _MEMORY.renew()
+        self._cache = CACHE if len(self.graph.V) <= _MOST_REMEMBERED else {}
 
     def of_formula(self, task: str, formula: Any, compute: Callable[[], Value]) -> Value:
         """Do a task whose outcome the formula decides, unless it was done for the same formula."""
         if type(formula) is not Formula:
             return compute()
-        return self._memory.recall((task, _content(formula)), compute)
+        return _recall(self._cache, (task, _content(formula)), compute)
 
     def of_signature(self, work: Callable[..., Value], signature: Signature, *more: Any) -> Value:
         """``work(self, signature, *more)``, unless it was done for the same steps."""
         key: Any = work, type(signature), self.analysis.counting, tuple(signature), more
-        return self._memory.recall(key, partial(work, self, signature, *more))
+        return _recall(self._cache, key, partial(work, self, signature, *more))
 
     def at(self, formula: Any) -> sympy.Expr:
         """The formula's exact value at :data:`VALUES`."""
         return self.of_formula("value", formula, partial(_value, formula))
 
     def mean(self, beta: sympy.Rational) -> sympy.Expr:
-        """The same for the graph's mean, found as a user would find it."""
+        """The graph's mean at :data:`VALUES`, found as a user would find it."""
         if beta not in self._means:
             mean = self.analysis.mean(beta)
             self._means[beta] = self.of_formula("subs", mean, lambda: mean.subs(VALUES).expr)
@@ -127,62 +131,62 @@ class Subject:
         return {regime: _R(k, 2 * (self.d_star - 1)) for k, regime in enumerate(Regime, 1)}
 
 
-def every_order(subject: Subject) -> str:
+def every_order(audit: Audit) -> str:
     """Lemma 2.9, with the degree of the node whose turn it is."""
-    if subject.d_star == 0:
+    if audit.d_star == 0:
         raise NotRun("With d* = 0 there is nothing to claim.")
-    forks = forks_of(subject.graph)
-    order = orders.order_within(forks, subject.d_star - 1)
+    forks = forks_of(audit.graph)
+    order = orders.order_within(forks, audit.d_star - 1)
     if len(order) == len(forks):
         raise Failed(
-            f"In this order every node has fewer than d* = {subject.d_star} neighbours left.",
-            order=subject.names(order),
+            f"In this order every node has fewer than d* = {audit.d_star} neighbours left.",
+            order=audit.names(order),
         )
     return "All orders of V."
 
 
-def greediness(subject: Subject) -> str:
+def greediness(audit: Audit) -> str:
     """Prop 2.10: the power of r in the mean along each path, against the best of all orders."""
-    beta = subject.regimes()[Regime.SUBCRITICAL]
-    degree, order = orders.best_order(forks_of(subject.graph))
-    for signature in subject.kinds(lambda _: 1):
-        power = subject.of_signature(_power_of_r, signature, beta)
+    beta = audit.regimes()[Regime.SUBCRITICAL]
+    degree, order = orders.best_order(forks_of(audit.graph))
+    for signature in audit.kinds(lambda _: 1):
+        power = audit.of_signature(_power_of_r, signature, beta)
         if power != beta * (degree - 1):
             raise Failed(
                 f"At beta = {beta} the mean along a path grows as r^({power}), and along the best "
                 f"order as r^({beta * (degree - 1)}).",
                 signature=signature,
-                order=subject.names(order),
+                order=audit.names(order),
             )
     return "All admissible paths, against all orders of V."
 
 
-def _power_of_r(subject: Subject, signature: Signature, beta: sympy.Rational) -> sympy.Expr:
+def _power_of_r(audit: Audit, signature: Signature, beta: sympy.Rational) -> sympy.Expr:
     mean, r = signature.mean(beta), symbols.r
-    return subject.of_formula("power", mean, lambda: _cancelled(r * mean.diff(r) / mean.expr))
+    return audit.of_formula("power", mean, lambda: _cancelled(r * mean.diff(r) / mean.expr))
 
 
 def _cancelled(ratio: sympy.Expr) -> sympy.Expr:
     return ratio if ratio.is_Rational else sympy.cancel(ratio)
 
 
-def consistency(subject: Subject) -> str:
+def consistency(audit: Audit) -> str:
     """Prop 2.11."""
-    for signature in (signatures := subject.signatures()):
-        if signature.d_star != subject.d_star:
+    for signature in (signatures := audit.signatures()):
+        if signature.d_star != audit.d_star:
             raise Failed(
-                f"A path has largest degree {signature.d_star}, but d* = {subject.d_star}.",
+                f"A path has largest degree {signature.d_star}, but d* = {audit.d_star}.",
                 signature=signature,
             )
     return f"All admissible paths, in {_counted(len(signatures), 'signature')}."
 
 
-def probabilities(subject: Subject) -> str:
+def probabilities(audit: Audit) -> str:
     """Thm 3.2: each listed path is replayed by Def 2.1. A total of 1 shows that none is missing."""
-    analysis, graph = subject.analysis, subject.graph
+    analysis, graph = audit.analysis, audit.graph
     count, size = analysis.count_paths(), len(graph.V)
     each = 100 + size * (30 + size + graph.number_of_edges() // 10)
-    subject.afford(count * each, "Replaying every path")
+    audit.afford(count * each, "Replaying every path")
     found: dict[Any, Fraction] = {}
     forks, place = forks_of(graph), positions_in_V(graph)
     for path in analysis.paths():
@@ -199,22 +203,22 @@ def probabilities(subject: Subject) -> str:
     return f"{_counted(count, 'path')}."
 
 
-def average(subject: Subject) -> str:
+def average(audit: Audit) -> str:
     """Thm 3.2 (ii): the graph's formulas list no path, and must equal the sum over all of them."""
-    regimes, kinds = subject.regimes(), subject.kinds(lambda _: 3)
+    regimes, kinds = audit.regimes(), audit.kinds(lambda _: 3)
     for regime, beta in regimes.items():
-        total = sum(p * subject.of_signature(_path_mean, s, beta) for s, p in kinds.items())
-        _same(subject.mean(beta), total, f"The {regime} mean", beta=beta, **VALUES)
+        total = sum(p * audit.of_signature(_path_mean, s, beta) for s, p in kinds.items())
+        _same(audit.mean(beta), total, f"The {regime} mean", beta=beta, **VALUES)
     return f"All admissible paths, in {_counted(len(regimes), 'regime')}."
 
 
-def _path_mean(subject: Subject, signature: Signature, beta: sympy.Rational) -> sympy.Expr:
-    return subject.at(signature.mean(beta))
+def _path_mean(audit: Audit, signature: Signature, beta: sympy.Rational) -> sympy.Expr:
+    return audit.at(signature.mean(beta))
 
 
-def complete_graph(subject: Subject) -> str:
+def complete_graph(audit: Audit) -> str:
     """Thm 1.2, whose formulas are written out again here."""
-    regimes, forks = subject.regimes(), set(forks_of(subject.graph)) - {()}
+    regimes, forks = audit.regimes(), set(forks_of(audit.graph)) - {()}
     if len(forks) > 1:
         raise NotRun("The graph is not complete bipartite.")
     d, x = len(forks.pop()), _R(5, 7)
@@ -227,26 +231,26 @@ def complete_graph(subject: Subject) -> str:
         else:
             mean, tail = _QUEUE / _DELTA, sympy.S.One
         where = {"beta": beta, **VALUES}
-        _same(subject.mean(beta), mean, f"The {regime} mean", **where)
-        sf = subject.analysis.law(beta).sf()
-        value = subject.of_formula("tail", sf, partial(sf.evaluate, x=x, **VALUES))
+        _same(audit.mean(beta), mean, f"The {regime} mean", **where)
+        sf = audit.analysis.law(beta).sf()
+        value = audit.of_formula("tail", sf, partial(sf.evaluate, x=x, **VALUES))
         if abs(value - (expected := float(tail.evalf(30)))) > 1e-12:
             _same(value, expected, f"The {regime} P(T/E[T] > x)", x=x, **where)
     return f"The mean and the law, in {_counted(len(regimes), 'regime')}."
 
 
-def recursion(subject: Subject) -> str:
+def recursion(audit: Audit) -> str:
     """Thm 4.7 (II), run step by step, against both forms of the formulas."""
-    if subject.d_star < 2:
-        raise NotRun(f"With d* = {subject.d_star} there is no critical regime.")
-    for signature in subject.kinds(lambda s: s.multiplicity * (4 + s.multiplicity) + 2):
-        subject.of_signature(_follow_recursion, signature)
+    if audit.d_star < 2:
+        raise NotRun(f"With d* = {audit.d_star} there is no critical regime.")
+    for signature in audit.kinds(lambda s: s.multiplicity * (4 + s.multiplicity) + 2):
+        audit.of_signature(_follow_recursion, signature)
     return "The critical steps of all admissible paths, in both forms."
 
 
-def _follow_recursion(subject: Subject, signature: Signature) -> None:
+def _follow_recursion(audit: Audit, signature: Signature) -> None:
     for name, formula, expected in _recursion_values(signature):
-        _same(subject.at(formula), expected, name, signature=signature, **VALUES)
+        _same(audit.at(formula), expected, name, signature=signature, **VALUES)
 
 
 def _recursion_values(signature: Signature) -> Iterator[tuple[str, Any, sympy.Rational]]:
@@ -262,15 +266,15 @@ def _recursion_values(signature: Signature) -> Iterator[tuple[str, Any, sympy.Ra
         yield f"The critical mean ({form})", mean, total * VALUES["r"]
 
 
-def normalisation(subject: Subject) -> str:
-    """Thm 3.5, and the conjectured critical law: each density has mass 1 and mean 1."""
-    regimes = subject.regimes()
-    sf = subject.analysis.clock.sf()
-    terms = subject.of_formula("terms", sf, lambda: len(sympy.Add.make_args(sf.expr)))
-    subject.afford(terms * (10 * _UNITS_PER_FORMULA + 100 * terms), "Integrating the densities")
+def normalisation(audit: Audit) -> str:
+    """Thm 3.5, and the critical law: each density has mass 1 and mean 1."""
+    regimes = audit.regimes()
+    sf = audit.analysis.clock.sf()
+    terms = audit.of_formula("terms", sf, lambda: len(sympy.Add.make_args(sf.expr)))
+    audit.afford(terms * (10 * _UNITS_PER_FORMULA + 100 * terms), "Integrating the densities")
     for regime, beta in regimes.items():
-        law = subject.analysis.law(beta)
-        subject.of_formula(regime, law.pdf(), partial(_integrate, law, regime, beta))
+        law = audit.analysis.law(beta)
+        audit.of_formula(regime, law.pdf(), partial(_integrate, law, regime, beta))
     return f"Exact integrals, in {_counted(len(regimes), 'regime')}."
 
 
@@ -285,16 +289,16 @@ def _integrate(law: Any, regime: Regime, beta: sympy.Rational) -> None:
     _same(mean, 1, f"The mean of the {regime} density", beta=beta, **VALUES)
 
 
-def frozen_chain(subject: Subject) -> str:
+def frozen_chain(audit: Audit) -> str:
     """Thm 3.3 (I) and the wait of each node, against the network's chain with frozen queues."""
-    beta = subject.regimes()[Regime.SUBCRITICAL]
-    with subject.meter("The frozen chain") as meter:
-        whole, waits = leading_terms(forks_of(subject.graph), meter)
-    _against_chain(subject.mean(beta), whole, beta, "The subcritical mean")
-    for v, wait in zip(subject.graph.V, waits, strict=True):
-        node = subject.analysis.node(v)
+    beta = audit.regimes()[Regime.SUBCRITICAL]
+    with audit.meter("The frozen chain") as meter:
+        whole, waits = leading_terms(forks_of(audit.graph), meter)
+    _against_chain(audit.mean(beta), whole, beta, "The subcritical mean")
+    for v, wait in zip(audit.graph.V, waits, strict=True):
+        node = audit.analysis.node(v)
         _same(node.level, wait.power + 1 if wait.coefficient else 0, "A node's level", node=v)
-        _against_chain(subject.at(node.mean(beta)), wait, beta, "A node's mean wait", node=v)
+        _against_chain(audit.at(node.mean(beta)), wait, beta, "A node's mean wait", node=v)
     nodes = _counted(len(waits), "node")
     return f"The chain's leading term is {_in_g(whole)}. The level and the mean of {nodes}."
 
@@ -317,7 +321,7 @@ class Claim(NamedTuple):
     name: str
     source: str
     statement: str
-    check: Callable[[Subject], str]
+    check: Callable[[Audit], str]
 
 
 CLAIMS = (
@@ -382,7 +386,17 @@ def _value(formula: Any) -> sympy.Expr:
 
 def _number(expr: sympy.Expr, values: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     own = {symbol: values[symbol] for symbol in expr.free_symbols & values.keys()}
-    return _MEMORY.recall((expr, frozenset(own.items())), lambda: plain(replaced(expr, own), {}))
+    return _recall(CACHE, (expr, frozenset(own.items())), lambda: plain(replaced(expr, own), {}))
+
+
+def _recall(cache: dict[Hashable, Any], key: Hashable, compute: Callable[[], Value]) -> Value:
+    """The value for this key, computed if it is new. An error is never kept."""
+    if key in cache:
+        return cache[key]
+    if len(cache) >= _MOST_VALUES:
+        cache.clear()
+    value = cache[key] = compute()
+    return value
 
 
 def _content(formula: Formula) -> Hashable:

@@ -1,8 +1,10 @@
-"""The search for a small counterexample to a user's claim."""
+"""A user's claim, which is true or false of a graph, and the search for a counterexample."""
 
 from collections.abc import Callable, Iterable
 from itertools import islice, takewhile
 from random import Random
+
+import sympy
 
 from .._base.aliases import SeedLike
 from .._base.errors import TooLarge
@@ -11,7 +13,8 @@ from .._base.output import progress_bar
 from .._graph.interference import InterferenceGraph, forks_of
 from .._graph.small import MOST_NODES, Small, all_shapes, random_graph, simpler, too_many_shapes
 from .orders import order_within
-from .predicates import Predicate, check_callable, holds
+
+Predicate = Callable[[InterferenceGraph], object]
 
 _SURELY_TRIED = 7  # shrinking tries every smaller graph of up to this many nodes: 414 shapes
 
@@ -98,6 +101,39 @@ def find_counterexample(
             if found is not None:
                 found = _shrunk(found, refutes, max_U, max_V)
     return None if found is None else found.graph()
+
+
+def check_callable(claim: object) -> None:
+    """Raise ``TypeError`` unless the claim is a function."""
+    if not callable(claim):
+        raise TypeError(
+            "A claim is a function from a graph to True or False, such as "
+            f"lambda graph: st.analyze(graph).d_star <= len(graph.U), not {claim!r}."
+        )
+
+
+def holds(claim: Predicate, graph: InterferenceGraph) -> bool:
+    """Whether the claim is true of the graph. A failed ``assert`` in it counts as false."""
+    try:
+        answer = claim(graph)
+    except AssertionError:
+        return False
+    except Exception as error:
+        error.add_note(f"The claim raised this on {graph!r}.")
+        raise
+    if not _is_truth_value(answer):
+        raise TypeError(
+            f"The claim must return True or False, but on {graph!r} it gave {answer!r}. End it "
+            "with `return True` if it only asserts, and give values to any symbols."
+        )
+    return bool(answer)
+
+
+def _is_truth_value(answer: object) -> bool:
+    """Python would take None, a generator or a formula for one too, and hide the mistake."""
+    if hasattr(type(answer), "free_symbols"):
+        return answer is sympy.true or answer is sympy.false
+    return answer is not None and hasattr(type(answer), "__bool__")
 
 
 def _check_sizes(max_U: int, max_V: int, min_d_star: int, exhaustive: bool) -> None:

@@ -19,7 +19,7 @@ from .._base.output import printable, progress_bar
 from .._graph.interference import Node
 from .._readers.convert import GraphLike
 from .._report.summary import heading
-from .claims import CLAIMS, Claim, Failed, NotRun, Subject
+from .claims import CLAIMS, Audit, Claim, Failed, NotRun
 
 Outcome = Literal["held", "failed", "not run"]
 
@@ -135,18 +135,18 @@ def verify(
     """
     counting = counting or (graph.counting if isinstance(graph, Analysis) else "forks")
     analysis = analyze(graph, U=U, counting=counting, budget=budget, progress=progress)
-    subject, checks = Subject(analysis, checked_budget(budget), progress), {}
+    audit, checks = Audit(analysis, checked_budget(budget), progress), {}
     with progress_bar("Verifying", len(CLAIMS), " checks", progress) as bar:
         for claim in CLAIMS:
-            checks[claim.name] = _decide(claim, subject)
+            checks[claim.name] = _decide(claim, audit)
             bar.update()
     return Verification(analysis, checks)
 
 
-def _decide(claim: Claim, subject: Subject) -> Check:
+def _decide(claim: Claim, audit: Audit) -> Check:
     about = claim.name, claim.source, claim.statement
     try:
-        return Check(*about, "held", claim.check(subject))
+        return Check(*about, "held", claim.check(audit))
     except Failed as failure:
         return Check(*about, "failed", str(failure), failure.witness)
     except NotRun as reason:

@@ -11,7 +11,7 @@ from .._base.aliases import Counting, NumberLike, SeedLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
 from .._base.options import checked_workers
 from .._base.output import progress_bar
-from .._checks.predicates import Predicate, check_callable
+from .._checks.search import Predicate, check_callable
 from .._readers.convert import GraphLike
 from . import parallel
 from .job import Job, Statistic

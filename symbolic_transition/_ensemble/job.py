@@ -16,7 +16,7 @@ from .._analysis.estimate import Estimate
 from .._base.aliases import Counting
 from .._base.errors import TooLarge
 from .._base.numbers import printing
-from .._checks.predicates import Predicate, holds
+from .._checks.search import Predicate, holds
 from .._checks.verification import Verification
 from .._graph.interference import Forks, InterferenceGraph, forks_of, from_indices
 from .identity import digest, identify
