@@ -13,9 +13,9 @@ from sympy import Expr
 
 from .._base.budget import Meter
 from .._base.errors import NoFormula
-from .._formula import forward
+from .._clock.emptying import Course, Stage
+from .._formula import chains
 from .._formula.distribution import Distribution
-from .._formula.forward import Course, Forward, Stage
 from .._formula.nodes import Table
 from .._greedy.race import Race
 from .._greedy.step import Forks
@@ -62,29 +62,29 @@ class Timeline:
         self._table, self._numbers = Table(course), (len(order), *order, *factors)
 
     def _node(self, what: Expr, at: Expr | int = 0) -> Expr:
-        return Forward(self._table, what, at, *self._numbers)
+        return chains.Forward(self._table, what, at, *self._numbers)
 
     @property
     def mean(self) -> Expr:
         """E[τ]."""
-        return self._node(forward.MEAN) if self.constant is None else self.constant
+        return self._node(chains.MEAN) if self.constant is None else self.constant
 
     def law(self) -> Distribution:
         """The law of τ/E[τ], which can have atoms where queues run empty."""
         if self.constant is not None:
             return Distribution.point_mass(1)
         return Distribution(
-            partial(self._node, forward.TAIL, x),
-            partial(self._node, forward.DENSITY, x),
+            partial(self._node, chains.TAIL, x),
+            partial(self._node, chains.DENSITY, x),
             self._moment,
-            end=self._node(forward.POINT, self._last),
+            end=self._node(chains.POINT, self._last),
             within=1,
-            atoms={self._node(forward.POINT, i): self._node(forward.MASS, i) for i in self._atoms},
-            variance=partial(self._node, forward.VARIANCE),
+            atoms={self._node(chains.POINT, i): self._node(chains.MASS, i) for i in self._atoms},
+            variance=partial(self._node, chains.VARIANCE),
         )
 
     def _moment(self, n: int) -> Expr:
-        return self._node(forward.MOMENT, n) if n > 1 else sympy.S.One
+        return self._node(chains.MOMENT, n) if n > 1 else sympy.S.One
 
 
 class _Walker:

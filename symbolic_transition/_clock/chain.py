@@ -7,14 +7,14 @@ from .._base.budget import Meter
 from .plan import FINISHED, Moves, Parts, Plan
 
 
-class Chain(NamedTuple):
+class Unfolded(NamedTuple):
     """The states, each before all that can follow it, and their moves by number."""
 
     order: list[int]
     moves: list[Moves]
 
 
-def unfolded(plan: Plan, states: list[int], most: float, meter: Meter) -> Chain | None:
+def unfolded(plan: Plan, states: list[int], most: float, meter: Meter) -> Unfolded | None:
     """The chain on ``plan.reached(...)``, unless it has more than ``most`` products."""
     named = {plan.parts[state]: state for state in states if state in plan.parts}
     if len(named) > most:
@@ -44,7 +44,7 @@ def unfolded(plan: Plan, states: list[int], most: float, meter: Meter) -> Chain 
                 order.append(number)
             if len(named) + len(moves) - len(plan.moves) + len(stack) > most:
                 return None
-    return Chain(order[::-1], moves)
+    return Unfolded(order[::-1], moves)
 
 
 def _joint_moves(plan: Plan, parts: Parts) -> Counter[Parts]:

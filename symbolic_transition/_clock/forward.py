@@ -10,7 +10,7 @@ from typing import Any
 
 from .._base.budget import Meter
 from .._greedy.step import set_bits
-from .chain import Chain, unfolded
+from .chain import Unfolded, unfolded
 from .digits import Layout
 from .expsum import ExpSum
 from .plan import Plan
@@ -56,7 +56,7 @@ def cdf(plan: Plan, start: int, meter: Meter) -> ExpSum | None:
     return _flow(chain, met, layouts, costs, meter)
 
 
-def _survey(chain: Chain) -> tuple[list[int], list[int]]:
+def _survey(chain: Unfolded) -> tuple[list[int], list[int]]:
     """For each state in order, the rates met on the way as a mask, and the most states passed."""
     rates_before, depth_before = [0] * len(chain.moves), [0] * len(chain.moves)
     met, depths = [], []
@@ -80,7 +80,7 @@ def _cost(moves: int, rates: int, depth: int, layout: Layout) -> Cost:
 
 
 def _flow(
-    chain: Chain, met: list[int], layouts: list[Layout], costs: list[Cost], meter: Meter
+    chain: Unfolded, met: list[int], layouts: list[Layout], costs: list[Cost], meter: Meter
 ) -> ExpSum:
     """Pass each state's chance on to those that follow it."""
     listed = cache(set_bits)

@@ -16,14 +16,14 @@ class _TooMany(Exception):
     pass
 
 
-class Core(NamedTuple):
+class Start(NamedTuple):
     """d*, and the forks that are left when the first step of that degree comes, as bit masks."""
 
     degree: int
     forks: list[int]
 
 
-def core(forks: Forks) -> Core | None:
+def core(forks: Forks) -> Start | None:
     """The core of a graph, or ``None`` if the graph is too large for this module."""
     if len(forks) > _MOST_FORKS:
         return None
@@ -38,10 +38,10 @@ def core(forks: Forks) -> Core | None:
     start: list[int] = []
     while left := _settled(left, 0, degree + 1):
         degree, start = min(map(int.bit_count, left)), left
-    return Core(degree, start)
+    return Start(degree, start)
 
 
-def mean(start: Core, merge: bool) -> fmpq | None:
+def mean(start: Start, merge: bool) -> fmpq | None:
     """E[S], by the first step from each state; ``None`` if there are many states."""
     try:
         return _wait(start.forks, start.degree, merge, {}) if start.forks else fmpq()

@@ -32,7 +32,7 @@ from ..symbols import n
 from .family import Family
 from .members import Members
 from .sequences import gives, guessed, joined, recurrence
-from .shapes import Transform, agrees, guessed_clock
+from .shapes import RationalTransform, agrees, guessed_clock
 
 T = TypeVar("T")  # a term
 G = TypeVar("G")  # a guess
@@ -243,8 +243,8 @@ def _number(members: Members, what: str, value: Callable[[Analysis], object]) ->
 
 
 def _clock(members: Members, what: str) -> _Found:
-    def transform(member: Analysis) -> Transform:
-        return Transform.of(engine_of(member).clock().cdf)
+    def transform(member: Analysis) -> RationalTransform:
+        return RationalTransform.of(engine_of(member).clock().cdf)
 
     found, terms = _search(members, what, transform, guessed_clock, agrees)
     if found:

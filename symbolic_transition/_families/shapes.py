@@ -11,7 +11,7 @@ import sympy
 from flint import arb, arb_poly, fmpq, fmpq_poly
 from sympy import Expr
 
-from .._base.errors import NoFormula, TooLarge
+from .._base.errors import TooLarge
 from .._base.numbers import to_sympy
 from .._clock.expsum import ExpSum, factorial
 from .._formula.numeric import Evaluator, precision
@@ -19,39 +19,39 @@ from .._formula.parts import index
 from .._formula.powers import TIME, replaced
 from .._formula.ranges import Product
 from .._formula.where import Where
-from .._theory.clocks import NO_LAW, Clock, Stages
+from .._theory.clocks import Clock, Stages
 from .._theory.families import Largest
 from ..symbols import n
 from .sequences import by_cases, closed_form, holds_from, joined, renumbered
 
 _MOST_POLES = 8  # in a transform whose coefficients are guessed one by one
-_MOST_TERMS = 200  # of a law that is no sum of exponentials
+_LONGEST_LAW = 200  # terms, if it is no sum of exponentials
 _BITS = 1024  # of the balls in which transforms are compared
 
 
-class Transform(NamedTuple):
+class RationalTransform(NamedTuple):
     """E[e^(−sS)] as a polynomial in s times ∏ λ/(λ + s), over rates λ with their counts."""
 
     top: fmpq_poly
     rates: Counter[int]
 
     @staticmethod
-    def of(cdf: ExpSum) -> Transform:
+    def of(cdf: ExpSum) -> RationalTransform:
         """The transform of a distribution function: s·Σ a·j!/(s + k)^(j+1) over its terms."""
         terms, s = cdf.terms(), fmpq_poly([0, 1])
         rates = Counter({k: j + 1 for k, j, _ in terms if k})
         if cdf.as_sum_of_exponentials():
-            return Transform(fmpq_poly([1]), rates)
-        if len(terms) > _MOST_TERMS:
+            return RationalTransform(fmpq_poly([1]), rates)
+        if len(terms) > _LONGEST_LAW:
             raise TooLarge("This law has too many terms to guess from.")
         bottom = _bottom(rates)
         parts = (bottom * s // (s + k) ** (j + 1) * a * factorial(j) for k, j, a in terms)
-        return Transform(sum(parts, fmpq_poly()), rates)
+        return RationalTransform(sum(parts, fmpq_poly()), rates)
 
-    def over(self, other: Transform) -> Transform | None:
+    def over(self, other: RationalTransform) -> RationalTransform | None:
         """The quotient, if it has this form too."""
         top, rest = divmod(self.top * _bottom(other.rates - self.rates), other.top)
-        return None if rest else Transform(top, self.rates - other.rates)
+        return None if rest else RationalTransform(top, self.rates - other.rates)
 
     def __call__(self, s: arb) -> arb:
         factors = ((k / (k + s)) ** m for k, m in self.rates.items())
@@ -65,12 +65,7 @@ def _bottom(rates: Counter[int]) -> fmpq_poly:
     return product
 
 
-class _Transformed(Clock):
-    def moment(self, order: int) -> Expr:
-        raise NotImplementedError("Moments are guessed on their own.")
-
-
-class Poles(_Transformed):
+class Poles(Clock):
     """A clock with the transform (1 + b₁s + b₂s² + ...)·∏ λ/(λ + s)."""
 
     def __init__(self, coefficients: Sequence[Expr], rates: Sequence[Expr]) -> None:
@@ -86,7 +81,7 @@ class Poles(_Transformed):
         return replaced(sympy.Add(*terms), {TIME: t})
 
 
-class Growing(_Transformed):
+class Growing(Clock):
     """A clock whose transform gains one factor from each member to the next."""
 
     def __init__(self, start: Clock, first: int, factor: Clock) -> None:
@@ -98,11 +93,8 @@ class Growing(_Transformed):
         product = Product if isinstance(self.factor, Stages) else sympy.Product
         return self.start.laplace(s) * product(factor, (j, self.first, n - 1))
 
-    def sf(self, t: Expr) -> Expr:
-        raise NoFormula(NO_LAW)
 
-
-class Cases(_Transformed):
+class Cases(Clock):
     """One clock for each remainder of n."""
 
     def __init__(self, clocks: Sequence[Clock]) -> None:
@@ -129,18 +121,18 @@ _S = sympy.Dummy("s", positive=True)
 _POINTS = fmpq(7, 11), fmpq(103, 13)
 
 
-def guessed_clock(terms: Mapping[int, Transform]) -> tuple[Clock, int] | None:
+def guessed_clock(terms: Mapping[int, RationalTransform]) -> tuple[Clock, int] | None:
     """A clock in n with the transform of every member from some n on, and that n."""
     found = by_cases(terms, lambda own: next((c for c in _shapes(own) if _holds(own, c)), None))
     first = _holds(terms, clock := Cases(found)) if found else None
     return (clock, first[0]) if first else None
 
 
-def agrees(clock: Clock) -> Callable[[int, Transform], bool]:
+def agrees(clock: Clock) -> Callable[[int, RationalTransform], bool]:
     """The test whether a clock in n has this transform at this n."""
     values = {s: Evaluator(Where(clock.laplace(to_sympy(s)))) for s in _POINTS}
 
-    def at(k: int, s: fmpq, term: Transform) -> bool:
+    def at(k: int, s: fmpq, term: RationalTransform) -> bool:
         try:
             ball = values[s].once({n: fmpq(k)}, _BITS)
         except ValueError:
@@ -151,11 +143,11 @@ def agrees(clock: Clock) -> Callable[[int, Transform], bool]:
     return lambda k, term: all(at(k, s, term) for s in _POINTS)
 
 
-def _holds(terms: Mapping[int, Transform], clock: Clock) -> tuple[int] | None:
+def _holds(terms: Mapping[int, RationalTransform], clock: Clock) -> tuple[int] | None:
     return holds_from(terms, agrees(clock))
 
 
-def _shapes(terms: Mapping[int, Transform]) -> Iterator[Clock]:
+def _shapes(terms: Mapping[int, RationalTransform]) -> Iterator[Clock]:
     if len(terms) < 2:
         return
     if fixed := _with_fixed_poles(terms):
@@ -176,7 +168,7 @@ def _shapes(terms: Mapping[int, Transform]) -> Iterator[Clock]:
         )
 
 
-def _with_fixed_poles(terms: Mapping[int, Transform]) -> Clock | None:
+def _with_fixed_poles(terms: Mapping[int, RationalTransform]) -> Clock | None:
     last = terms[max(terms)]
     poles, degree = last.rates.total(), last.top.degree()
     if max(poles, degree) > _MOST_POLES:

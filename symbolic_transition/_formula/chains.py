@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
 
 import sympy
 from flint import arb, arb_series, ctx, fmpq
@@ -13,20 +11,21 @@ from sympy import Expr
 from sympy.printing.printer import Printer
 
 from .._base.numbers import to_flint, to_sympy
-from .._clock.phases import Phases
+from .._clock import emptying, weighted
 from .equality import generic_value
 from .nodes import Lazy, Namer, Table, decay, to_float
 from .numeric import Evaluator, precision
-from .where import Where
+from .where import Where, plain
 
-Number: TypeAlias = Any  # of any field: a fraction, a ball, or a rational function
-Terms = dict[tuple[int, int], Number]  # a, by the state whose total rate is λ and the power j
+#: E[τ]; then of X = τ/E[τ] a moment, the variance, the tail and the density, and the place and the
+#: mass of the atom at the end of a stage.
+_NAMES = "mean", "moment", "variance", "tail", "density", "point", "mass"
+MEAN, MOMENT, VARIANCE, TAIL, DENSITY, POINT, MASS = map(sympy.Integer, range(len(_NAMES)))
 
 _AT_ONCE = 64  # states: with numbers for rates, a chain this small is written out at once
 _MOST_WRITTEN = 3000  # the same for symbols, as states times a power of the number of symbols
 _MOST_MOVES = 3000  # in a mean that is written out without named parts
 _MOST_NAMED = 1000  # states, in one that is written with them
-_MOST_BITS = 25_000_000  # of the fractions on the way to an exact mean: a few seconds' work
 
 
 class Evaluated(Lazy):
@@ -49,7 +48,7 @@ class Numerical(Evaluated):
         """The name and the arguments of that function."""
         raise NotImplementedError
 
-    def is_settled(self) -> bool:
+    def always_holds(self) -> bool:
         return False
 
     def __len__(self) -> int:
@@ -85,22 +84,21 @@ class Numerical(Evaluated):
     _numpycode = _mpmathcode = _lambdacode = _pythoncode
 
 
-class Wait(Lazy):
-    """``Wait(table, n, s, *rates)`` is ∫ t^(n−1)/(n−1)!·e^(−st)·P(S > t) dt, and has no pole.
-
-    In a state with moves of rates w_i to the states i, W_n = (W_(n−1) + Σ w_i·W_(n,i))/(s + Σ w_i).
-    """
+class TailIntegral(Lazy):
+    """``TailIntegral(table, n, s, *rates)`` is ∫ t^(n−1)/(n−1)!·e^(−st)·P(S > t) dt."""
 
     def __new__(cls, table: Table, n: Expr, s: Expr, *rates: Expr) -> Expr:
         if len(table.content) > _MOST_NAMED or all(v.is_Rational for v in (s, *rates)):
-            return LongWait(table, n, 0, s, *rates)
+            return LongTailIntegral(table, n, 0, s, *rates)
         return super().__new__(cls, table, sympy.S(n), s, *rates)
 
     def __len__(self) -> int:
         return sum(map(len, self.args[0].content))
 
     def ball(self, *arguments: arb) -> arb:
-        return _wait(self.args[0].content, int(self.args[1]), arguments[1], arguments[2:])
+        return weighted.tail_integral(
+            self.args[0].content, int(self.args[1]), arguments[1], arguments[2:]
+        )
 
     def written_out(self, add: Callable[..., Expr]) -> Expr:
         table, n, *values = self.args
@@ -108,17 +106,19 @@ class Wait(Lazy):
         for row in table.content[1:]:
             moves.append(len(row) + sum(moves[after] for after in {move[2] for move in row}))
         if moves[-1] * n > _MOST_MOVES:
-            return LongWait(table, n, 0, *values)
+            return LongTailIntegral(table, n, 0, *values)
         return self.named(lambda letter, value: value)
 
     def named(self, name: Namer) -> Expr:
         table, n, s, *rates = self.args
         rates, s = [name("w", rate) for rate in rates], name("s", s)
-        return _wait(table.content, int(n), s, rates, lambda value: name("m", value))
+        return weighted.tail_integral(
+            table.content, int(n), s, rates, lambda value: name("m", value)
+        )
 
 
-class LongWait(Numerical):
-    """``LongWait(table, n, count, s, *rates)`` is a :class:`Wait` that is too long to write out.
+class LongTailIntegral(Numerical):
+    """``LongTailIntegral(table, n, count, s, *rates)`` is one that is too long to write out.
 
     With a ``count``, the numbers are that many values and as many slopes, and it is the derivative.
     """
@@ -126,9 +126,10 @@ class LongWait(Numerical):
     def __new__(cls, table: Table, n: Expr, count: Expr, *numbers: Expr) -> Expr:
         if not count and all(number.is_Rational for number in numbers):
             if (key := (n, numbers)) not in table.cache:
-                table.cache[key] = _exact(table.content, int(n), list(map(to_flint, numbers)))
+                s, *rates = map(to_flint, numbers)
+                table.cache[key] = weighted.exact_integral(table.content, int(n), s, rates)
             if table.cache[key] is not None:
-                return table.cache[key]
+                return to_sympy(table.cache[key])
         return super().__new__(cls, table, sympy.S(n), sympy.S(count), *numbers)
 
     def _eval_is_positive(self) -> bool | None:
@@ -141,15 +142,17 @@ class LongWait(Numerical):
         table, n, count, *values = self.args
         if count:
             return super()._eval_derivative(symbol)
-        return LongWait(table, n, len(values), *values, *(value.diff(symbol) for value in values))
+        return LongTailIntegral(
+            table, n, len(values), *values, *(value.diff(symbol) for value in values)
+        )
 
     def ball(self, *arguments: arb) -> arb:
         (table, n, count, *_), numbers = self.args, arguments[2:]
         if not count:
-            return _wait(table.content, int(n), numbers[0], numbers[1:])
+            return weighted.tail_integral(table.content, int(n), numbers[0], numbers[1:])
         pairs = zip(numbers[:count], numbers[count:], strict=True)
         s, *rates = (arb_series(list(pair), 2) for pair in pairs)
-        return _wait(table.content, int(n), s, rates)[1]
+        return weighted.tail_integral(table.content, int(n), s, rates)[1]
 
 
 class Passage(Evaluated):
@@ -164,11 +167,11 @@ class Passage(Evaluated):
         node = Expr.__new__(LongPassage if long else Passage, table, sympy.S(order), t, *rates)
         return node.written_out(sympy.Add) if states <= _AT_ONCE and not symbols else node
 
-    def is_settled(self) -> bool:
+    def always_holds(self) -> bool:
         """Whether no values can make two total rates meet."""
         table, _, _, *rates = self.args
         alike = len({rate.as_coeff_Mul()[1] for rate in rates}) == 1
-        return alike or all(rate.is_number for rate in rates) or _is_falling(table.content)
+        return alike or all(rate.is_number for rate in rates) or weighted.is_falling(table.content)
 
     def __len__(self) -> int:
         states = len(self.args[0].content)
@@ -184,11 +187,11 @@ class Passage(Evaluated):
         (_, t, *rates), table = arguments, self.args[0]
         key = self.args[1], ctx.prec, *(rate.mid().man_exp() for rate in rates)
         if key not in table.cache:
-            totals = _totals(table.content, rates)
-            terms = _terms(table.content, rates, totals, _ties(totals), int(self.args[1]))
-            if len(table.cache) > 8:
-                table.cache.clear()
-            table.cache[key] = [(a, j, totals[state]) for (state, j), a in terms.items()]
+            totals = weighted.total_rates(table.content, rates)
+            terms = weighted.tail_terms(
+                table.content, rates, totals, weighted.tied_states(totals), int(self.args[1])
+            )
+            table.keep(key, [(a, j, totals[state]) for (state, j), a in terms.items()])
         return sum((a * t**j * (-rate * t).exp() for a, j, rate in table.cache[key]), arb())
 
     def written_out(self, add: Callable[..., Expr]) -> Expr:
@@ -208,16 +211,18 @@ class Passage(Evaluated):
             names = [name("w", rate) for rate in generators.values()]
             back = dict(zip(field.symbols, names, strict=True))
 
-            def convert(a: Number) -> Expr:
+            def convert(a: weighted.Number) -> Expr:
                 return sympy.factor(field(a).as_expr()).xreplace(back)
 
         point = {s: generic_value(s.name) for s in sympy.Tuple(*rates).free_symbols}
         with precision(2000):
-            ties = _ties(
-                _totals(table.content, [Evaluator(Where(r)).once(point, 2000) for r in rates])
+            ties = weighted.tied_states(
+                weighted.total_rates(
+                    table.content, [Evaluator(Where(r)).once(point, 2000) for r in rates]
+                )
             )
-        totals = _totals(table.content, values)
-        terms = _terms(table.content, values, totals, ties, int(order))
+        totals = weighted.total_rates(table.content, values)
+        terms = weighted.tail_terms(table.content, values, totals, ties, int(order))
         written = []
         for (i, j), a in terms.items():
             size = convert(a)
@@ -242,105 +247,60 @@ class LongPassage(Numerical, Passage):
         return kind._eval_derivative(self, symbol)
 
 
+class Forward(Numerical):
+    """``Forward(table, what, at, count, *numbers)``: a number or a function of a race's time τ.
+
+    The first ``count`` numbers are the times at which queues run empty, and the others the factors
+    of the rates.
+    """
+
+    is_nonnegative = True
+
+    def __new__(cls, table: Table, what: Expr, at: Expr, count: Expr, *numbers: Expr) -> Expr:
+        same = (plain(number, {}) for number in numbers)  # sympy is slow to find a tie by digits
+        return super().__new__(cls, table, what, sympy.S(at), sympy.S(count), *same)
+
+    def _eval_is_positive(self) -> bool | None:
+        return None if self.args[1] in (TAIL, DENSITY) else True
+
+    def call(self) -> tuple[str, list[Expr]]:
+        _, what, at, _, *numbers = self.args
+        symbols = sorted(sympy.Tuple(*numbers).free_symbols, key=str)
+        return _NAMES[what], [at] * (what not in (MEAN, VARIANCE)) + symbols
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
+        table, what, at, *rest = self.args
+        if what != TAIL or any(arg.has(symbol) for arg in rest):
+            return super()._eval_derivative(symbol)
+        return -Forward(table, DENSITY, at, *rest) * at.diff(symbol)
+
+    def ball(self, *arguments: arb) -> arb:
+        (table, what, index, count, *_), (_, at, _, *numbers) = self.args, arguments
+        course, atoms = table.content, what == MASS
+        bits = emptying.accuracy(course, numbers, atoms)
+        with ctx.workprec(bits + 16):
+            key = bits, atoms, *((+number).mid().man_exp() for number in numbers)
+        if key not in table.cache:
+            ends, factors = numbers[:count], numbers[count:]
+            table.keep(key, emptying.Solution(course, ends, factors, bits, atoms))
+        solution = table.cache[key]
+        if what in (TAIL, DENSITY):
+            value, floor = solution.at(at, what == DENSITY), 2**-6
+        elif what == MASS:
+            value, floor = solution.atoms[int(index)], 2**-6
+        elif what == VARIANCE:
+            value, floor = solution.moment(2) / solution.mean**2 - 1, 2**-4
+        elif what == MOMENT:
+            value, floor = solution.moment(int(index)) / solution.mean ** int(index), 0
+        else:
+            value = solution.mean if what == MEAN else solution.ends[int(index)] / solution.mean
+            floor = 0
+        return arb(value, (abs(arb(value)) + floor) / 2**bits)
+
+
 def _generators(rates: Sequence[Expr]) -> dict[Expr, Expr]:
     """The rates of which all others are multiples or fractions, by their symbolic factor."""
     found: dict[Expr, Expr] = {}
     for rate in (rate for rate in rates if not rate.is_Rational):
         found.setdefault(rate.as_coeff_Mul()[1], rate)
     return found
-
-
-def _wait(
-    phases: Phases,
-    n: int,
-    s: Number,
-    rates: Sequence[Number],
-    name: Callable[..., Number] = lambda x: x,
-) -> Number:
-    waits = [0] + [1] * (len(phases) - 1)
-    totals = _totals(phases, rates)
-    for order in range(n):
-        for state, row in enumerate(phases[1:], 1):
-            if isinstance(s, Expr) and s == 0 and len({after for *_, after in row}) == 1:
-                waits[state] = waits[state] / totals[state] + waits[row[0][2]]  # only shorter
-                continue
-            later = sum(count * rates[kind] * waits[after] for kind, count, after in row)
-            value = (waits[state] + later) / (s + totals[state])
-            waits[state] = value if (state, order) == (len(phases) - 1, n - 1) else name(value)
-    return waits[-1]
-
-
-def _exact(phases: Phases, n: int, numbers: Sequence[fmpq]) -> Expr | None:
-    """A wait as a fraction, unless that has so many digits that it would take long."""
-    room = _MOST_BITS
-
-    def counted(value: fmpq) -> fmpq:
-        nonlocal room
-        if (room := room - value.height_bits()) < 0:
-            raise OverflowError
-        return value
-
-    try:
-        return to_sympy(_wait(phases, n, numbers[0], numbers[1:], counted))
-    except OverflowError:
-        return None
-
-
-def _is_falling(phases: Phases) -> bool:
-    """Whether every move only takes forks out of the race, so that the total rate falls."""
-    racing = [Counter[int]() for _ in phases]
-    for own, row in zip(racing, phases, strict=True):
-        for kind, count, _ in row:
-            own[kind] += count
-    return all(racing[move[2]] < racing[i] for i, row in enumerate(phases) for move in row)
-
-
-def _totals(phases: Phases, rates: Sequence[Number]) -> list[Number]:
-    return [sum((count * rates[kind] for kind, count, _ in row), 0 * rates[0]) for row in phases]
-
-
-def _ties(totals: Sequence[arb]) -> list[int]:
-    """For each state, the first in order of size whose total rate cannot be told from its own."""
-    ties, first = list(range(len(totals))), 0
-    for state in sorted(ties, key=lambda state: totals[state].mid()):
-        first = ties[state] = first if totals[state].overlaps(totals[first]) else state
-    return ties
-
-
-def _terms(
-    phases: Phases,
-    rates: Sequence[Number],
-    totals: Sequence[Number],
-    ties: Sequence[int],
-    order: int,
-) -> Terms:
-    """Solve G′ = Σ w_i·G_i − G·Σ w_i with G(0) = 1 in each state. Apply −d/dt to the last."""
-    tails: list[Terms] = [{}]
-    for state, row in enumerate(phases[1:], 1):
-        inflow: Terms = defaultdict(int)
-        for kind, count, after in row:
-            rate = count * rates[kind]
-            for key, a in tails[after].items():
-                inflow[key] += rate * a
-        own = ties[state]
-        tail: Terms = defaultdict(int)
-        for (other, j), a in inflow.items():
-            if other == own:
-                tail[own, j + 1] += a / (j + 1)
-                continue
-            gap = totals[own] - totals[other]
-            for power in range(j, -1, -1):
-                a = a / gap
-                tail[other, power] += a
-                a = -a * power
-        tail[own, 0] = 1 - sum(a for (_, j), a in tail.items() if j == 0)
-        tails.append({key: a for key, a in tail.items() if not a == 0})  # noqa: SIM201
-    terms = tails[-1]
-    for _ in range(order):
-        slope: Terms = defaultdict(int)
-        for (state, j), a in terms.items():
-            slope[state, j] += a * totals[state]
-            if j:
-                slope[state, j - 1] -= a * j
-        terms = slope
-    return terms

@@ -27,7 +27,7 @@ from .text import as_text, written_length
 from .typeset import layout
 from .typeset.heading import Heading
 from .typeset.names import NameChanges
-from .where import Where, plain, unshadowed
+from .where import Where, plain
 
 _TOO_LONG_TO_SHOW = 200  # terms
 _LONG_DENOMINATOR = 2**1000  # from here on, an equal formula may hold a sum that is not worked out
@@ -67,7 +67,7 @@ class Formula(Result, Arithmetic):
         setting: Setting | None = None,
     ) -> None:
         super().__init__(provenance, setting or Setting())
-        self._where, self._quantity = where, quantity
+        self._where, self._quantity = where.unshadowed(), quantity
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name.startswith("_")}
@@ -103,7 +103,7 @@ class Formula(Result, Arithmetic):
     @cached_property
     def expr(self) -> Expr:
         """The formula in plain sympy, all written out. For a law in x, it holds on the support."""
-        return printing(unshadowed(plain(self._valued(), self._where.parts), self.free_symbols))
+        return printing(plain(self._valued(), self._where.parts))
 
     @cached_property
     def piecewise(self) -> Expr:
@@ -240,7 +240,7 @@ class Formula(Result, Arithmetic):
         return (
             super().notes
             + (_CANCELS,) * any(node.cancels() for node in nodes)
-            + (_POLES,) * any(not node.is_settled() and not node.is_numerical for node in nodes)
+            + (_POLES,) * any(not node.always_holds() and not node.is_numerical for node in nodes)
         )
 
     def __int__(self) -> int:

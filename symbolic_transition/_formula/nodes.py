@@ -20,13 +20,15 @@ from sympy.printing.printer import Printer
 from .._base.numbers import to_flint, to_sympy
 from .._clock.expsum import ExpSum
 from .parts import MU, Part
-from .powers import StandIn, power, worked_out
+from .powers import SHORTEST_HARMONIC, StandIn, harmonic, power, worked_out
 
 _CANCELLING = 1000  # the size of a negative term, in a sum whose value is at most 1
+_MOST_REPEATS = 20_000  # of a rate, in a product that is worked out
 
 K = Part("k", positive=True)  # the index of a row
 
 Namer = Callable[[str, Expr], Expr]  # gives a value a name that starts with this letter
+Counts = Mapping[int | Expr, int | Expr]  # how often each rate comes
 Row = tuple[int, int, Expr]  # k, j and a
 
 
@@ -48,6 +50,12 @@ class Table(sympy.AtomicExpr):
         table.content, table.factors, table.cache = content, factors, {}
         table._digest = hashlib.blake2b(pickle.dumps((content, factors)), digest_size=16).digest()
         return table
+
+    def keep(self, key: object, value: object) -> None:
+        """Put a value into the cache, which holds only the last few."""
+        if len(self.cache) > 8:
+            self.cache.clear()
+        self.cache[key] = value
 
     def _hashable_content(self) -> tuple[bytes]:
         return (self._digest,)
@@ -195,11 +203,16 @@ class Slope(Series):
         return sympy.Mul(a, scale, factor, power(base, k * rate + shift))
 
     def series(self) -> Series:
-        """The same function with its own coefficients."""
+        """The derivative as a series with its own coefficients."""
         table = self.args[0]
         if "slope" not in table.cache:
             table.cache["slope"] = Table(ExpSum.combination([(table.content.derivative(), -1)]))
         return Series(table.cache["slope"], *self.args[1:])
+
+    def shortest(self) -> Series:
+        """Its own series is far shorter if terms telescope, as in an Erlang law."""
+        own = self.series()
+        return own if 2 * len(own) <= len(self) and not self.args[0].factors else self
 
     def ball(self, *arguments: arb) -> arb:
         return self.series().ball(*arguments)
@@ -255,7 +268,7 @@ class Factors(Rows):
 
     def structured(self) -> Expr:
         table, p, q = self.args
-        if len(run := longest_run(table.content)) <= 3:
+        if len(run := _longest_run(table.content)) <= 3:
             return self
         times = min(table.content[k] for k in run)
         rest = Factors(Table(dict(Counter(table.content) - Counter([*run] * times))), p, q)
@@ -265,6 +278,42 @@ class Factors(Rows):
         p, q = arguments
         factors = ((k * p / (k * p + q)) ** a for k, a in self.args[0].content.items())
         return math.prod(factors, start=arb(1))
+
+
+def tail_table(cdf: ExpSum) -> Table:
+    """The terms of 1 − ``cdf``, with its factors if those read better."""
+    tail, terms = cdf.complement(), sum(law.count() for law, _ in cdf.factors)
+    shorter = tail.count() > terms * (1 if terms <= 10 else 3)
+    return Table(tail, cdf.factors if shorter else ())
+
+
+def is_long(fraction: Expr) -> bool:
+    """Whether a fraction is worth writing through harmonic numbers."""
+    return bool(fraction.q > 1000)
+
+
+def reciprocal_powers(counts: Counts, j: int) -> Expr:
+    """Σ 1/λ^j over rates with their counts. A long run of rates gives harmonic numbers."""
+    left, run, terms = dict(counts), _longest_run(_in_numbers(counts)), []
+    if len(run) >= SHORTEST_HARMONIC:
+        times = min(left[rate] for rate in run)
+        left |= {rate: left[rate] - times for rate in run}
+        terms.append(times * (harmonic(run[-1], j) - harmonic(run[0] - 1, j)))
+    return sympy.Add(*terms, *(sympy.S(count) / rate**j for rate, count in left.items()))
+
+
+def stage_transform(counts: Counts, s: Expr) -> Expr:
+    """∏ λ/(λ + s) over rates with their counts, with no fraction inside a fraction."""
+    (q, p), listed = s.as_numer_denom(), _in_numbers(counts)
+    others = (
+        power(Ratio(n * p, n * p + q), sympy.S(m)) for n, m in counts.items() if n not in listed
+    )
+    return sympy.Mul(Factors(Table(dict(sorted(listed.items()))), p, q), *others)
+
+
+def _in_numbers(counts: Counts) -> dict[int, int]:
+    whole = {n: m for n, m in counts.items() if isinstance(n, int) and isinstance(m, int)}
+    return {rate: count for rate, count in whole.items() if count <= _MOST_REPEATS}
 
 
 def to_float(value: arb, bits: int) -> sympy.Float:
@@ -278,7 +327,7 @@ def analytic_log(a: arb) -> arb:
     return a.log(analytic=True) if isinstance(a, acb) else a.log()
 
 
-def longest_run(numbers: Iterable[int]) -> range:
+def _longest_run(numbers: Iterable[int]) -> range:
     """The longest stretch of consecutive numbers among these."""
     runs = itertools.groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
     best = max(([n for _, n in run] for _, run in runs), key=len, default=[])

@@ -6,12 +6,7 @@ import sympy
 from sympy import Basic, Expr
 
 from .. import symbols
-from .powers import replaced
-
-
-class Part(sympy.Symbol):
-    """A named part of a formula. It never equals a user's symbol."""
-
+from .powers import Part as Part, replaced
 
 Definitions = Mapping[Part, Expr]  # each uses only the parts before it
 

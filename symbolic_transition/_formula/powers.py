@@ -4,6 +4,7 @@ Left to itself, sympy turns 360^(999/1000) into powers of primes with a thousand
 never finish with a longer exponent.
 """
 
+import math
 from collections.abc import Mapping
 
 import sympy
@@ -16,13 +17,19 @@ from .._base.numbers import to_sympy
 _PRINTED_BITS = 1000  # the longest power that is multiplied out for print
 _ROOT_BITS = 20_000  # the same for plain sympy, which factorises the base of a root
 _WHOLE_BITS = 2_000_000  # and for a whole power
-_MOST_TERMS = 2000  # of a sum that is written out once its limits are numbers
-_MOST_EXPANDED = 60  # the powers that are multiplied out under an integral
+_LONGEST_SUM = 2000  # that is written out once its limits are numbers
+_MOST_EXPANDED = 500  # terms, into which a product under an integral is multiplied out
 _GROWING = (sympy.harmonic, sympy.factorial, sympy.binomial, sympy.RisingFactorial)
 
 SHORTEST_HARMONIC = 9  # H_8 is 761/280
+
+
+class Part(sympy.Symbol):
+    """A named part of a formula, or one of its bound variables. It never equals a user's symbol."""
+
+
 #: The variable of an integral over time.
-TIME = sympy.Symbol("t", nonnegative=True, finite=True)
+TIME = Part("t", nonnegative=True, finite=True)
 
 
 class StandIn(Expr):
@@ -35,10 +42,10 @@ class StandIn(Expr):
         return self.args[0]
 
     def structured(self) -> Expr:
-        """The same value in the form that a person would write, if that is another."""
+        """Its value in the form that a person would write, if that is another."""
         return self
 
-    def is_settled(self) -> bool:
+    def always_holds(self) -> bool:
         """Whether that expression stays right whatever values its symbols get."""
         return True
 
@@ -82,13 +89,13 @@ class Harmonic(StandIn):
 def harmonic(n: Expr | int, j: int = 1) -> Expr:
     """Σ 1/i^j over i ≤ n."""
     n = sympy.S(n)
-    if not (n.is_Integer and SHORTEST_HARMONIC <= n <= 10 * _MOST_TERMS):
+    if not (n.is_Integer and SHORTEST_HARMONIC <= n <= 10 * _LONGEST_SUM):
         return worked_out(sympy.harmonic, n, *[sympy.S(j)] * (j > 1))
     return Harmonic(harmonic_value(n, j), n, sympy.S(j))
 
 
 def harmonic_value(n: Expr | int, j: Expr | int = 1) -> Expr:
-    """The same as a fraction, which sympy takes seconds to find at n = 5000."""
+    """Σ 1/i^j over i ≤ n as a fraction, for which sympy takes seconds at n = 5000."""
     if j == 1:
         return to_sympy(fmpq.harmonic(int(n)))
     return to_sympy(sum((fmpq(1, i ** int(j)) for i in range(1, n + 1)), fmpq()))
@@ -133,16 +140,16 @@ def worked_out(function: type, *args: Basic) -> Basic:
         return power(*args)
     if issubclass(function, sympy.Sum | sympy.Product) and len(args) == 2:
         term, (index, first, last) = args
-        if (last - first).is_Integer and -1 <= last - first < _MOST_TERMS:
+        if (last - first).is_Integer and -1 <= last - first < _LONGEST_SUM:
             terms = [replaced(term, {index: first + k}) for k in range(last - first + 1)]
             return sympy.Add(*terms) if issubclass(function, sympy.Sum) else sympy.Mul(*terms)
     if function is sympy.Integral and args[1:] == ((TIME, 0, sympy.oo),):
-        return _integrated(args[0])
-    if function in _GROWING and any(a.is_Rational and abs(a) > _MOST_TERMS * 10 for a in args):
+        return over_time(args[0])
+    if function in _GROWING and any(a.is_Rational and abs(a) > _LONGEST_SUM * 10 for a in args):
         return function(*args, evaluate=False)
     if function is sympy.harmonic and len(args) == 1 and args[0].is_Integer and args[0] > 0:
         return harmonic_value(*args)
-    if function is sympy.binomial and args[1].is_Integer and 0 <= args[1] < _MOST_TERMS:
+    if function is sympy.binomial and args[1].is_Integer and 0 <= args[1] < _LONGEST_SUM:
         return sympy.Mul(*(args[0] - k for k in range(args[1]))) / sympy.factorial(args[1])
     return function(*args)
 
@@ -152,14 +159,15 @@ def long_calls(expr: Basic) -> set[Expr]:
     return {call for call in expr.atoms(*_GROWING) if call.is_number}
 
 
-def _integrated(function: Expr) -> Expr:
+def over_time(function: Expr) -> Expr:
     """The integral over t > 0, term by term if the function expands into terms a·t^j·e^(−kt)."""
     whole = sympy.Integral(function, (TIME, 0, sympy.oo))
+    if _expanded_length(function) > _MOST_EXPANDED:  # before any long node is written out
+        return whole
     function = function.replace(
-        lambda e: isinstance(e, StandIn) and e.is_settled(), lambda e: e.doit()
+        lambda e: isinstance(e, StandIn) and e.always_holds(), lambda e: e.doit()
     )
-    exponents = [p.exp for p in function.atoms(sympy.Pow) if p.base.has(TIME)]
-    if not all(e.is_Integer for e in exponents) or sum(exponents) > _MOST_EXPANDED:
+    if _expanded_length(function) > _MOST_EXPANDED:
         return whole
     terms = []
     for term in sympy.Add.make_args(sympy.expand(function, power_exp=False)):
@@ -174,6 +182,19 @@ def _integrated(function: Expr) -> Expr:
                 return whole
         terms.append(a * sympy.factorial(j) / rate ** (j + 1))
     return sympy.Add(*terms)
+
+
+def _expanded_length(e: Expr) -> float:
+    """A bound on the terms of a function of time, once it is multiplied out."""
+    if not e.has(TIME) or isinstance(e, StandIn):
+        return 1
+    if e.is_Add or e.is_Mul:
+        lengths = map(_expanded_length, e.args)
+        return sum(lengths) if e.is_Add else math.prod(lengths)
+    if e.is_Pow and e.exp.is_Integer and 0 < e.exp < _MOST_EXPANDED:
+        length = min(_expanded_length(e.base), _MOST_EXPANDED)
+        return math.comb(int(length) + int(e.exp) - 1, int(e.exp))
+    return 1 if e == TIME or isinstance(e, sympy.exp) else math.inf
 
 
 def _bits(number: sympy.Rational) -> int:

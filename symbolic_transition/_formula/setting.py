@@ -105,7 +105,7 @@ class Setting:
                 exact = expression(value, name)  # a symbol that has a known name is that symbol
                 same = {s: known.get(s.name, s) for s in exact.free_symbols}
                 changes[symbol] = exact.xreplace(same)
-        changes = {s: _settled(v, {**self.values, **changes}, s) for s, v in changes.items()}
+        changes = {s: _with_numbers(v, {**self.values, **changes}, s) for s, v in changes.items()}
         values = {s: v.xreplace(changes) for s, v in self.values.items()}
         for symbol, value in changes.items():
             if symbol not in value.free_symbols and values.setdefault(symbol, value) != value:
@@ -215,7 +215,7 @@ def _is_false(condition: Basic) -> bool:
     return any(c is sympy.false for c in together)
 
 
-def _settled(value: Expr, values: Mapping[Symbol, Expr], symbol: Symbol) -> Expr:
+def _with_numbers(value: Expr, values: Mapping[Symbol, Expr], symbol: Symbol) -> Expr:
     """A value in terms of other symbols, with those of them filled in that are numbers."""
     numbers = {s: v for s, v in values.items() if s != symbol and v.is_number}
     return value if value.is_number else value.xreplace(numbers)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -81,7 +81,7 @@ class Where:
 
     @cached_property
     def unfolded(self) -> Where:
-        """The same for display, with a named part for each state and rate of a Markov chain."""
+        """The form for display, with a named part for each state and rate of a Markov chain."""
         parts: dict[Part, Expr] = {}
         names: dict[Expr, Part] = {}
         counts: Counter[str] = Counter()
@@ -104,9 +104,21 @@ class Where:
 
         for part, value in {**self.groups(), **used(self._all(), self.parts)}.items():
             parts[part] = unfold(value)
-        taken = self.free_symbols()
-        parts = {part: unshadowed(value, taken) for part, value in parts.items()}
-        return Where(unshadowed(unfold(self.body), taken), parts, self.support)
+        return Where(unfold(self.body), parts, self.support)
+
+    def unshadowed(self) -> Where:
+        """With another letter for each bound variable that looks like one of the symbols."""
+        everything = sympy.Tuple(self.body, *self.parts.values())
+        ranges = everything.atoms(sympy.Integral, sympy.Sum, sympy.Product)
+        if not ranges:
+            return self
+        free, bound = self.free_symbols(), {s for node in ranges for s in node.variables}
+        hidden = sorted((s for s in bound - free if s.name in {t.name for t in free}), key=str)
+        taken = {symbol.name for symbol in free | bound}
+        spare = (letter for letter in "yzvqoliabu" if letter not in taken)
+        names = {s: Part(next(spare), **s.assumptions0) for s in hidden}
+        parts = {part: replaced(value, names) for part, value in self.parts.items()}
+        return Where(replaced(self.body, names), parts, self.support)
 
     def groups(self) -> Definitions:
         """The definitions of δ and Q."""
@@ -159,16 +171,6 @@ def _restored(
     return Where(body, parts, support).substituted(calls)
 
 
-def unshadowed(expr: Basic, symbols: Collection[sympy.Symbol]) -> Basic:
-    """The expression with another letter for a variable of integration that looks like a symbol."""
-    taken = {symbol.name for symbol in symbols}
-    bound = {s for integral in expr.atoms(sympy.Integral) for s in integral.variables}
-    if not (hidden := [s for s in bound if s.name in taken and s not in symbols]):
-        return expr
-    spare = (name for name in "yzvqop" if name not in taken)
-    return expr.xreplace({s: sympy.Symbol(next(spare), **s.assumptions0) for s in hidden})
-
-
 def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) -> Basic:
     """Ordinary sympy, with these parts, and the nodes of up to ``longest`` terms, written out."""
     definitions = _as_products(definitions)
@@ -183,7 +185,7 @@ def plain(expr: Basic, definitions: Definitions, longest: float = float("inf")) 
     def build(e: Basic) -> Basic:
         if isinstance(e, Held | Harmonic):
             return write(e.args[0])
-        if isinstance(e, Lazy) and e.is_settled() and len(e) <= longest:
+        if isinstance(e, Lazy) and e.always_holds() and len(e) <= longest:
             # Arguments that hold a long sum go in last: sympy would study them in every term.
             node = e.func(*(a if write(a) in bulky else write(a) for a in e.args))
             result = write(node.written_out(sympy.Add) if isinstance(node, Lazy) else node)

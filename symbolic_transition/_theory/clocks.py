@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Protocol
 
 import sympy
 from flint import fmpq
@@ -16,26 +15,46 @@ from .._base.errors import NoFormula
 from .._base.numbers import to_sympy
 from .._clock.expsum import ExpSum
 from .._clock.phases import Phases
-from .._formula.chains import Passage, Wait
-from .._formula.nodes import Factors, Ratio, Series, Slope, Table, Transform, longest_run
+from .._formula.chains import Passage, TailIntegral
+from .._formula.nodes import (
+    Series,
+    Slope,
+    Table,
+    Transform,
+    is_long,
+    reciprocal_powers,
+    stage_transform,
+    tail_table,
+)
 from .._formula.parts import index
-from .._formula.powers import SHORTEST_HARMONIC, harmonic
+from .._formula.powers import TIME, over_time
 from .._formula.ranges import Sum
 
 MOST_STAGES = 2000  # that are listed one by one, where a sum over a range would do
+_HIGHEST_RATE = 10_000  # of a few stages, whose law the solver holds as a polynomial in e^−t
+_NO_LAW = (
+    "No closed form is known for this law in symbols, or with so many stages. Its moments and its "
+    "Laplace transform have one. For the law of one member, analyse its graph."
+)
 
 
-class Clock(Protocol):
-    """The law of a time S ≥ 0, in sympy. It may hold symbols, such as the size of a graph."""
+class Clock:
+    """The law of a time S ≥ 0, in sympy. It may hold symbols, such as the size of a graph.
 
-    def moment(self, n: int) -> Expr:
-        """E[S^n], for n ≥ 1."""
+    A clock gives its tail, and whatever else it has in closed form. The rest follows here.
+    """
 
     def sf(self, t: Expr) -> Expr:
         """P(S > t), for t ≥ 0."""
+        raise NoFormula(_NO_LAW)
+
+    def moment(self, n: int) -> Expr:
+        """E[S^n], for n ≥ 1."""
+        return over_time(n * TIME ** (n - 1) * self.sf(TIME))
 
     def laplace(self, s: Expr) -> Expr:
         """E[e^(−sS)], for s ≥ 0."""
+        return 1 - s * over_time(exp(-s * TIME) * self.sf(TIME))
 
     @property
     def mean(self) -> Expr:
@@ -73,10 +92,7 @@ class Solved(Clock):
     @cached_property
     def tail(self) -> Table:
         """The terms of P(S > t)."""
-        tail, factors = self.cdf.complement(), self.cdf.factors
-        terms = sum(law.count() for law, _ in factors)
-        shorter = tail.count() > terms * (1 if terms <= 10 else 3)  # long factors read badly
-        return Table(tail, factors if shorter else ())
+        return tail_table(self.cdf)
 
     @cached_property
     def stages(self) -> Stages | None:
@@ -87,7 +103,7 @@ class Solved(Clock):
     @cached_property
     def mean(self) -> Expr:
         mean = self.moment(1)
-        return self.stages.mean if mean.q > 1000 and self.stages else mean  # which may be H_n
+        return self.stages.mean if is_long(mean) and self.stages else mean  # which may be H_n
 
     def variance(self) -> Expr:
         if self.stages and not self.mean.is_Rational:
@@ -105,9 +121,7 @@ class Solved(Clock):
         return Series.at(self.tail, t)
 
     def pdf(self, t: Expr) -> Expr:
-        slope = Slope.at(self.tail, t)
-        own = slope.series()  # far shorter if terms telescope, as in an Erlang law
-        return own if 2 * len(own) <= len(slope) and not self.tail.factors else slope
+        return Slope.at(self.tail, t).shortest()
 
     def laplace(self, s: Expr) -> Expr:
         if self.stages is not None:
@@ -148,26 +162,22 @@ class Stages(Exponentials):
 
     @cached_property
     def _table(self) -> Clock | None:
-        """The same clock with a table, if all counts are numbers."""
+        """The clock with its terms in a table, if all counts are numbers, and not too large."""
         if not all(isinstance(count, int) for count in self.counts.values()):
             return None
-        if len(self.counts) == 1 and max(self.counts.values()) > MOST_STAGES:
+        total, most = sum(self.counts.values()), max(self.counts.values(), default=0)
+        highest = max(_HIGHEST_RATE, 10 * len(self.counts))
+        if all(isinstance(rate, int) and rate <= highest for rate in self.counts):
+            short = most <= MOST_STAGES * min(3, len(self.counts))
+            return Solved(partial(_convolution, self.counts)) if short else None
+        if total > MOST_STAGES:
             return None
-        if all(isinstance(rate, int) for rate in self.counts):
-            return Solved(partial(_convolution, self.counts))
         kinds = [kind for kind, count in enumerate(self.counts.values()) for _ in range(count)]
         line = ((), *(((kind, 1, state),) for state, kind in enumerate(kinds)))
         return Weighted(line, {line: 1}, list(self.counts)) if len(self.counts) > 1 else None
 
     def power_sum(self, j: int) -> Expr:
-        counts = dict(self.counts)
-        run = longest_run(n for n, m in counts.items() if isinstance(n, int) and isinstance(m, int))
-        terms = []
-        if len(run) >= SHORTEST_HARMONIC:
-            times = min(counts[n] for n in run)
-            counts |= {n: counts[n] - times for n in run}
-            terms.append(times * (harmonic(run[-1], j) - harmonic(run[0] - 1, j)))
-        return sympy.Add(*terms, *(sympy.S(count) / rate**j for rate, count in counts.items()))
+        return reciprocal_powers(self.counts, j)
 
     def sf(self, t: Expr) -> Expr:
         """With one rate λ that comes k times, e^(−λt)·Σ (λt)^j/j! over j < k."""
@@ -184,17 +194,14 @@ class Stages(Exponentials):
 
     def laplace(self, s: Expr) -> Expr:
         """∏ λ/(λ + s) over the rates λ."""
-        q, p = s.as_numer_denom()
-        whole = {n: m for n, m in self.counts.items() if isinstance(n, int) and isinstance(m, int)}
-        others = (Ratio(n * p, n * p + q) ** m for n, m in self.counts.items() if n not in whole)
-        return sympy.Mul(Factors(Table(dict(sorted(whole.items()))), p, q), *others)
+        return stage_transform(self.counts, s)
 
     def shape(self) -> Clock:
         return Stages({1: next(iter(self.counts.values()))}) if len(self.counts) == 1 else self
 
     def _erlang(self) -> tuple[Expr, Expr]:
         if len(self.counts) > 1:
-            raise NoFormula(NO_LAW)
+            raise NoFormula(_NO_LAW)
         return next(iter(self.counts.items()))
 
 
@@ -205,12 +212,6 @@ def _convolution(counts: Mapping[int, int]) -> ExpSum:
         return ExpSum.one().delayed(counts)
     one = ExpSum.one().delayed({first: 1})
     return ExpSum([one.rows[0] ** m], [(one, m)])
-
-
-NO_LAW = (
-    "No closed form is known for this law in symbols. Its moments and its Laplace transform have "
-    "one. For the law of one member, analyse its graph."
-)
 
 
 class Weighted(Clock):
@@ -225,11 +226,11 @@ class Weighted(Clock):
 
     def moment(self, n: int) -> Expr:
         table, *rates = self._whole
-        return factorial(n) * Wait(table, n, sympy.S.Zero, *rates)
+        return factorial(n) * TailIntegral(table, n, sympy.S.Zero, *rates)
 
     def laplace(self, s: Expr) -> Expr:
         table, *rates = self._whole
-        return 1 - s * Wait(table, 1, s, *rates)
+        return 1 - s * TailIntegral(table, 1, s, *rates)
 
     def sf(self, t: Expr) -> Expr:
         done = ((1 - Passage(table, 0, t, *rates)) ** m for (table, *rates), m in self._parts)

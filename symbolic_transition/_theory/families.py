@@ -9,14 +9,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import sympy
-from sympy import Expr, Integral, binomial, exp, oo
+from sympy import Expr, binomial, exp
 
 from .._base.errors import NoFormula
 from .._formula.nodes import Ratio, quotients
 from .._formula.parts import index
-from .._formula.powers import TIME, harmonic, worked_out
+from .._formula.powers import harmonic, worked_out
 from .._formula.ranges import Expansion, Product, Sum
-from .clocks import MOST_STAGES, NO_LAW, Clock, Exponentials, Stages
+from .clocks import MOST_STAGES, Clock, Exponentials, Stages
 
 
 @dataclass(frozen=True)
@@ -141,9 +141,6 @@ class InTurn(Clock):
     def laplace(self, s: Expr) -> Expr:
         return sympy.Mul(*(clock.laplace(s) for clock in self.clocks))
 
-    def sf(self, t: Expr) -> Expr:
-        raise NoFormula(NO_LAW)
-
 
 @dataclass(frozen=True)
 class SideBySide(Clock):
@@ -161,6 +158,10 @@ class SideBySide(Clock):
             ) from None
 
     def pdf(self, t: Expr) -> Expr:
+        """The product rule, on two halves if there are many, which keeps the result short."""
+        if len(self.clocks) > 3:
+            a, b = SideBySide(self.clocks[::2]), SideBySide(self.clocks[1::2])
+            return a.pdf(t) * (1 - b.sf(t)) + b.pdf(t) * (1 - a.sf(t))
         below = [(1 - clock.sf(t), m) for clock, m in self.clocks]
         return sympy.Add(
             *(
@@ -176,16 +177,14 @@ class SideBySide(Clock):
         if n == 1 and (pair := self._beside_exponential()):
             clock, rate = pair
             return clock.mean + quotients(clock.laplace(rate)) / rate
-        return worked_out(Integral, n * TIME ** (n - 1) * self.sf(TIME), sympy.Tuple(TIME, 0, oo))
+        return super().moment(n)
 
     def laplace(self, s: Expr) -> Expr:
         if pair := self._beside_exponential():
             clock, rate = pair
             q, p = s.as_numer_denom()
             return clock.laplace(s) - Ratio(q, q + rate * p) * clock.laplace(s + rate)
-        return 1 - s * worked_out(
-            Integral, exp(-s * TIME) * self.sf(TIME), sympy.Tuple(TIME, 0, oo)
-        )
+        return super().laplace(s)
 
     def _beside_exponential(self) -> tuple[Clock, Expr] | None:
         for i, (clock, m) in enumerate(self.clocks):

@@ -12,15 +12,12 @@ import sympy
 from sympy import Expr
 
 from .._formula.nodes import complement
-from .._formula.parts import Part
 from .._formula.where import Where
 from ..symbols import c, r, rho_U
 from .clocks import Clock
 from .families import SideBySide
 
 Sets = Sequence[Collection[Expr]]
-
-_T = Part("t", positive=True)
 
 
 @dataclass(frozen=True)
@@ -35,19 +32,12 @@ class Apart(SideBySide):
     def moment(self, n: int) -> Expr:
         if self.together:
             return self.together.moment(n)
-        return sympy.Integral(n * _T ** (n - 1) * self.sf(_T), (_T, 0, sympy.oo))
+        return super().moment(n)
 
     def laplace(self, s: Expr) -> Expr:
         if self.together and s.is_Rational:
             return self.together.laplace(s)
-        return 1 - s * sympy.Integral(sympy.exp(-s * _T) * self.sf(_T), (_T, 0, sympy.oo))
-
-    def pdf(self, t: Expr) -> Expr:
-        """The product rule on two halves, which keeps the length near that of the tail."""
-        if len(self.clocks) < 4:
-            return super().pdf(t)
-        a, b = Apart(self.clocks[::2]), Apart(self.clocks[1::2])
-        return a.pdf(t) * (1 - b.sf(t)) + b.pdf(t) * (1 - a.sf(t))
+        return super().laplace(s)
 
 
 def barrier(betas: Sequence[Fraction]) -> Fraction:

@@ -1,4 +1,4 @@
-"""A lazy node for a time whose law has no closed form, but solves forward equations.
+"""The forward equations of a race in which queues run empty, solved numerically.
 
 The chain runs in stages. Stage i ends at the time s_i at which some queues run empty, and each
 state then jumps to one of the next stage. Within a stage, a move has a rate that is a sum of terms
@@ -15,22 +15,12 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeAlias
 
-import sympy
 from flint import arb, arb_poly, ctx
-from sympy import Expr
 
 from .._base.aliases import Array
 from .._base.errors import TooLarge
-from .chains import Numerical
-from .nodes import Table
-from .where import plain
 
 Real: TypeAlias = Any  # a float, or the middle of a ball
-
-#: E[τ]; then of X = τ/E[τ] a moment, the variance, the tail and the density, and the place and the
-#: mass of the atom at the end of a stage.
-_NAMES = "mean", "moment", "variance", "tail", "density", "point", "mass"
-MEAN, MOMENT, VARIANCE, TAIL, DENSITY, POINT, MASS = map(sympy.Integer, range(len(_NAMES)))
 
 _FLOAT_BITS = 44  # up to this accuracy floats do
 _RANGE = 1e30  # of the numbers for which they do
@@ -55,62 +45,16 @@ class Course(NamedTuple):
     powers: tuple[tuple[tuple[int, Fraction], ...], ...]
 
 
-class Forward(Numerical):
-    """``Forward(table, what, at, count, *numbers)``: a number or a function of the time τ.
-
-    The first ``count`` numbers are the s_i, and the others the factors a of the terms.
-    """
-
-    is_nonnegative = True
-
-    def __new__(cls, table: Table, what: Expr, at: Expr, count: Expr, *numbers: Expr) -> Expr:
-        same = (plain(number, {}) for number in numbers)  # sympy is slow to find a tie by digits
-        return super().__new__(cls, table, what, sympy.S(at), sympy.S(count), *same)
-
-    def _eval_is_positive(self) -> bool | None:
-        return None if self.args[1] in (TAIL, DENSITY) else True
-
-    def call(self) -> tuple[str, list[Expr]]:
-        _, what, at, _, *numbers = self.args
-        symbols = sorted(sympy.Tuple(*numbers).free_symbols, key=str)
-        return _NAMES[what], [at] * (what not in (MEAN, VARIANCE)) + symbols
-
-    def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
-        table, what, at, *rest = self.args
-        if what != TAIL or any(arg.has(symbol) for arg in rest):
-            return super()._eval_derivative(symbol)
-        return -Forward(table, DENSITY, at, *rest) * at.diff(symbol)
-
-    def ball(self, *arguments: arb) -> arb:
-        (table, what, index, count, *_), (_, at, _, *numbers) = self.args, arguments
-        course, atoms = table.content, what == MASS
-        # Few accuracies, so that one solution serves the many precisions that sympy asks for.
-        bits = _FLOAT_BITS if ctx.prec <= 128 else 72 << ((ctx.prec - 1) // 256).bit_length()
-        steep = atoms and any(_STEEP < p < 1 for term in course.powers for _, p in term)
-        if steep or not all(_RANGE > number > 1 / _RANGE for number in numbers):
-            bits = max(bits, _FLOAT_BITS + 1)
-        with ctx.workprec(bits + 16):
-            key = bits, atoms, *((+number).mid().man_exp() for number in numbers)
-        if key not in table.cache:
-            if len(table.cache) > 8:
-                table.cache.clear()
-            table.cache[key] = _Solution(course, numbers[:count], numbers[count:], bits, atoms)
-        solution = table.cache[key]
-        if what in (TAIL, DENSITY):
-            value, floor = solution.at(at, what == DENSITY), 2**-6
-        elif what == MASS:
-            value, floor = solution.atoms[int(index)], 2**-6
-        elif what == VARIANCE:
-            value, floor = solution.moment(2) / solution.mean**2 - 1, 2**-4
-        elif what == MOMENT:
-            value, floor = solution.moment(int(index)) / solution.mean ** int(index), 0
-        else:
-            value = solution.mean if what == MEAN else solution.ends[int(index)] / solution.mean
-            floor = 0
-        return arb(value, (abs(arb(value)) + floor) / 2**bits)
+def accuracy(course: Course, numbers: Sequence[arb], atoms: bool) -> int:
+    """The bits to solve for, at the working precision. They take few values, to be used again."""
+    bits = _FLOAT_BITS if ctx.prec <= 128 else 72 << ((ctx.prec - 1) // 256).bit_length()
+    steep = atoms and any(_STEEP < p < 1 for term in course.powers for _, p in term)
+    if steep or not all(_RANGE > number > 1 / _RANGE for number in numbers):
+        return max(bits, _FLOAT_BITS + 1)
+    return bits
 
 
-class _Solution:
+class Solution:
     """P(τ > t) as a polynomial on each step.
 
     With ``atoms`` it follows each stage on past the last time that can be told from its end, since
@@ -151,14 +95,14 @@ class _Solution:
         left = self.real(end - now)  # kept apart from the time, in which it would drown
         while left > 0 and len(moves := self._live(moves, chances)):
             used, terms = np.unique(moves[:, 2], return_inverse=True)
-            risks = left * self._rates(used, end, left, 0, 1)[:, 0]
+            hazards = left * self._rates(used, end, left, 0, 1)[:, 0]
             visible, mild = left > self.small * end, power[used] < 1
-            to_come = (risks[mild] / (1 - power[used][mild])).sum()
+            to_come = (hazards[mild] / (1 - power[used][mild])).sum()
             if not (visible or (atoms and to_come > self.small)):
                 break
             pole = min(self.ends[self.course.powers[t][0][0]] - end for t in used) + left
             totals = np.zeros(len(chances), self.kind)
-            np.add.at(totals, moves[:, 0], risks[terms])
+            np.add.at(totals, moves[:, 0], hazards[terms])
             length = self.real(min(left, pole / 2, 2 * left / max(2, totals.max())))
             pairs, places = np.unique(moves[:, 0] * len(chances) + moves[:, 1], return_inverse=True)
             rates = np.zeros((len(pairs), self.order), self.kind)
@@ -171,7 +115,7 @@ class _Solution:
             left = self.real(left - length)
         if left > self.small * end / 2:
             self._record(i, now, left, chances[:, None])
-        certain = {k: to for k, to, term in moves if power[term] == 1}  # their risk is infinite
+        certain = {k: to for k, to, term in moves if power[term] == 1}  # their hazard is infinite
         for state, to in certain.items():
             while to in certain:
                 to = certain[to]
