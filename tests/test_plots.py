@@ -6,6 +6,7 @@ import shutil
 import subprocess
 
 import matplotlib
+import networkx
 import numpy
 import pytest
 from click.testing import CliRunner
@@ -13,6 +14,7 @@ from matplotlib import pyplot
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from tex_tools import compile_document, needs_tex, pdf_text
 
 import symbolic_transition as st
 from symbolic_transition._cli import main
@@ -209,13 +211,31 @@ def test_names_stay_text_where_tex_sets_them(tmp_path):
     assert all(name in text.replace(" ", "") for name in ("rx#1", "$x$", "a_b", "5%{&}"))
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
-def test_a_pgf_file_stands_alone_and_takes_an_engine_that_works(tmp_path, monkeypatch):
-    (tmp_path / "xelatex").symlink_to(shutil.which("false"))
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
-    assert plot(tmp_path, AWKWARD, "a.pgf", "--kind", "waits", "--beta", "1/2").exit_code == 0
-    picture = (tmp_path / "a.pgf").read_text()
-    assert "predicted mean wait" in picture and ".png" not in picture
+@needs_tex
+def test_a_pgf_file_needs_no_package_but_pgf(tmp_path):
+    assert plot(tmp_path, AWKWARD, "a.pgf", "--beta", "1/4").exit_code == 0
+    with matplotlib.rc_context({"pgf.texsystem": "pdflatex"}):
+        ax = st.plot.law(example.law("1/2"))
+        ax.set(yscale="log", ylim=(0.01, 1))
+        ax.figure.savefig(tmp_path / "b.pgf")
+    assert ".png" not in (tmp_path / "a.pgf").read_text()
+    body = r"\begin{document}\input{a.pgf}\par\input{b.pgf}\end{document}"
+    compile_document(r"\documentclass{article}\usepackage{pgf}" + body, tmp_path)
+    assert "predicted mean wait" in pdf_text(tmp_path)
+
+
+def test_silent_nodes_are_grey_at_their_true_places():
+    at = {"a": (0, 0), "b": (2, 0), "s": (1, 1), "c": (4, 0), "far": (9, 9)}
+    switch = st.graphs.between(st.graphs.conflicts(at, 2), {"a", "c", "far"}, {"b", "far"})
+    for ax in st.plot.graph(switch), st.plot.waits(switch, "1/2", leading=True):
+        lines = {line.get_label(): line for line in ax.lines}
+        assert lines["$U$"].get_xydata().tolist() == [[0, 0], [4, 0]]
+        assert lines["1 always on"].get_xydata().tolist() == [[9, 9]]
+        silent = lines["1 taken as silent"]
+        assert silent.get_xydata().tolist() == [[1, 1]] and silent.get_color() == "0.7"
+    assert 'fill="silver" stroke="silver"><title>s<' in switch._repr_svg_()
+    bare = st.graphs.between(networkx.cycle_graph(5), {0, 2}, {1, 3})
+    assert "1 taken as silent" in labels(st.plot.graph(bare))
 
 
 def test_a_prediction_that_would_take_long_is_left_out_with_a_note(monkeypatch):

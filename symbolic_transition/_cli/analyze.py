@@ -9,12 +9,11 @@ from .._base.aliases import Counting, Data
 from .._base.errors import TooLarge
 from . import parameters
 from .graph_input import Source, describe, graph_input
-from .many_values import ManyValues
 from .streams import say
 from .table import table_option, with_table
 
 
-@click.command("analyze", cls=ManyValues)
+@click.command("analyze", cls=parameters.ManyValues)
 @graph_input
 @parameters.beta_option
 @parameters.set_option

@@ -11,11 +11,10 @@ import click
 
 from . import parameters
 from .graph_input import Source, optional_graph_input
-from .many_values import ManyValues
 from .streams import say
 
 
-@click.command("ensemble", cls=ManyValues)
+@click.command("ensemble", cls=parameters.ManyValues)
 @optional_graph_input
 @click.option(
     "--family",

@@ -6,7 +6,6 @@ import json
 import click
 
 from . import parameters
-from .many_values import ManyValues
 from .streams import say
 
 _NAMES = (
@@ -15,7 +14,9 @@ _NAMES = (
 )
 
 
-@click.command("family", cls=ManyValues, epilog=f"The families: {_NAMES.replace(' ', ', ')}.")
+@click.command(
+    "family", cls=parameters.ManyValues, epilog=f"The families: {_NAMES.replace(' ', ', ')}."
+)
 @click.argument("name")
 @click.argument("sizes", nargs=-1, metavar="[SIZE ...]")
 @parameters.beta_option

@@ -10,11 +10,10 @@ from .._base.aliases import Counting, Data
 from .._base.output import printable
 from . import parameters
 from .graph_input import Source, describe, graph_input
-from .many_values import ManyValues
 from .streams import say
 
 
-@click.command("paths", cls=ManyValues)
+@click.command("paths", cls=parameters.ManyValues)
 @graph_input
 @click.option("--beta", metavar="BETA", help="Cut each path at its first supercritical step.")
 @click.option(

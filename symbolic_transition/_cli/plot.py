@@ -4,17 +4,15 @@ import click
 
 from .._base.aliases import Counting
 from . import parameters
-from .figure import saved_figure
 from .graph_input import Source, describe, graph_input
-from .many_values import ManyValues
-from .streams import say
+from .streams import saved_figure, say
 from .table import table_option, with_table
 
 _AT_ONE_BETA = ("waits", "times")
 _POINTS_PER_INCH = 72.27
 
 
-@click.command("plot", cls=ManyValues)
+@click.command("plot", cls=parameters.ManyValues)
 @graph_input
 @click.option(
     "-o",

@@ -7,12 +7,11 @@ import click
 from .._base.aliases import Counting
 from . import parameters
 from .graph_input import Source, describe, graph_input
-from .many_values import ManyValues
 from .streams import say, written
 from .table import table_option, with_table
 
 
-@click.command("report", cls=ManyValues)
+@click.command("report", cls=parameters.ManyValues)
 @graph_input
 @click.option(
     "-o",

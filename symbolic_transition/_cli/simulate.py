@@ -7,16 +7,14 @@ from typing import Any
 import click
 
 from . import parameters
-from .figure import saved_figure
 from .graph_input import Source, describe, graph_input
-from .many_values import ManyValues
-from .streams import say
+from .streams import saved_figure, say
 from .table import columns, table_option
 
 _NO_BETA = "Give the exponent of the activation rate, as in --beta 1/2."
 
 
-@click.command("simulate", cls=ManyValues)
+@click.command("simulate", cls=parameters.ManyValues)
 @graph_input
 @click.option(
     "--beta",

@@ -1,6 +1,7 @@
 """Standard output that no name and no closed pipe can break, and where a command's file goes."""
 
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -9,6 +10,8 @@ from pathlib import Path
 
 import click
 
+from .._base.aliases import Figure
+from .._base.errors import require
 from .._base.output import replacing
 
 
@@ -53,3 +56,22 @@ def refuse_to_overwrite(output: str, *inputs: str | None) -> None:
             source = os.fstat(sys.stdin.fileno()) if path == "-" else os.stat(path)
             if os.path.samestat(source, os.stat(output)):
                 raise ValueError(f"{output} is an input of this command. Name another output.")
+
+
+@contextmanager
+def saved_figure(path: str, *inputs: str | None) -> Iterator[Figure]:
+    """A figure that is saved at the end. A path that cannot be used is refused at the start."""
+    from .._report.plots.canvas import new_figure
+
+    figure = new_figure(shown=False)
+    kind = "png" if path == "-" else Path(path).suffix[1:].lower()
+    if kind not in figure.canvas.get_supported_filetypes():
+        raise ValueError(f"Cannot tell the format of {path}. End its name in .png, .pdf or .svg.")
+    if path == "-" and sys.stdout.isatty():
+        raise ValueError("A terminal cannot show a PNG file. Redirect the output, or name a file.")
+    if kind == "pgf" and not shutil.which("pdflatex"):
+        raise ValueError("A .pgf file needs pdflatex to measure its text. Install it, or use .pdf.")
+    with written(path, *inputs) as scratch:
+        yield figure
+        with require("matplotlib", "plot").rc_context({"pgf.texsystem": "pdflatex"}):
+            figure.savefig(scratch, format=kind, dpi=200)

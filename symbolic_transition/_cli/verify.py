@@ -7,11 +7,10 @@ import click
 from .._base.aliases import Counting
 from . import parameters
 from .graph_input import Source, describe, graph_input
-from .many_values import ManyValues
 from .streams import say
 
 
-@click.command("verify", cls=ManyValues)
+@click.command("verify", cls=parameters.ManyValues)
 @graph_input
 @parameters.counting_option
 @click.option(

@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 from .._base.errors import GraphError
@@ -81,7 +82,9 @@ def given(
     def place(side: str, node: Hashable) -> Place:
         key = (side, node) if (side, node) in pos or node in shared else node
         if key not in pos:
-            both = f" Both sides use that name, so give it as {shown(key)}." * (node in shared)
+            both = (
+                f" Both sides use that name, so give it as {shown(key)}." if node in shared else ""
+            )
             raise GraphError(f"pos has no position for the node {shown(node)} of {side}.{both}")
         try:
             x, y = map(float, () if isinstance(pos[key], str | Mapping | set) else pos[key])
@@ -97,21 +100,24 @@ def given(
 
 
 def places(
-    U: Sequence[Hashable], V: Sequence[Hashable], layout: Layout | None
-) -> tuple[list[Place], list[Place]]:
-    """The places of both sides, with corner (0, 0) and longer side 1. Two columns by default."""
+    U: Sequence[Hashable],
+    V: Sequence[Hashable],
+    layout: Layout | None,
+    others: Sequence[Hashable] = (),
+) -> list[list[Place]]:
+    """The places of both sides, and of any others, in a unit square. Two columns by default."""
     if layout is None:
         span = min(0.8, 5 / max(len(U), len(V)))
-        return _column(len(U), 0), _column(len(V), max(span, 0.35))
-    return normalised([layout(u, True) for u in U], [layout(v, False) for v in V])
+        return [_column(len(U), 0), _column(len(V), max(span, 0.35))]
+    groups = [U, V, others] if others else [U, V]
+    return normalised(*([layout(n, i == 0) for n in nodes] for i, nodes in enumerate(groups)))
 
 
-def normalised(left: list[Place], right: list[Place]) -> tuple[list[Place], list[Place]]:
-    """The same places, with corner (0, 0) and longer side 1."""
-    (x0, x1), (y0, y1) = ((min(axis), max(axis)) for axis in zip(*left, *right, strict=True))
+def normalised(*groups: list[Place]) -> list[list[Place]]:
+    """Groups of places, moved and scaled together to corner (0, 0) and longer side 1."""
+    (x0, x1), (y0, y1) = ((min(axis), max(axis)) for axis in zip(*chain(*groups), strict=True))
     size = max(x1 - x0, y1 - y0) or 1
-    left, right = ([((x - x0) / size, (y - y0) / size) for x, y in side] for side in (left, right))
-    return left, right
+    return [[((x - x0) / size, (y - y0) / size) for x, y in group] for group in groups]
 
 
 def _column(count: int, x: float) -> list[Place]:
@@ -123,28 +129,28 @@ def picture(
     V: Sequence[Hashable],
     forks: Sequence[Sequence[int]],
     layout: Layout | None,
+    others: Sequence[Hashable],
 ) -> str | None:
-    """An SVG picture, with U filled and V open; ``None`` if the graph is too large for one."""
-    count = len(U) + len(V)
+    """An SVG picture, with U filled, V open and silent nodes grey; ``None`` if it is too large."""
+    count = len(U) + len(V) + len(others)
     if count + sum(map(len, forks)) > _MOST_EDGES:
         return None
     size, margin = min(_SIZE, 70 * count**0.5), 60 if count <= _MOST_LABELS else 8
-    left, right = places(U, V, layout)
-    width, top = (max(axis) for axis in zip(*left, *right, strict=True))
-    left, right = (
-        [(margin + size * x, 14 + size * (top - y)) for x, y in s] for s in (left, right)
-    )
+    groups = places(U, V, layout, others)
+    width, top = (max(axis) for axis in zip(*chain(*groups), strict=True))
+    groups = [[(margin + size * x, 14 + size * (top - y)) for x, y in group] for group in groups]
     lines = " ".join(
-        "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*left[u], *at)
-        for at, fork in zip(right, forks, strict=True)
+        "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*groups[0][u], *at)
+        for at, fork in zip(groups[1], forks, strict=True)
         for u in fork
     )
     parts = [f'<rect width="100%" height="100%" fill="white"/><path d="{lines}" stroke="gray"/>']
-    for names, points, fill in (U, left, "black"), (V, right, "white"):
+    paints = ("black", "black"), ("white", "black"), ("silver", "silver")
+    for names, points, (fill, rim) in zip((U, V, others), groups, paints, strict=False):
         for name, (x, y) in zip(names, points, strict=True):
             label = html.escape("".join(filter(str.isprintable, str(name)))[:40])
             circle = f'cx="{x:.1f}" cy="{y:.1f}" r="{min(4, 45 / count**0.5):.1f}" fill="{fill}"'
-            parts.append(f'<circle {circle} stroke="black"><title>{label}</title></circle>')
+            parts.append(f'<circle {circle} stroke="{rim}"><title>{label}</title></circle>')
             if count <= _MOST_LABELS:
                 shift, anchor = (-7, "end") if layout is None and names is U else (7, "start")
                 place = f'x="{x + shift:.1f}" y="{y - 3:.1f}" text-anchor="{anchor}"'

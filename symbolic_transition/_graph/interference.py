@@ -71,7 +71,7 @@ class InterferenceGraph:
         _fill(self, list(position), list(forks), rows, zero_notes(zeros) + repeat_notes(repeats))
 
     def _repr_svg_(self) -> str | None:
-        return picture(self._U, self._V, self._forks, self._layout)
+        return picture(self._U, self._V, self._forks, self._layout, self.silent)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("An InterferenceGraph cannot be changed. Build a new one.")

@@ -4,7 +4,9 @@ from collections.abc import Hashable
 from typing import Any
 
 from matplotlib import font_manager, rc_context
-from matplotlib.figure import Figure
+from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_pgf import FigureCanvasPgf
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.text import Annotation
 
 from ..._formula.typeset import escape
@@ -21,6 +23,12 @@ class PaperFigure(Figure):
         with rc_context(own):  # type: ignore[arg-type]
             super().savefig(fname, **options)
 
+    def draw(self, renderer: RendererBase) -> None:
+        # A .pgf file uses this command on its axes, and would leave it to the user to define.
+        if _is_set_by_tex(self) and (file := getattr(renderer, "fh", None)):
+            file.write("\\providecommand{\\mathdefault}{}%\n")
+        super().draw(renderer)
+
 
 class Name(Annotation):
     """A node's name, which stays text where TeX sets the figure."""
@@ -31,11 +39,16 @@ class Name(Annotation):
         font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
         shown = (c if font.get_char_index(ord(c)) else f"[U+{ord(c):04X}]" for c in name)
         style |= {"parse_math": False, "usetex": False, "textcoords": "offset points"}
-        super().__init__("".join(shown) + after, xy, annotation_clip=False, **style)
+        super().__init__(
+            "".join(shown) + after, xy, annotation_clip=False, clip_on=False, zorder=5, **style
+        )
 
     def get_text(self) -> str:
-        canvas = self.figure and self.figure.canvas  # which is that of the format while it saves
-        return self._for_tex if "Pgf" in type(canvas).__name__ else super().get_text()
+        return self._for_tex if self.figure and _is_set_by_tex(self.figure) else super().get_text()
+
+
+def _is_set_by_tex(figure: FigureBase) -> bool:
+    return isinstance(figure.canvas, FigureCanvasPgf)  # while it saves, it has that of the format
 
 
 def _shortened(name: str) -> str:

@@ -10,11 +10,11 @@ from ..._base.aliases import Array, Axes, Data
 from ..._base.errors import require
 from ..._graph.drawing import Place, Positions, given
 from ..._graph.interference import InterferenceGraph, forks_of, layout_of
+from ..placement import first_hidden, name_sides
 from .canvas import SMALL, font_size
 
 MOST_NAMES = 30
 _PICTURE = 180  # points across
-_SIDES = (0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)
 _MOST_TO_BEND = 2_000_000  # edges times nodes
 
 
@@ -26,14 +26,19 @@ class Drawing:
     ) -> None:
         self.network, layout = network, layout_of(network)
         self.columns = pos is None and layout is None
+        others = [*network.silent, *network.always_on]
         if pos is not None:
             U, V = given(network.U, network.V, pos)
+            others = [node for node in others if node in pos]
+            self._others = dict(zip(others, given(others, (), pos)[0], strict=True))
         elif layout is not None:
             U, V = [layout(u, True) for u in network.U], [layout(v, False) for v in network.V]
+            self._others = {node: layout(node, False) for node in others}
         else:
-            U, V = _columns(network, walk)
+            (U, V), self._others = _columns(network, walk), {}
         self.U, self.V = (np.array(side, float).reshape(-1, 2) for side in (U, V))
-        self.points = np.vstack([self.U, self.V])
+        self.names = [*network.U, *network.V, *self._others]
+        self.points = np.array([*U, *V, *self._others.values()], float)
         pairs = [(u, len(U) + v) for v, fork in enumerate(forks_of(network)) for u in fork]
         self.pairs = np.array(pairs, int).reshape(-1, 2)
         self.rows = max(len(U), len(V))
@@ -63,15 +68,25 @@ class Drawing:
         ax.add_collection(lines(curves, colors=colour, linewidths=thin, zorder=1))
 
     def _curve(self, a: Array, b: Array) -> Array:
-        along, length = b - a, float((b - a) @ (b - a))
-        normal = np.array([-along[1], along[0]])
-        t, aside = ((self.points - a) @ axis / (length or 1) for axis in (along, normal))
-        if not ((t > 0.05) & (t < 0.95) & (abs(aside) < 1e-6)).any():
+        if (hidden := first_hidden(a, b, self.points)) is None:
             return np.array([a, b])
-        steps = np.linspace(0, 1, 21)[:, None]
-        side = 1 if tuple(along) > (0, 0) else -1
-        hidden = t[(t > 1e-6) & (abs(aside) < 1e-6)].min()  # the gap to the next node
-        return a + steps * along + side * 1.4 * hidden * steps * (1 - steps) * normal
+        along, steps = b - a, np.linspace(0, 1, 21)[:, None]
+        normal = np.array([-along[1], along[0]]) * (1 if tuple(along) > (0, 0) else -1)
+        return a + steps * along + 1.4 * hidden * steps * (1 - steps) * normal
+
+    def draw_others(self, ax: Axes, size: float) -> None:
+        """The nodes that take no part in the switch. Those without a place are only counted."""
+        others = (
+            (self.network.silent, "taken as silent", "full"),
+            (self.network.always_on, "always on", "left"),
+        )
+        for nodes, what, fill in others:
+            if nodes:
+                points = np.array([self._others[n] for n in nodes if n in self._others]).reshape(
+                    -1, 2
+                )
+                style: Data = {"color": "0.7", "fillstyle": fill, "ms": size, "mew": size / 7}
+                ax.plot(*points.T, "o", label=f"{len(nodes):,} {what}", clip_on=False, **style)
 
     def frame(self, ax: Axes) -> None:
         """Fit the axes to the picture, and hide them."""
@@ -87,33 +102,23 @@ class Drawing:
         """Name the nodes in these places of ``points``, each with some text after its name."""
         from .artists import Name
 
-        names, count = [*self.network.U, *self.network.V], len(self.U)
         size = SMALL if self.rows > 16 else font_size(ax) - 1
-        at = self.points * _PICTURE / (self.span.max() or 1)  # about, in points
-        shares = np.linspace(0, 1, 15)[:, None, None]
-        ink = (shares * at[self.pairs[:, 0]] + (1 - shares) * at[self.pairs[:, 1]]).reshape(-1, 2)
-        taken = [(point, np.full(2, gap - 1)) for point in at]  # centres and half sizes
-        for i, after in nodes.items():
-            x, y = 1 if i >= count else -1, 0
-            if not self.columns:
-                half = np.array([0.3 * min(len(f"{names[i]}{after}"), 24), 0.5]) * size
-                boxes = {s: at[i] + s * (half + gap / np.hypot(*s)) for s in _SIDES}
-                x, y = min(boxes, key=lambda s: _covered(boxes[s], half, taken, ink))
-                taken.append((boxes[x, y], half))
+        if self.columns:
+            sides = {i: (-1 if i < len(self.U) else 1, 0) for i in nodes}
+        else:
+            lengths = {i: min(len(f"{self.names[i]}{after}"), 24) for i, after in nodes.items()}
+            sizes = {i: (0.6 * size * length, size) for i, length in lengths.items()}
+            sides = name_sides(
+                self.points * _PICTURE / (self.span.max() or 1), self.pairs, sizes, gap
+            )
+        for i, (x, y) in sides.items():
             style: Data = {
                 "xytext": (gap * x / math.hypot(x, y), gap * y / math.hypot(x, y)),
                 "ha": ("center", "left", "right")[x],
                 "va": ("center", "bottom", "top")[y],
+                "color": "black" if i < len(self.U) + len(self.V) else "0.5",
             }
-            name = Name(names[i], after, tuple(self.points[i]), size=size, clip_on=False, **style)
-            ax.add_artist(name).set_zorder(5)
-
-
-def _covered(centre: Array, half: Array, taken: list[tuple[Array, Array]], ink: Array) -> float:
-    """How much a label here would hide: nodes and other labels, and for less the edges."""
-    centres, halves = map(np.array, zip(*taken, strict=True))
-    overlap = np.maximum(halves + half - abs(centres - centre), 0).prod(axis=1).sum()
-    return float(overlap + 3 * (abs(ink - centre) < half + 1).all(axis=1).sum())
+            ax.add_artist(Name(self.names[i], nodes[i], tuple(self.points[i]), size=size, **style))
 
 
 def _columns(

@@ -85,13 +85,15 @@ def graph(
     for points, face, side in (drawing.U, "black", "$U$"), (drawing.V, "white", "$V$"):
         dots: Data = {"markersize": drawing.dot, "markeredgewidth": drawing.dot / 7, "label": side}
         ax.plot(*points.T, "ko", markerfacecolor=face, clip_on=False, **dots)
+    drawing.draw_others(ax, drawing.dot)
     pairs = zip(turns, walk.degrees, walk.choices, strict=True) if walk else ()
     steps = {v: f": ({d}, {n})" for v, d, n in pairs}
     drawing.frame(ax)
     if (drawing.rows if drawing.columns else len(drawing.points)) <= MOST_NAMES:
         after = [*[""] * len(network.U), *(steps.get(v, "") for v in network.V)]
+        after += [""] * (len(drawing.points) - len(after))
         drawing.draw_names(ax, dict(enumerate(after)), drawing.dot / 2 + 3)
-        ax.lines[-1].set_label("$V$" + ", with $(d_k, n_k)$" * bool(steps))
+        ax.lines[1].set_label("$V$" + ", with $(d_k, n_k)$" * bool(steps))
     if walk:
         ax.set_title(f"One path: $d^* = {d_star}$", size=font_size(ax))
     _key(ax, 5 / drawing.dot)
@@ -179,6 +181,7 @@ def waits(
     ax.plot(
         [], [], "ko", markerfacecolor="white", markersize=1.5 * drawing.dot, mew=0.5, label="$V$"
     )
+    drawing.draw_others(ax, 0.8 * drawing.dot)
     if any(unsure):
         cross: Data = {"markersize": 1.1 * drawing.dot, "mew": drawing.dot / 12, "mec": "white"}
         ax.plot(*drawing.V[unsure].T, "kX", label="not trusted", zorder=4, clip_on=False, **cross)
