@@ -25,7 +25,8 @@ class PaperFigure(Figure):
 
     def draw(self, renderer: RendererBase) -> None:
         # A .pgf file uses this command on its axes, and would leave it to the user to define.
-        if _is_set_by_tex(self) and (file := getattr(renderer, "fh", None)):
+        file = getattr(renderer, "fh", None)
+        if _is_set_by_tex(self) and file and not file.closed:  # it is closed during the layout
             file.write("\\providecommand{\\mathdefault}{}%\n")
         super().draw(renderer)
 
