@@ -14,14 +14,15 @@ from ._analysis.estimate import (
 )
 from ._analysis.fork import prefactor as prefactor
 from ._analysis.frozen import Accuracy as Accuracy
-from ._analysis.node import NodeAnalysis as NodeAnalysis
 from ._analysis.path import CutPath as CutPath, Path as Path
 from ._analysis.signature import Signature as Signature
+from ._analysis.subject import NodeAnalysis as NodeAnalysis, Subject as Subject
 from ._analysis.unequal import (
     Unequal as Unequal,
     UnequalNode as UnequalNode,
     UnequalPath as UnequalPath,
 )
+from ._analysis.waits import Waits as Waits
 from ._base.aliases import (
     BetaLike as BetaLike,
     Counting as Counting,
@@ -51,6 +52,8 @@ from ._formula.formula import Formula as Formula, formula as formula
 from ._formula.laws import Law as Law
 from ._formula.provenance import Status as Status
 from ._graph.interference import InterferenceGraph as InterferenceGraph
+from ._model.activation import Activation as Activation, activation as activation
+from ._model.regime import Regime as Regime
 from ._network.runs import NodeTimes as NodeTimes
 from ._network.simulation import Simulation as Simulation, simulate as simulate
 from ._prediction.prediction import PredictedWait as PredictedWait, Prediction as Prediction
@@ -58,6 +61,5 @@ from ._readers.convert import GraphLike as GraphLike
 from ._readers.options import Limits as Limits
 from ._readers.read import read_graph as read_graph, read_graphs as read_graphs
 from ._readers.stored import write_graph as write_graph
-from ._theory.regime import Regime as Regime
 
 __version__: str

@@ -147,9 +147,9 @@ def test_hypotheses_are_stated():
 
 def test_labels():
     ring = st.analyze(st.graphs.cycle(6)).sample_path(0)
-    assert ring.nucleation_law(1, "critical").status == "conjectured"
+    assert ring.nucleation_law(1, "critical").status == "proved"
     assert forks(3).sample_path(0).nucleation_law(1, "critical").status == "published"
-    assert st.Signature([(2, 3)]).nucleation_law(1, 1).status == "conjectured"  # they may overlap
+    assert st.Signature([(2, 3)]).nucleation_law(1, 1).status == "proved"  # they may overlap
     assert fork.mean("subcritical").status == fork.law("subcritical").status == "published"
     one = st.analyze({1: [1], 2: [2]})
     path = one.sample_path(0)

@@ -96,8 +96,8 @@ def test_the_race_does_not_excuse_a_formula_that_is_too_near_to_reject():
 
 
 def test_the_race_cannot_vouch_for_a_limit_that_it_does_not_reach(monkeypatch):
-    true = transition.subcritical_mean
-    monkeypatch.setattr(transition, "subcritical_mean", lambda *a: Where(2 * true(*a).body))
+    true = transition.Linear.mean
+    monkeypatch.setattr(transition.Linear, "mean", lambda *a: Where(2 * true(*a).body))
     result = st.compare(st.graphs.cycle(20), beta="1/2", r=100)
     assert result.verdict == "inconclusive" and result.points[0].prediction is None
 

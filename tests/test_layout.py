@@ -14,6 +14,7 @@ import symbolic_transition as st
 
 PACKAGE = Path(st.__file__).parent
 LAYERS = ["symbols", "_base", "_graph", "_readers", "graphs", "_greedy", "_clock", "_formula"]
+LAYERS += ["_model"]
 LAYERS += ["_theory", "_network", "_prediction", "_analysis", "_families", "families", "_report"]
 LAYERS += ["_checks", "_ensemble", "plot", "tex", "strategies", "_cli", "__main__"]
 TREES = {

@@ -71,7 +71,7 @@ def test_the_example_of_the_paper():
     assert a.node("v3").clock.cdf() == (1 - exp(-x)) ** 2
     assert a.node("v2").law(1) == st.analyze({"v": [1, 2]}).law(1)
     assert a.node("v3").law(1) == a.law(1)
-    assert (a.node("v3").mean(1).status, a.node("v3").law(1).status) == ("derived", "conjectured")
+    assert (a.node("v3").mean(1).status, a.node("v3").law(1).status) == ("derived", "proved")
 
 
 def test_a_node_without_neighbours_does_not_wait():

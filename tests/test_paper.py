@@ -194,7 +194,8 @@ def test_statuses(example):
         "published": [path.mean("1/2"), path.law("1/2"), example.mean(2), path.f(1, 1)],
         "derived": [example.mean("1/2"), example.law("1/2").cdf(), example.clock],
         "corrected": [path.mean(1), example.mean(1), example.mean()],
-        "conjectured": [path.law(1), example.law(1).pdf(), example.crossover("1.05")],
+        "proved": [path.law(1), example.law(1).pdf(), example.window(1)],
+        "conjectured": [example.crossover("1.05")],
     }
     for status, formulas in results.items():
         for formula in formulas:

@@ -48,7 +48,7 @@ def test_a_hub_over_many_forks():
     assert st.analyze(graph).clock.mean() == expected
 
 
-def test_past_the_budget_the_way_on_is_named():
+def test_past_the_budget_a_hint_is_given():
     a = st.analyze(st.graphs.grid(30), budget=1000)
     for ask in lambda: a.clock, lambda: a.mean(1), lambda: a.law("1/2"):
         with pytest.raises(st.TooLarge, match=r"a\.estimate\(samples, seed\).*budget"):

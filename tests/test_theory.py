@@ -5,9 +5,9 @@ from sympy import exp
 
 import symbolic_transition as st
 from symbolic_transition._formula.where import plain
+from symbolic_transition._model.regime import Beta
 from symbolic_transition._theory import transition
 from symbolic_transition._theory.clocks import Clock
-from symbolic_transition._theory.regime import Beta
 from symbolic_transition.symbols import B, beta, c, gamma_U, r, rho_U, x
 
 n = sympy.Symbol("n", positive=True, integer=True)
@@ -31,12 +31,13 @@ def test_a_clock_in_a_symbol_needs_no_change_to_the_theory():
     theta, delta = 2 * n / B, c - rho_U
 
     def mean(regime):
-        where = transition.mean(Ring, Beta.read(regime, 2))
+        where = transition.for_equal_nodes(Beta.read(regime, 2)).mean(Ring())
         return plain(where.body, where.parts)
 
     assert mean("subcritical") == (gamma_U * r) ** beta / theta
     assert sympy.cancel(mean("critical") - gamma_U * r / (theta + delta)) == 0
-    law, C = transition.law(Ring, Beta.read("critical", 2)), delta / (theta + delta)
+    law = transition.for_equal_nodes(Beta.read("critical", 2)).law(Ring())
+    C = delta / (theta + delta)
     point = {n: 7, B: 3, c: 2, rho_U: 1, x: sympy.Rational(1, 2)}
     for found, expected in [
         (law.survival(), (1 - C * x) ** (1 / C - 1)),

@@ -139,7 +139,7 @@ def test_known_values():
     ]:
         mean = network.mean(beta)
         assert mean.evaluate(r=1) == pytest.approx(expected, abs=6e-4)
-        assert mean.status == "conjectured"
+        assert mean.status == ("proved" if expected in (3.094, 1.468) else "conjectured")
         assert any("numerical" in note for note in mean.notes) == (expected in (2.163, 0.609, 1.2))
 
 

@@ -4,41 +4,32 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Literal, get_args, overload
+from typing import Literal, get_args, overload
 
 import sympy
 
-from .. import symbols
 from .._base.aliases import BetaLike, Counting, NumberLike, PerNode, SeedLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
-from .._base.errors import TooLarge
-from .._base.numbers import expression, printing
+from .._base.numbers import printing
 from .._base.options import checked_seed
-from .._formula.distribution import Distribution
-from .._formula.formula import Formula, for_notebook
-from .._formula.laws import Law
-from .._formula.provenance import Provenance, settled
-from .._formula.setting import Setting
-from .._graph.interference import InterferenceGraph, Node
+from .._formula.formula import Formula
 from .._greedy import paths
 from .._greedy.step import random_run
+from .._model.model import EQUAL, Model
+from .._model.regime import Beta, Regime
 from .._readers.convert import GraphLike, as_graph
-from .._theory import finite
-from .._theory.model import NETWORK
-from .._theory.regime import Beta, Regime
-from . import frozen, sources
+from . import frozen
 from .engine import Engine
-from .estimate import ClockEstimate, estimate
-from .node import NodeAnalysis, place_in_V
+from .frozen import Accuracy
 from .path import CutPath, Path, places_in_V
-from .signature import Origin, Signature
-from .transition import Timed, Transition
-
-if TYPE_CHECKING:
-    from .._prediction.prediction import Prediction
-    from .unequal import Unequal
+from .signature import Origin, Signature, signature_of
+from .subject import NodeAnalysis, wait_of
+from .targets import Whole
+from .unequal import Unequal
+from .wait import Wait
+from .waits import Network
 
 _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is lazy."
 
@@ -46,7 +37,7 @@ _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is 
 def analyze(
     graph: GraphLike | Analysis,
     *,
-    U: Iterable[Node] | None = None,
+    U: Iterable[Hashable] | None = None,
     format: Literal["matrix", "edgelist"] | None = None,
     counting: Counting = "forks",
     budget: float | None = DEFAULT_BUDGET,
@@ -93,29 +84,20 @@ def analyze(
         graph = graph.graph
     if counting not in get_args(Counting):
         raise ValueError(f"counting is 'forks' or 'nodes', not {counting!r}.")
-    return Analysis(as_graph(graph, U, format=format), counting, checked_budget(budget), progress)
+    engine = Engine(as_graph(graph, U, format=format), counting, checked_budget(budget), progress)
+    return Analysis(Wait(EQUAL, Whole(engine)))
 
 
-class Analysis(Timed):
+class Analysis(Network):
     """The result of :func:`analyze`: the time T from "all of U on" to "all of V on".
 
-    Wherever ``beta`` is asked for, it is a number, a string such as ``"1/3"``, or the name of a
-    regime. Below, d is :attr:`d_star`, θ = d·B^−(d−1) and δ = c − ρ_U. Two analyses are equal if
-    their graphs and their counts of twins are.
+    It is a :class:`Subject`, whose d is :attr:`d_star`. Two analyses are equal if their graphs and
+    their counts of twins are.
     """
 
-    def __init__(
-        self, graph: InterferenceGraph, counting: Counting, budget: float, progress: bool | None
-    ) -> None:
-        self._engine = Engine(graph, counting, budget, progress)
-
-    def _transition(self) -> Transition:
-        return self._engine.transition()
-
     @property
-    def graph(self) -> InterferenceGraph:
-        """The graph."""
-        return self._engine.graph
+    def _engine(self) -> Engine:
+        return self._wait.engine
 
     @property
     def counting(self) -> Counting:
@@ -129,76 +111,6 @@ class Analysis(Timed):
         It is the same on all admissible paths, and takes time nearly linear in the edges.
         """
         return self._engine.d_star
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """How the graph was read, and what a user should know about it."""
-        notes = [*self.graph.notes, *(ground.note for ground in settled(self._engine.remarks, {}))]
-        if self.d_star == 0:
-            notes.append("The graph has no edge: the transition takes no time.")
-        if self.d_star == 1:
-            notes.append("With d* = 1 every beta is subcritical, and T tends to the clock S.")
-        if self.counting == "nodes":
-            notes.append(
-                "Twins are counted as in the paper. Results that this changes are refuted."
-            )
-        return tuple(notes)
-
-    def crossover(self, beta: BetaLike) -> Law:
-        """Give a conjectured law of T itself at finite r, which joins the three regimes.
-
-        P(T > x) = P(S > Λ(x)) for x < γ_U r/δ, where Λ(x) = ∫ θ/(γ_U r − δt)^(β(d−1)) dt.
-
-        Parameters
-        ----------
-        beta
-            The exponent, as a number.
-
-        Raises
-        ------
-        ValueError
-            If β is not a number, or the graph has no edge.
-
-        Examples
-        --------
-        >>> from symbolic_transition.graphs import paper_example
-        >>> law = analyze(paper_example()).crossover("1.05")
-        >>> round(law.mean().evaluate(B=1, gamma_U=1, c=1, rho_U="1/2", r=1000))
-        736
-        """
-        known = Beta.read(beta, self.d_star)
-        if self.d_star == 0 or not known.value.is_number:
-            raise ValueError("The crossover needs a number for beta, and a graph with an edge.")
-        law = finite.crossover(self._engine.clock(), self.d_star, known.value)
-        source = sources.CROSSOVER + (sources.ATOM if law.atoms else ())
-        return self._near(law, source, known.setting() + Setting(hypotheses=NETWORK))
-
-    def window(self, a: NumberLike) -> Law:
-        """Give a conjectured law of T for β(d − 1) = 1 + a/log r: the critical one at κ·e^−a.
-
-        Parameters
-        ----------
-        a
-            The place in the window: a number or a sympy expression.
-
-        Raises
-        ------
-        ValueError
-            If the graph has no critical regime.
-        """
-        Beta.read(Regime.CRITICAL, self.d_star)
-        shift, alpha = expression(a, "a"), symbols.beta * (self.d_star - 1)
-        law = finite.window(self._engine.clock(), self.d_star, shift)
-        where = sympy.Eq((alpha - 1) * sympy.log(symbols.r), shift, evaluate=False)
-        setting = Setting(hypotheses=NETWORK, growing=frozenset([symbols.r, symbols.x]))
-        setting.check_fixed("a", shift)
-        return self._near(law, sources.WINDOW, setting, where)
-
-    def _near(
-        self, law: Distribution, source: Provenance, setting: Setting, *at: sympy.Basic
-    ) -> Law:
-        own = self._transition()
-        return Law(law, own.time, "near", source + own.twins("law") + own.remarks, setting, at)
 
     @overload
     def paths(self, cut_at: None = None) -> Iterator[Path]: ...
@@ -228,7 +140,7 @@ class Analysis(Timed):
         runs = paths.all_runs(engine.forks, engine.merge, stop)
         return (CutPath(engine, steps) if left else Path(engine, steps) for steps, left in runs)
 
-    def path(self, order: Iterable[Node]) -> Path:
+    def path(self, order: Iterable[Hashable]) -> Path:
         """Give the path that takes V in this order.
 
         Parameters
@@ -311,10 +223,10 @@ class Analysis(Timed):
         result = {}
         for pairs, probability in sorted(found.items(), key=lambda item: (-item[1], item[0])):
             origin = Origin(self.counting, partial(engine.recounted, pairs, least), engine.remarks)
-            result[Signature(pairs, _origin=origin)] = printing(sympy.Rational(probability))
+            result[signature_of(pairs, origin)] = printing(sympy.Rational(probability))
         return result
 
-    def node(self, v: Node) -> NodeAnalysis:
+    def node(self, v: Hashable) -> NodeAnalysis:
         """Give the wait of one node of V: its level, its own threshold, its mean and its law.
 
         Parameters
@@ -334,7 +246,7 @@ class Analysis(Timed):
         >>> [a.node(v).clock.mean() for v in a.graph.V]
         [1, 1, 3/2, 1]
         """
-        return NodeAnalysis(self._engine, place_in_V(self.graph, v))
+        return NodeAnalysis(self._wait.of_node(v))
 
     def unequal(
         self,
@@ -344,7 +256,7 @@ class Analysis(Timed):
         rho_U: PerNode | None = None,
         c: PerNode | None = None,
     ) -> Unequal:
-        """Give the nodes of U their own parameters. The results are conjectures.
+        """Give the nodes of U their own parameters.
 
         Parameters
         ----------
@@ -364,121 +276,10 @@ class Analysis(Timed):
         >>> network.mean(2)
         r/(c - rho_U)
         """
-        from .parameters import Parameters  # these load only when they are needed
-        from .unequal import Unequal
-
         if self.counting != "forks":
             raise ValueError("With unequal nodes twins count once. Leave out counting='nodes'.")
         given = {"B": B, "gamma_U": gamma_U, "rho_U": rho_U, "c": c}
-        return Unequal(self._engine, Parameters.read(self.graph, given), None)
-
-    def estimate(
-        self,
-        samples: int | None = None,
-        seed: SeedLike | None = None,
-        *,
-        error: float | None = None,
-        workers: int | None = None,
-    ) -> ClockEstimate:
-        """Estimate E[S], and the means and laws that follow, from sampled paths.
-
-        It has no budget, and so works where the exact clock does not. With the ``simulate`` extra
-        a large job is compiled.
-
-        Parameters
-        ----------
-        samples
-            The number of samples, at least 2. It is 1,000 unless ``error`` is given.
-        seed
-            The same seed gives the same estimate, on any number of cores and with or without the
-            compiler. Without one, each call draws afresh.
-        error
-            Sample until the standard error is this share of the value, such as 0.001.
-        workers
-            The number of threads, by default one for each core.
-
-        Returns
-        -------
-        ClockEstimate
-            Its ``value`` and ``standard_error`` are those of E[S].
-
-        Raises
-        ------
-        ValueError
-            If both ``samples`` and ``error`` are given.
-        TooLarge
-            If the samples would not fit in memory.
-
-        Examples
-        --------
-        >>> from symbolic_transition.graphs import grid
-        >>> found = analyze(grid(8)).estimate(error=0.01, seed=0)
-        >>> abs(found.value - 15059 / 13440) < 3 * found.standard_error
-        True
-        """
-        return estimate(self._engine, None, samples, seed, error, workers)
-
-    def predict(
-        self,
-        beta: PerNode,
-        *,
-        r: NumberLike,
-        runs: int = 1000,
-        seed: SeedLike = 0,
-        workers: int | None = None,
-        progress: bool | None = None,
-        **values: PerNode,
-    ) -> Prediction:
-        """Approximate the transition time at a finite r, at a cost that does not grow with r.
-
-        The limit formulas count only the slowest steps. Here forks of every size race, each at one
-        over the mean time that it takes alone with the queues as they then are. It needs no extra,
-        and a large job uses numba if that is installed.
-
-        Parameters
-        ----------
-        beta
-            The exponent β in U: one number, ``"critical"``, or a dict over all of U.
-        r
-            The scale of the first queues.
-        runs
-            The number of independent runs.
-        seed
-            Run i depends on the seed and on i alone, with or without numba.
-        workers
-            The number of threads, by default one for each core. It does not change the result.
-        progress
-            Forces the progress bar on or off.
-        **values
-            The other parameters of :func:`simulate`, with its defaults and its dicts.
-
-        Returns
-        -------
-        Prediction
-            The transition time and the steps of each run, and whether to trust them.
-
-        Raises
-        ------
-        ValueError
-            For values outside the model, and for a time beyond floating point.
-        TooLarge
-            If the records would not fit in memory.
-
-        Examples
-        --------
-        The leading term for this ring is 1.0, and a simulation gives 12.6:
-
-        >>> from symbolic_transition.graphs import cycle
-        >>> found = analyze(cycle(100)).predict("1/2", r=10_000, runs=200)
-        >>> 12 < found.mean < 13.2, found.trusted
-        (True, True)
-        """
-        from .._prediction.prediction import predict  # numpy loads only when it is needed
-
-        progress = self._engine.progress if progress is None else progress
-        return predict(
-            self, beta=beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
-        )
+        return Unequal(Wait(Model.read(self.graph, given), self._wait.target))
 
     def frozen_mean(self, g: NumberLike | None = None) -> Formula:
         """Give the exact mean when every activation rate in U stays at g, from the Markov chain.
@@ -518,7 +319,7 @@ class Analysis(Timed):
 
     def r_for_accuracy(
         self, accuracy: NumberLike, *, beta: BetaLike, **values: NumberLike
-    ) -> frozen.Accuracy:
+    ) -> Accuracy:
         """Find about how large r must be for the leading term of the mean to have an accuracy.
 
         The leading term errs because activation rates are finite, and because queues drain. The
@@ -565,20 +366,6 @@ class Analysis(Timed):
             **values,
         )
 
-    def __eq__(self, other: object) -> bool:
-        return self._engine == other._engine if isinstance(other, Analysis) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash(self._engine)
-
-    def _repr_markdown_(self) -> str:
-        """The sizes, d* and the mean, if that is quick to find and short."""
-        try:
-            mean = for_notebook(briefly(self).mean(), whole=True)
-        except TooLarge:
-            mean = None
-        return f"`{repr(self).strip('<>')}`" + (f"\n\n{mean}" if mean else "")
-
     def __repr__(self) -> str:
         graph = self.graph
         return f"<Analysis: |U| = {len(graph.U)}, |V| = {len(graph.V)}, d* = {self.d_star}>"
@@ -591,5 +378,4 @@ def engine_of(analysis: Analysis) -> Engine:
 
 def briefly(analysis: Analysis) -> Analysis:
     """The same analysis on a few seconds' budget, unless the user has chosen one."""
-    engine = analysis._engine.briefly()
-    return Analysis(engine.graph, engine.counting, engine.budget, engine.progress)
+    return Analysis(wait_of(analysis).briefly())

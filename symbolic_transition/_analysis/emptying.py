@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import combinations
@@ -17,14 +18,19 @@ from .._clock.emptying import Course, Stage
 from .._formula import chains
 from .._formula.distribution import Distribution
 from .._formula.nodes import Table
+from .._formula.parts import grouped
+from .._formula.where import Where
 from .._greedy.race import Race
 from .._greedy.step import Forks
+from .._model.model import barrier
 from .._theory import unequal as theory
-from ..symbols import x
+from .._theory.clocks import Clock
+from .._theory.transition import Constant, TimeChange
+from ..symbols import r, x
 
 _MOST_UNORDERED = 10  # emptying times in one part whose order is not known
 _MOST_SETS = 40  # in an order statistic of those
-_BLOCKED = 1 + Fraction(1, 10**60)  # the height of a fork of barrier 1 with an emptied node
+_RACING, _BLOCKED = (1, False), (1, True)  # the heights of forks of barrier 1
 _WORK_PER_MOVE = 600
 _SIMULATE = "Use predict, or st.simulate."
 _UNORDERED = (
@@ -33,53 +39,59 @@ _UNORDERED = (
 )
 
 
-class Timeline:
-    """The limit τ of T/r, for the whole graph or for the node of V in position ``target``.
+def emptying(
+    forks: Forks,
+    target: int | None,
+    betas: Sequence[Fraction],
+    b: Sequence[Expr],
+    times: Sequence[Expr],
+    order: Sequence[Expr] | None,
+    meter: Meter,
+) -> TimeChange:
+    """The limit of T/r, for the whole graph or for the node of V in position ``target``.
 
-    ``times`` are the emptying times s_u, and ``b`` the factors b_u. Forks of barrier 1 race, and
-    lower ones go at once. If no race bears on τ, it is the ``constant``.
+    ``times`` are the emptying times s_u, ``order`` has them rising if that is known, and ``b`` are
+    the factors b_u. Forks of barrier 1 race, and lower ones go at once. If no race bears on T, it
+    is one of the emptying times.
+    """
+    walker = _Walker(forks, target, betas, times, meter)
+    if order is None:
+        return Constant(grouped(walker.in_any_order()) * r)
+    course, terms, atoms, early = walker.in_order(order)
+    last = len(course.stages) - 1
+    if not early:
+        return Constant(grouped(order[last]) * r)
+    factors = [1 / sympy.Mul(*(b[u] for u in nodes)) for nodes in terms]
+    return Emptying(Table(course), (len(order), *order, *factors), last, tuple(atoms))
+
+
+@dataclass(frozen=True)
+class Emptying(TimeChange):
+    """T/r is the time that a Markov chain takes, whose forward equations are solved numerically.
+
+    It ends by the stage ``last``, and has ``atoms`` at the ends of these stages.
     """
 
-    def __init__(
-        self,
-        forks: Forks,
-        target: int | None,
-        betas: Sequence[Fraction],
-        b: Sequence[Expr],
-        times: Sequence[Expr],
-        order: Sequence[Expr] | None,
-        meter: Meter,
-    ) -> None:
-        self.constant: Expr | None = None
-        walker = _Walker(forks, target, betas, times, meter)
-        if order is None:
-            self.constant = walker.in_any_order()
-            return
-        course, terms, self._atoms, early = walker.in_order(order)
-        self._last = len(course.stages) - 1
-        self.constant = None if early else order[self._last]
-        factors = [1 / sympy.Mul(*(b[u] for u in nodes)) for nodes in terms]
-        self._table, self._numbers = Table(course), (len(order), *order, *factors)
+    course: Table
+    numbers: tuple[Expr | int, ...]
+    last: int
+    atoms: tuple[int, ...]
+    uses_clock = False
 
     def _node(self, what: Expr, at: Expr | int = 0) -> Expr:
-        return chains.Forward(self._table, what, at, *self._numbers)
+        return chains.Forward(self.course, what, at, *self.numbers)
 
-    @property
-    def mean(self) -> Expr:
-        """E[τ]."""
-        return self._node(chains.MEAN) if self.constant is None else self.constant
+    def mean(self, clock: Clock) -> Where:
+        return Where(self._node(chains.MEAN) * r)
 
-    def law(self) -> Distribution:
-        """The law of τ/E[τ], which can have atoms where queues run empty."""
-        if self.constant is not None:
-            return Distribution.point_mass(1)
+    def law(self, clock: Clock) -> Distribution:
         return Distribution(
             partial(self._node, chains.TAIL, x),
             partial(self._node, chains.DENSITY, x),
             self._moment,
-            end=self._node(chains.POINT, self._last),
+            end=self._node(chains.POINT, self.last),
             within=1,
-            atoms={self._node(chains.POINT, i): self._node(chains.MASS, i) for i in self._atoms},
+            atoms={self._node(chains.POINT, i): self._node(chains.MASS, i) for i in self.atoms},
             variance=partial(self._node, chains.VARIANCE),
         )
 
@@ -103,7 +115,7 @@ class _Walker:
         """The race once the queues with these emptying times are empty."""
         self.meter.spend(20 * sum(map(len, self.forks)))
         empty = {u for u, time in enumerate(self.times) if time in emptied}
-        return Race(self.forks, 1, True, partial(_height, self.betas, empty))
+        return Race(self.forks, _RACING, True, partial(_height, self.betas, empty))
 
     def relevant(self, race: Race, state: int) -> int:
         return state if self.target is None else race.around(race.masks[self.target], state)
@@ -114,7 +126,7 @@ class _Walker:
         return theory.latest([self.gone(p) for p in race.parts(self.relevant(race, race.start))])
 
     def gone(self, part: int) -> Expr:
-        """The same for one connected part."""
+        """The time at which one connected part is gone."""
         distinct = list(dict.fromkeys(self.times[u] for u in self.race(()).nodes(part)))
         if len(distinct) > _MOST_UNORDERED:
             raise NoFormula(_UNORDERED)
@@ -125,8 +137,8 @@ class _Walker:
                 if any(known <= emptied for known in enough):
                     continue
                 race = self.race(emptied)
-                state = self.relevant(race, race.settled(part))
-                if {race.height(mask & state) for mask in race.masks} & {1, _BLOCKED}:
+                state = self.relevant(race, race.cleared(part))
+                if {race.height(mask & state) for mask in race.masks} & {_RACING, _BLOCKED}:
                     raise NoFormula(_UNORDERED)
                 if state:
                     short = [*(known for known in short if not known < emptied), emptied]
@@ -158,7 +170,8 @@ class _Walker:
                 self.check(race, state, order[:i])
                 for racing, after in race.moves(state, self.meter) if state else ():
                     to = place.setdefault((part, self.relevant(race, after)), len(states))
-                    states += [(part, self.relevant(race, after))] * (to == len(states))
+                    if to == len(states):
+                        states.append((part, self.relevant(race, after)))
                     possible.add(to)
                     for nodes in (under for fork in racing for under in self.terms(race, fork)):
                         moves.append((k, to, terms.setdefault(nodes, len(terms))))
@@ -166,9 +179,9 @@ class _Walker:
                         if all(self.times[u] == order[i] for u in nodes):
                             doomed.add(k)
             race, early = self.race(order[: i + 1]), early or possible >= finished
-            settled = [(part, self.relevant(race, race.settled(state))) for part, state in states]
-            place = {state: k for k, state in enumerate(dict.fromkeys([*ends, *settled]))}
-            landing = tuple(map(place.__getitem__, settled))
+            cleared = [(part, self.relevant(race, race.cleared(state))) for part, state in states]
+            place = {state: k for k, state in enumerate(dict.fromkeys([*ends, *cleared]))}
+            landing = tuple(map(place.__getitem__, cleared))
             stages.append(Stage(tuple(moves), landing, tuple(part for part, _ in states)))
             landed = {k: landing[k] for k in possible - doomed}
             possible, states = set(landed.values()), list(place)
@@ -200,8 +213,9 @@ class _Walker:
                 )
 
 
-def _height(betas: Sequence[Fraction], empty: Collection[int], nodes: Sequence[int]) -> Fraction:
-    """A fork of barrier 1 that holds an emptied node is put just above the level: it waits."""
+def _height(
+    betas: Sequence[Fraction], empty: Collection[int], nodes: Sequence[int]
+) -> tuple[Fraction, bool]:
+    """A fork's barrier, and whether it holds an emptied node, which makes it wait at barrier 1."""
     live = [betas[u] for u in nodes if u not in empty]
-    barrier = theory.barrier(live)
-    return _BLOCKED if barrier == 1 and len(live) < len(nodes) else barrier
+    return barrier(live), len(live) < len(nodes)

@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from .._base.aliases import Counting
 from .._base.budget import DEFAULT_BUDGET, Meter, metered
-from .._base.errors import TooLarge
+from .._base.errors import GraphError, TooLarge
 from .._clock import phases, small
 from .._clock.expsum import ExpSum
 from .._clock.solve import clock_cdf
-from .._formula.provenance import Provenance, because
-from .._graph.interference import Forks, InterferenceGraph, forks_of, isolated_U
+from .._formula.provenance import Ground, Provenance, because
+from .._graph.interference import (
+    Forks,
+    InterferenceGraph,
+    Node,
+    assumptions_of,
+    forks_of,
+    isolated_U,
+    positions_in_V,
+)
+from .._graph.wording import shown, some
 from .._greedy import paths
 from .._greedy.paths import Pairs
-from .._greedy.race import Levels, Race
+from .._greedy.race import Height, Level, Levels, Race
 from .._theory.clocks import Solved, solved
-from . import sources
-from .transition import Feature, Transition
 
 if TYPE_CHECKING:
     from .._greedy.sampler import Sampler
@@ -30,6 +37,7 @@ _BRIEF_BUDGET = 4e6  # for a result that comes with another, unasked
 _ESTIMATE_A_NODE = "For an estimate with a standard error, use a.node(v).estimate()."
 ESTIMATE = "For an estimate with a standard error, use a.estimate(samples, seed), or --estimate."
 _EXACT_LAW = "The exact law", ESTIMATE
+_ALL_NODES = "The exact laws of all nodes", ""
 
 
 @dataclass(unsafe_hash=True)
@@ -46,6 +54,8 @@ class Engine:
         self.merge = self.counting == "forks"
         self._clocks: dict[int | None, Solved | str] = {}  # or why one was refused
         self._races: dict[int, Race] = {}
+        self._passed: set[int] = set()  # the nodes whose race has had its one pass
+        self._solved: dict[phases.Phases, Solved] = {}
         self._core = small.core(self.forks)
         self._recounts: dict[int, dict[Pairs, list[Pairs]] | None] = {}
         self._work = 0.0
@@ -55,12 +65,12 @@ class Engine:
         options = self.graph, self.counting, self.budget, self.progress
         return Engine, options, {"_clocks": dict(self._clocks), "_work": self._work}
 
-    def meter(self, task: str, way_on: str) -> AbstractContextManager[Meter]:
+    def meter(self, task: str, hint: str) -> AbstractContextManager[Meter]:
         """A meter for one computation."""
-        return metered(self.budget, task, way_on, self.progress)
+        return metered(self.budget, task, hint, self.progress)
 
     def briefly(self) -> Engine:
-        """The same on a few seconds' budget, unless the user has chosen one."""
+        """The engine on a few seconds' budget, unless the user has chosen one."""
         return replace(self, budget=_BRIEF_BUDGET) if self.budget == DEFAULT_BUDGET else self
 
     @cached_property
@@ -74,26 +84,33 @@ class Engine:
         return Levels(self.forks)
 
     @cached_property
+    def silence(self) -> Provenance:
+        """What every result should say about nodes of a deployment that are left out."""
+        return tuple(Ground("published", sentence) for sentence in assumptions_of(self.graph))
+
+    @cached_property
     def remarks(self) -> Provenance:
-        """What every result on this graph should say."""
+        """What every result on the whole graph should say."""
         if not (count := len(isolated_U(self.graph))):
-            return ()
-        return because(
+            return self.silence
+        return self.silence + because(
             "published",
             f"{count} {'node of U is' if count == 1 else 'nodes of U are'} isolated. Nothing "
             f"blocks such a node, so T is taken as the time until all of V is on.",
         )
 
     @cached_property
-    def _one_fork(self) -> bool:
+    def one_fork(self) -> bool:
+        """Whether all nodes of V that have a neighbour are twins."""
         return len(set(self.forks) - {()}) == 1
 
-    def transition(self) -> Transition:
-        """The transition of the whole graph."""
-        twins = partial(clock_twins, self.counting, self.clock, lambda: self._other_clock)
-        return Transition(
-            self.d_star, self.clock, twins=twins, one_fork=self._one_fork, remarks=self.remarks
-        )
+    def place(self, v: Node) -> int:
+        """The position of a node of V that a user names."""
+        graph = self.graph
+        if isinstance(v, Hashable) and v in positions_in_V(graph):
+            return positions_in_V(graph)[v]
+        side = " It is in U, which is active from the start." if v in graph.U else ""
+        raise GraphError(f"{shown(v)} is not a node of V.{side} Take one of {some(graph.V)}.")
 
     def clock(self) -> Solved:
         """The clock of the whole graph."""
@@ -103,7 +120,34 @@ class Engine:
         """The clock of the node of V in this position."""
         return self._remembered(v, partial(self._node_clock, v))
 
-    def race(self, v: int) -> tuple[Race, int]:
+    def solve_race(self, v: int) -> None:
+        """Find the clocks of all nodes that are in one race with this one, if the budget allows."""
+        level = self.levels.of_fork[v]
+        if v in self._passed or not level:
+            return
+        forks = self.levels.component(v)
+        self._passed.update(forks)
+        with suppress(TooLarge), self.meter(*_ALL_NODES) as meter:
+            found = phases.until_each_is_gone(forks, level, self.merge, None, lambda _: 0, meter)
+            for chain, nodes in found.items():
+                if chain not in self._solved:
+                    self._solved[chain] = solved(phases.cdf(chain, meter))
+                self._clocks |= dict.fromkeys(nodes, self._solved[chain])
+
+    def chains(
+        self,
+        forks: dict[int, tuple[int, ...]],
+        level: Level,
+        height: Height | None,
+        kind: Callable[[tuple[int, ...]], int],
+    ) -> dict[int, phases.Phases]:
+        """The chain of each node in a weighted race. There are none past the budget."""
+        with suppress(TooLarge), self.meter(*_ALL_NODES) as meter:
+            found = phases.until_each_is_gone(forks, level, True, height, kind, meter)
+            return {v: chain for chain, nodes in found.items() for v in nodes}
+        return {}
+
+    def _race(self, v: int) -> tuple[Race, int]:
         """The race that bears on a node of V, and the node's fork in it."""
         forks = self.levels.component(v)
         if (first := next(iter(forks))) not in self._races:
@@ -148,17 +192,18 @@ class Engine:
         with self.meter("The exact law of this node", _ESTIMATE_A_NODE) as meter:
             forks = self.levels.component(v)
             meter.foresee(len(forks) ** 2 / 50)
-            race, fork = self.race(v)
+            race, fork = self._race(v)
             return solved(
                 phases.cdf(phases.until_gone(race, fork, race.start, phases.alike, meter), meter)
             )
 
+    @cached_property
     def recounting(self) -> Engine:
-        """The same graph under the other count of twins, on a brief budget."""
+        """The graph under the other count of twins, on a brief budget."""
         return replace(self.briefly(), counting="nodes" if self.merge else "forks")
 
     @cached_property
-    def _other_clock(self) -> Solved | None:
+    def other_clock(self) -> Solved | None:
         """The clock under the other count of twins, unless it is much work."""
         budget = min(self.budget, 3 * self._work + 2e6, 1e7)
         try:
@@ -192,26 +237,3 @@ class Engine:
 def _cdf(forks: Forks, degree: int, merge: bool, budget: float, progress: bool | None) -> ExpSum:
     with metered(budget, *_EXACT_LAW, progress) as meter:
         return clock_cdf(forks, degree, merge, meter)
-
-
-def clock_twins(
-    counting: Counting,
-    own: Callable[[], Solved],
-    other: Callable[[], Solved | None],
-    feature: Feature,
-) -> Provenance:
-    """What the count of twins does to a result, given the clocks under both counts."""
-
-    def matters() -> bool | None:
-        mine, theirs = own(), other()
-        return None if theirs is None else feature_of(mine, feature) != feature_of(theirs, feature)
-
-    return sources.twins(counting, matters)
-
-
-def feature_of(clock: Solved, feature: Feature) -> object:
-    """A value that two clocks share if and only if they share the feature."""
-    if feature != "shape":
-        return clock.moment(1) if feature == "mean" else clock.cdf
-    mean = clock.tail.content.integral()
-    return [(k * mean, j, a * mean**j) for k, j, a in clock.cdf.terms()]

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING
 import sympy
 
 from .._base.aliases import Array, BetaLike, Data, NumberLike, SeedLike
+from .._base.errors import NoFormula
 from .._base.numbers import rational
 from .._base.options import checked_seed, checked_workers, whole
 from .._formula.formula import Formula
+from .._formula.provenance import in_force
 from .._formula.where import Where
+from .._model.hypotheses import LIMIT
+from .._model.regime import Beta
 from .._theory import transition as theory
 from .._theory.clocks import Clock
-from .._theory.model import LIMIT
-from .._theory.regime import Beta
 from .engine import Engine
 
 if TYPE_CHECKING:
@@ -102,11 +104,12 @@ class ClockEstimate(Estimate):
     (1.1, True)
     """
 
-    def __init__(self, sampler: Sampler, values: Array, paths: int, options: Data, merge: bool):
+    def __init__(self, sampler: Sampler, values: Array, paths: int, options: Data, engine: Engine):
         average = _average(values)
         super().__init__(average.value, average.standard_error)
         self._sampler, self._samples, self._paths = sampler, len(values), paths
-        self._options, self._merge = options, merge
+        self._options, self._merge = options, engine.merge
+        self._silence = [ground.note for ground in in_force(engine.silence, {})]
 
     @property
     def samples(self) -> int:
@@ -121,7 +124,7 @@ class ClockEstimate(Estimate):
             notes.append("All sampled paths gave one value. Rarer paths may give another.")
         if not self._merge:
             notes.append("Twins are counted as in the paper, which is wrong where it matters.")
-        return tuple(notes)
+        return (*notes, *self._silence)
 
     def mean(self, beta: BetaLike, **values: NumberLike) -> Estimate:
         """Estimate the leading term of E[T].
@@ -129,7 +132,7 @@ class ClockEstimate(Estimate):
         Parameters
         ----------
         beta
-            The exponent, or a regime.
+            The exponent, a regime or an activation function.
         **values
             Values for parameters. The critical regime needs B, c and rho_U.
 
@@ -159,7 +162,7 @@ class ClockEstimate(Estimate):
         return Estimate(found.value * float(factor), found.standard_error * float(factor))
 
     def law(self, beta: BetaLike, **values: NumberLike) -> EstimatedLaw:
-        """Estimate the law of T/E[T], which is a conjecture in the critical regime.
+        """Estimate the limit law of T/E[T].
 
         Parameters
         ----------
@@ -186,16 +189,17 @@ class ClockEstimate(Estimate):
 
         _, s = self._in_theory(beta, values)
         if self._sampler.degree == 0:
-            raise ValueError(theory.NO_SCALE)
+            raise NoFormula(theory.NO_SCALE)
         if s is None:
             return EstimatedLaw(np.ones(1), np.ones(1), conjectured=False)
         draws, means = self._sampler.draws(s, self._paths, **self._options)
-        return EstimatedLaw(-np.expm1(-s * draws) / s if s else draws, means, conjectured=s > 0)
+        times = -np.expm1(-s * draws) / s if s else draws
+        return EstimatedLaw(times, means, conjectured=s > 0 and not self._merge)
 
     def _in_theory(self, beta: BetaLike, values: Data) -> tuple[Formula, float | None]:
         """The mean as a factor times W(s); ``None`` for s if it does not depend on the clock."""
         known = Beta.read(beta, self._sampler.degree)
-        where = theory.mean(_Unknown, known)
+        where = theory.for_equal_nodes(known).mean(_Unknown())
 
         def formula(body: sympy.Expr) -> Formula:
             return Formula(Where(body, where.parts), None, (), known.setting() + LIMIT).subs(values)
@@ -232,7 +236,7 @@ class EstimatedLaw:
     Attributes
     ----------
     conjectured : bool
-        Whether the limit that is estimated is itself not proved.
+        Whether the limit that is estimated is itself not proved, as with ``counting="nodes"``.
 
     Examples
     --------
@@ -318,11 +322,9 @@ def estimate(
     checked_workers(workers)
     sampler = engine.sampler(target)
     if error is None:
-        return ClockEstimate(
-            sampler, sampler.values(0, count, **options), count, options, engine.merge
-        )
+        return ClockEstimate(sampler, sampler.values(0, count, **options), count, options, engine)
     values = sampler.until(float(rational(error, "error")), **options)
-    return ClockEstimate(sampler, values, max(count, len(values)), options, engine.merge)
+    return ClockEstimate(sampler, values, max(count, len(values)), options, engine)
 
 
 def _average(values: Array) -> Estimate:

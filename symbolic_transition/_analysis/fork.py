@@ -1,18 +1,20 @@
 """One fork, or a complete bipartite graph (Thm 1.2)."""
 
+from __future__ import annotations
+
 import sympy
 from sympy import Expr
 
 from .._base.aliases import BetaLike
+from .._base.errors import NoFormula
 from .._formula.formula import Formula
 from .._formula.provenance import because
 from .._formula.quantity import named
 from .._formula.setting import Setting, is_count
 from .._formula.where import Where
-from .._theory import transition as theory
-from .._theory.model import LIMIT
-from .._theory.regime import Beta, Regime
-from . import sources
+from .._model.hypotheses import LIMIT
+from .._model.regime import Beta, Regime
+from .._theory import sources, transition as theory
 from .signature import size
 
 _NAMES = dict(zip(Regime, ("F_sub", "F_cr", "F_sup"), strict=True))
@@ -43,6 +45,11 @@ def prefactor(d: int | Expr, regime: BetaLike) -> Formula:
     degree = size(d, "d", 1)
     setting = Setting((is_count(sympy.S(degree)),))
     beta = Beta.read(regime, degree, setting)
-    source = because("published", "Thm 1.2.") + sources.small_degree(degree)
-    where = Where(theory.prefactor(degree, beta.regime))
+    if beta.activation:
+        raise NoFormula(
+            "The prefactors are those of a power B*Q**beta. For another rate, take the mean of "
+            "st.families.complete(d, 1)."
+        )
+    source = because("published", "{}.", sources.ONE_FORK) + sources.small_degree(degree)
+    where = Where(theory.prefactor(degree, beta.regime, beta.factor))
     return Formula(where, named(_NAMES[beta.regime]), source, setting + beta.setting() + LIMIT)

@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_poly
 from .. import symbols
 from .._base.aliases import BetaLike, Data, NumberLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget, metered
-from .._base.errors import TooLarge
+from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import rational, to_flint, to_sympy
 from .._formula.formula import Formula
 from .._formula.parts import Part
@@ -21,9 +21,9 @@ from .._formula.quantity import Variable, mean_of, named
 from .._formula.where import Where
 from .._graph.interference import InterferenceGraph, forks_of
 from .._graph.per_node import is_per_node
+from .._model.regime import Beta, Regime
 from .._network.chain import Chain
-from .._theory.regime import Beta, Regime
-from . import sources
+from .._theory import sources
 from .engine import Engine
 from .estimate import estimate
 
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from .._network.model import Kind, Model
 
 _TASK = "The frozen chain"
-_WAY_ON = "For a larger graph, use st.simulate or st.compare."
+_HINT = "For a larger graph, use st.simulate or st.compare."
 _MOST_DIGITS = 300  # of r, and of g
 _PLAIN_ERROR = 0.3  # which stands well clear of the race's noise and of its own error
 _STILL: Data = {"beta": 1e-9, "r": 1e140, "progress": False}  # queues that never move, and g = B
@@ -55,22 +55,27 @@ def frozen_mean(
     >>> frozen_mean(fork).expr, frozen_mean(fork, 10)
     (g/2 + 3/2, 13/2)
     """
-    chain, budget = Chain(forks_of(graph)), checked_budget(budget)
-    mean = mean_of(Variable(Part("T_frozen")))
-    if g is None:
-        above, below = map(_in_g, _function(chain, budget, progress))
-        return Formula(Where(above / below), mean, sources.FROZEN)
-    exact = rational(g, "g")
-    if exact <= 0:
+    engine = Engine(graph, "forks", checked_budget(budget), progress)
+    rate = symbols.g if g is None else rational(g, "g")
+    if not rate.is_positive:
         raise ValueError(f"g is an activation rate: give a positive number, not {g}.")
-    rate = to_flint(exact)
+    mean = mean_of(Variable(Part("T_frozen")))
+    formula = Formula(Where(mean_at(engine, rate)), mean, sources.FROZEN + engine.silence)
+    return formula if g is None else formula.subs(g=rate)
+
+
+def mean_at(engine: Engine, g: sympy.Expr, node: int | None = None) -> sympy.Expr:
+    """The frozen mean at the rate g, until all of V is on or the node in this position."""
+    chain, budget = Chain(engine.forks, target=node), engine.budget
+    if not g.is_Rational:
+        above, below = _function(chain, budget, engine.progress)
+        return _polynomial(above, g) / _polynomial(below, g)
+    rate = to_flint(g)
     if chain.value_cost(rate) <= chain.function_cost():
         _check_cost(chain, chain.value_cost(rate), budget, "")
-        value = chain.mean_value(rate)
-    else:
-        above, below = _function(chain, budget, progress, hint="")
-        value = above(rate) / below(rate)
-    return Formula(Where(to_sympy(value)), mean, sources.FROZEN).subs(g=exact)
+        return to_sympy(chain.mean_value(rate))
+    above, below = _function(chain, budget, engine.progress, hint="")
+    return to_sympy(above(rate) / below(rate))
 
 
 def first_correction(
@@ -168,6 +173,8 @@ def r_for_accuracy(
             "In the supercritical regime the error comes from the last of the queues, which the "
             "frozen chain does not see. Measure it with predict, or with st.compare."
         )
+    if known.activation or known.factor != symbols.B:
+        raise NoFormula("This needs a number for beta. For an activation function, use predict.")
     if not known.value.is_number:
         raise ValueError("The accuracy depends on beta. Give a number, such as '1/4'.")
     if any(map(is_per_node, values.values())):
@@ -311,7 +318,7 @@ def _function(
     hint: str = "Its value at one g costs less: frozen_mean(g). ",
 ) -> tuple[fmpq_poly, fmpq_poly]:
     _check_cost(chain, chain.function_cost(), budget, hint)
-    with metered(budget, _TASK, _WAY_ON, progress) as meter:
+    with metered(budget, _TASK, _HINT, progress) as meter:
         return chain.mean_function(meter)
 
 
@@ -320,12 +327,12 @@ def _check_cost(chain: Chain, cost: float, budget: float, hint: str) -> None:
         return
     size = f"{chain.size:,}" if chain.size < 10**12 else f"2^{math.log2(chain.size):.0f}"
     if cost == math.inf:
-        raise TooLarge(f"{_TASK} has {size} states, which is beyond any budget. {_WAY_ON}")
+        raise TooLarge(f"{_TASK} has {size} states, which is beyond any budget. {_HINT}")
     raise TooLarge(
         f"{_TASK} has {size} states, and needs about {cost:.2g} units of work where the budget is "
-        f"{budget:,.0f}. {hint}{_WAY_ON} Or raise the budget: analyze(graph, budget=...)."
+        f"{budget:,.0f}. {hint}{_HINT} Or raise the budget: analyze(graph, budget=...)."
     )
 
 
-def _in_g(polynomial: fmpq_poly) -> sympy.Expr:
-    return sympy.Add(*(to_sympy(a) * symbols.g**k for k, a in enumerate(polynomial.coeffs())))
+def _polynomial(polynomial: fmpq_poly, g: sympy.Expr) -> sympy.Expr:
+    return sympy.Add(*(to_sympy(a) * g**k for k, a in enumerate(polynomial.coeffs())))

@@ -13,7 +13,7 @@ from .._graph.interference import InterferenceGraph, Node, positions_in_V
 from .._greedy.paths import Pairs, follow
 from .._greedy.step import Step
 from .engine import Engine
-from .signature import Origin, Signature, Stepped
+from .signature import Origin, Signature, Stepped, Steps, signature_of
 
 
 class Walk:
@@ -28,12 +28,12 @@ class Walk:
         return self._engine.graph
 
     @cached_property
-    def order(self) -> tuple[Node, ...]:
+    def order(self) -> tuple[Hashable, ...]:
         """The nodes of V, in the order in which they switch on."""
         return tuple(self.graph.V[step.node] for step in self._steps)
 
     @cached_property
-    def remaining(self) -> tuple[Node, ...]:
+    def remaining(self) -> tuple[Hashable, ...]:
         """The nodes of V that are left at a cut. A whole path leaves none."""
         done = {step.node for step in self._steps}
         return tuple(v for i, v in enumerate(self.graph.V) if i not in done)
@@ -56,10 +56,14 @@ class Walk:
         """The n_k: the number of forks that race in each step."""
         return tuple(step.choices for step in self._steps)
 
+    def _key(self) -> tuple[object, ...]:
+        """A step's node goes by its name, since equal graphs may list V in different orders."""
+        return self.order, [(step.degree, step.choices, step.twins) for step in self._steps]
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Walk):
             return NotImplemented
-        return (self.order, self._steps) == (other.order, other._steps)
+        return self._key() == other._key()
 
     def __hash__(self) -> int:
         return hash(self.order)
@@ -77,15 +81,16 @@ class Path(Walk, Stepped):
     """
 
     def __init__(self, engine: Engine, steps: Sequence[Step]) -> None:
-        super().__init__(engine, steps)
-        self._pairs = tuple((step.degree, step.choices) for step in steps)
+        Walk.__init__(self, engine, steps)
         recounted, apart = partial(_recounted, engine, steps), partial(_apart, engine, steps)
-        self._origin = Origin(engine.counting, recounted, engine.remarks, apart)
+        origin = Origin(engine.counting, recounted, engine.remarks, apart)
+        pairs = tuple((step.degree, step.choices) for step in steps)
+        Stepped.__init__(self, Steps(pairs, origin, engine, self.order))
 
     @property
     def signature(self) -> Signature:
         """The pairs (d_k, n_k), from which all formulas along the path follow."""
-        return Signature(self._pairs, _origin=self._origin)
+        return signature_of(self._pairs, self._target.origin)
 
     def __repr__(self) -> str:
         return f"<Path {in_brief(self.order)}>"

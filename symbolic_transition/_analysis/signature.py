@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 import sympy
 from sympy import Expr
 
 from .. import symbols
 from .._base.aliases import BetaLike, Counting, Form
+from .._base.errors import NoFormula
 from .._base.numbers import MODEL, expression
 from .._base.options import whole
 from .._formula.formula import Formula
@@ -21,34 +23,103 @@ from .._formula.provenance import Provenance, only
 from .._formula.quantity import Quantity, Variable, mean_of, named
 from .._formula.setting import Setting, is_count
 from .._formula.where import Where
-from .._greedy.paths import Pairs
-from .._theory import steps as theory
+from .._graph.interference import Node
+from .._model.model import EQUAL
+from .._model.regime import Beta, Regime, largest
+from .._theory import sources, steps as theory
 from .._theory.clocks import Stages
-from .._theory.model import LIMIT
-from .._theory.regime import Beta, Regime, largest
-from . import sources
-from .steps import FirstSteps, Pair
-from .transition import Feature, Timed, Transition
+from .engine import Engine
+from .steps import FirstSteps
+from .subject import Subject
+from .targets import ALONG, Feature, Pair, Target
+from .wait import Wait
 
 
 class Origin(NamedTuple):
     """How the graph of a signature counts twins, and what the other count gives for its paths."""
 
     counting: Counting = "forks"
-    recounted: Callable[[], Sequence[Pairs] | None] = tuple  # None if too costly to list
+    recounted: Callable[[], Sequence[Any] | None] = tuple  # the pairs; None if too costly to list
     remarks: Provenance = ()
     apart: Callable[[int], bool] | None = None  # whether the forks that race in step k are disjoint
 
 
-class Stepped(Timed):
+@dataclass(frozen=True)
+class Steps(Target):
+    """All of V, in steps with these (d_k, n_k). A path has its graph and its order too."""
+
+    pairs: tuple[Pair, ...] = ()
+    origin: Origin = Origin()  # noqa: RUF009 (a tuple)
+    engine: Engine | None = None
+    order: tuple[Node, ...] | None = None
+
+    @cached_property
+    def degree(self) -> int | Expr:
+        return largest([d for d, _ in self.pairs], self.setting)
+
+    def clock(self) -> Stages:
+        return Stages(self._rates())
+
+    @property
+    def time(self) -> Variable:
+        return ALONG
+
+    @cached_property
+    def setting(self) -> Setting:
+        sizes = dict.fromkeys(n for pair in self.pairs for n in pair if not isinstance(n, int))
+        free = frozenset(symbol for n in sizes for symbol in n.free_symbols)
+        return Setting(tuple(map(is_count, sizes)), symbols=free)
+
+    @property
+    def one_fork(self) -> bool:
+        return [pair for pair in self.pairs if pair[0] != 0] == [(self.degree, 1)]
+
+    @property
+    def remarks(self) -> Provenance:
+        return self.origin.remarks
+
+    def twins(self, feature: Feature) -> Provenance:
+        return self.twins_in(lambda steps: steps._feature(feature))
+
+    def twins_in(self, value: Callable[[Steps], object]) -> Provenance:
+        """What the count of twins does to a value that follows from the steps."""
+
+        def matters() -> bool | None:
+            found = self.origin.recounted()
+            if found is None:
+                return None
+            return any(value(Steps(pairs)) != value(self) for pairs in found if pairs != self.pairs)
+
+        return sources.twins(self.origin.counting, matters)
+
+    def first(self, k: int, beta: BetaLike, least: int = 1) -> FirstSteps:
+        """The first k steps at one β."""
+        if whole(k, "The step k", least) > len(self.pairs):
+            raise ValueError(f"There are {len(self.pairs)} steps, so k = {k} is too large.")
+        known = Beta.read(beta, self.degree, self.setting)
+        if known.activation and known.activation.bounded:
+            raise NoFormula("With a bounded rate the network does not follow the algorithm.")
+        return FirstSteps(self.pairs[:k], known)
+
+    def _rates(self) -> list[int | Expr]:
+        return [n for d, n in self.pairs if d == self.degree]
+
+    def _feature(self, feature: Feature) -> object:
+        mean = sympy.Add(*(sympy.S.One / n for n in self._rates()))
+        scale = mean if feature == "shape" else 1
+        return mean if feature == "mean" else Counter(n * scale for n in self._rates())
+
+
+class Stepped(Subject):
     """What follows from the degree d_k and the number of choices n_k of each step.
 
     Steps count from 1. A regime given for ``beta`` is that of the slowest steps, and each step is
     classed by its own degree. A quantity that is not defined raises ``ValueError``.
     """
 
-    _pairs: tuple[Pair, ...]
-    _origin: Origin
+    def __init__(self, target: Steps) -> None:
+        super().__init__(Wait(EQUAL, target))
+        self._target, self._pairs = target, target.pairs
 
     @property
     def degrees(self) -> tuple[int | Expr, ...]:
@@ -60,10 +131,10 @@ class Stepped(Timed):
         """The n_k: the number of forks that race in each step."""
         return tuple(n for _, n in self._pairs)
 
-    @cached_property
+    @property
     def d_star(self) -> int | Expr:
         """The largest d_k (Def 2.8)."""
-        return largest(self.degrees, self._setting())
+        return self._target.degree
 
     @property
     def multiplicity(self) -> int:
@@ -145,7 +216,7 @@ class Stepped(Timed):
 
         The parameters are those of :meth:`f`.
         """
-        degree, _ = self._first(k, beta, 1).pairs[-1]
+        degree, _ = self._target.first(k, beta).pairs[-1]
         mean = mean_of(Variable(Part(f"tau_{k}")), "leading" if degree != 0 else "limit")
         return self._of_step(k, beta, mean, lambda steps: steps.time(QUEUE, False))
 
@@ -156,22 +227,23 @@ class Stepped(Timed):
         P(X > x) = (1 − Cx)^((1−C)/C) with C = δ/(n_k·θ + δ) (Appendix A). The parameters are those
         of :meth:`f`.
         """
-        steps = self._first(k, beta, 1)
+        steps = self._target.first(k, beta)
         regime, (degree, n) = steps.regime(), steps.pairs[-1]
         if degree == 0:
             raise ValueError(f"Step {k} has degree 0 and takes no time, so it has no scaled law.")
         source, given = sources.STEP_LAWS[regime], None
         if steps.before().critical():
             source, given = source + sources.GIVEN_QUEUES, Part(f"Q^{k - 1}")
+        ours, apart = False, self._target.origin.apart
         if regime == Regime.CRITICAL:
-            source += self._twins(lambda other: other.choices[k - 1])
-            if not (self._origin.apart and self._origin.apart(k)):
+            source += self._target.twins_in(lambda other: other.pairs[k - 1][1])
+            if ours := n != 1 and not (apart and apart(k)):
                 source += only(sympy.Ne(n, 1), sources.OVERLAP)
-        source += sources.small_degree(self.d_star)
-        variable, setting = Variable(Part(f"tau_{k}"), given, True), self._setting(steps.beta)
-        return Law(theory.step_law(degree, n, regime), variable, "limit", source, setting)
+        variable = Variable(Part(f"tau_{k}"), given, True)
+        law = theory.step_law(n, steps.beta.at_degree(degree))
+        return Law(law, variable, "limit", *self._grounded(source, steps.beta, ours))
 
-    def mean(self, beta: BetaLike | None = None, *, form: Form = "product") -> Formula:
+    def mean(self, beta: BetaLike | None = None, *, form: Form = "product") -> Formula:  # type: ignore[override]
         """Give the leading term of the mean transition time along the path (Thm 3.3).
 
         Over the slowest steps, it is Σ (γ_U r)^(β(d−1))/(n_k·θ), r·Σ f′_k or γ_U r/δ. In the
@@ -189,58 +261,13 @@ class Stepped(Timed):
         >>> Signature([(2, 2), (1, 1), (2, 1), (1, 1)]).mean("subcritical")
         3*B*(gamma_U*r)**beta/4
         """
-        transition = self._transition()
-        if _is_recursive(form) and self.d_star != 1 and self.d_star != 0:
+        if _is_recursive(form) and self.d_star not in (0, 1):
             if beta is None:
                 raise ValueError("form='recursive' is for one regime: use mean('critical', ...).")
-            steps = self._first(len(self._pairs), beta, 1)
+            steps = self._target.first(len(self._pairs), beta)
             if steps.beta.regime == Regime.CRITICAL:
-                source = sources.CRITICAL_MEAN + transition.twins("law")
-                return transition.as_mean(steps.total(), source, steps.beta.setting())
-        return transition.mean(beta)
-
-    def _slowest(self) -> list[int | Expr]:
-        return [n for d, n in self._pairs if d == self.d_star]
-
-    def _setting(self, beta: Beta | None = None) -> Setting:
-        return self._sizes + beta.setting() + LIMIT if beta else self._sizes
-
-    @cached_property
-    def _sizes(self) -> Setting:
-        sizes = dict.fromkeys(n for pair in self._pairs for n in pair if not isinstance(n, int))
-        counts = tuple(map(is_count, sizes))
-        free = frozenset(symbol for n in sizes for symbol in n.free_symbols)
-        return Setting(counts, symbols=free)
-
-    def _transition(self) -> Transition:
-        return Transition(
-            self.d_star,
-            lambda: Stages(self._slowest()),
-            Variable(Part("T"), Part("A_a")),
-            twins=lambda feature: self._twins(lambda other: other._feature(feature)),
-            one_fork=[pair for pair in self._pairs if pair[0] != 0] == [(self.d_star, 1)],
-            remarks=self._origin.remarks,
-            setting=self._setting(),
-        )
-
-    def _feature(self, feature: Feature) -> object:
-        mean = sympy.Add(*(sympy.S.One / n for n in self._slowest()))
-        scale = mean if feature == "shape" else 1
-        return mean if feature == "mean" else Counter(n * scale for n in self._slowest())
-
-    def _twins(self, feature: Callable[[Stepped], object]) -> Provenance:
-        def matters() -> bool | None:
-            found = self._origin.recounted()
-            if found is None:
-                return None
-            return any(feature(Signature(p)) != feature(self) for p in found if p != self._pairs)
-
-        return sources.twins(self._origin.counting, matters)
-
-    def _first(self, k: int, beta: BetaLike, first: int) -> FirstSteps:
-        if whole(k, "The step k", first) > len(self._pairs):
-            raise ValueError(f"There are {len(self._pairs)} steps, so k = {k} is too large.")
-        return FirstSteps(self._pairs[:k], Beta.read(beta, self.d_star, self._setting()))
+                return self._wait.as_mean(self._wait.at(steps.beta), steps.total())
+        return self._wait.mean(beta)
 
     def _of_step(
         self,
@@ -250,15 +277,23 @@ class Stepped(Timed):
         value: Callable[[FirstSteps], tuple[Where, Provenance]],
         first: int = 1,
     ) -> Formula:
-        steps = self._first(k, beta, first)
+        steps = self._target.first(k, beta, first)
         where, source = value(steps)
-        twins = self._twins(lambda s: Formula(value(s._first(k, beta, first))[0], None, ()))
-        return Formula(
-            where,
-            quantity,
-            source + sources.small_degree(self.d_star) + twins,
-            self._setting(steps.beta),
+        source += self._target.twins_in(
+            lambda other: Formula(value(other.first(k, beta, first))[0], None, ())
         )
+        return Formula(where, quantity, *self._grounded(source, steps.beta))
+
+    def _grounded(
+        self, source: Provenance, beta: Beta, ours: bool = False
+    ) -> tuple[Provenance, Setting]:
+        """The grounds and the setting of a result on one step."""
+        source += sources.small_degree(self.d_star)
+        if engine := self._target.engine:
+            source += engine.silence
+        if beta.activation:
+            source = sources.STEP_OF_ACTIVATION + source
+        return source, self._wait.setting(self._wait.at(beta), beta.setting(), ours)
 
 
 class Signature(Stepped):
@@ -285,17 +320,16 @@ class Signature(Stepped):
     (2, 2, 3*B*(gamma_U*r)**beta/4)
     """
 
-    def __init__(self, steps: Iterable[Sequence[int | Expr]], *, _origin: Origin | None = None):
+    def __init__(self, steps: Iterable[Sequence[int | Expr]]) -> None:
         try:
             pairs = [(d, n) for d, n in steps]
         except (TypeError, ValueError):
             raise ValueError("A signature is a list of pairs (d_k, n_k), as in [(2, 1)].") from None
         if not pairs:
             raise ValueError("A signature needs at least one step, as in [(2, 1)].")
-        self._origin = _origin or Origin()
-        self._pairs = tuple(
-            (size(d, f"d_{k}", 0), size(n, f"n_{k}", 1)) for k, (d, n) in enumerate(pairs, 1)
-        )
+        numbered = enumerate(pairs, 1)
+        checked = tuple((size(d, f"d_{k}", 0), size(n, f"n_{k}", 1)) for k, (d, n) in numbered)
+        super().__init__(Steps(checked))
         self.d_star  # noqa: B018 (refuses degrees that cannot be compared)
 
     def __iter__(self) -> Iterator[Pair]:
@@ -315,6 +349,13 @@ class Signature(Stepped):
 
     def __str__(self) -> str:
         return " ".join(f"({d},{n})" for d, n in self._pairs)
+
+
+def signature_of(pairs: tuple[Pair, ...], origin: Origin) -> Signature:
+    """A signature that comes from a graph."""
+    signature = Signature.__new__(Signature)
+    Stepped.__init__(signature, Steps(pairs, origin))
+    return signature
 
 
 def size(n: int | Expr, name: str, least: int) -> int | Expr:

@@ -9,16 +9,14 @@ import sympy
 from sympy import Expr
 
 from .. import symbols
+from .._base.errors import NoFormula
 from .._formula.parts import QUEUE, THETA
 from .._formula.provenance import Provenance, because
 from .._formula.where import Where
-from .._theory import steps as theory
+from .._model.regime import Beta, Regime
+from .._theory import sources, steps as theory
 from .._theory.clocks import Stages
-from .._theory.regime import Beta, Regime
-from .._theory.transition import theta
-from . import sources
-
-Pair = tuple[int | Expr, int | Expr]
+from .targets import Pair
 
 
 class FirstSteps(NamedTuple):
@@ -60,17 +58,17 @@ class FirstSteps(NamedTuple):
                 f"subcritical and critical steps only."
             )
         value = theory.f(self.pairs[-1][1], self.regime())
-        return self._where(value, False), because("published", "Prop 4.3.")
+        return self._where(value, False), because("published", "{}.", sources.STEP_MEAN)
 
     def queue(self, first: Expr, recursive: bool) -> tuple[Where, Provenance]:
         """The mean queue after these steps, from a ``first`` one of γ_U r, or of γ_U."""
         if self.emptied():
-            return Where(sympy.S.Zero), sources.QUEUES
+            return Where(sympy.S.Zero), sources.QUEUE_LEFT
         if recursive:
             value = theory.gamma_after([k for k, _ in self.critical()])
         else:
             value = first * theory.queue_left(self._clock())
-        return self._where(value, recursive), sources.QUEUES
+        return self._where(value, recursive), sources.QUEUE_LEFT
 
     def time(self, first: Expr, recursive: bool) -> tuple[Where, Provenance]:
         """The mean time of the step from a ``first`` queue of γ_U r. With γ_U it is f′_k."""
@@ -78,13 +76,20 @@ class FirstSteps(NamedTuple):
         queue = earlier.queue(first, recursive)[0].body
         if regime == Regime.CRITICAL:
             value = theory.critical_time(queue, n)
-            return self._where(value, recursive), because("published", "Thm 4.7 (II).")
+            theorem = sources.part(sources.QUEUES, regime)
+            return self._where(value, recursive), because("published", "{}.", theorem)
         if regime == Regime.SUPERCRITICAL:
             return earlier._where(theory.supercritical_time(queue), recursive), sources.LAST_STEP
         if degree == 0:
             return Where(sympy.S.Zero), because("derived", "A step of degree 0 takes no time.")
-        value = theory.subcritical_time(first, degree, n, self.beta.value, earlier._clock())
-        source = because("published" if first == QUEUE else "derived", "Prop 4.3 (I).")
+        if self.beta.activation and first != QUEUE and degree != 1:
+            raise NoFormula(
+                "f'_k is the factor of a power of r, and this rate is no power. Use "
+                "nucleation_mean."
+            )
+        value = theory.subcritical_time(first, n, self.beta.at_degree(degree), earlier._clock())
+        theorem = sources.part(sources.STEP_MEAN, regime)
+        source = because("published" if first == QUEUE else "derived", "{}.", theorem)
         if earlier.critical() and degree != 1:
             source = sources.POWER_OF_QUEUE
         elif first != QUEUE and len(self.pairs) == 1 and self.beta.regime == Regime.CRITICAL:
@@ -102,5 +107,5 @@ class FirstSteps(NamedTuple):
     def _where(self, value: Expr, recursive: bool) -> Where:
         if not (critical := self.critical()):
             return Where(value)
-        parts = {THETA: theta(self.pairs[critical[0][0] - 1][0])}
+        parts = {THETA: self.beta.at_degree(self.pairs[critical[0][0] - 1][0]).theta()}
         return Where(value, {**parts, **theory.recursion(tuple(critical))} if recursive else parts)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from random import Random
-from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsFloat, TypeAlias
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes
@@ -16,10 +16,18 @@ if TYPE_CHECKING:
 else:  # numpy and matplotlib load only when they are used
     Array = Axes = Figure = Generator = SeedSequence = Any
 
+
+class Rate(Protocol):
+    """An ``Activation``, which is defined further down the layers."""
+
+    @property
+    def bounded(self) -> bool: ...
+
+
 #: A number of any library, a sympy expression, or text such as ``"1/3"`` or ``"1e8"``.
 NumberLike: TypeAlias = SupportsFloat | str
-#: A number for β, or the name of a regime: ``"subcritical"``, ``"critical"``, ``"supercritical"``.
-BetaLike: TypeAlias = SupportsFloat | str
+#: A number for β, the name of a regime such as ``"critical"``, or an activation function.
+BetaLike: TypeAlias = SupportsFloat | str | Rate
 #: A list or an array of numbers.
 Numbers: TypeAlias = list[Any] | tuple[Any, ...] | range | Array
 #: One number for all nodes of U, or a dict from nodes of U to their own.

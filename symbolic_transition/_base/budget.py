@@ -30,10 +30,10 @@ def checked_budget(budget: float | None) -> float:
 class Meter:
     """Counts the work and the memory of one computation, and stops it at the budget."""
 
-    def __init__(self, budget: float, task: str, way_on: str, bar: Any) -> None:
+    def __init__(self, budget: float, task: str, hint: str, bar: Any) -> None:
         self.spent = 0.0
         self._held = 0.0
-        self._budget, self._task, self._way_on, self._bar = budget, task, way_on, bar
+        self._budget, self._task, self._hint, self._bar = budget, task, hint, bar
         self._next_report = min(budget, _REPORT_EVERY)
 
     def spend(self, units: float) -> None:
@@ -64,13 +64,13 @@ class Meter:
     def _refuse(self, resource: str) -> None:
         raise TooLarge(
             f"{self._task} needs more {resource} than the budget of {self._budget:,.0f} allows. "
-            f"{self._way_on} Or raise the budget: analyze(graph, budget=...), or --budget."
+            f"{self._hint} Or raise the budget: analyze(graph, budget=...), or --budget."
         )
 
 
 @contextmanager
-def metered(budget: float, task: str, way_on: str, progress: bool | None) -> Iterator[Meter]:
+def metered(budget: float, task: str, hint: str, progress: bool | None) -> Iterator[Meter]:
     """A meter whose progress bar shows the share of the budget that is spent."""
     total = None if budget == float("inf") else int(budget)
     with progress_bar(f"{task}, budget used", total, "", progress) as bar:
-        yield Meter(budget, task, way_on, bar)
+        yield Meter(budget, task, hint, bar)

@@ -10,7 +10,7 @@ class GraphError(ValueError):
 
 
 class TooLarge(RuntimeError):
-    """A computation that would pass its budget. The message names the ways on."""
+    """A computation that would pass its budget. The message says what to do instead."""
 
 
 class NoFormula(ValueError):
@@ -29,6 +29,10 @@ class NoFormula(ValueError):
     ) -> None:
         super().__init__(message)
         self.terms, self.recurrence = dict(terms or {}), recurrence
+
+
+class DependsOnBeta(NoFormula):
+    """There is a formula for each number β, but none for a whole regime."""
 
 
 class MissingExtra(ImportError):

@@ -59,7 +59,7 @@ class Audit:
 
     def __init__(self, analysis: Any, budget: float, progress: bool | None) -> None:
         self.analysis, self.graph, self.d_star = analysis, analysis.graph, analysis.d_star
-        self.meter = partial(metered, budget, way_on="", progress=progress)
+        self.meter = partial(metered, budget, hint="", progress=progress)
         self._budget, self._means = budget, dict[sympy.Rational, sympy.Expr]()
         self._cache = CACHE if len(self.graph.V) <= _MOST_REMEMBERED else {}
 

@@ -1,11 +1,11 @@
 """The labelled race as a small Markov chain, in which states with the same future are one."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 from .._base.budget import Meter
-from .._greedy.race import Race
+from .._greedy.race import Height, Left, Level, Race, moves_of
 from . import backward
 from .expsum import ExpSum
 from .plan import FINISHED, Plan
@@ -36,6 +36,59 @@ def until_gone(race: Race, fork: int, state: int, kind: Kind, meter: Meter) -> P
         return found
 
     return _lumped(race.around(fork, state), moves, meter)
+
+
+def until_each_is_gone(
+    forks: Left,
+    level: Level,
+    merge: bool,
+    height: Height | None,
+    kind: Callable[[tuple[int, ...]], int],
+    meter: Meter,
+) -> dict[Phases, list[int]]:
+    """The chains of all forks of a connected race, each with its nodes of V, from one pass.
+
+    From the end back, each connected part gives each of its forks the number of a row of moves.
+    No bit masks are used, so a part costs its edges times its moves, however long it is.
+    """
+    rows: dict[frozenset[tuple[tuple[int, int], int]], int] = {frozenset(): FINISHED}
+    numbers: dict[frozenset[int], dict[int, int]] = {}  # by the nodes of U in a part
+
+    def opened(part: Left) -> tuple[Left, list[tuple[Counter[int], list[Left]]]]:
+        edges, moves = sum(map(len, part.values())), []
+        for racing, after in moves_of(part, level, height):
+            meter.spend(20 + 3 * edges)
+            moves.append((Counter(map(kind, set(racing) if merge else racing)), after))
+        meter.hold(100 * edges)
+        return part, moves
+
+    stack = [opened(forks)]
+    while stack:
+        part, moves = stack[-1]
+        fresh = (left for _, after in moves for left in after if _nodes(left) not in numbers)
+        if left := next(fresh, None):
+            stack.append(opened(left))
+            continue
+        onward = [
+            {v: number for left in after for v, number in numbers[_nodes(left)].items()}
+            for _, after in moves
+        ]
+        own = numbers[_nodes(stack.pop()[0])] = {}
+        for v in part:
+            row: Moves[int] = Counter()
+            for (kinds, _), number in zip(moves, onward, strict=True):
+                for racing_kind, count in kinds.items():
+                    row[racing_kind, number.get(v, FINISHED)] += count
+            meter.spend(2 + len(row))
+            own[v] = rows.setdefault(frozenset(row.items()), len(rows))
+    table, nodes = [Counter(dict(row)) for row in rows], defaultdict(list)
+    for v, start in own.items():
+        nodes[start].append(v)
+    return {_lumped(start, table.__getitem__, meter): nodes[start] for start in nodes}
+
+
+def _nodes(part: Left) -> frozenset[int]:
+    return frozenset(u for fork in part.values() for u in fork)
 
 
 def until_empty(race: Race, state: int, kind: Kind, meter: Meter) -> Phases:

@@ -8,24 +8,27 @@ from dataclasses import dataclass
 import sympy
 from sympy import Basic, Expr, Symbol
 
-from .._analysis import sources
 from .._analysis.analysis import Analysis
-from .._analysis.transition import Timed, Transition
+from .._analysis.subject import Subject
+from .._analysis.targets import Feature, Target
+from .._analysis.wait import Wait
 from .._base.aliases import NumberLike
 from .._base.errors import NoFormula
-from .._formula.formula import Formula, for_notebook
+from .._formula.formula import Formula
 from .._formula.nodes import tidy
-from .._formula.provenance import because, only
+from .._formula.provenance import Provenance, because, only
 from .._formula.quantity import named
 from .._formula.setting import Condition, Setting, in_words
 from .._formula.where import Where
 from .._graph.interference import InterferenceGraph
+from .._model.model import EQUAL
+from .._theory import sources
 from .._theory.clocks import Clock
 
 PROVED = because("derived", "It holds for every member of the family within its range.")
 
 
-class Family(Timed):
+class Family(Subject):
     """A family of graphs, whose results are formulas in its sizes and its degree.
 
     :mod:`~symbolic_transition.families` has those that are proved, and :func:`guess` makes one
@@ -45,12 +48,12 @@ class Family(Timed):
     @property
     def d_star(self) -> Expr:
         """The largest degree that the greedy algorithm meets on a member."""
-        return sympy.S(self._transition().d)
+        return sympy.S(self._wait.degree)
 
     @property
     def valid(self) -> Basic:
         """The condition on the sizes under which the results hold."""
-        return sympy.And(*(condition.holds for condition in self._transition().setting.conditions))
+        return sympy.And(*(condition.holds for condition in self._wait.target.setting.conditions))
 
     def count_paths(self) -> Formula:
         """Give the number of admissible paths.
@@ -120,10 +123,6 @@ class Family(Timed):
         """
         raise NotImplementedError
 
-    def _repr_markdown_(self) -> str:
-        name = repr(self).strip("<>").replace("`", "'")
-        return f"`{name}`"
-
 
 @dataclass(frozen=True)
 class Facts:
@@ -135,6 +134,37 @@ class Facts:
     paths: Expr | None = None
     twins: Basic = sympy.false
     one_fork: bool = False
+
+
+class _EveryMember(Target):
+    """All of V, in each member of a proved family."""
+
+    def __init__(self, facts: Facts, sizes: Setting, recipe: tuple[str, tuple]) -> None:
+        self._facts, self._sizes, self.recipe = facts, sizes, recipe
+
+    @property
+    def degree(self) -> int | Expr:
+        return int(self._facts.d) if self._facts.d.is_Integer else self._facts.d
+
+    def clock(self) -> Clock:
+        return self._facts.clock
+
+    @property
+    def setting(self) -> Setting:
+        return self._sizes
+
+    @property
+    def one_fork(self) -> bool:
+        return self._facts.one_fork
+
+    @property
+    def remarks(self) -> Provenance:
+        return () if self.one_fork else PROVED
+
+    def twins(self, feature: Feature) -> Provenance:
+        if self.one_fork and feature == "shape":
+            return ()
+        return only(self._facts.twins, sources.twins("forks", lambda: True))
 
 
 class Proved(Family):
@@ -153,18 +183,7 @@ class Proved(Family):
         names = [symbol.name for symbol in self._symbols()]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise ValueError(f"Two different symbols are called {twice}. Use one of them for both.")
-
-    def _transition(self) -> Transition:
-        facts = self._facts
-        twins = only(facts.twins, sources.twins("forks", lambda: True))
-        return Transition(
-            int(facts.d) if facts.d.is_Integer else facts.d,
-            lambda: facts.clock,
-            twins=lambda feature: () if facts.one_fork and feature == "shape" else twins,
-            one_fork=facts.one_fork,
-            remarks=() if facts.one_fork else PROVED,
-            setting=self._setting,
-        )
+        super().__init__(Wait(EQUAL, _EveryMember(facts, self._setting, (name, self._arguments))))
 
     def count_paths(self) -> Formula:
         if self._facts.paths is None:
@@ -205,10 +224,8 @@ class Proved(Family):
 
     def __repr__(self) -> str:
         ranges = ", ".join(map(in_words, self._setting.ranges()))
-        return f"<Family {self}{' for ' * bool(ranges)}{ranges}: d* = {self._facts.d}>"
-
-    def _repr_markdown_(self) -> str:
-        return f"{super()._repr_markdown_()}\n\n{for_notebook(self.mean(), whole=True)}"
+        within = f" for {ranges}" if ranges else ""
+        return f"<Family {self}{within}: d* = {self._facts.d}>"
 
 
 def recipe_of(family: Proved) -> tuple[str, tuple[Expr | Proved, ...]]:

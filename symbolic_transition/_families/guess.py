@@ -3,31 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 import sympy
 from flint import fmpq
 from sympy import Basic, Expr
 
-from .._analysis.analysis import Analysis, engine_of
-from .._analysis.transition import Transition
-from .._base.aliases import BetaLike, NumberLike
+from .._analysis.analysis import Analysis
+from .._analysis.subject import wait_of
+from .._analysis.targets import Target
+from .._analysis.wait import Wait
+from .._base.aliases import NumberLike
 from .._base.errors import NoFormula
 from .._base.numbers import is_float, rational, to_flint, to_sympy
 from .._base.options import whole
 from .._formula.formula import Formula
-from .._formula.laws import Law
 from .._formula.parts import THETA
 from .._formula.powers import replaced
-from .._formula.provenance import Provenance, because
+from .._formula.provenance import Checked, Ground, Provenance
 from .._formula.quantity import Quantity, named
 from .._formula.setting import Condition, Setting
 from .._formula.where import Where
 from .._graph.interference import InterferenceGraph
+from .._model.model import EQUAL
+from .._model.regime import Regime
 from .._readers.convert import GraphLike
 from .._theory.clocks import Clock
-from .._theory.regime import Beta, Regime, Undecided
 from ..symbols import n
 from .family import Family
 from .members import Members
@@ -93,14 +95,15 @@ class Guessed(Family):
     def __init__(self, members: Members) -> None:
         self._members = members
         self._found: dict[str, _Found | NoFormula] = {}
+        super().__init__(Wait(EQUAL, _EachMember(self)))
 
     @property
     def d_star(self) -> Formula:
-        return _formula(self._degree(), named("degree"))
+        return _formula(self.degree(), named("degree"))
 
     @property
     def valid(self) -> Basic:
-        return sympy.And(*(self._degree().setting + self.moment(1).setting).ranges())
+        return sympy.And(*(self.degree().setting + self.moment(1).setting).ranges())
 
     def count_paths(self) -> Formula:
         return _formula(self._once("the number of paths", Analysis.count_paths), named("paths"))
@@ -114,12 +117,6 @@ class Guessed(Family):
         if list(sizes) != ["n"]:
             raise ValueError("A member needs a value for n alone, as in n=5.")
         return self._members[whole(sizes["n"], "n", self._members.start)].graph
-
-    def mean(self, beta: BetaLike | None = None) -> Formula:
-        return self._transition(beta, every=beta is None).mean(beta)
-
-    def law(self, beta: BetaLike) -> Law:
-        return self._transition(beta).law(beta)
 
     def moment(self, order: int) -> _Found:
         """The guess for E[S^order]."""
@@ -137,7 +134,8 @@ class Guessed(Family):
         """The guess for the law of S."""
         return self._once("the law of S", None)
 
-    def _degree(self) -> _Found:
+    def degree(self) -> _Found:
+        """The guess for d*."""
         return self._once("d*", lambda member: member.d_star)
 
     def _once(self, what: str, value: Callable[[Analysis], object] | None) -> _Found:
@@ -153,24 +151,8 @@ class Guessed(Family):
             raise known
         return known
 
-    def _transition(self, beta: BetaLike | None = None, every: bool = False) -> Transition:
-        """The transition with the guesses that the regime of β rests on, or ``every`` regime."""
-        used = [self._degree()]
-        d = int(d) if (d := used[0].value).is_Integer else d
-        regimes = set(Regime if every and d not in (0, 1) else [Regime.SUBCRITICAL] * every)
-        if beta is not None:
-            try:
-                regimes = {Beta.read(beta, d, used[0].setting).regime}
-            except Undecided:
-                regimes = set(Regime)
-        used += [self.moment(1)] if Regime.SUBCRITICAL in regimes else []
-        used += [self.whole_clock()] if Regime.CRITICAL in regimes else []
-        remarks, setting = _together(used)
-        clock = _GuessedClock(self)
-        grounds = (
-            None if Regime.CRITICAL in regimes or Regime.SUPERCRITICAL in regimes else clock.grounds
-        )
-        return _ByCases(d, lambda: clock, remarks=remarks, setting=setting, grounds=grounds)
+    def _shown_mean(self) -> None:
+        """A guess takes seconds, so a notebook does not make one unasked."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Guessed) and self._members == other._members
@@ -213,16 +195,50 @@ class _GuessedClock(Clock):
         return _together([own()])
 
 
-class _ByCases(Transition):
-    def as_mean(self, where: Where, source: Provenance, beta: Setting) -> Formula:
+class _EachMember(Target):
+    """All of V in each member, with the guesses that some ``regimes`` rest on."""
+
+    def __init__(self, family: Guessed, regimes: Collection[Regime] = ()) -> None:
+        self._family, self._regimes = family, set(regimes)
+        if self._regimes <= {Regime.SUBCRITICAL}:
+            self.grounds = _GuessedClock(family).grounds
+
+    @property
+    def degree(self) -> int | Expr:
+        d = self._family.degree().value
+        return int(d) if d.is_Integer else d
+
+    def clock(self) -> Clock:
+        return _GuessedClock(self._family)
+
+    @property
+    def remarks(self) -> Provenance:
+        return self._guesses()[0]
+
+    @property
+    def setting(self) -> Setting:
+        return self._guesses()[1]
+
+    def within(self, regimes: Collection[Regime]) -> Target:
+        return _EachMember(self._family, regimes)
+
+    def arranged(self, mean: Where) -> Where:
         """A mean that depends on a remainder of n has its cases on the outside."""
-        body = replaced(where.body, {THETA: where.parts.get(THETA, THETA)})
+        body = replaced(mean.body, {THETA: mean.parts.get(THETA, THETA)})
         remainders = body.atoms(sympy.Mod)
-        if remainders and not isinstance(body, sympy.Piecewise):
-            count = math.lcm(*(mod.args[1] for mod in remainders))
-            cases = ({mod: mod.subs(n, rest) for mod in remainders} for rest in range(count))
-            where = Where(joined([replaced(body, case) for case in cases]))
-        return super().as_mean(where, source, beta)
+        if not remainders or isinstance(body, sympy.Piecewise):
+            return mean
+        count = math.lcm(*(mod.args[1] for mod in remainders))
+        cases = ({mod: mod.subs(n, rest) for mod in remainders} for rest in range(count))
+        return Where(joined([replaced(body, case) for case in cases]))
+
+    def _guesses(self) -> tuple[Provenance, Setting]:
+        used = [self._family.degree()]
+        if Regime.SUBCRITICAL in self._regimes:
+            used.append(self._family.moment(1))
+        if Regime.CRITICAL in self._regimes:
+            used.append(self._family.whole_clock())
+        return _together(used)
 
 
 def _number(members: Members, what: str, value: Callable[[Analysis], object]) -> _Found:
@@ -244,7 +260,7 @@ def _number(members: Members, what: str, value: Callable[[Analysis], object]) ->
 
 def _clock(members: Members, what: str) -> _Found:
     def transform(member: Analysis) -> RationalTransform:
-        return RationalTransform.of(engine_of(member).clock().cdf)
+        return RationalTransform.of(wait_of(member).engine.clock().cdf)
 
     found, terms = _search(members, what, transform, guessed_clock, agrees)
     if found:
@@ -272,12 +288,10 @@ def _search(
 def _marked(value: object, first: int, what: str, checked: Iterable[int]) -> _Found:
     own = [k for k in checked if k >= first]
     last = max(k for i, k in enumerate(own) if k == first + i)
-    far = ", ".join(str(k) for k in own if k > last)
-    places = f"n = {first} to {last}{' and n = ' * bool(far)}{far}"
-    note = f"The formula for {what} is a guess, and no proof. It was checked for {places}."
+    ground = Ground("conjectured", checked=Checked(what, first, last, (*own[last - first + 1 :],)))
     complaint = f"The formula for {what} was found for n >= {first} only, but {{}}."
     holds = Condition(sympy.Ge(n, first, evaluate=False), complaint, True)
-    return _Found(value, because("conjectured", note), Setting((holds,)))
+    return _Found(value, (ground,), Setting((holds,)))
 
 
 def _nothing(what: str, terms: Mapping[int, object]) -> str:

@@ -1,6 +1,6 @@
 """What formulas and laws share: a status, notes and assumptions."""
 
-from .provenance import Ground, Provenance, Status, settled, status_of
+from .provenance import Ground, Provenance, Status, in_force, status_of
 from .setting import Setting, in_words
 
 
@@ -17,6 +17,7 @@ class Result:
         - ``"refuted"``: it was made with ``counting="nodes"``, and that changes its value.
         - ``"conjectured"``: it is not proved.
         - ``"given"``: it is the user's own expression.
+        - ``"proved"``: it is proved in the project's docs, which are not peer reviewed.
         - ``"corrected"``: the paper gives another value.
         - ``"derived"``: it follows from the paper.
         - ``"published"``: it is in the paper.
@@ -51,4 +52,9 @@ parameters fixed.')
         return (*given, *ranges, *(hypothesis.sentence for hypothesis in setting.hypotheses))
 
     def _grounds(self) -> list[Ground]:
-        return settled(self._provenance, self._setting.values)
+        return in_force(self._provenance, self._setting.values)
+
+
+def grounds_of(result: Result) -> list[Ground]:
+    """Why a result holds, at the values that it has been given."""
+    return result._grounds()

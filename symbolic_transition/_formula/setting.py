@@ -35,6 +35,7 @@ def _at_least(value: Expr, bound: Expr, complaint: str, shown: bool) -> Conditio
 class Hypothesis(NamedTuple):
     """An assumption of the model that no value can check, in words and, if it can be, in sympy."""
 
+    name: str
     sentence: str
     math: Basic | None = None
 

@@ -5,17 +5,15 @@ its number of nodes. In the race at some level, a fork below that level goes at 
 nodes, the forks at the level race, and higher ones wait.
 """
 
-import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._base.budget import Meter
-from .step import Forks, first_run, set_bits
+from .step import Forks, peel, set_bits
 
-Level = int | Fraction
+Level = Any  # a number, or anything else that can be ordered
+Left = dict[int, tuple[int, ...]]  # nodes of V, with the nodes of U that their forks have left
 Height = Callable[[Sequence[int]], Level]  # of a fork that has these nodes left
 
 
@@ -40,7 +38,7 @@ class Race:
         self._near: dict[int, list[int]] = {}
         self._moves: dict[int, list[Move]] = {}
         self._weight = 1 + len(place) / 1000  # the cost of an operation on masks this wide
-        self.start = self.settled((1 << len(place)) - 1)
+        self.start = self.cleared((1 << len(place)) - 1)
 
     def nodes(self, mask: int) -> list[int]:
         """The nodes of U in a mask."""
@@ -69,7 +67,7 @@ class Race:
             meter.spend((3 + len(clusters) * (4 + len(self.masks) / 20)) * self._weight)
             meter.hold(400 * len(clusters) * self._weight)
             self._moves[state] = [
-                Move(forks, self.settled(state ^ nodes, self._touching(nodes)))
+                Move(forks, self.cleared(state ^ nodes, self._touching(nodes)))
                 for nodes, forks in clusters.items()
             ]
         return self._moves[state]
@@ -102,7 +100,7 @@ class Race:
                 found.append(nodes | sum(joined))
         return found
 
-    def settled(self, state: int, touched: Sequence[int] | None = None) -> int:
+    def cleared(self, state: int, touched: Sequence[int] | None = None) -> int:
         """The state once all forks below the level are gone, if only the ``touched`` can be."""
         touched = list(self.masks if touched is None else touched)
         for mask in touched:
@@ -122,20 +120,11 @@ class Levels:
 
     def __init__(self, forks: Forks, height: Height | None = None) -> None:
         self._forks = forks
-        self.of_fork: list[Level] = [0] * len(forks)
-        steps = _peeled(forks, height) if height else (s[:2] for s in first_run(forks, False))
-        level: Level = -1
-        for v, own in steps:
-            level = self.of_fork[v] = max(level, own)
-        self._shells: dict[Level, dict[int, dict[int, tuple[int, ...]]]] = {}
+        self.of_fork: list[Level]
+        self.of_fork, self._of_node = peel(forks, height)
+        self._shells: dict[Level, dict[int, Left]] = {}
 
-    @cached_property
-    def _of_node(self) -> dict[int, Level]:
-        """The level at which each node of U goes: the least of its forks'."""
-        falling = sorted(range(len(self._forks)), key=self.of_fork.__getitem__, reverse=True)
-        return {u: self.of_fork[v] for v in falling for u in self._forks[v]}
-
-    def shell(self, level: Level) -> dict[int, tuple[int, ...]]:
+    def shell(self, level: Level) -> Left:
         """The forks that race or wait at this level, by node of V, with the nodes they have left.
 
         Lower forks are gone by then. Higher ones never race at this level, so they do not matter.
@@ -147,12 +136,12 @@ class Levels:
             and (rest := tuple(u for u in self._forks[v] if self._of_node[u] == level))
         }
 
-    def above(self, level: Level) -> dict[int, tuple[int, ...]]:
+    def above(self, level: Level) -> Left:
         """The forks that are left when all below this level are gone."""
         rests = (tuple(u for u in fork if self._of_node[u] >= level) for fork in self._forks)
         return {v: rest for v, rest in enumerate(rests) if rest}
 
-    def component(self, v: int) -> dict[int, tuple[int, ...]]:
+    def component(self, v: int) -> Left:
         """The connected part of its shell that holds a node of V."""
         level = self.of_fork[v]
         if level not in self._shells:
@@ -161,8 +150,21 @@ class Levels:
         return self._shells[level][v]
 
 
-def connected(forks: dict[int, tuple[int, ...]]) -> Iterator[dict[int, tuple[int, ...]]]:
-    """The same forks, by connected component."""
+def moves_of(
+    forks: Left, level: Level, height: Height | None
+) -> Iterator[tuple[list[tuple[int, ...]], list[Left]]]:
+    """Each group of racing forks that overlap, and the connected parts that it leaves."""
+    racing = {v: fork for v, fork in forks.items() if (height or len)(fork) == level}
+    names = list(forks)
+    for group in connected(racing):
+        gone = {u for fork in group.values() for u in fork}
+        rests = [tuple(u for u in fork if u not in gone) for fork in forks.values()]
+        left = {names[i]: rest for i, rest in Levels(rests, height).above(level).items()}
+        yield list(group.values()), list(connected(left))
+
+
+def connected(forks: Left) -> Iterator[Left]:
+    """Split forks into connected components."""
     touching, left = _by_node(forks), dict(forks)
     while left:
         queue = [left.popitem()]
@@ -171,23 +173,10 @@ def connected(forks: dict[int, tuple[int, ...]]) -> Iterator[dict[int, tuple[int
         yield dict(sorted(queue))
 
 
-def _by_node(forks: dict[int, tuple[int, ...]]) -> dict[int, list[int]]:
+def _by_node(forks: Left) -> dict[int, list[int]]:
+    """The forks that hold each node of U."""
     touching = defaultdict(list)
     for v, fork in forks.items():
         for u in fork:
             touching[u].append(v)
     return touching
-
-
-def _peeled(forks: Forks, height: Height) -> Iterator[tuple[int, Level]]:
-    """One run of the greedy algorithm that takes a fork of least height."""
-    left = dict(enumerate(map(tuple, forks)))
-    touching, heap = _by_node(left), sorted((height(fork), v) for v, fork in left.items())
-    while heap:
-        own, v = heapq.heappop(heap)
-        if v in left:
-            yield v, own
-            gone = set(left.pop(v))
-            for w in {w for u in gone for w in touching[u] if w in left}:
-                left[w] = tuple(u for u in left[w] if u not in gone)
-                heapq.heappush(heap, (height(left[w]), w))

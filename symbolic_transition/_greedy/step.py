@@ -134,14 +134,6 @@ def random_run(forks: Forks, merge: bool, rng: Random) -> list[Step]:
     return steps
 
 
-def first_run(forks: Forks, merge: bool) -> list[Step]:
-    """The run that always takes the first choice."""
-    state, steps = Greedy(forks, merge), []
-    while state:
-        steps.append(state.take(state.choices()[0], 0))
-    return steps
-
-
 class Peeling(NamedTuple):
     """The level of each fork, and that at which each node of U in a fork goes."""
 

@@ -11,14 +11,16 @@ import sympy
 
 from .. import symbols
 from .._analysis.analysis import Analysis
-from .._analysis.parameters import Parameters
+from .._analysis.subject import wait_of
 from .._analysis.transition import Timed, transition_of
 from .._analysis.unequal import Unequal, UnequalTime, barriers_of
+from .._analysis.wait import Wait
 from .._base.aliases import BetaLike, Data, NumberLike, PerNode
 from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import rational
 from .._families.family import Family
 from .._graph.per_node import is_per_node
+from .._model.model import Model
 from .._theory.regime import Beta
 
 if TYPE_CHECKING:
@@ -123,8 +125,8 @@ def with_numbers(subject: Subject, numbers: Mapping[str, sympy.Rational]) -> Sub
         name: {u: entry.xreplace(changes) for u, entry in column.items()}
         for name, column in subject.parameters.items()
     }
-    engine = barriers_of(subject, "subcritical").engine
-    return Unequal(engine, Parameters.read(subject.graph, columns), None)
+    target = wait_of(subject).target
+    return Unequal(Wait(Model.read(subject.graph, columns), target))
 
 
 def predicted(

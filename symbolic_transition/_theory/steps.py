@@ -13,10 +13,10 @@ from sympy import Expr
 from .._formula.distribution import Distribution
 from .._formula.nodes import Ratio
 from .._formula.parts import DELTA, THETA, Definitions, Part
+from .._model.regime import Beta, Regime
 from ..symbols import gamma_U
 from .clocks import Clock, Stages
-from .regime import Regime
-from .transition import critical_law, subcritical_law, supercritical_law, theta
+from .transition import time_change
 
 _SUMMED = 3  # past this many critical steps, the recursion names each γ_U^(k) to stay short
 
@@ -31,10 +31,10 @@ def queue_left(earlier: Clock, power: Expr = sympy.S.One) -> Expr:
     return earlier.laplace(power * DELTA / THETA)
 
 
-def subcritical_time(queue: Expr, d: Expr, n: Expr, beta: Expr, earlier: Clock) -> Expr:
+def subcritical_time(queue: Expr, n: Expr, beta: Beta, earlier: Clock) -> Expr:
     """E[queue^p]/(n·θ_d), with p = β(d − 1), from this first queue (Prop 4.3 (I))."""
-    power = beta * (d - 1)
-    return queue**power / (n * theta(d)) * (queue_left(earlier, power) if power != 0 else 1)
+    power = beta.value * (beta.d - 1)
+    return beta.unit(queue) / n * (queue_left(earlier, power) if power != 0 else 1)
 
 
 @lru_cache(maxsize=1024)  # a sweep meets the same few steps again and again
@@ -48,14 +48,14 @@ def supercritical_time(queue: Expr) -> Expr:
     return queue / DELTA
 
 
-def step_law(d: Expr, n: Expr, regime: Regime) -> Distribution:
+def step_law(n: Expr, beta: Beta) -> Distribution:
     """The time of a step over its mean: Thm 1.2 for a fork that is n times as fast.
 
     This is Prop 4.6 for a subcritical step, and Appendix A for a critical one.
     """
-    if regime == Regime.CRITICAL:
-        return critical_law(Stages([1]), n * theta(d) / DELTA)
-    return subcritical_law(Stages([1])) if regime == Regime.SUBCRITICAL else supercritical_law()
+    one = sympy.S.One  # the scale of the time drops out
+    kappa = n * beta.theta() / DELTA if beta.regime == Regime.CRITICAL else one
+    return time_change(beta.regime, one, kappa, one, {}).law(Stages([1]))
 
 
 @lru_cache(maxsize=64)  # each step asks for it several times

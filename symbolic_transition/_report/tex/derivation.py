@@ -13,7 +13,7 @@ from ..._base.aliases import BetaLike, PerNode
 from ..._families.family import Family
 from ..._formula.formula import Formula, where_of
 from ..._formula.parts import DELTA, KAPPA, QUEUE, THETA, C, Part
-from ..._formula.provenance import settled
+from ..._formula.provenance import in_force
 from ..._formula.typeset import escape
 from ..._formula.where import Where
 from ..._theory import transition as theory
@@ -173,7 +173,7 @@ def _clock(out: Writer, subject: Analysis | NodeAnalysis) -> None:
 
 def _twins(subject: Equal) -> str:
     """Where the count of the forks departs from the paper."""
-    grounds = settled(transition_of(subject).twins("law"), {})
+    grounds = in_force(transition_of(subject).twins("law"), {})
     if any(ground.status == "refuted" for ground in grounds):
         return (
             "Nodes with the same fork are counted apart, as by Borst et al. But one event frees "
@@ -196,7 +196,7 @@ def _subcritical(out: Writer, subject: Analysis | NodeAnalysis, at: BetaLike, wh
         stated(clock_mean, area),
         otherwise=f"The clock has the mean ${area}$, which is {number(clock_mean.expr)}.",
     )
-    general = theory.subcritical_mean(_Mean(average), transition.d, transition.beta(at).value).body
+    general = theory.for_equal_nodes(transition.beta(at)).mean(_Mean(average)).body
     constant = (
         r"The queues stay near $\gamma_U r$ for that long, so the clock runs at a constant speed."
     )
