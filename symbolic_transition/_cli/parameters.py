@@ -1,12 +1,13 @@
 """The options that several commands share: parameters of the model, and those of `analyze`."""
 
+import functools
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
 
-from .._base.aliases import Data
+from .._base.aliases import BetaLike, Data
 from .._base.budget import DEFAULT_BUDGET
 
 Decorator = Callable[[Any], Any]
@@ -49,9 +50,28 @@ class ManyValues(click.Command):
             raise
 
 
-beta_option: Decorator = click.option(
-    "--beta", metavar="BETA", help="A number such as 0.5 or 1/3, or the name of a regime."
-)
+def beta_option_with(text: str) -> Decorator:
+    """``--beta`` with this help, and ``--activation``. The command gets either as ``beta``."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def run(*args: object, beta: str | None, activation: str | None, **others: object) -> None:
+            if activation is None:
+                return command(*args, beta=beta, **others)
+            if beta is not None:
+                raise ValueError("Give either --beta or --activation, not both.")
+            from .._model.activation import parse_activation
+
+            return command(*args, beta=parse_activation(activation), **others)
+
+        rate = 'The whole activation rate in place of --beta, as in "log(1+Q)".'
+        click.option("--activation", metavar="RATE", help=rate)(run)
+        return click.option("--beta", metavar="BETA", help=text)(run)
+
+    return decorate
+
+
+beta_option = beta_option_with("A number such as 0.5 or 1/3, or the name of a regime.")
 set_option: Decorator = click.option(
     "--set",
     "assignments",
@@ -89,14 +109,17 @@ def split_assignments(assignments: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def model_parameters(beta: str | None, assignments: Iterable[str]) -> tuple[str | None, Data]:
-    """β, from ``--beta`` or ``--set``, and the other values as exact numbers within the model."""
+def model_parameters(
+    beta: BetaLike | None, assignments: Iterable[str]
+) -> tuple[BetaLike | None, Data]:
+    """β or the activation function, and the other values as exact numbers within the model."""
     from .._formula.setting import Setting
-    from .._theory.regime import Beta
+    from .._model.regime import Beta
+    from .._report.scenario import with_constants
 
-    values = split_assignments(assignments)
+    beta, values = with_constants(beta, split_assignments(assignments))
     if "beta" in values and beta not in (None, values["beta"]):
-        raise ValueError("--beta and --set give beta two values. Keep one.")
+        raise ValueError("--set gives beta a second value. Keep one.")
     beta = values.pop("beta", beta)
     if beta is not None:
         Beta.read(beta, 2)

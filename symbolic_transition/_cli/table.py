@@ -31,6 +31,7 @@ table_option: Decorator = click.option(
 def columns(table: str, source: Source, graph: InterferenceGraph, common: Data) -> Data:
     """Each column of the table as a dict over U, with the common value in the empty cells."""
     from .._base.numbers import rational
+    from .._model.regime import is_regime_name
     from .._readers.parameters import read_parameters
 
     if table == source.path == "-":
@@ -39,7 +40,7 @@ def columns(table: str, source: Source, graph: InterferenceGraph, common: Data) 
     found: Data = read_parameters(table, graph, common=numbers, limits=Limits(**source.limits))
     if lacking := [u for u in graph.U if "beta" in found and u not in found["beta"]]:
         beta = common.get("beta")
-        if beta is None or beta.strip().isalpha():
+        if beta is None or is_regime_name(beta):
             raise ValueError(
                 f"The table has no beta for the node {shown(lacking[0])}. Add one, or give a "
                 "number for all such nodes, as in --beta 1/2."
