@@ -35,7 +35,7 @@ _WORK_PER_MOVE = 600
 _SIMULATE = "Use predict, or st.simulate."
 _UNORDERED = (
     "The result depends on the order in which the queues run empty, which the symbols leave open. "
-    "Give numbers for gamma_U, rho_U and c in unequal."
+    "Give the network numbers for gamma_U, rho_U and c."
 )
 
 

@@ -70,6 +70,13 @@ class Waits(Mapping[Node, Formula]):
         case = self._case(wait, beta)
         return wait.as_mean(case, case.mean())
 
+    def regime(self, v: Hashable) -> Regime | None:
+        """Give the regime of one node's wait, or ``None`` if ``beta`` leaves that open."""
+        wait, beta = self._asked(v)
+        if beta is None:
+            return None
+        return wait.regime(beta) if wait.model.equal else self._case(wait, beta).regime
+
     def to_pandas(self, **values: NumberLike) -> DataFrame:
         """Give a table with a row for each node, and its ``level``, ``regime`` and ``mean``.
 
@@ -80,9 +87,10 @@ class Waits(Mapping[Node, Formula]):
         """
         pandas, rows = require("pandas", "tables"), []
         for v, mean in self.items():
-            wait, beta = self._asked(v)
-            regime = None if beta is None else self._case(wait, beta).regime.value
-            rows.append((v, wait.degree, regime, mean.evaluate(**values) if values else mean))
+            level, regime = self._wait.of_node(v).degree, self.regime(v)
+            rows.append(
+                (v, level, regime and regime.value, mean.evaluate(**values) if values else mean)
+            )
         return pandas.DataFrame(rows, columns=["node", "level", "regime", "mean"])
 
     def _asked(self, v: Node) -> tuple[Wait, AnyBeta | None]:

@@ -254,6 +254,12 @@ def _in_place(where: Where, printer: type[_Printer]) -> str:
 
 def as_lines(where: Where) -> list[str]:
     """The formula for a terminal: the body with its support, then a line for each named part."""
+    body, support, parts = in_pieces(where)
+    return [f"{body}   for {support}" if support else body, *parts]
+
+
+def in_pieces(where: Where) -> tuple[str, str | None, list[str]]:
+    """The text of a formula's body, of its support if it has one, and of each named part."""
     where = where.unfolded
     inline, kept = arranged(where, lambda part: part != THETA)
     printer = _Printer({part: kept[part] for part in GROUPS if part in kept})
@@ -261,12 +267,10 @@ def as_lines(where: Where) -> list[str]:
     def show(expr: Expr) -> str:
         return str(printer.doprint(written_out(replaced(expr, inline))))
 
-    lines = [show(where.body)]
+    span = None
     if support := where.support:
         at = show(support.at)
-        bounded = support.end is not sympy.oo
-        lines[0] += f"   for 0 <= {at} < {show(support.end)}" if bounded else f"   for {at} >= 0"
+        span = f"{at} >= 0" if support.end is sympy.oo else f"0 <= {at} < {show(support.end)}"
     named = used(replaced(where.whole(), inline), kept)
-    return lines + [
-        f"{part} = {show(value)}" for part, value in named.items() if part not in GROUPS
-    ]
+    parts = [f"{part} = {show(value)}" for part, value in named.items() if part not in GROUPS]
+    return show(where.body), span, parts

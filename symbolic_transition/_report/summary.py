@@ -19,7 +19,7 @@ from .._families.family import Family
 from .._formula.formula import Formula, where_of
 from .._formula.nodes import Lazy, structured
 from .._formula.setting import in_words
-from .._formula.text import as_lines, as_source
+from .._formula.text import as_source, in_pieces
 from .._graph.per_node import is_per_node
 from .._theory.regime import Beta, Regime
 from .beside import (
@@ -189,9 +189,8 @@ def formula_data(formula: Formula, whole: bool) -> Data:
         data |= dict.fromkeys(["text", "support", "where", "expr", "latex"])
         data["left_out"] = "It is too long to print. In Python, .evaluate gives its values."
     elif whole or data["terms"] <= _MOST_TERMS:
-        text, *parts = as_lines(where)
-        text, _, support = text.partition("   for ")
-        data |= {"text": text, "support": support or None, "where": parts}
+        text, support, parts = in_pieces(where)
+        data |= {"text": text, "support": support, "where": parts}
         if whole:
             data |= {"expr": as_source(where), "latex": formula.latex()}
     if not formula.free_symbols and math.isfinite(value := float(formula)):
