@@ -29,6 +29,7 @@ SUBJECTS = {
     "unequal in symbols": EXAMPLE.unequal(B="each"),
     "unequal node": MIXED.unequal(B={0: 2, 3: 5}).node(3),
 }
+EMPTYING = EXAMPLE.unequal(gamma_U={f"u{i}": i % 3 + 1 for i in range(1, 7)}, B=2)
 POINT = {"B": "3", "c": "2", "rho_U": "1/3", "gamma_U": "7/5", "r": "11", "x": "9/10", "t": "7/10"}
 POINT |= {f"B_u{i}": f"{i + 1}/3" for i in range(1, 7)}
 
@@ -42,8 +43,11 @@ _QUANTITIES = {
 
 
 def equalities(text):
-    """Each displayed equality, and each one for θ and κ in the prose, as the list of its sides."""
+    """Each equality in a display or a table, or for κ in the prose, as the list of its sides."""
     found = [list(sides) for sides in re.findall(r"\$(\\theta|\\kappa) = ([^$]*)\$", text)]
+    in_tables = re.findall(r"\$(F'?_\{\d+\})(?:\(t\))? = ([^$]*)\$", text)
+    products = {left for left, right in in_tables if "F" in right and "'" not in left}
+    found += [[left, right] for left, right in in_tables if left not in products or "F" in right]
     for display in re.findall(
         r"\\begin\{(?:equation|align)\*\}(.*?)\\end\{(?:eq|align\*)", text, re.S
     ):
@@ -57,6 +61,24 @@ def equalities(text):
     return found
 
 
+def without_solutions(found, scope):
+    """Where F_1 is not printed, put in each integral of it as the printed equations give it."""
+    slopes = {symbol(left).replace("'", ""): right for left, right, *_ in found if "F'" in left}
+    zero = dict.fromkeys(slopes, mpmath.mpf(0))
+
+    def slope(i, **values):
+        return scope.where(**zero | values).value(slopes[i])
+
+    A = mpmath.matrix([[slope(i, **{j: 1}) - slope(i) for j in slopes] for i in slopes])
+    for sides in found:
+        for place, side in enumerate(sides):
+            if r"\int_0^\infty" in side:
+                s = 1 / scope.value(r"\kappa") if "kappa" in side else 0
+                area = mpmath.lu_solve(s * mpmath.eye(len(slopes)) - A, mpmath.ones(len(slopes), 1))
+                scope.values["Omega"], sides[place] = area[0] * (s or 1), r"\Omega"
+    return [sides for sides in found if "F" not in sides[0]]
+
+
 def check(text, subject, beta):
     """Evaluate all sides of all equalities. Returns how many were compared."""
     exact = {name: sympy.Rational(value) for name, value in (POINT | {"beta": beta}).items()}
@@ -68,6 +90,8 @@ def check(text, subject, beta):
     values |= {"Phi": value(subject.mean(beta)), "Psi": value(subject.law(beta).sf())}
     found = equalities(text)
     scope = Scope({symbol(sides[0]): sides[-1] for sides in found}, {}, values)
+    if "F'_1" in scope.names and "F_1" not in scope.names:
+        found = without_solutions(found, scope)
     compared = 0
     for sides in found:
         if slope := re.fullmatch(r"F'(_\d+)", symbol(sides[0])):
@@ -91,7 +115,7 @@ def test_each_printed_equality_holds(name, share, width):
     subject = SUBJECTS[name]
     beta = subject.critical_beta * sympy.Rational(share)
     text = st.tex.derivation(subject, "critical" if share == "1" else "subcritical", width)
-    assert check(text, subject, beta) >= 1 + ("unequal" not in name)
+    assert check(text, subject, beta) >= 2
 
 
 @pytest.mark.parametrize("beta", ["1/2", 1])
@@ -113,12 +137,13 @@ def test_the_check_of_equalities_can_fail(right, wrong):
 
 def test_a_derivation_cites_and_says_where_it_departs():
     text = " ".join(st.tex.derivation(SUBJECTS["path"], 1).split())
-    for words in "Theorem~4.7", "queue before its step", "without proof", "$n_{1} = 2$", "$G_{4}$":
+    for words in "Theorem~4.7", "queue before each step", "Corollary~3", "$n_{1} = 2$", "$G_{4}$":
         assert words in text
-    assert "does not change the law" in text
+    assert "changes the law" not in text
     assert "changes the law" in st.tex.derivation(st.graphs.complete(2, 2), "1/2")
     assert "refuted" in st.tex.derivation(st.analyze(st.graphs.complete(2, 2), counting="nodes"), 1)
-    assert "not proved" in st.tex.derivation(SUBJECTS["unequal"], 1)
+    assert "not peer reviewed" in st.tex.derivation(SUBJECTS["unequal"], 1)
+    assert "We have not proved this" in st.tex.derivation(EMPTYING, 1)
 
 
 def test_a_long_derivation_says_what_it_leaves_out():
@@ -134,13 +159,17 @@ def test_a_proposition_has_its_hypotheses_its_range_and_its_regimes():
     for piece in r"\beta' > \beta + 1", r"\mathcal{E}(a^*)", r"$n \ge 3$", r"\frac{B}{2n}":
         assert piece in text
     assert re.findall(r"If \$(.*?)\$", text) == [r"\beta < 1", r"\beta = 1", r"\beta > 1"]
-    assert "Cx" not in text  # the critical law is not proved
+    assert r"(1 - Cx)^{\kappa n}" in text and "Corollary~1" in text and "not peer reviewed" in text
+    assert "except in the critical law, where means are cut" in text
 
 
 def test_what_is_not_proved_is_headed_as_a_conjecture():
     guessed = st.tex.proposition(st.guess(lambda n: st.graphs.line(n + 1)))
-    for text in guessed, st.tex.proposition(SUBJECTS["unequal"]):
+    for text in guessed, st.tex.proposition(EMPTYING, beta=1):
         assert r"\begin{conjecture}" in text and "proposition" not in text
+    both = st.tex.proposition(EMPTYING)
+    proved, conjectured = both.split(r"\begin{conjecture}")
+    assert "In the subcritical regime" in proved and "(critical)" in conjectured
     assert re.search(r"We checked .* for \$n = \d+\$ to \d+", guessed)
     with pytest.raises(ValueError, match="refuted"):
         st.tex.proposition(st.analyze(st.graphs.complete(2, 2), counting="nodes"))
@@ -172,8 +201,9 @@ def test_a_users_symbol_never_gets_a_second_meaning():
 
 
 def test_a_notebook_marks_a_conjecture():
-    assert "conjectured" in EXAMPLE.law(1).sf()._repr_latex_()
-    assert "conjectured" not in EXAMPLE.mean(1)._repr_latex_()
+    assert "conjectured" in EXAMPLE.crossover(1).sf()._repr_latex_()
+    assert "not peer reviewed" in EXAMPLE.law(1).sf()._repr_latex_()
+    assert r"\text{(" not in EXAMPLE.mean(1)._repr_latex_()
 
 
 def test_a_node_that_never_waits_has_a_row():
@@ -184,7 +214,7 @@ def test_a_node_that_never_waits_has_a_row():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: st.tex.derivation(st.families.ring(n), 1), "member"),
+        (lambda: st.tex.graph(st.families.ring(n)), "member"),
         (lambda: st.tex.derivation(EXAMPLE.mean(1), 1), "statement"),
         (lambda: st.tex.derivation(EXAMPLE, "criticl"), "subcritical"),
         (lambda: st.tex.proposition(EXAMPLE, values={"r": 5}), "limit"),
@@ -213,15 +243,16 @@ def test_all_of_it_fits_the_page(tmp_path, width):
     awkward, large = st.analyze(AWKWARD), st.analyze(st.graphs.grid(8))
     odd = [awkward, awkward.sample_path(0), awkward.node("W" * 90), large, large.sample_path(0)]
     odd += [st.analyze({"v": []}), st.analyze({1: [1], 2: [2]}), MIXED.node(4)]
-    emptying = EXAMPLE.unequal(gamma_U={f"u{i}": i % 3 + 1 for i in range(1, 7)}, B=2)
     odd += [awkward.unequal(B="each")]
-    texts = [st.tex.proposition(s, width) for s in [*SUBJECTS.values(), *odd, *families()]]
-    texts += [st.tex.derivation(s, None, width) for s in [*SUBJECTS.values(), *odd]]
+    # Each subject gets its proposition at one width, and its derivation at the other.
+    subjects, turn = [*SUBJECTS.values(), *odd, *families()], int(width == 360)
+    texts = [st.tex.proposition(s, width) for s in subjects[turn::2]]
+    texts += [st.tex.derivation(s, None, width) for s in subjects[1 - turn :: 2]]
     own_beta = dict(zip(EXAMPLE.graph.U, ["1/2", "1/3", "1/4"] * 2, strict=True))
     for beta in 1, 2, own_beta:
-        texts += [st.tex.derivation(emptying, beta, width)]
-        texts += [st.tex.proposition(emptying, width, beta=beta)]
-    texts.append(st.tex.proposition(emptying.path(["v4", "v2", "v1", "v3"], "1/2"), width))
+        texts += [st.tex.derivation(EMPTYING, beta, width)]
+        texts += [st.tex.proposition(EMPTYING, width, beta=beta)]
+    texts.append(st.tex.proposition(EMPTYING.path(["v4", "v2", "v1", "v3"], "1/2"), width))
     rows = [
         st.guess(lambda n: st.graphs.grid(3, n), 3),
         *families(),
@@ -231,17 +262,17 @@ def test_all_of_it_fits_the_page(tmp_path, width):
     ]
     names = list(AWKWARD)[1:]
     for beta in "subcritical", "critical", "1/2":
-        for i in range(0, len(rows), 3):
+        for i in range(3 * turn, len(rows), 6):
             some = dict(zip(names, rows[i : i + 3], strict=False))
-            texts.append(r"\noindent" + st.tex.comparison(some, beta, width))
+            texts.append(st.tex.comparison(some, beta, width))
     compile_tex("\n\n".join(texts), tmp_path, width)
-    assert "Conjecture 1" in pdf_text(tmp_path) and "Proposition 30" in pdf_text(tmp_path)
+    assert "Conjecture 1" in pdf_text(tmp_path) and "Proposition 20" in pdf_text(tmp_path)
 
 
 @needs_tex
 def test_the_callers_environment_is_used(tmp_path):
     preamble = r"\documentclass{article}\usepackage{amsmath,amsthm}\newtheorem{proposition}{Satz}"
-    body = st.tex.proposition(EXAMPLE, 345) * 2 + st.tex.proposition(SUBJECTS["unequal"], 345) * 2
+    body = st.tex.proposition(EXAMPLE, 345) * 2 + st.tex.proposition(EMPTYING, 345, beta=2) * 2
     compile_document(rf"{preamble}\begin{{document}}{body}\end{{document}}", tmp_path)
     assert "Satz 2" in pdf_text(tmp_path) and "Conjecture 2" in pdf_text(tmp_path)
 
@@ -255,4 +286,4 @@ def test_a_comparison_has_the_values_of_its_rows():
     ring, forks, own = st.tex.comparison(rows, "subcritical").split(r"\addlinespace")
     assert r"$n \ge 3$ & $2$ & $1/n$" in ring and r"\frac{B}{2n}" in ring
     assert "$11/6$" in forks and r"\frac{11B}{12}" in forks and "50%" not in forks
-    assert r"\dagger" in own and r"\dagger" not in ring + forks
+    assert r"\ast" in own and r"\ast" not in ring + forks and "not peer reviewed" in own

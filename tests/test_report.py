@@ -152,7 +152,7 @@ def test_the_report_is_an_article_that_defines_each_part_once():
     document = st.tex.report(a, source="/home/someone/my data/star.csv --sheet a/b")
     titles = re.findall(r"\\section\*\{(.*)\}", document)
     assert titles == ["The model", "Results", "Derivation", "The nodes", "Notes"]
-    assert document.count(r"\theta = ") == document.count(r"\kappa = ") == 1
+    assert document.count(r"\kappa = ") == document.count(r"\beta' > \beta + 1") == 1
     assert "star.csv" in re.sub(r"\\penalty99\{\}", "", document) and "someone" not in document
 
 

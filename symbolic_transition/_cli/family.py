@@ -56,7 +56,7 @@ def command(
     family = make(**{a: _size(a, given.pop(a, default)) for a, default in usual.items()})
     beta, values = parameters.model_parameters(beta, [f"{k}={v}" for k, v in given.items()])
     if latex:
-        from .._report.tex.proposition import proposition
+        from .._report.tex.manuscript import proposition
 
         say(proposition(family, width, beta=beta, values=values))
         return

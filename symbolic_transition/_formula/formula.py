@@ -25,7 +25,7 @@ from .result import Result
 from .setting import Setting, by_name
 from .text import as_text, written_length
 from .typeset import layout
-from .typeset.heading import Heading
+from .typeset.heading import WARNINGS, Heading
 from .typeset.names import NameChanges
 from .where import Where, plain
 
@@ -442,8 +442,7 @@ def where_of(formula: Formula) -> Where:
 
 def heading_of(formula: Formula) -> Heading:
     """What a statement says around the formula."""
-    warning = formula.status if formula.status in ("conjectured", "refuted") else ""
-    return Heading(formula._quantity, formula._setting, warning)
+    return Heading(formula._quantity, formula._setting, WARNINGS.get(formula.status, ""))
 
 
 def for_notebook(formula: Formula, *, whole: bool) -> str | None:

@@ -14,6 +14,9 @@ from .names import Names
 
 Show = Callable[[Basic], str]
 
+#: What a statement says of a result that is not the paper's, nor derived from it.
+WARNINGS = {"conjectured": "conjectured", "refuted": "refuted", "proved": "proof not peer reviewed"}
+
 _RELATIONS = {"equal": "=", "leading": "=", "limit": r"\to", "near": r"\approx"}
 _LETTERS = {"pdf": "p", "cdf": "P", "sf": "P", "mass": "P", "moment": "E", "laplace": "E"}
 
@@ -80,11 +83,25 @@ class Heading(NamedTuple):
         if self.warning:
             yield rf"\text{{{self.warning}}}"
 
-    def assumed(self) -> list[Basic]:
-        """The model's hypotheses, if they are to be stated and this is a statement about T."""
+    def assumed(self) -> Iterator[tuple[str, Basic | None]]:
+        """The hypotheses of its source, if they are to be stated and this is a statement about T.
+
+        Each is LaTeX in our default letters, and perhaps an expression after that.
+        """
         about_T = self.relation != "equal" or (self.quantity and self.quantity.limit_of)
         found = self.setting.hypotheses if self.hypotheses and about_T else ()
-        return [hypothesis.math for hypothesis in found if hypothesis.math is not None]
+        given = {hypothesis.name: hypothesis.math for hypothesis in found}
+        for name, math in given.items():
+            if name == "activation" and math is not None:
+                yield "g(Q) = ", math.args[1]
+            elif name == "eager" and math is None:
+                yield r"rg(r)/g_V(\varepsilon r) \to 0 \text{ for all } \varepsilon > 0", None
+            elif name == "first" and math is not None and "cut" in given:
+                yield r"\text{means cut at } Kr", None
+                yield "K > ", math.args[0]
+                yield "K < ", math.args[1]
+            elif math is not None:
+                yield "", math
 
 
 def side(quantity: Quantity, names: Names, show: Show) -> str:

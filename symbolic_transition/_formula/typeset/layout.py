@@ -185,8 +185,7 @@ class _Page:
             comma = "" if pieces[-1].tex.endswith("{cases}") else ","
             pieces += [Piece(comma), Piece(condition, 1 if i else -2, r" \quad ")]
         rows = [_Row(line, _height(line)) for line in broken(pieces, self.room)]
-        assumed = heading.assumed() if heading else []
-        for more in self.atoms(heading), self.definitions(), self.hypotheses(assumed):
+        for more in self.atoms(heading), self.definitions(), self.hypotheses(heading):
             if more and not rows[-1].tex.endswith(("{cases}", "{array}")):
                 rows[-1] = rows[-1]._replace(tex=rows[-1].tex + ",")
             rows += more
@@ -276,9 +275,13 @@ class _Page:
         show = self.printer.inline if flat else self.value
         return [Piece(f"{self.names.of(part)} = "), *show(value)]
 
-    def hypotheses(self, assumed: list[Basic]) -> list[_Row]:
+    def hypotheses(self, heading: Heading | None) -> list[_Row]:
         printer = Printer(self.names, {}, self.printer.room)
-        return self.listing(r"\text{given }", [printer.inline(math) for math in assumed])
+        items = [
+            [Piece(self.names.applied(tex)), *([] if math is None else printer.inline(math))]
+            for tex, math in (heading.assumed() if heading else ())
+        ]
+        return self.listing(r"\text{given }", items)
 
     def listing(self, word: str, items: list[Pieces]) -> list[_Row]:
         """Items share a line while they fit, and a long one starts its own."""

@@ -1,6 +1,7 @@
 """The LaTeX of each symbol, and the user's changes to it."""
 
 import re
+import string
 from collections.abc import Callable, Iterable, Mapping
 
 import sympy
@@ -15,7 +16,7 @@ Style = Callable[[object], str]
 
 _GREEK = ("beta", "theta", "kappa", "mu", "lambda", "Lambda", "tau")
 _DEFAULTS = {
-    **{name: name for name in "BcrgxXTSFCNAQKLHGfpadmnkhijtuvwsb"},
+    **{name: name for name in string.ascii_letters if name not in "eo"},
     **{name: "\\" + name for name in (*_GREEK, "rho_U", "gamma_U", "rho_V", "gamma_V")},
     "E": r"\mathrm{E}",
     "P": r"\mathrm{P}",
@@ -26,8 +27,8 @@ _DEFAULTS = {
 }
 _BY_TEX = {tex: name for name, tex in _DEFAULTS.items()}
 _TOKEN = re.compile(r"\\(text|math[a-z]+)\{[^{}]*\}(\(a\^\*\))?|d\^\*|\\[A-Za-z]+(_[UV])?|.")
-_SPARE = {"k": "l", "j": "h", "i": "q", "t": "y", "a": "z", "m": "M", "N": "R", "C": "D", "F": "G"}
-_SPARE |= {"w": r"\omega", "L": r"\Psi", "s": r"\sigma", "lambda": r"\xi"}
+_SPARE = {"k": "l", "j": "h", "i": "q", "t": "y", "a": "z", "m": "M", "N": "R", "C": "D", "F": "Y"}
+_SPARE |= {"w": r"\omega", "L": r"\Psi", "s": r"\sigma", "lambda": r"\xi", "K": "Z"}
 _SPARE |= {"theta": r"\vartheta", "kappa": r"\eta", "mu": r"\nu", "Lambda": r"\Phi"}
 _PLAIN = re.compile(r"[A-Za-z]+(_?[A-Za-z0-9]+)?")
 _OF_A_NODE = re.compile(r"(B|c|beta|gamma|rho)_(.*)", re.DOTALL)
@@ -120,9 +121,10 @@ def _checked(changes: NameChanges, present: list[str]) -> dict[str, str]:
     for key, tex in changes.items():
         possible = isinstance(key, sympy.Symbol) or len(str(key)) == 1
         if not (possible or key in _DEFAULTS or key in present or _OF_A_NODE.fullmatch(str(key))):
+            known = ", ".join(name for name in dict.fromkeys([*present, *_DEFAULTS]) if name[1:])
             raise ValueError(
                 f"There is no symbol {key!r} to rename. Give one of your own as the sympy symbol "
-                f"itself. The names are {', '.join(dict.fromkeys([*present, *_DEFAULTS]))}."
+                f"itself. The names are single letters, {known}."
             )
         if not _is_well_formed(tex):
             raise ValueError(

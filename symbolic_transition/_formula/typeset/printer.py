@@ -264,7 +264,9 @@ class Printer:
         if isinstance(expr, sympy.binomial):
             return [Piece(rf"\binom{{{args[0]}}}{{{args[1]}}}")]
         if isinstance(expr, sympy.harmonic):
-            return [Piece(f"H_{{{args[0]}}}" + "".join(f"^{{({order})}}" for order in args[1:]))]
+            return [
+                Piece(f"{self.names['H']}_{{{args[0]}}}" + "".join(f"^{{({k})}}" for k in args[1:]))
+            ]
         pieces = self.inline(expr.args[0], depth + 2)
         for arg in expr.args[1:]:
             pieces += [Piece(","), *_after(self.inline(arg, depth + 2), 3 * depth + 3, " ")]

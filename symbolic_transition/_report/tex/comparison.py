@@ -1,122 +1,96 @@
-"""One table of the means of several graphs or families."""
+"""One table of the means of several subjects."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
-from ..._analysis.transition import Timed
+from ..._analysis.subject import Subject
 from ..._base.aliases import BetaLike
 from ..._base.errors import NoFormula, TooLarge
 from ..._formula.formula import Formula, where_of
 from ..._formula.text import written_length
 from ..._formula.typeset import escape, layout
-from ..._formula.typeset.metrics import width as width_of
+from ..._formula.typeset.metrics import width
+from ..._model.regime import is_regime_name
 from ..._readers.convert import GraphLike
-from ..._theory.regime import Beta, Regime
-from ..beside import degree_of
 from . import subjects
-from .subjects import Subject
-from .tables import number
-from .writer import HARMONIC, conditions, math
+from .proposition import in_the_proof
+from .subjects import Topic
+from .words import listing, number
+from .writer import HARMONIC, Writer, has_harmonic
 
 _GAP = 7  # between columns
 _MOST_TERMS, _MOST_LINES, _WIDEST_CLOCK = 24, 5, 58
-_MARKS = {"conjectured": r"\dagger", "refuted": r"\ddagger"}
+_MARKS = {"proved": r"\ast", "conjectured": r"\dagger", "refuted": r"\ddagger"}
+_DASH = r"\text{--}"
 
 
 class _Row(NamedTuple):
     name: object
-    marks: str
+    topic: Topic
+    shown: list[Formula]
     ranges: list[str]
     degree: str
     clock: str
-    mean: Formula | str  # or why there is none
+    mean: list[str] | str  # displayed and on one line, or why there is none
 
 
-def comparison(
-    subjects: Mapping[object, Subject | GraphLike], beta: BetaLike, width: float = 360
-) -> str:
-    r"""Make a table of d*, E[S] and the leading term of E[T], with a row for each subject.
-
-    A formula that is too wide for its column gets a line of its own. A family's range follows
-    its name, and a result that is not proved has a dagger.
-
-    Parameters
-    ----------
-    subjects
-        A dict from the name of each row to a graph, an analysis, a node, a path, a network of
-        unequal nodes or a family. Names stay text.
-    beta
-        One exponent for all rows, or a regime. Each row then has its own range of β.
-    width
-        The most points that the table may take.
-
-    Returns
-    -------
-    str
-        One ``tabular``, which needs amsmath and booktabs.
-
-    Examples
-    --------
-    >>> import symbolic_transition as st
-    >>> table = comparison({"ring": st.families.ring(st.symbols.n)}, "subcritical", 246)
-    >>> r"\frac{B}{2n}" in table
-    True
-    """
-    room = layout.checked_width(width)
-    if not isinstance(subjects, Mapping) or not subjects:
+def table(out: Writer, given: Mapping[object, Subject | GraphLike], beta: BetaLike) -> str:
+    """The table. It may float, so it defines what it needs, and nothing for the text after it."""
+    if not isinstance(given, Mapping) or not given:
         raise ValueError("A comparison needs a dict from names to graphs, analyses or families.")
-    about = Beta.read(beta, 2)
-    named = about.regime if isinstance(beta, str) and beta.strip().isalpha() else None
-    rows = [_row(name, subject, beta, named) for name, subject in subjects.items()]
-    degree = max(width_of(tex) for tex in ["d^*", *(row.degree for row in rows)])
-    clock = max(width_of(tex) for tex in [r"\mathrm{E}[S]", *(row.clock for row in rows)])
-    left = room - degree - clock - 3 * _GAP - 2
-    wanted = (escape.width(r.name) + sum(8 + width_of(c[1:-1]) for c in r.ranges) for r in rows)
-    sizes = (width_of(row.mean.latex(1e6)) for row in rows if isinstance(row.mean, Formula))
-    widest = max([60, *(size for size in sizes if size < left - 45)])
-    name = int(max(45, min(max(wanted) + 9, left - widest)))
-    body = "\n\\addlinespace\n".join(_lines(row, name, left - name, room) for row in rows)
-    regime = (
-        f"in the {about.regime.value} regime" if named else rf"for $\beta = {math(about.value)}$"
+    rows = [_row(out, name, subjects.as_subject(subject), beta) for name, subject in given.items()]
+    out.turn_to(None, ())
+    answered = [row for row in rows if not isinstance(row.mean, str)]
+    shared = (
+        [c for c in answered[0].ranges if all(c in r.ranges for r in answered)] if answered else []
     )
-    foot = [rf"$\mathrm{{E}}[T]$ is the leading term as $r \to \infty$, {regime}."]
-    foot += [r"Here $\theta = d^*B^{1 - d^*}$."] * (r"\theta" in body)
-    foot += [HARMONIC] * ("H_{" in body)
-    foot += ["A dash means too wide, unknown, or without a scale."] * (r"\text{--}" in body)
-    foot += [f"${mark}$~{word.capitalize()}." for word, mark in _MARKS.items() if mark in body]
+    rows = [row._replace(ranges=[c for c in row.ranges if c not in shared]) for row in rows]
+    has_nodes = any(row.topic.node is not None for row in rows)
+    titles = [r"$\text{level}$" if has_nodes else "$d^*$", r"$\mathrm{E}[S]$", r"$\mathrm{E}[T]$"]
+    titles = [out.words(title) for title in titles]
+    degree = max(map(width, [titles[0][1:-1], *(row.degree for row in rows)]))
+    clock = max(map(width, [titles[1][1:-1], *(row.clock for row in rows)]))
+    left = out.room - degree - clock - 3 * _GAP - 2
+    wanted = (escape.width(r.name) + sum(8 + width(c[1:-1]) for c in r.ranges) for r in rows)
+    sizes = (width(row.mean[0]) for row in answered if "\n" not in row.mean[0])
+    widest = max([70, *(size for size in sizes if size < left - 45)])
+    first = int(max(45, min(max(wanted) + 9, left - widest)))
     gap = f"@{{\\hspace{{{_GAP}pt}}}}"
-    columns = rf"@{{\extracolsep{{\fill}}}}p{{{name}pt}}{gap}c{gap}c{gap}l@{{}}"
+    columns = rf"@{{\extracolsep{{\fill}}}}p{{{first}pt}}{gap}c{gap}c{gap}l@{{}}"
+    foot = " ".join(_foot(out, rows, beta, shared))
     return "\n".join(
         [
-            rf"\noindent\begin{{tabular*}}{{{room:g}pt}}{{{columns}}}",
+            rf"\noindent\begin{{tabular*}}{{{out.room:g}pt}}{{{columns}}}",
             r"\toprule",
-            r"& $d^*$ & $\mathrm{E}[S]$ & $\mathrm{E}[T]$ \\",
+            rf"& {' & '.join(titles)} \\",
             r"\midrule",
-            body,
+            "\n\\addlinespace\n".join(_lines(row, first, left - first, out.room) for row in rows),
             r"\bottomrule",
-            rf"\multicolumn{{4}}{{@{{}}p{{{room:g}pt}}@{{}}}}"
-            rf"{{\footnotesize\raggedright {' '.join(foot)}}}",
+            _across(rf"\footnotesize {foot}", out.room),
             r"\end{tabular*}",
         ]
     )
 
 
-def _row(name: object, given: Subject | GraphLike, beta: BetaLike, regime: Regime | None) -> _Row:
-    subject = subjects.checked(given, "A comparison")
-    d, clock = degree_of(subjects.network_of(subject)), None
-    lacks_regime = regime in (Regime.CRITICAL, Regime.SUPERCRITICAL) and d in (0, 1)
-    mean = "no such regime" if lacks_regime else _short(partial(subject.mean, beta))
-    if isinstance(subject, Timed):  # the clock of unequal nodes has no scale of its own
-        clock = _short(lambda: subject.clock.mean())
-    shown, tex = [mean] if isinstance(mean, Formula) else [], r"\text{--}"
-    if isinstance(clock, Formula) and width_of(line := clock.inline()) <= _WIDEST_CLOCK:
-        shown, tex = [*shown, clock], line
+def _row(out: Writer, name: object, subject: Subject, beta: BetaLike) -> _Row:
+    topic = Topic(subject, beta)
+    mean = _short(partial(topic.wait.mean, beta))
+    if isinstance(mean, str) and is_regime_name(beta) and topic.wait.degree in (0, 1):
+        mean = "no such regime"
+    subjects.take_up(out, topic)
+    wait, cell = topic.wait, _DASH
+    shown = [mean] if isinstance(mean, Formula) else []
+    clock = _short(lambda: wait.clock_law().mean()) if wait.model.equal else ""
+    if isinstance(clock, Formula) and width(line := out.math(clock)) <= _WIDEST_CLOCK:
+        shown, cell = [*shown, clock], line
     elif isinstance(clock, Formula) and not clock.free_symbols:
-        shown, tex = [*shown, clock], number(clock.expr, 1).strip("$")
-    ranges = [c for c in conditions(*shown) if r"\beta" not in c]
-    marks = "".join(mark for word, mark in _MARKS.items() if any(f.status == word for f in shown))
-    return _Row(name, marks, ranges, math(d), tex, mean)
+        shown, cell = [*shown, clock], number(clock.expr, 1).strip("$")
+    if isinstance(mean, Formula):
+        displayed = layout.formula(where_of(mean), out.room, out.changes, None, out.nodes.math)
+        mean = [displayed, out.math(mean)]
+    degree = _DASH if topic.own_beta else out.math(wait.degree)
+    return _Row(name, topic, shown, out.conditions(*shown), degree, cell, mean)
 
 
 def _short(result: Callable[[], Formula]) -> Formula | str:
@@ -131,22 +105,61 @@ def _short(result: Callable[[], Formula]) -> Formula | str:
 
 
 def _lines(row: _Row, first: float, column: float, room: float) -> str:
-    name = escape.text(row.name) + f"$^{{{row.marks}}}$" * bool(row.marks)
-    name, above = ", ".join([name, *row.ranges]), ""
-    words = [*map(escape.width, str(row.name).split()), *(width_of(c[1:-1]) for c in row.ranges)]
+    marks = "".join(
+        mark for word, mark in _MARKS.items() if any(f.status == word for f in row.shown)
+    )
+    name = ", ".join([escape.text(row.name) + (f"$^{{{marks}}}$" if marks else ""), *row.ranges])
+    words = [*map(escape.width, str(row.name).split()), *(width(c[1:-1]) for c in row.ranges)]
+    above = ""
     if max(words, default=0) + 8 > first or sum(words) > 2.5 * first:
-        whole = rf"\multicolumn{{4}}{{@{{}}p{{{room:g}pt}}@{{}}}}"
-        name, above = "", f"{whole}{{\\raggedright {name}}} \\tabularnewline\n"
+        name, above = "", f"{_across(name, room)} \\tabularnewline\n"
     start = rf"{above}\raggedright {name} & ${row.degree}$ & ${row.clock}$ &"
     if isinstance(row.mean, str):
         return rf"{start} {{\footnotesize {row.mean}}} \tabularnewline"
-    tex = layout.formula(where_of(row.mean), room, {})
-    spelt_out = row.mean.latex(room)
-    tex = tex if "aligned" in spelt_out else spelt_out
-    for cell in rf"\displaystyle {tex}", row.mean.inline():
-        if "aligned" not in cell and width_of(cell) <= column:
+    displayed, on_one_line = row.mean
+    for cell in rf"\displaystyle {displayed}", on_one_line:
+        if "\n" not in cell and width(cell) <= column:
             return rf"{start} ${cell}$ \tabularnewline"
-    if tex.count("\n") > _MOST_LINES + 1:
+    if displayed.count("\n") > _MOST_LINES + 1:
         return rf"{start} {{\footnotesize too long}} \tabularnewline"
-    wide = rf"\multicolumn{{4}}{{@{{}}r@{{}}}}{{$\displaystyle {tex}$}}"
+    wide = rf"\multicolumn{{4}}{{@{{}}r@{{}}}}{{$\displaystyle {displayed}$}}"
     return f"{start} \\tabularnewline\n{wide} \\tabularnewline"
+
+
+def _across(tex: str, room: float) -> str:
+    return rf"\multicolumn{{4}}{{@{{}}p{{{room:g}pt}}@{{}}}}{{\raggedright {tex}}}"
+
+
+def _foot(out: Writer, rows: list[_Row], beta: BetaLike, shared: list[str]) -> list[str]:
+    topics = [row.topic for row in rows]
+    where = [f"in the {str(beta).strip().lower()} regime"] if is_regime_name(beta) else []
+    if activation := next(filter(None, (topic.activation for topic in topics)), None):
+        shared = [out.words("$g(Q) = #$", activation.expr), *shared]
+    where += [f"for {listing(shared)}"] if shared else []
+    term = r"$\mathrm{E}[T]$ is the leading term as $r \to \infty$#."
+    foot = [out.words(term, "".join(f", {words}" for words in where))]
+    if ("clock",) not in out.said:
+        foot.append(
+            out.words("$S$ is the time on a clock on which the slowest forks have rate $1$.")
+        )
+    if any(topic.node is not None for topic in topics):
+        foot.append(out.words("For a node, both times are its wait. A graph's level is $d^*$."))
+    if any(topic.wait.target.time.given for topic in topics):
+        foot.append("For a path, the means are conditional on it.")
+    formulas = [formula for row in rows for formula in row.shown]
+    if any(has_harmonic(where_of(f)) for f in formulas) and ("harmonic",) not in out.said:
+        foot.append(out.words(HARMONIC))
+    if any(row.clock == _DASH for row in rows):
+        foot.append("A dash means too wide, unknown, or without a scale.")
+    foot += [f"{escape.text(r.name)}: {' '.join(r.topic.silent)}" for r in rows if r.topic.silent]
+    for status, mark in _MARKS.items():
+        if not (own := [formula for formula in formulas if formula.status == status]):
+            continue
+        words = status.capitalize()
+        if status == "proved":
+            words = out.words(
+                r"Proved # for the mean of $\min(T, Kr)$; not peer reviewed",
+                out.cite(*in_the_proof(own)),
+            )
+        foot.append(f"${mark}$~{words}.")
+    return foot

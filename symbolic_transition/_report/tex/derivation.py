@@ -1,260 +1,220 @@
-"""How a result follows from its graph: the opening, and the step from the clock to the time."""
+"""How a result follows from its graph: first the clock, then the change from it to the time."""
 
-from collections.abc import Mapping
+from collections import defaultdict
 
 from sympy import Expr
 
-from ..._analysis.analysis import Analysis, engine_of
-from ..._analysis.node import NodeAnalysis, place_of
-from ..._analysis.path import Path
-from ..._analysis.transition import transition_of
-from ..._analysis.unequal import UnequalPath, UnequalTime
-from ..._base.aliases import BetaLike, PerNode
-from ..._families.family import Family
-from ..._formula.formula import Formula, where_of
-from ..._formula.parts import DELTA, KAPPA, QUEUE, THETA, C, Part
+from ..._analysis.case import Case, Frozen
+from ..._base.errors import NoFormula, TooLarge
+from ..._formula.formula import Formula
+from ..._formula.nodes import complement, tidy
+from ..._formula.parts import KAPPA, C, Part, grouped
+from ..._formula.powers import replaced
 from ..._formula.provenance import in_force
-from ..._formula.typeset import escape
+from ..._formula.typeset import layout
 from ..._formula.where import Where
-from ..._theory import transition as theory
-from ..._theory.clocks import Stages
-from ..._theory.regime import Regime
-from ..summary import betas
-from . import along, race, subjects, unequal
-from .subjects import Subject
-from .tables import number
-from .writer import PAPER, Writer, conditions, equation, listing, math, stated
+from ..._theory.transition import Constant, Draining, Linear
+from . import along, families, passages, proposition, race, subjects
+from .proposition import Item
+from .subjects import Topic
+from .words import listing, number
+from .writer import Equation, Writer, equation, stated
 
-Equal = Analysis | NodeAnalysis | Path
-
-ALGORITHM = (
-    r"The \emph{fork} of a node of $V$ is the set of its neighbours that are still in the graph, "
-    r"and its \emph{degree} is their number. A fork \emph{completes} when all of its nodes are off "
-    "at once. With high probability the network follows the greedy algorithm, which removes a node "
-    "of least degree with its fork until none is left (Definition~2.1, Theorem~3.2)."
-)
+_MOST_TIMES = 8
 
 
-def derivation(
-    subject: Subject,
-    beta: BetaLike | PerNode | None = None,
-    width: float = 360,
-    *,
-    opening: bool = True,
-) -> str:
-    r"""Work out a result in prose and equations that a reader can check by hand.
-
-    For a path it shows each step, and then the convolution or the recursion. For a graph or a node
-    it shows the states of the race, with one equation for each. Each step cites its theorem, and
-    says where it departs from the paper. A long derivation shows its first steps, and says what it
-    leaves out.
-
-    Parameters
-    ----------
-    subject
-        An analysis, a node, a path, or a network of unequal nodes with its nodes and paths.
-    beta
-        An exponent or a regime. Without it, each regime comes in turn.
-    width
-        The width of the text, in points.
-    opening
-        Whether to say what G and T are. Turn it off where a proposition has just done so.
-
-    Returns
-    -------
-    str
-        Text-mode LaTeX, which needs amsmath, and tikz for a path.
-
-    Raises
-    ------
-    ValueError
-        For a family, whose proofs are in the manual.
-    NoFormula, TooLarge
-        Where ``subject.mean(beta)`` does.
-
-    Examples
-    --------
-    >>> import symbolic_transition as st
-    >>> text = derivation(st.analyze(st.graphs.paper_example()), "subcritical")
-    >>> "F'_{1} = 2F_{2} - 2F_{1}" in text
-    True
-    """
-    out = Writer(width)
-    subject = subjects.checked(subject, "A derivation")
-    if isinstance(subject, Family):
-        raise ValueError(
-            "A derivation follows one graph. Take a member, as in st.analyze(family.graph(n=4)), "
-            "or state the family's result with st.tex.proposition."
-        )
-    out.say(
-        *(subjects.introduced(subject, beta) if opening else ()),
-        rf"We let $r \to \infty$, under the hypotheses of {PAPER}, and cite their results by "
-        "number.",
-        ALGORITHM,
-    )
-    if isinstance(subject, UnequalTime | UnequalPath):
-        unequal.derive(out, subject, list(subjects.regimes(subject, beta).values()))
-    else:
-        speed(out, subject)
-        derive(out, subject, betas(subject, beta), results=True)
-    out.harmonic()
-    return out.text()
+def write(out: Writer, topic: Topic) -> None:
+    """Derive the results in the topic's regimes, and repeat none that the document has stated."""
+    found = proposition.all_items(topic)
+    subjects.take_up(out, topic, letters(topic))
+    is_new = topic.keys != out.current and topic.keys[1] not in out.places
+    subjects.prepare(out, topic)
+    out.paragraph()
+    subjects.introduce(out, topic)
+    if is_new:
+        out.say("Here #.", subjects.degree(out, topic))
+    derive(out, topic, found)
 
 
-def speed(out: Writer, subject: Equal) -> None:
-    """Say which forks matter, and how fast they complete. This defines θ."""
-    d = transition_of(subject).d
-    if isinstance(subject, NodeAnalysis):
-        out.say(
-            f"The largest degree that it meets up to the step of {escape.name(subject.name)} is "
-            f"${d}$ on every path. Borst et al.\\ treat only the whole graph, and we use "
-            r"their argument with this \emph{level} in place of $d^*$."
-        )
-    else:
-        out.say(
-            f"The largest degree that it meets is the same on every path (Proposition~2.11). Here "
-            rf"this maximum least \mbox{{degree is $d^* = {d}$.}}"
-        )
-    if d == 1:
-        out.say(
-            "A fork of degree $1$ completes at rate $1$, whatever the queues. The theorems that we "
-            "cite assume a degree of at least $2$, but their argument covers this case."
-        )
-    elif d:
-        power = transition_of(subject).beta(Regime.SUBCRITICAL).value * (d - 1)
-        out.say(
-            f"While the queues in $U$ have length $Q$, a fork of degree ${d}$ completes at rate "
-            rf"$\theta Q^{{{math(-power)}}}$, where $\theta = {math(theory.theta(d))}$ "
-            "(Theorem~1.2)."
-        )
-        out.know(THETA)
+def letters(topic: Topic) -> str:
+    """Those that its derivation has a use for."""
+    return "C F i t kappa" if topic.wait.model.equal else "C F g h i s t u kappa lambda"
 
 
-def derive(out: Writer, subject: Equal, regimes: Mapping[str, BetaLike], results: bool) -> None:
-    """From the race on. Without ``results`` it stops short of formulas that stand elsewhere."""
-    transition, raced = transition_of(subject), list(regimes) != [Regime.SUPERCRITICAL]
-    if isinstance(subject, Path):
-        along.steps(out, subject, raced)
-    if transition.d == 0:
-        out.show("No waiting is needed, so", stated(subject.mean()))
-        return
-    if raced and isinstance(subject, Path):
-        out.say(_twins(subject))
-    elif raced and not isinstance(subject, Path):
-        _clock(out, subject)
-    for regime, at in regimes.items():
-        mean = subject.mean(at)
-        given = listing(conditions(mean))
-        out.paragraph(f"For {given} the regime is {regime}." if given else "")
-        if regime == Regime.SUPERCRITICAL:
-            _supercritical(out, mean, results)
-        elif isinstance(subject, Path):
-            (along.critical if regime == Regime.CRITICAL else along.subcritical)(out, subject, at)
+def derive(out: Writer, topic: Topic, found: list[Item]) -> None:
+    """All that follows the opening."""
+    wait = topic.wait
+    cases = {i.regime: wait.at(topic.regimes[i.regime]) for i in found if i.mean is not None}
+    new = {t: f for t, f in proposition.results_of(found).items() if _is_new(out, topic, f)}
+    shared = proposition.shared_conditions(out, found) if found[1:] else []
+    out.add(f"Let {listing(shared, 30)}." if shared and out.once("range", topic.keys) else "")
+    passages.tell(out, *sorted(set(map(proposition.extra_hypothesis, new.values()))))
+    proposition.qualify(out, new)
+    if wait.target.order is not None and out.once("steps of", topic.subject):
+        along.steps(out, topic)
+    if raced := [
+        name for name, case in cases.items() if isinstance(case.change, Linear | Draining)
+    ]:
+        out.paragraph()
+        _clock(out, topic, wait.briefly().at(topic.regimes[raced[0]]))
+    for item in found:
+        out.paragraph()
+        if item.mean is None:
+            proposition.without_formula(out, item)
+            continue
+        case = cases[item.regime]
+        given = listing(c for c in out.conditions(item.mean) if c not in shared)
+        start = f"For {given}," if given else "Here"
+        if not case.waits:
+            _conclude(out, topic, item, "No waiting is needed, so")
+        elif isinstance(case.change, Linear):
+            _linear(out, topic, item, case, start)
+        elif isinstance(case.change, Draining):
+            _draining(out, topic, item, case, start)
+        elif isinstance(case.change, Frozen):
+            passages.tell(out, "frozen")
+            _conclude(out, topic, item, f"{start} the chain gives")
+        elif wait.model.equal or case.together is not None:
+            passages.tell(out, "constant")
+            _conclude(out, topic, item, f"{start} the empty queues give")
         else:
-            (_critical if regime == Regime.CRITICAL else _subcritical)(out, subject, at, results)
+            _emptying(out, topic, item, case, start)
+    out.harmonic()
+    proposition.attribute(out, new)
+    if unproved := [f"the {title}" for title, f in new.items() if f.status == "conjectured"]:
+        out.say("We have not proved #.", "this" if len(unproved) == len(new) else listing(unproved))
 
 
-def _clock(out: Writer, subject: Analysis | NodeAnalysis) -> None:
-    d, S = int(transition_of(subject).d), _clock_of(subject)
-    if isinstance(subject, Analysis):
-        engine, place, end = engine_of(subject), None, "all of $V$"
+def _clock(out: Writer, topic: Topic, case: Case) -> None:
+    wait, target = topic.wait, topic.wait.target
+    if not out.once("clock of", topic.subject, wait.model.equal or str(topic.beta)):
+        out.say("Its clock is the one that we have found for it before.")
+        return
+    if topic.own_beta:
+        passages.tell(out, "weights", "clock of barriers")
     else:
-        (engine, place), end = place_of(subject), escape.name(subject.name)
-    out.paragraph(
-        f"We measure time on a clock whose speed is the rate of a fork of degree ${d}$." * (d > 1),
-        f"{'On it, each such' if d > 1 else 'Each'} fork {'' if d > 1 else 'of degree $1$ '}"
-        "completes at rate $1$, a "
-        f"smaller one at once, and a larger one waits. Let ${math(S)}$ be the clock time at which "
-        f"{end} is active.",
-        _twins(subject),
-    )
-    race.solve(out, engine, place, d)
+        passages.tell(out, "clock", *([] if wait.model.equal else ["weights"]))
+    if wait.degree == 1 and not topic.own_beta and out.once("degree 1"):
+        out.say(r"The theorems that we cite assume $d^* \ge 2$, but their argument covers $1$ too.")
+    if not wait.model.equal:
+        out.say("We let a unit of the clock last $#$ at the start.", case.weighing.unit)
+    if topic.node is not None:
+        node = out.nodes.text(topic.node)
+        out.say("The clock shows $#$ when # is active.", target.clock_name.name, node)
+    _twins(out, topic)
+    if target.pairs is not None or target.order is not None:
+        along.clock(out, topic, case)
+    elif wait.graph is not None:
+        race.write(out, topic, case)
+    else:
+        for reason in families.reasons(target.recipe) if target.recipe else ():
+            out.say(reason if out.once(reason) else "The same argument applies to it.")
+        intro = "So the clock has the law" if target.recipe else "The clock has the law"
+        try:
+            out.show(intro, stated(wait.clock_law().sf()), most=0.25)
+        except (NoFormula, TooLarge):
+            out.say("We have the mean and the transform of this clock, but not its law.")
 
 
-def _twins(subject: Equal) -> str:
+def _twins(out: Writer, topic: Topic) -> None:
     """Where the count of the forks departs from the paper."""
-    grounds = in_force(transition_of(subject).twins("law"), {})
-    if any(ground.status == "refuted" for ground in grounds):
-        return (
-            "Nodes with the same fork are counted apart, as by Borst et al. But one event frees "
-            "them all, so the result below is refuted."
-        )
-    effect = "changes" if any(ground.differs for ground in grounds) else "may change"
-    return (
-        "Nodes with the same fork count once, since one event frees them all. Borst et al.\\ count "
-        f"each of them, which here {effect if grounds else 'does not change'} the law of the time."
-    )
+    engine = topic.wait.target.engine
+    grounds = in_force(topic.wait.target.twins("law"), {}) if topic.wait.model.equal else []
+    if engine and not engine.merge:
+        out.say("Nodes with the same fork are counted apart, as by Borst et al.")
+        if grounds:
+            out.say("But one event frees them all, so the result below is refuted.")
+        return
+    if (engine or grounds) and out.once("twins"):
+        out.say("Nodes with the same fork count once, since one event frees them all.")
+    if grounds:
+        effect = "changes" if any(ground.differs for ground in grounds) else "may change"
+        out.say(r"Borst et al.\ count each such node, which here # the law of the time.", effect)
 
 
-def _subcritical(out: Writer, subject: Analysis | NodeAnalysis, at: BetaLike, whole: bool) -> None:
-    transition, mean = transition_of(subject), subject.mean(at)
-    S, area = _clock_of(subject), r"\int_0^\infty [1 - F_{1}(t)]\,\mathrm{d}t"
-    average = Part(f"Mean of {S.name}", positive=True)
-    clock_mean = subject.clock.mean()
-    out.show(
-        "The clock has the mean",
-        stated(clock_mean, area),
-        otherwise=f"The clock has the mean ${area}$, which is {number(clock_mean.expr)}.",
-    )
-    general = theory.for_equal_nodes(transition.beta(at)).mean(_Mean(average)).body
-    constant = (
-        r"The queues stay near $\gamma_U r$ for that long, so the clock runs at a constant speed."
-    )
-    intro = f"{constant * (transition.d != 1)} By Theorem~3.3~(I), averaged over the paths,"
-    if not (whole and out.show(intro, stated(mean, general))):
-        out.show(intro, equation(general, of=mean))
-    limit = f"{math(S)}/{math(average)}"
-    law = f"By Theorem~3.5~(I), averaged likewise, ${subjects.scaled(mean)}$ tends to ${limit}$"
-    if not (whole and out.show(f"{law}, so that", stated(subject.law(at).sf()), most=0.5)):
-        out.say(f"{law}.")
+def _linear(out: Writer, topic: Topic, item: Item, case: Case, start: str) -> None:
+    assert isinstance(case.change, Linear)
+    passages.tell(out, "linear")
+    average = Part(f"Mean of {topic.wait.target.clock_name.name.name}", positive=True)
+    value = tidy(case.clock().mean)
+    first = equation(out.math(average), *_area(out, topic, r"\int_0^\infty "), value)
+    general = average * case.change.unit
+    if not _conclude(out, topic, item, f"{start} we find", first, general) and value.is_Rational:
+        out.say("The value of $#$ is #.", average, number(value))
 
 
-def _critical(out: Writer, subject: Analysis | NodeAnalysis, at: BetaLike, whole: bool) -> None:
-    mean, tail, S = subject.mean(at), subject.law(at).sf(), math(_clock_of(subject))
-    out.say(
-        r"The queues fall as $Q = \gamma_U r - (c - \rho_U)t$, and the clock runs at the speed "
-        rf"$\theta/Q$. So it shows ${S}$ when the queues have lost the share "
-        rf"$1 - e^{{-{S}/\kappa}}$ of their length"
-        + (r", where $\kappa = \theta/(c - \rho_U)$." if KAPPA not in out.defined else ".")
-    )
-    out.know(KAPPA)
-    area = r"\kappa^{-1}\int_0^\infty e^{-t/\kappa}[1 - F_{1}(t)]\,\mathrm{d}t"
-    share = Where(where_of(tail).parts[C], {KAPPA: where_of(tail).parts[KAPPA]})
-    known = C in out.defined
-    out.know(C)
-    if known or not out.show("The mean of that share is", equation("C", area, share)):
-        out.say(f"The mean of that share is $C = {area}$.")
-    intro = r"The queues lose their whole length in the time ${\gamma_U r/(c - \rho_U)}$, so"
-    if not (whole and out.show(intro, stated(mean, C * QUEUE / DELTA), most=0.25)):
-        out.show(intro, equation(C * QUEUE / DELTA, of=mean))
-    out.say(
-        "This is Theorem~3.3~(II), averaged over the paths, with the queue before each step where "
-        "that theorem has the one after it."
-    )
-    along.critical_law(out, tail, r"$1 - F_{1}(-\kappa\log(1 - Cx))$", whole)
-
-
-def _supercritical(out: Writer, mean: Formula, whole: bool) -> None:
-    out.say(
-        "A fork of the largest degree would need far more than a time of order $r$, so the queues "
-        "run empty first, and then the rest follows at once."
-    )
-    if whole:
-        out.show("By Theorems~3.3~(III) and~3.5~(III),", stated(mean), stop=",")
-        out.say(f"and ${subjects.scaled(mean)} \\to 1$ in probability.")
+def _draining(out: Writer, topic: Topic, item: Item, case: Case, start: str) -> None:
+    assert isinstance(case.change, Draining)
+    passages.tell(out, "draining")
+    kappa = grouped(replaced(case.change.kappa, case.change.parts))
+    if KAPPA in out.defined:
+        intro = f"{start} we find"
     else:
-        out.say("This is Theorem~3.3~(III).")
+        intro = out.words(r"# we have $\kappa = #$ and", start, kappa)
+    out.defined = out.defined | dict.fromkeys([KAPPA, C], layout.IN_PROSE)
+    area = _area(out, topic, r"\kappa^{-1}\int_0^\infty e^{-t/\kappa}")
+    share = Where(complement(case.clock().laplace(1 / KAPPA)))
+    _conclude(out, topic, item, intro, equation(out.math(C), *area, share), C * case.change.end)
+    if topic.wait.target.pairs is not None and topic.activation is None:
+        along.recursion(out, topic)
 
 
-def _clock_of(subject: Equal) -> Part:
-    return transition_of(subject).clock_name.name
+def _emptying(out: Writer, topic: Topic, item: Item, case: Case, start: str) -> None:
+    passages.tell(out, "emptying")
+    names: dict[Expr, list[Part]] = defaultdict(list)
+    for u in sorted({u for fork in case.reach.values() for u in fork}):
+        names[case.model.times[u]].append(Part(f"s:{case.engine.graph.U[u]}"))
+    if out.once("times of", topic.subject, *(name for same in names.values() for name in same)):
+        times = [equation(*same[:_MOST_TIMES], grouped(time)) for time, same in names.items()]
+        is_cut = len(times) > _MOST_TIMES or any(same[_MOST_TIMES:] for same in names.values())
+        if out.show("These times are", *times[:_MOST_TIMES], stop="," if is_cut else "."):
+            out.say("and so on." if is_cut else "")
+    if isinstance(case.change, Constant):
+        reason = "the wait ends at the first of them at which all sums on the way are below $1$"
+    else:
+        reason = (
+            "forks with a sum of $1$ race between them, at rates that grow as the queues fall. We "
+            "solve the forward equations of that Markov chain numerically"
+        )
+    _conclude(out, topic, item, f"{start} {reason}, which gives")
 
 
-class _Mean(Stages):
-    """A clock of which only the name of its mean is known."""
+def _area(out: Writer, topic: Topic, integral: str) -> list[str]:
+    """An integral of the tail of S, in the terms of the table of states if there is one."""
+    if ("table of", topic.subject) not in out.said:
+        return []
+    return [out.names.applied(rf"{integral}[1 - F_{{1}}(t)]\,\mathrm{{d}}t")]
 
-    def __init__(self, mean: Expr) -> None:
-        self._mean = mean
 
-    def moment(self, n: int) -> Expr:
-        return self._mean
+def _conclude(
+    out: Writer,
+    topic: Topic,
+    item: Item,
+    intro: str,
+    first: Equation | None = None,
+    general: Expr | None = None,
+) -> bool:
+    """Show as much as is short and new: the ``first`` step, the mean as that gives it, the law.
+
+    Returns whether the first step was among it.
+    """
+    assert item.mean is not None
+    new = [f for f in item.results.values() if _is_new(out, topic, f)]
+    if first is None or general is None:
+        if not new or new[0] is not item.mean:
+            out.say("# the stated mean.", intro)
+        elif not out.show(intro, stated(item.mean)):
+            out.say("# a mean that is too long to print.", intro)
+        return False
+    short = equation(general, of=item.mean)
+    full = [stated(f, general) if f is item.mean else stated(f) for f in new]
+    full = full if new and new[0] is item.mean else [short, *full]
+    for equations in [first, *full], [first, full[0]], [first, short]:
+        if out.show(intro, *equations, most=0.5):
+            return True
+    out.show(intro, full[0], most=0.5) or out.show(intro, short)
+    return False
+
+
+def _is_new(out: Writer, topic: Topic, formula: Formula) -> bool:
+    return ("stated", proposition.key(topic, formula)) not in out.said

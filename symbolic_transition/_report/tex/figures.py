@@ -1,23 +1,36 @@
 """TikZ pictures: the graph, its shrinking along a path, and the tree of choices."""
 
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import islice
+from typing import Any
 
 import sympy
 
-from ..._analysis.analysis import Analysis
-from ..._analysis.path import CutPath, Path, forks_in_turn
+from ..._analysis.engine import Engine
+from ..._analysis.path import CutPath, forks_in_turn
+from ..._analysis.subject import Subject
+from ..._base.errors import NoFormula
 from ..._base.options import whole
 from ..._formula.typeset.layout import checked_width
-from ..._graph.drawing import Positions
-from ..._graph.interference import forks_of
 from ..._greedy.paths import follow
 from ..._greedy.step import Step
-from ..._readers.convert import GraphLike, as_graph
+from ..._readers.convert import GraphLike
 from .sheet import MOST_NODES, Labels, Sheet
-from .tables import number
+from .subjects import as_subject, graph_of
+from .tables import Turns, whole_graph
+from .words import number
+from .writer import Writer
 
 
-def graph(graph: GraphLike | Analysis, width: float = 360, *, pos: Positions | None = None) -> str:
+def graph(
+    graph: Subject | GraphLike,
+    width: float = 360,
+    *,
+    pos: Mapping[Hashable, Iterable[float]] | None = None,
+    labels: bool = True,
+) -> str:
     """Draw a graph in TikZ, with the nodes of U filled and those of V open.
 
     Lattices, rings and geometric graphs of :mod:`~symbolic_transition.graphs` have their own
@@ -27,24 +40,33 @@ def graph(graph: GraphLike | Analysis, width: float = 360, *, pos: Positions | N
     Parameters
     ----------
     graph
-        A graph, or its analysis.
+        A graph, or a subject that has one.
     width
         The most points that the picture may take.
     pos
         A dict from each node to its (x, y), as networkx's layouts give it. If both sides use one
         name, the keys are ``("U", name)`` and ``("V", name)``.
+    labels
+        Whether to print the names of the nodes.
 
     Raises
     ------
-    ValueError
+    NoFormula
         For over 300 nodes in a shape, or over 36 in a column.
     """
-    graph = graph.graph if isinstance(graph, Analysis) else as_graph(graph, None)
-    sheet = Sheet(graph, pos, checked_width(width), 1)
-    return _picture(sheet.lines(graph.U, graph.V)) + sheet.legend
+    graph = graph_of(as_subject(graph), "A picture")
+    sheet = Sheet(graph, pos, checked_width(width), 1, labels)
+    return r"\noindent" + _picture(sheet.lines(graph.U, graph.V)) + sheet.legend
 
 
-def shrinking(path: Path | CutPath, width: float = 360, *, most: int | None = None) -> str:
+def shrinking(
+    path: Subject | CutPath,
+    width: float = 360,
+    *,
+    most: int | None = None,
+    labels: bool = True,
+    names: Mapping[Any, str] | None = None,
+) -> str:
     """Draw the graphs G_1, G_2, ... along a path, as a centred run of TikZ pictures.
 
     In each, the fork that completes is bold.
@@ -57,28 +79,38 @@ def shrinking(path: Path | CutPath, width: float = 360, *, most: int | None = No
         The width of the text, in points.
     most
         How many of the first steps to draw. By default, all.
+    labels
+        Whether to print the names of the nodes.
+    names
+        As in :class:`Manuscript`.
 
     Raises
     ------
-    ValueError
+    NoFormula
         If the graph is too large for :func:`graph`.
     """
-    if not isinstance(path, Path | CutPath):
-        raise ValueError("The shrinking graph needs a path, such as a.sample_path(seed=0).")
-    sheet = Sheet(path.graph, None, checked_width(width), 0.5)
-    U, V, panels = set(path.graph.U), set(path.graph.V), []
-    steps = zip(forks_in_turn(path), path.degrees, path.choices, strict=True)
-    for k, ((v, fork), d, n) in enumerate(islice(steps, most and whole(most, "most", 1)), 1):
-        caption = rf"$G_{{{k}}}$\\ $d_{{{k}}} = {d}$, $n_{{{k}}} = {n}$"
+    turns = Turns.of(path, "The shrinking graph")
+    return panels(Writer(width, names), turns, most and whole(most, "most", 1), labels)
+
+
+def panels(out: Writer, turns: Turns, most: int | None, labels: bool) -> str:
+    """Those pictures, in the notation of a document."""
+    sheet = Sheet(turns.graph, None, out.room, 0.5, labels)
+    U, V, pictures = set(turns.graph.U), set(turns.graph.V), []
+    for k, (v, fork) in enumerate(islice(forks_in_turn(turns), most), 1):
+        caption = out.words("$G_{#}$", k)
+        if turns.pairs:
+            d, n = turns.pairs[k - 1]
+            caption += out.words(r"\\ $d_{#} = #$, $n_{#} = #$", k, d, k, n)
         below = rf"\node[below, align=center] at ({sheet.size[0] / 2:.1f},-12) {{{caption}}};"
-        panels.append(_picture([*sheet.lines(U, V, [v]), below]))
+        pictures.append(_picture([*sheet.lines(U, V, [v]), below]))
         U.difference_update(fork)
         V.remove(v)
-    run = "\\hspace{14pt}%\n".join(panels)
+    run = "\\hspace{14pt}%\n".join(pictures)
     return f"\\begin{{center}}\\lineskip=10pt\n{run}{sheet.legend}\n\\end{{center}}"
 
 
-def tree(analysis: Analysis, width: float = 360) -> str:
+def tree(analysis: Subject, width: float = 360) -> str:
     """Draw the tree of the algorithm's choices in TikZ, to the depth that fits.
 
     Each node of V has its degree in brackets, and a box if that is d*. At the right stands the
@@ -93,15 +125,14 @@ def tree(analysis: Analysis, width: float = 360) -> str:
 
     Raises
     ------
-    ValueError
+    NoFormula
         If the first step has over 36 branches.
     """
-    if not isinstance(analysis, Analysis):
-        raise ValueError("The tree of choices needs the result of analyze(graph).")
-    graph = analysis.graph
+    engine = whole_graph(analysis, "The tree of choices").engine
+    graph = engine.graph
     labels = Labels(graph, 45 if len(graph.V) <= MOST_NODES else checked_width(width) - 130, "v")
-    column = labels.width + 26 + 5 * len(str(analysis.d_star))
-    leaves = _branches(analysis, int((checked_width(width) - 68) // column))
+    column = labels.width + 26 + 5 * len(str(engine.d_star))
+    leaves = _branches(engine, int((checked_width(width) - 68) // column))
     depth = len(leaves[0])
     rows: dict[tuple[Step, ...], list[int]] = {}
     for row, leaf in enumerate(leaves):
@@ -115,20 +146,20 @@ def tree(analysis: Analysis, width: float = 360) -> str:
             lines.append(rf"\coordinate (n0) at (0,{y:g});")
             continue
         last = start[-1]
-        style = "inner sep=2pt" + ", draw" * (last.degree == analysis.d_star)
+        style = "inner sep=2pt, draw" if last.degree == engine.d_star else "inner sep=2pt"
         label = rf"{labels.tex['v', graph.V[last.node]]}\,({last.degree})"
         lines.append(rf"\node[{style}] ({ids[start]}) at ({x:.1f},{y:g}) {{{label}}};")
         lines.append(rf"\draw ({ids[start[:-1]]}.east) -- ({ids[start]}.west);")
         if len(start) == depth:
             chance = sympy.prod(sympy.Rational(1, step.choices * step.twins) for step in start)
-            end = r"$\cdots$ " * (depth < len(graph.V)) + number(chance, 8)
+            end = (r"$\cdots$ " if depth < len(graph.V) else "") + number(chance, 8)
             lines.append(rf"\node[right] at ({column * depth:.1f},{y:g}) {{{end}}};")
-    return _picture(lines) + labels.legend
+    return r"\noindent" + _picture(lines) + labels.legend
 
 
-def _branches(analysis: Analysis, depth: int) -> list[tuple[Step, ...]]:
+def _branches(engine: Engine, depth: int) -> list[tuple[Step, ...]]:
     """The starts of all paths, as long as possible within ``depth`` and the number of leaves."""
-    forks, merge = forks_of(analysis.graph), analysis.counting == "forks"
+    forks, merge = engine.forks, engine.merge
     leaves: list[tuple[Step, ...]] = [()]
     for _ in range(min(depth, len(forks))):
         orders = []
@@ -142,7 +173,7 @@ def _branches(analysis: Analysis, depth: int) -> list[tuple[Step, ...]]:
             break
         leaves = [tuple(follow(forks, merge, order)[0]) for order in orders]
     if not leaves[0]:
-        raise ValueError(
+        raise NoFormula(
             f"The first step has over {MOST_NODES} branches, too many for a tree. "
             f"Use the table of signatures."
         )

@@ -1,24 +1,31 @@
-"""A result as a proposition: its subject, its hypotheses and its regimes."""
+"""Results as a proposition: its subject, its hypotheses, its regimes and its sources."""
 
-import re
-from collections.abc import Iterator, Mapping
+import zlib
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
-from ..._analysis.unequal import UnequalPath, race_along
-from ..._base.aliases import BetaLike, NumberLike, PerNode
-from ..._base.errors import NoFormula, TooLarge
+from ..._base.errors import DependsOnBeta, NoFormula, TooLarge
 from ..._formula.formula import Formula, heading_of, where_of
-from ..._formula.typeset.layout import labelled
-from . import subjects
-from .subjects import Subject
-from .writer import Writer, conditions, listing, note, stated
+from ..._formula.provenance import Citation
+from ..._formula.result import grounds_of
+from ..._formula.typeset import layout
+from ..._formula.typeset.heading import side
+from . import passages, subjects
+from .subjects import Topic
+from .words import listing
+from .writer import Writer, stated
 
-_BRIEF = 200  # characters of LaTeX in a law
-_LONG = 4  # times the usual limit on a display, since the formula is all that is asked for
+#: Results by their title, such as "critical mean".
+Results = dict[str, Formula]
+
+_BRIEF = 330  # characters of LaTeX in a law
+_MARKS = "i", "ii", "iii", "iv", "v"
+_KINDS = {"conjectured": "conjecture", "refuted": "claim"}
 
 
-class Case(NamedTuple):
-    """The results in one regime. Where there is no mean, ``missing`` is the error."""
+class Item(NamedTuple):
+    """The results in one regime. Where the mean is unknown, ``missing`` is the error."""
 
     regime: str
     mean: Formula | None
@@ -26,178 +33,219 @@ class Case(NamedTuple):
     missing: Exception | None = None
 
     @property
+    def results(self) -> Results:
+        """Those that it has."""
+        found = {"mean": self.mean, "law": self.tail}
+        return {f"{self.regime} {what}": f for what, f in found.items() if f is not None}
+
+    @property
     def is_constant(self) -> bool:
         """Whether the time over its mean tends to 1."""
         quantity = None if self.tail is None else heading_of(self.tail).quantity
         return bool(quantity and quantity.limit_of)
 
-    def is_brief(self, unproved: bool) -> bool:
-        """Whether the law can stand beside the mean, in a statement that is ``unproved`` or not."""
-        mean, tail = self.mean, self.tail
-        if mean is None or tail is None or (tail.status == "conjectured" and not unproved):
-            return False
-        short = where_of(tail).term_count() < 10 and len(tail.latex(1000)) < _BRIEF
-        return short and conditions(tail) == conditions(mean)
+
+def items(topic: Topic) -> Iterator[Item]:
+    """The results in the regime of β, or in all."""
+    wait, values = topic.wait, {k: value for k, value in topic.values.items() if k != "r"}
+    for regime, at in topic.regimes.items():
+        try:
+            mean = wait.mean(at).subs(values)
+        except (NoFormula, TooLarge) as error:
+            yield Item(regime, None, None, error)
+            continue
+        try:
+            is_written = wait.degree != 0 and not where_of(mean).is_numerical()
+            yield Item(regime, mean, wait.law(at).subs(values).sf() if is_written else None)
+        except (NoFormula, TooLarge):
+            yield Item(regime, mean)
 
 
-def proposition(
-    subject: Subject,
-    width: float = 360,
-    *,
-    beta: BetaLike | PerNode | None = None,
-    values: Mapping[str, NumberLike] | None = None,
-    label: str | None = None,
-) -> str:
-    r"""State the mean in each regime as a proposition, with its hypotheses and its range.
-
-    It gives the limit law too where that is proved and short. A result that is not proved, such as
-    a guess or one for unequal nodes, is headed as a conjecture.
-
-    Parameters
-    ----------
-    subject
-        An analysis, a node, a path, a network of unequal nodes or a family.
-    width
-        The width of the text, in points.
-    beta
-        An exponent or a regime, to keep one of the three cases.
-    values
-        Values for parameters, by name.
-    label
-        A label for ``\ref``.
-
-    Returns
-    -------
-    str
-        Text-mode LaTeX, which needs amsmath. It uses your environment ``proposition`` or
-        ``conjecture``, and declares it only if you have none.
-
-    Raises
-    ------
-    ValueError
-        If the result is refuted, as it can be with ``counting="nodes"``.
-    NoFormula
-        If no regime has a formula.
-    TooLarge
-        If the clock would take more work than the budget allows.
-
-    Examples
-    --------
-    >>> import symbolic_transition as st
-    >>> text = proposition(st.families.ring(st.symbols.n), 246)
-    >>> r"\begin{proposition}" in text and r"$n \ge 3$" in text
-    True
-    """
-    subject, out = subjects.checked(subject, "A proposition"), Writer(width, values)
-    beta = out.values.pop("beta", beta)
-    if "r" in out.values:
-        raise ValueError("A proposition is about the limit of large r, so it takes no value for r.")
-    found = list(cases(subject, beta, out.values))
-    errors = [case.missing for case in found if case.missing]
+def all_items(topic: Topic) -> list[Item]:
+    """Those results, unless there is none or one is past the budget."""
+    found = list(items(topic))
+    errors = [item.missing for item in found if item.missing]
     if error := next((e for e in errors if len(errors) == len(found) or type(e) is TooLarge), None):
         raise error
-    if any(case.mean is not None and case.mean.status == "refuted" for case in found):
-        raise ValueError(
+    return found
+
+
+def write(out: Writer, topic: Topic, label: str | None) -> None:
+    """State the means, and the laws that are short."""
+    if "r" in topic.values:
+        raise ValueError("A proposition is about the limit of large r, so it takes no value for r.")
+    found = all_items(topic)
+    if any(_kind(item) == "claim" for item in found):
+        raise NoFormula(
             "With counting='nodes' this result is refuted, so it makes no proposition. Leave that "
             "option out, or use formula.statement(), which says that it is refuted."
         )
-    if isinstance(subject, UnequalPath):
-        beta = race_along(subject)[1]
-    model = "Take the model of Borst, den Hollander, Nardi and Sfragara."
-    opening = [model, *subjects.introduced(subject, beta), subjects.hypotheses(subject, beta)]
-    state(out, found, opening, subjects.degree(subject, beta), label=label, most=_LONG)
-    return out.text()
+    subjects.take_up(out, topic)
+    out.defined = {}  # a proposition defines its own parts
+    brief = [item if is_brief(out, item) else item._replace(tail=None) for item in found]
+    state(out, topic, brief, label, most=4)
 
 
-def cases(
-    subject: Subject, beta: BetaLike | PerNode | None, values: Mapping[str, NumberLike]
-) -> Iterator[Case]:
-    """The results in the regime of β, or in all."""
-    for regime, at in subjects.regimes(subject, beta).items():
-        try:
-            mean = subject.mean(at).subs(values)
-        except (NoFormula, TooLarge) as error:
-            yield Case(regime, None, None, error)
-            continue
-        try:
-            waits = heading_of(mean).relation != "equal"
-            written = waits and not where_of(mean).is_numerical()
-            yield Case(regime, mean, subject.law(at).subs(values).sf() if written else None)
-        except (NoFormula, TooLarge):
-            yield Case(regime, mean)
+def is_brief(out: Writer, item: Item) -> bool:
+    """Whether the law is short, and holds where and as surely as the mean does."""
+    mean, tail = item.mean, item.tail
+    if mean is None or tail is None or _kind(item) != _kind(item._replace(mean=None)):
+        return False
+    short = where_of(tail).term_count() < 10 and len(tail.latex(1000)) < _BRIEF
+    return item.is_constant or (short and out.conditions(tail) == out.conditions(mean))
 
 
 def state(
-    out: Writer,
-    found: list[Case],
-    opening: list[str],
-    degree: str = "",
-    *,
-    label: str | None = None,
-    most: float = 1,
+    out: Writer, topic: Topic, found: list[Item], label: str | None = None, most: float = 1
 ) -> None:
-    """Write the environment, from its opening sentences on."""
-    means = [case.mean for case in found if case.mean is not None]
-    kind = environment(*means)
-    out.paragraph(*opened(kind, labelled(label)))
-    ranges = [conditions(mean) for mean in means]
-    shared = [c for c in ranges[0] if all(c in own for own in ranges)]
-    out.say(*opening, f"Let {listing(shared, 30)}." * bool(shared))
-    out.say(rf"Then {degree}{', and ' * bool(degree)}the following holds as $r \to \infty$.")
-    for case, mark in zip(found, ("i", "ii", "iii"), strict=False):
-        if len(found) > 1:
-            out.say(rf"\par\smallskip\noindent\textup{{({mark})}}")
-        _item(out, case, shared, kind == "conjecture", most)
-    out.harmonic()
-    out.say(rf"\end{{{kind}}}")
-    out.say(*map(note, _checks(found)))
+    """Write an environment for what is proved, and one for what is not."""
+    by_kind: dict[str, list[Item]] = defaultdict(list)
+    for item in found:
+        by_kind[_kind(item) or next(filter(None, map(_kind, found)))].append(item)
+    if label is None and out.keys:  # for later pieces to refer to
+        label = f"st:{zlib.crc32(ascii((topic.keys, len(out.said))).encode()):x}"
+    for i, (kind, group) in enumerate(by_kind.items()):
+        opening = _opening(kind, layout.labelled(None if i else label))
+        out.paragraph()
+        out.add(opening if out.alone else "")
+        subjects.prepare(out, topic)
+        passages.tell(out, *sorted(set(map(extra_hypothesis, results_of(group).values()))))
+        out.add("" if out.alone else opening)
+        place = rf"{kind.capitalize()}~\ref{{{label}}}" if label else None
+        if i or (place is None and topic.keys == out.current):
+            out.say("Take the setting above.")
+        else:
+            subjects.introduce(out, topic, place)
+        shared = shared_conditions(out, group)
+        out.add(f"Let {listing(shared, 30)}." if shared else "")
+        out.once("range", topic.keys)
+        qualify(out, results_of(group), None if i else place)
+        clause = "" if i else f"{subjects.degree(out, topic)}, and "
+        out.say(r"Then ##as $r \to \infty$:", clause, "" if out.alone else "under our hypotheses, ")
+        for item, mark in zip(group, _MARKS, strict=False):
+            out.add(rf"\par\smallskip\noindent\textup{{({mark})}}" if group[1:] else "")
+            _item(out, topic, item, shared, most)
+        out.harmonic()
+        out.add(rf"\end{{{kind}}}")
+    attribute(out, results_of(found))
 
 
-def environment(*results: Formula) -> str:
-    """The name of the environment that the weakest of these results calls for."""
-    statuses = {result.status for result in results}
-    if "refuted" in statuses:
-        return "claim"
-    return "conjecture" if "conjectured" in statuses else "proposition"
+def results_of(found: list[Item]) -> Results:
+    """The results of all these regimes."""
+    return {title: formula for item in found for title, formula in item.results.items()}
 
 
-def opened(kind: str, after: str = "") -> list[str]:
+def shared_conditions(out: Writer, found: list[Item]) -> list[str]:
+    """The conditions that all their results have."""
+    first, *others = map(out.conditions, results_of(found).values())
+    return [condition for condition in first if all(condition in own for own in others)]
+
+
+def qualify(out: Writer, results: Results, place: str | None = None) -> None:
+    """State the hypothesis that only the paper makes, and the one that only our proof does."""
+    cut = [title for title, formula in results.items() if extra_hypothesis(formula) == "cut"]
+    if len(cut) == len(results):
+        out.say("Means are cut." if cut else "")
+    elif not cut:
+        out.say(r"We condition on $\mathcal{E}(a^*)$.")
+    elif (topic := ("cut", *cut)) in out.places:
+        out.say("We condition and cut as in #.", out.places[topic])
+    else:
+        words = r"We condition on $\mathcal{E}(a^*)$, except in #, where means are cut."
+        out.say(words, _titles(cut))
+        out.places |= {topic: place} if place else {}
+
+
+def attribute(out: Writer, results: Results) -> None:
+    """Say which results rest on our own proof, and for which n each guess was checked."""
+    if proved := {title: f for title, f in results.items() if f.status == "proved"}:
+        what = "this" if len(proved) == len(results) else _titles(list(proved))
+        cited = out.cite(*in_the_proof(proved.values()))
+        if out.once("not peer reviewed"):
+            out.say("We take # from a separate proof #, which is not peer reviewed.", what, cited)
+        else:
+            out.say("For #, see the same proof #.", what, cited)
+    checked: dict[str, list[str]] = defaultdict(list)
+    for guess in dict.fromkeys(g.checked for f in results.values() for g in grounds_of(f)):
+        if guess is not None:
+            checked[guess.places].append(guess.what)
+    if checked:
+        out.say("This is guessed from exact values, and not proved.")
+    for places, what in checked.items():
+        out.add(out.note(f"We checked {listing(what)} for {places}."))
+
+
+def in_the_proof(results: Iterable[Formula]) -> list[Citation]:
+    """The parts of our own proof that these results cite."""
+    grounds = (ground for formula in results for ground in grounds_of(formula))
+    return [cited for ground in grounds for cited in ground.cites if cited.work == "proof"]
+
+
+def key(topic: Topic, formula: Formula) -> Hashable:
+    """What tells a result from the others in a document."""
+    return topic.keys, heading_of(formula).quantity, where_of(formula).body, formula.assumptions
+
+
+def scaled(out: Writer, mean: Formula) -> str:
+    """T/E[T], for the time of which this is the mean."""
+    quantity = heading_of(mean).quantity
+    assert quantity is not None
+    variable = quantity._replace(of=quantity.of._replace(scaled=True), kind="value")
+    return side(variable, out.names, str)
+
+
+def without_formula(out: Writer, item: Item) -> None:
+    """Say why a regime has no result."""
+    if isinstance(item.missing, TooLarge):
+        out.left_out.append(f"the {item.regime} mean")
+        out.say("The # mean is left out.", item.regime)
+    elif isinstance(item.missing, DependsOnBeta):
+        out.say(r"The # mean depends on $\beta$, and is found for each value of it.", item.regime)
+    else:
+        out.say("We have no formula for the # mean.", item.regime)
+
+
+def _item(out: Writer, topic: Topic, item: Item, shared: list[str], most: float) -> None:
+    if not item.results:
+        without_formula(out, item)
+        return
+    formulas = list(item.results.values())
+    own = listing((c for c in out.conditions(formulas[0]) if c not in shared), 30)
+    intro = f"If {own} ({item.regime}), then" if own else f"In the {item.regime} regime,"
+    if topic.wait.degree == 0:
+        intro = "No waiting is needed:"
+    if item.is_constant and item.mean is not None:
+        if is_shown := out.show(intro, stated(item.mean), stop=",", most=most):
+            out.say(r"and $# \to 1$ in probability.", scaled(out, item.mean))
+    else:
+        is_shown = out.show(intro, *map(stated, formulas), most=most)
+    if not is_shown:
+        out.left_out += [f"the {title}" for title in item.results]
+        out.say("The formula for # is too long to print.", _titles(list(item.results)))
+        return
+    out.said.update(("stated", key(topic, formula)) for formula in formulas)
+    if where_of(formulas[0]).is_numerical():
+        out.say("Its factor has no closed form, and is found numerically.")
+
+
+def _kind(item: Item) -> str | None:
+    """The environment for its first result."""
+    return next((_KINDS.get(f.status, "proposition") for f in item.results.values()), None)
+
+
+def _opening(kind: str, label: str) -> str:
     """The start of an environment, which is declared if the document has none of that name."""
     # Beamer forgets the environment at each overlay, but keeps its counter.
     counter = rf"\expandafter\let\csname c@{kind}\endcsname\relax"
     declared = rf"\ifdefined\{kind}\else{counter}\newtheorem{{{kind}}}{{{kind.capitalize()}}}\fi"
-    return [declared, rf"\begin{{{kind}}}" + "[refuted]" * (kind == "claim") + after]
+    return f"{declared}\n\\begin{{{kind}}}{'[refuted]' if kind == 'claim' else ''}{label}"
 
 
-def _item(out: Writer, case: Case, shared: list[str], unproved: bool, most: float) -> None:
-    if case.mean is None:
-        reason = "is left out" if isinstance(case.missing, TooLarge) else "has no known formula"
-        out.say(f"The {case.regime} mean {reason}.")
-        out.left_out += [f"the {case.regime} mean"] * isinstance(case.missing, TooLarge)
-        return
-    own = listing((c for c in conditions(case.mean) if c not in shared), 30)
-    intro = f"If {own} ({case.regime}), then" if own else f"In the {case.regime} regime,"
-    if heading_of(case.mean).relation == "equal":
-        intro = "No waiting is needed:"
-    if case.is_constant and out.show(intro, stated(case.mean), stop=",", most=most):
-        out.say(f"and ${subjects.scaled(case.mean)} \\to 1$ in probability.")
-        return
-    tails = [stated(case.tail)] if case.tail is not None and case.is_brief(unproved) else []
-    if not out.show(intro, stated(case.mean), *tails, most=most):
-        out.left_out.append(f"the {case.regime} mean")
-        out.say(f"The formula for the {case.regime} mean is too long to print.")
-    elif where_of(case.mean).is_numerical():
-        out.say("Its factor has no closed form, and is found numerically.")
+def extra_hypothesis(formula: Formula) -> str:
+    """The name of the hypothesis that only its source makes, which is that of a passage too."""
+    hypotheses = heading_of(formula).setting.hypotheses
+    return "cut" if any(hypothesis.name == "cut" for hypothesis in hypotheses) else "event"
 
 
-def _checks(found: list[Case]) -> Iterator[str]:
-    """For which n each guess was checked."""
-    formulas = [f for case in found for f in (case.mean, case.tail) if f is not None]
-    checked: dict[str, list[str]] = {}
-    for sentence in dict.fromkeys(n for formula in formulas for n in formula.notes):
-        if guess := re.match(r"The formula for (.*) is a guess.* checked for (.*?)\.", sentence):
-            checked.setdefault(guess[2], []).append(guess[1])
-    if checked:
-        yield "This is guessed from exact values, and not proved."
-    for places, what in checked.items():
-        yield f"We checked {listing(what)} for {places}."
+def _titles(titles: list[str]) -> str:
+    return listing(f"the {title}" for title in titles)

@@ -1,88 +1,222 @@
-"""The clock of a graph or a node, from one differential equation for each state of its race."""
+"""The race of a graph or a node, equal or unequal: a table of its states and their equations."""
 
-from collections.abc import Iterator
+import math
+from collections import Counter, defaultdict
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
-from ..._analysis.engine import Engine
-from ..._base.budget import Meter
-from ..._clock import phases
-from ..._clock.expsum import ExpSum
-from ..._clock.solve import clock_cdf
-from ..._formula.nodes import Series, Table, Terms
+from ..._analysis.case import Case
+from ..._base.budget import metered
+from ..._base.errors import TooLarge
+from ..._formula.nodes import Terms
 from ..._formula.parts import Part
-from ..._formula.text import ordered_terms
-from ..._greedy.race import Race
-from .states import MOST_FORKS, States, going_first
-from .writer import Equation, Writer, counted, equation
+from ..._formula.text import ordered_terms, written_length, written_out
+from ..._formula.typeset import escape
+from ..._formula.typeset.metrics import width
+from ..._formula.where import Where
+from . import passages
+from .subjects import Topic
+from .tables import tabular
+from .words import counted, listing
+from .writer import Writer, equation
 
 #: The time on the clock.
 T = Part("t", positive=True)
 
-_MOST_TERMS, _MOST_SOLUTIONS = 6, 10
+_MOST_FORKS = 1000  # in a race whose states are written out
+_MOST_STATES, _MOST_LINES, _MOST_TERMS = 6, 4, 6
 
 
-def solve(out: Writer, engine: Engine, target: int | None, d: int) -> None:
-    """Write the states, their equations and the solutions. F_1 is the law of the clock."""
-    forks = engine.levels.shell(d) if target is None else engine.levels.component(target)
-    out.paragraph(
-        r"A \emph{state} is what is left of the graph once all smaller forks are gone. Let "
-        "$F_{i}(t)$ be the probability that the race from state~$i$ is over by the clock time $t$. "
-        "If $n$ forks race in it, the first completes at rate $n$, and each is as likely to be "
-        "that one (Proposition~4.6, Lemma~6.3). So $F'_{i}$ is the sum of the $F_{j}$ of the "
-        "states that they leave, less $nF_{i}$, with $F = 1$ at the end.",
-        "Parts that share no node run side by side, so their $F$ multiply." * (target is None),
-    )
-    if len(forks) > MOST_FORKS:
-        out.say(
-            f"The start, state~1, has {counted(len(forks), 'fork')}, so we leave the states out."
-        )
+class _Branch(NamedTuple):
+    """A fork that races, by a node of V that has it, and the state that it leaves."""
+
+    node: int
+    fork: int
+    rate: Expr
+    after: int
+
+
+class _States:
+    """The first states of a race. They count from 1, and 0 is the end.
+
+    With a ``target``, the race ends when that node's fork is gone. Without one, a state that is
+    not connected is given by its ``parts``.
+    """
+
+    def __init__(self, case: Case, target: int | None) -> None:
+        self._case, self._race, self._V, self._target = case, case.race, list(case.shell), target
+        self._own = None if target is None else case.race.masks[self._V.index(target)]
+        self.masks, self._affordable = [0], True
+        #: P(S > t) from each state on, as far as the budget reaches.
+        self.tails: dict[int, Expr] = {}
+        #: For each state that is written out, its branches or else the number of each part.
+        self.branches: dict[int, list[_Branch]] = {}
+        self.parts: dict[int, list[int]] = {}
+        self._number(case.race.start)
+        for i, state in enumerate(self.masks):
+            if not 0 < i <= _MOST_STATES:
+                continue
+            if target is None and len(parts := case.race.parts(state)) > 1:
+                self.parts[i] = [self._number(part) for part in parts]
+            else:
+                self.branches[i] = self._branches(state)
+
+    def forks(self, state: int) -> list[tuple[int, int]]:
+        """The nodes of V in a state with their forks, and only the first of twins that merge.
+
+        A fork that contains the target's cannot go before it, so it has no part in the race.
+        """
+        own = self._own & state if self._own and self._race.merge else 0
+        found: dict[tuple[int, int], int] = {}
+        for v, mask in zip(self._V, self._race.masks, strict=True):
+            if mask & state and not (own and own & mask == own and v != self._target):
+                found.setdefault((mask & state, 0 if self._race.merge else v), v)
+        return [(v, rest) for (rest, _), v in found.items()]
+
+    def _branches(self, state: int) -> list[_Branch]:
+        with metered(math.inf, "", "", False) as meter:
+            moves = self._race.moves(state, meter)
+        after = {fork: move.after for move in moves for fork in move.forks}
+        weighing = self._case.weighing
+        kinds = {(v, f): weighing.kind(self._race, f) for v, f in self.forks(state) if f in after}
+        return [
+            _Branch(v, f, weighing.rates[k], self._number(after[f])) for (v, f), k in kinds.items()
+        ]
+
+    def _number(self, state: int) -> int:
+        state = state if self._own is None else self._race.around(self._own, state)
+        if state in self.masks:
+            return self.masks.index(state)
+        try:
+            if self._affordable:
+                tail = self._case.clock_from(state).sf(T)
+                size = state.bit_count()  # a larger state may be one that leads to this one
+                equal = (i for i, known in self.tails.items() if known == tail)
+                if same := [i for i in equal if self.masks[i].bit_count() <= size]:
+                    return same[0]
+                self.tails[len(self.masks)] = tail
+        except TooLarge:
+            self._affordable = False
+        self.masks.append(state)
+        return len(self.masks) - 1
+
+
+def write(out: Writer, topic: Topic, case: Case) -> None:
+    """Write what goes before the race, and its table. F_1 is the distribution function of S."""
+    graph, target = topic.wait.graph, topic.wait.target.node
+    assert graph is not None
+    if len(case.shell) > _MOST_FORKS:
+        out.say("The race starts with #, so we leave it out.", counted(len(case.shell), "fork"))
         return
-    race = Race(list(forks.values()), d, engine.merge)
-    own = 0 if target is None else race.masks[list(forks).index(target)]
-
-    def cdf(state: int, meter: Meter) -> ExpSum:
-        if own:
-            return phases.cdf(phases.until_gone(race, own, state, phases.alike, meter), meter)
-        left = [tuple(race.nodes(mask & state)) for mask in race.masks if mask & state]
-        return clock_cdf(left, d, engine.merge, meter)
-
-    with engine.briefly().meter("The states of a derivation", "") as meter:
-        states = States(engine.graph, race, list(forks), target, lambda s: cdf(s, meter), not own)
-    out.say(*going_first(engine.graph, engine.levels.of_fork, d, target))
-    out.paragraph(*states.described())
-    equations = list(_equations(states))
-    out.show(
-        "The equations are" if equations[1:] else "The equation is",
-        *equations,
-        otherwise="The equations are too long to print.",
-    )
-    solved = {i: cdf for i, cdf in states.values.items() if cdf.count() <= _MOST_TERMS}
-    first = sorted(solved)[:_MOST_SOLUTIONS]
-    shown = first and out.show(
-        f"With $F_{{i}}(0) = 0${', and from the end back,' * bool(equations[1:]) or ','} we find",
-        *(
-            equation(f"F_{{{i}}}(t)", Series.at(Table(solved[i]), T))
-            for i in states.from_the_end(first)
-        ),
-        most=0.5,
-    )
-    if not shown or set(states.written()) - set(first):
-        out.say(
-            f"The {'other ' * bool(shown)}solutions are sums of terms $at^je^{{-kt}}$ that are too "
-            "long to print."
-        )
-
-
-def _equations(states: States[ExpSum]) -> Iterator[Equation]:
-    for i in states.written():
+    states = _States(case, target)
+    out.once("table of", topic.subject)
+    passages.tell(out, "states", *(["parts"] if states.parts else []))
+    levels = zip(graph.V, case.levels.of_fork, strict=True)
+    if quick := [v for v, level in levels if level < case.level]:
+        forks = "forks of # go" if quick[1:] else "fork of # goes"
+        out.say(f"The {forks} before the race starts.", out.nodes.listed(quick))
+    if target is not None:
+        out.say("We drop what cannot affect #.", out.nodes.text(graph.V[target]))
+    rates = dict.fromkeys(branch.rate for own in states.branches.values() for branch in own)
+    names = named(out, list(rates))
+    room = out.room - 36
+    left = max(room / 2 - 10, min(room - 130, 150))
+    rows = []
+    for i in sorted([*states.branches, *states.parts]):
         if i in states.parts:
-            yield equation(f"F_{{{i}}}", sympy.Mul(*map(_F, states.parts[i])))
+            forks, slope = _parts(out, states, i)
         else:
-            after = [_F(branch.after) for branch in states.branches[i]]
-            inflow = ordered_terms(sympy.Add(*after)) if len(set(after)) > 1 else [sum(after)]
-            yield equation(f"F'_{{{i}}}", Terms(*inflow, -len(after) * _F(i)))
+            forks, slope = _racing(out, topic, case, states, i, names, left)
+        cells = forks, [slope, *_solution(out, i, states.tails.get(i), room - left)]
+        rows.append([str(i), *(r"\newline ".join(lines) for lines in cells)])
+    head = [out.words("$i$"), "forks, and next state", "equation"]
+    more = len(states.masks) - 1 - len(rows)
+    out.centred(tabular(head, rows, [left, room - left], more, "state", spaced=True))
+    if more:
+        out.say("Those, and what follows them, go the same way and are left out.")
+
+
+def named(out: Writer, rates: list[Expr]) -> dict[Expr, Expr]:
+    """The rates as they stand in equations. Any but a short number gets a name, defined here."""
+    long = [rate for rate in rates if not (rate.is_Rational and rate.p * rate.q < 10**4)]
+    names = {rate: Part(f"lambda_{i}", positive=True) for i, rate in enumerate(long, 1)}
+    intro = "The rates are" if long[1:] else "We need the rate"
+    if long and not out.show(intro, *(equation(name, rate) for rate, name in names.items())):
+        out.say(r"The rates $\lambda_j$ are too many to print.")
+    return {rate: names.get(rate, rate) for rate in rates}
+
+
+def _parts(out: Writer, states: _States, i: int) -> tuple[list[str], str]:
+    counts = Counter(states.parts[i]).items()
+    lines = [f"{counted(count, 'part')} in state~{j}" for j, count in counts]
+    product = sympy.Mul(*map(_F, states.parts[i]))
+    return [listing(lines)], out.words("$# = #$", _F(i), product)
+
+
+def _racing(
+    out: Writer,
+    topic: Topic,
+    case: Case,
+    states: _States,
+    i: int,
+    names: dict[Expr, Expr],
+    room: float,
+) -> tuple[list[str], str]:
+    """A line for each fork that races, or for each state that many leave, and the equation."""
+    graph, branches = topic.wait.graph, states.branches[i]
+    assert graph is not None
+
+    def arrow(branch: _Branch) -> str:
+        sign = (
+            r"\to" if topic.wait.model.equal else rf"\xrightarrow{{{out.math(names[branch.rate])}}}"
+        )
+        return rf" ${sign}$~{branch.after or 'end'}"
+
+    def few(V: list[int]) -> str:
+        nodes = [graph.V[v] for v in V]
+        fits = len(V) <= 3 and sum(map(escape.width, nodes)) < room
+        return out.nodes.listed(nodes) if fits else counted(len(V), "fork")
+
+    forks = {b: [graph.U[u] for u in case.race.nodes(b.fork)] for b in branches}
+    sizes = (escape.width([graph.V[b.node], *fork[:8]]) for b, fork in forks.items())
+    if len(branches) <= _MOST_LINES and max(sizes) < 2 * room:
+        lines = [
+            f"{out.nodes.text(graph.V[b.node])}: {out.nodes.set(fork)}{arrow(b)}"
+            for b, fork in forks.items()
+        ]
+    else:
+        alike = defaultdict(list)
+        for branch in branches:
+            alike[arrow(branch)].append(branch.node)
+        lines = [few(V) + end for end, V in alike.items()]
+        lines[_MOST_LINES:] = [r"\dots"] if lines[_MOST_LINES:] else []
+    racing = {branch.node for branch in branches}
+    if waiting := [v for v, _ in states.forks(states.masks[i]) if v not in racing]:
+        lines.append(f"{few(waiting)} {'wait' if waiting[1:] else 'waits'}")
+    inflow = sympy.Add(*(names[b.rate] * _F(b.after) for b in branches))
+    total = sympy.Add(*(names[b.rate] for b in branches))
+    if len(sympy.Add.make_args(inflow)) > 3 * _MOST_LINES:
+        return lines, "too long to print"
+    outflow = out.words("(#)#", total, _F(i)) if total.is_Add else total * _F(i)
+    return lines, out.words("$F'_{#} = # - #$", i, inflow, outflow)
+
+
+def _solution(out: Writer, i: int, tail: Expr | None, room: float) -> list[str]:
+    """F_i(t), if it is short."""
+    if tail is None or Where(tail).term_count() > _MOST_TERMS:
+        return []
+    where = Where(tail).unfolded
+    if where.free_symbols() or written_length(where) > _MOST_TERMS:
+        return []
+    written = written_out(where.body.xreplace(where.parts))
+    terms = ordered_terms(written) if written.is_Add or isinstance(written, Terms) else [written]
+    rest = [-term for term in terms if term != 1]
+    rest = rest if 1 in terms else [sympy.S.One, *rest]
+    if any(width(out.math(term)) > room - 20 for term in rest):
+        return []
+    return [out.words("$F_{#}(t) = #$", i, Terms(*rest) if rest[1:] else rest[0])]
 
 
 def _F(state: int) -> Expr:

@@ -1,24 +1,28 @@
-"""A short article on one graph: the model, the results, their derivation and the nodes."""
+"""A short article on one subject: the model, the results, their derivation and the nodes."""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from ... import __version__
-from ..._analysis.analysis import Analysis, analyze, briefly, engine_of
 from ..._analysis.signature import Signature
-from ..._analysis.unequal import Unequal, barriers_of
+from ..._analysis.subject import Subject
 from ..._base.aliases import BetaLike, Data, NumberLike, PerNode
-from ..._base.errors import TooLarge
+from ..._base.errors import NoFormula, TooLarge
 from ..._base.numbers import MODEL
-from ..._formula.formula import Formula
+from ..._formula.result import grounds_of
 from ..._formula.typeset import escape
-from ..._graph.per_node import is_per_node
-from ..._theory.regime import Regime
-from ..beside import Beside, Subject, beside
-from ..summary import betas
-from . import derivation, figures, proposition, subjects, tables, unequal, waits
-from .proposition import Case
-from .writer import PAPER, Writer, listing, math, note, stated
+from ..._graph.interference import assumptions_of
+from ..._model.regime import Regime
+from ..._readers.convert import GraphLike
+from ..scenario import Scenario, beside
+from . import derivation, figures, passages, proposition, subjects, tables, waits
+from .proposition import Item, Results
+from .subjects import Topic
+from .words import listing, rounded
+from .writer import Writer
 
 _SAMPLED_EDGES = 5e6  # the work of an estimate
 
@@ -34,13 +38,14 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 
 
 def report(
-    analysis: Analysis | Unequal,
+    analysis: Subject | GraphLike,
     width: float = 360,
     *,
     beta: BetaLike | PerNode | None = None,
     values: Mapping[str, NumberLike] | None = None,
     body: bool = False,
     source: str | None = None,
+    names: Mapping[Any, str] | None = None,
 ) -> str:
     r"""Write a short article: the model, the results, their derivation and the wait of each node.
 
@@ -49,41 +54,44 @@ def report(
     Parameters
     ----------
     analysis
-        The result of :func:`analyze`, or a network of unequal nodes.
+        Any subject, or a graph. Only a whole graph gets the tables of paths and of nodes.
     width
         The width of the text, in points.
     beta
-        An exponent or a regime, to keep one of the three.
+        An exponent, a regime or an activation function, to keep one of the three.
     values
         Values for parameters, by name. With ``r``, a prediction stands beside the leading term.
     body
         Whether to leave out the preamble and the title, for ``\input``.
     source
         Where the graph came from. Of a path, only the file's name is printed.
+    names
+        As in :class:`Manuscript`.
 
     Returns
     -------
     str
         LaTeX in ASCII, which needs amsmath, booktabs and tikz.
     """
-    if not isinstance(analysis, Subject):
-        raise ValueError("A report needs the result of analyze(graph), or of its unequal(...).")
-    values = dict(values or {})
-    beta = values.pop("beta", beta)
-    subjects.checked(analysis, "A report")
-    out = Writer(width, {name: value for name, value in values.items() if name != "r"})
+    topic = Topic(subjects.as_subject(analysis), beta, None, values or {})
+    out, wait = Writer(width, names), topic.wait
+    subjects.take_up(out, topic, derivation.letters(topic))
     file, dashes, options = (source or "").partition(" --")
     name = re.split(r"[/\\]", file.rstrip("/\\"))[-1]
-    found = list(proposition.cases(analysis, beta, out.values))
-    regimes = betas(analysis, beta)
-    solved = {case.regime: regimes[case.regime] for case in found if case.mean is not None}
-    _model(out, analysis, beta)
-    statuses = _results(out, analysis, found)
-    near = _at_r(out, analysis, regimes, values) if "r" in values else None
-    _derivation(out, analysis, solved)
-    _section(out, "The nodes")
-    waits.table(out, analysis, beta, near)
-    _ending(out, analysis, statuses, beta, values, name + dashes + options)
+    found = list(proposition.items(topic))
+    _model(out, topic)
+    results = _results(out, topic, found)
+    near = _at_r(out, topic) if "r" in topic.values else None
+    if solved := [item for item in found if item.mean is not None]:
+        _section(out, "Derivation")
+        derivation.derive(out, topic, solved)
+    is_whole = wait.graph is not None and wait.target.node is None and wait.target.order is None
+    if is_whole and solved and wait.model.equal and wait.degree != 0:
+        _paths(out, topic)
+    if is_whole:
+        _section(out, "The nodes")
+        waits.table(out, topic, near)
+    _ending(out, topic, results, name + dashes + options)
     if body:
         return f"% Needs \\usepackage{{amsmath,booktabs,tikz}}.\n{out.text()}"
     author = rf"\parbox{{0.8\textwidth}}{{\centering {escape.text(name)}}}" if name else ""
@@ -91,161 +99,140 @@ def report(
 
 
 def _section(out: Writer, title: str) -> None:
-    out.paragraph(rf"\section*{{{title}}}")
-
-
-def _model(out: Writer, subject: Subject, beta: BetaLike | PerNode | None) -> None:
-    _section(out, "The model")
-    out.say(
-        f"We use the model and the theorem numbers of {PAPER}.",
-        f"The interference graph has the sides $U$ and $V$, with {subjects.size(subject.graph)}.",
-    )
-    try:
-        out.centred(figures.graph(subject.graph, out.room))
-        out.say("The nodes of $U$ are filled.")
-    except ValueError:
-        out.left_out.append("the picture of the graph")
-    out.say(
-        "An active node drains its queue at speed $c$, and switches off at rate $1$. An inactive "
-        r"one with no active neighbour switches on at rate $BQ^\beta$ in $U$ and $B'Q^{\beta'}$ in "
-        r"$V$, where $Q$ is its queue. Work arrives at the mean rates $\rho_U$ and $\rho_V$, and "
-        r"the queues start at $\gamma_U r$ and $\gamma_V r$.",
-        *(subjects.unequal(subject, beta) if isinstance(subject, Unequal) else ()),
-        subjects.time(subject),
-        subjects.hypotheses(subject, beta),
-    )
-    out.paragraph(derivation.ALGORITHM)
-    if isinstance(subject, Analysis):
-        derivation.speed(out, subject)
-
-
-def _results(out: Writer, subject: Subject, found: list[Case]) -> list[str]:
-    """Write the proposition and the conjecture. Returns a sentence on the status of each result."""
-    _section(out, "Results")
-    results = {f"The {case.regime} mean": case.mean for case in found}
-    if any(case.mean is not None for case in found):
-        proposition.state(out, found, ["Consider the network above."])
-    for case in found:
-        if case.mean is None:
-            out.say("" if isinstance(case.missing, TooLarge) else note(str(case.missing)))
-            out.left_out += [f"the {case.regime} mean"] * all(c.mean is None for c in found)
-        elif case.tail is not None:
-            results[f"The {case.regime} law"] = case.tail
-            if not (case.is_constant or case.is_brief(case.mean.status == "conjectured")):
-                _law(out, case.regime, case.tail)
-    if isinstance(subject, Analysis) and any(case.regime != "supercritical" for case in found):
-        if any(isinstance(case.missing, TooLarge) for case in found):
-            _estimate(out, subject)
-        else:
-            results["The clock"] = subject.clock.mean()
-    out.harmonic()
-    said, statuses = set(_notes(subject)), []
-    for title, formula in results.items():
-        if formula is not None:
-            notes = " ".join(note(n) for n in formula.notes if n not in said)
-            statuses.append(rf"{title}. \emph{{Status: {formula.status}.}} {notes}")
-            said.update(formula.notes)
-    return statuses
-
-
-def _notes(subject: Subject) -> tuple[str, ...]:
-    """What there is to say of the graph, and of how it was read."""
-    return (subject if isinstance(subject, Analysis) else analyze(subject.graph)).notes
-
-
-def _law(out: Writer, regime: str, tail: Formula) -> None:
-    kind = proposition.environment(tail)
-    intro = [*proposition.opened(kind), rf"In the {regime} regime, as $r \to \infty$,"]
     out.paragraph()
-    if out.show("\n".join(intro), stated(tail)):
-        out.say(rf"\end{{{kind}}}")
+    out.add(rf"\section*{{{title}}}")
+
+
+def _model(out: Writer, topic: Topic) -> None:
+    _section(out, "The model")
+    subjects.prepare(out, topic)
+    out.paragraph()
+    subjects.introduce(out, topic)
+    if topic.wait.graph is not None:
+        try:
+            out.centred(figures.graph(topic.subject, out.room))
+            out.say("The nodes of $U$ are filled.")
+        except NoFormula:
+            out.left_out.append("the picture of the graph")
+
+
+def _results(out: Writer, topic: Topic, found: list[Item]) -> Results:
+    """Write the propositions, with each law that is long or less sure by itself."""
+    _section(out, "Results")
+    results = proposition.results_of(found)
+    brief = [
+        item if proposition.is_brief(out, item) else item._replace(tail=None) for item in found
+    ]
+    laws = [
+        Item(a.regime, None, a.tail)
+        for a, b in zip(found, brief, strict=True)
+        if a.tail is not b.tail
+    ]
+    if results:
+        proposition.state(out, topic, [*brief, *laws])
     else:
-        out.left_out.append(f"the {regime} law")
+        out.say("Here #.", subjects.degree(out, topic))
+        out.left_out += [f"the {item.regime} mean" for item in found]
+    out.add(*(out.note(str(item.missing)) for item in found if isinstance(item.missing, NoFormula)))
+    if topic.wait.model.equal and any(item.regime != Regime.SUPERCRITICAL for item in found):
+        if any(isinstance(item.missing, TooLarge) for item in found):
+            _estimate(out, topic)
+        elif any(item.tail is not None or topic.wait.degree == 0 for item in found):
+            results["clock"] = topic.wait.clock_law().mean()
+    return results
 
 
-def _estimate(out: Writer, a: Analysis) -> None:
-    samples = min(1000, int(_SAMPLED_EDGES / a.graph.number_of_edges()))
-    if samples >= 30:
-        found = a.estimate(samples, 0)
-        fork = Signature([(a.d_star, 1)]).mean(Regime.SUBCRITICAL).subs(out.values)
+def _estimate(out: Writer, topic: Topic) -> None:
+    graph = topic.wait.graph
+    samples = 0 if graph is None else min(1000, int(_SAMPLED_EDGES / graph.number_of_edges()))
+    if samples >= 30 and topic.wait.target.order is None:
+        found = topic.wait.estimate(samples, 0)
+        rate = topic.beta if Regime.SUBCRITICAL in topic.regimes else None
+        fork = Signature([(topic.wait.degree, 1)]).mean(rate or Regime.SUBCRITICAL)
+        passages.tell(out, "clock")
         out.say(
-            rf"The subcritical mean is $\mathrm{{E}}[S] \cdot {fork.inline()}$ to leading order, "
-            "where the clock $S$ adds an exponential of rate $n$ for each step at which $n$ forks "
-            rf"of degree $d^*$ race. From {samples:,} sampled paths, $\mathrm{{E}}[S]$ is about "
-            f"${found.value:.6f}$, with a standard error of ${found.standard_error:.6f}$."
+            r"The subcritical mean is $\mathrm{E}[S] \cdot #$ to leading order. From # sampled "
+            r"paths, $\mathrm{E}[S]$ is about $#$, with a standard error of $#$.",
+            out.math(fork),
+            f"{samples:,}",
+            f"{found.value:.6f}",
+            f"{found.standard_error:.6f}",
         )
 
 
-def _at_r(
-    out: Writer, subject: Subject, regimes: Data, values: Mapping[str, NumberLike]
-) -> Beside | None:
+def _at_r(out: Writer, topic: Topic) -> Scenario | None:
     """The prediction beside the leading term, at the one β that is a number."""
-    at = regimes.get("critical", next(iter(regimes.values())))
-    if (near := beside(subject, at, values)) is None:
-        out.paragraph(r"There is no prediction at the given $r$: it needs a number for $\beta$.")
+    at = topic.regimes.get("critical", next(iter(topic.regimes.values())))
+    out.paragraph()
+    if (near := beside(topic.wait, at, topic.values)) is None:
+        out.say(
+            r"There is no prediction at the given $r$: it needs a graph and a value for $\beta$."
+        )
         return None
-    numbers = listing(f"${math(MODEL.get(k, k))} = {math(v)}$" for k, v in near.values.items())
-    found, regime = near.prediction, subject.regime(at).value
-    leading = (
-        "" if near.leading is None else f"the leading term is {tables.rounded(near.leading)}, and "
+    numbers = listing(out.words("$# = #$", MODEL.get(k, k), v) for k, v in near.values.items())
+    found = near.prediction
+    out.say(
+        "In the # regime at #, #a race between the forks at this $r$ predicts a mean of #, with a "
+        "standard error of #.",
+        topic.wait.regime(at).value,
+        numbers,
+        "" if near.leading is None else f"the leading term is {rounded(near.leading)}, and ",
+        rounded(found.mean),
+        rounded(found.standard_error, 2),
     )
-    out.paragraph(
-        f"In the {regime} regime at {numbers}, {leading}a race between the forks at this $r$ "
-        f"predicts a mean of {tables.rounded(found.mean)}, with a standard error of "
-        f"{tables.rounded(found.standard_error, 2)}.",
-        r"The two are more than 20\% apart, so the leading term misleads here." * near.apart,
-        *map(note, found.notes),
-    )
-    return near if len(regimes) == 1 else None
+    if near.apart:
+        out.say(r"The two are more than 20\% apart, so the leading term misleads here.")
+    out.add(*(out.note(sentence) for sentence in found.notes))
+    return near if len(topic.regimes) == 1 else None
 
 
-def _derivation(out: Writer, subject: Subject, regimes: Data) -> None:
-    if not regimes:
-        return
-    _section(out, "Derivation")
-    if isinstance(subject, Unequal):
-        unequal.derive(out, subject, list(regimes.values()), result=False)
-        return
-    derivation.derive(out, subject, regimes, results=False)
+def _paths(out: Writer, topic: Topic) -> None:
     try:
-        table = tables.signatures(briefly(subject), out.room, slow=True) if subject.d_star else ""
+        table = tables.of_signatures(out, topic.wait.briefly(), 8, slow=True)
     except TooLarge:
         out.left_out.append("the table of paths")
         return
-    if table:
-        out.paragraph(
-            "The same results can be read path by path. Along a path, the clock $S$ adds an "
-            "exponential of rate $n_k$ for each step $k$ at which $n_k$ forks of degree "
-            "$d_k = d^*$ race. Grouped by those steps, the paths are as follows."
-        )
-        out.centred(table)
+    out.paragraph()
+    passages.tell(out, "clock")
+    out.say(
+        "The same results can be read path by path. Along a path, $S$ adds an exponential of rate "
+        "$n_k$ for each step $k$ at which $n_k$ forks of degree $d_k = d^*$ race. Grouped by those "
+        "steps, the paths are as follows."
+    )
+    out.centred(table)
 
 
-def _ending(
-    out: Writer,
-    subject: Subject,
-    statuses: list[str],
-    beta: BetaLike | PerNode | None,
-    values: Mapping[str, NumberLike],
-    source: str,
-) -> None:
+def _ending(out: Writer, topic: Topic, results: Results, source: str) -> None:
     _section(out, "Notes")
-    out.say(r"\small\parskip=0.5ex")
-    for status in statuses:
-        out.paragraph(rf"\noindent {status}")
+    out.add(r"\small\parskip=0.5ex")
+    graph, engine = topic.wait.graph, topic.wait.target.engine
+    said = {"", *topic.wait.notes}
+    for title, formula in results.items():
+        out.paragraph()
+        out.say(r"\noindent The #. \emph{Status: #.}", title, formula.status)
+        grounds = {ground.note: ground for ground in grounds_of(formula)}
+        for sentence in (sentence for sentence in formula.notes if sentence not in said):
+            ground = grounds.get(sentence)
+            if ground and ground.cites:
+                out.add(out.note(ground.text, *ground.cites))
+            else:
+                out.add(out.note(sentence))
+        said.update(formula.notes)
     if out.left_out:
-        out.paragraph(
-            rf"\noindent Left out as too large: {listing(dict.fromkeys(out.left_out), 20)}."
-        )
-    engine = engine_of(subject) if isinstance(subject, Analysis) else barriers_of(subject, 1).engine
-    options: Data = {"counting": engine.counting, "budget": f"{engine.budget:,.0f}"}
-    options |= {**({} if beta is None or is_per_node(beta) else {"beta": beta}), **values}
-    chosen = ", ".join(f"{key} = {value}" for key, value in options.items())
-    origin = f" from {source}" if source else ""
-    read = subject.graph.notes
-    out.paragraph(
+        out.paragraph()
+        out.say(r"\noindent Left out as too large: #.", listing(dict.fromkeys(out.left_out), 20))
+    options: Data = (
+        {"counting": engine.counting, "budget": f"{engine.budget:,.0f}"} if engine else {}
+    )
+    if topic.beta is not None and not topic.own_beta:
+        options["activation" if topic.activation else "beta"] = topic.beta
+    chosen = ", ".join(f"{key} = {value}" for key, value in (options | dict(topic.values)).items())
+    origin = (f" from {source}" if source else "") + (f", with {chosen}" if chosen else "")
+    read = graph.notes if graph else ()
+    out.paragraph()
+    out.add(
         r"\noindent",
-        *map(escape.text, read),
-        *map(note, _notes(subject)[len(read) :]),
-        escape.text(f"Made by symbolic-transition {__version__}{origin}, with {chosen}."),
+        *(escape.text(sentence) for sentence in read if sentence not in assumptions_of(graph)),
+        *(out.note(sentence) for sentence in topic.wait.notes if sentence not in read),
+        escape.text(f"Made by symbolic-transition {__version__}{origin}."),
     )

@@ -1,227 +1,233 @@
-"""What a document is about, in words: a graph, a node, a path, unequal nodes or a family."""
+"""What a piece of a document is about, in words: its graph, its parameters and its time."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import TypeAlias
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import sympy
 from sympy import Expr
 
-from ..._analysis.analysis import Analysis, analyze
-from ..._analysis.node import NodeAnalysis
-from ..._analysis.path import CutPath, Path
-from ..._analysis.signature import Signature
-from ..._analysis.transition import Timed, transition_of
-from ..._analysis.unequal import Unequal, UnequalNode, UnequalPath, UnequalTime, race_along
-from ..._base.aliases import BetaLike, Data, PerNode
+from ..._analysis.analysis import analyze
+from ..._analysis.subject import Subject, wait_of
+from ..._analysis.wait import Wait
+from ..._base.aliases import BetaLike, Data, NumberLike, PerNode
+from ..._base.errors import NoFormula
 from ..._base.numbers import MODEL, expression
-from ..._families.family import Family, Proved, recipe_of
-from ..._formula.formula import Formula, heading_of
+from ..._formula.formula import Formula
 from ..._formula.typeset import escape
-from ..._formula.typeset.heading import side
-from ..._formula.typeset.names import Names
-from ..._graph.interference import InterferenceGraph, Node
+from ..._graph.interference import InterferenceGraph, Node, assumptions_of
 from ..._graph.per_node import is_per_node, per_node
+from ..._model.activation import Activation, as_activation
 from ..._readers.convert import GraphLike
-from ..beside import degree_of
-from ..summary import betas
-from .writer import counted, listing, math, nodes
+from . import families, passages
+from .words import counted, listing
+from .writer import Writer
 
-Subject: TypeAlias = Analysis | NodeAnalysis | Path | Unequal | UnequalNode | UnequalPath | Family
-
-_LETTERS = "G H S T U V theta"  # that every text has a use for
 _MOST_FORKS, _MOST_EDGES = 6, 20  # of a graph that a sentence can define
-_FORKS = "the graph whose forks are"
-#: The members of each family, from its arguments. The fork of a node of V is its neighbourhood.
-_FAMILIES = {
-    "complete": "the complete bipartite graph with $|U| = {0}$ and $|V| = {1}$",
-    "line": "the line of ${0}$ forks, each of ${1}$ consecutive nodes",
-    "ring": "the ring of ${0}$ nodes with a fork on every ${1}$ consecutive ones",
-    "sunflower": "a sunflower of ${0}$ forks of degree ${1}$ whose common core has size ${2}$",
-    "subsets": f"{_FORKS} all the sets of ${{1}}$ out of ${{0}}$ nodes",
-    "hypercube": "the hypercube of dimension ${0}$",
-    "torus": r"the ${0} \times {1}$ torus",
-    "ladder": r"the $2 \times {0}$ grid",
-    "odd_grid": r"the ${0} \times {1}$ grid with its corners in $U$",
-    "even_grid": r"the ${0} \times {0}$ grid",
-    "disjoint_forks": "the union of ${0}$ disjoint forks of degree ${1}$",
-    "star": "the star of ${0}$ disjoint forks of degree ${1}$ and a hub that has one node of each",
-    "stages": "a chain of ${0}$ forks, each of which adds ${1}$ nodes to the one before",
-    "copies": "the disjoint union of ${1}$ copies of {0}",
-    "blow_up": "{0}, with ${1}$ nodes in place of each node of $U$",
-    "union": "the disjoint union of {0}",
-    "series": "the union of {0}, where each fork also has all nodes of $U$ of the earlier parts",
-}
 
 
-def checked(subject: Subject | GraphLike, what: str) -> Subject:
+def as_subject(given: Subject | GraphLike) -> Subject:
     """The subject of a document. A graph stands for its analysis."""
-    if isinstance(subject, Subject):
-        check_letters(subject, _LETTERS)
-        return subject
-    if isinstance(subject, CutPath | Signature | Formula | str):
+    if isinstance(given, Formula | str):
         raise ValueError(
-            f"{what} needs an analysis, a node, a whole path, unequal nodes or a family, not "
-            f"{subject!r}. A single formula has its own .statement()."
+            f"A document needs a graph, an analysis, a node, a path or a family, not {given!r}. A "
+            "single formula has its own .statement()."
         )
-    return analyze(subject)
+    return given if isinstance(given, Subject) else analyze(given)
 
 
-def check_letters(subject: Subject | UnequalTime, letters: str) -> None:
-    """Refuse a symbol of the user's that a text would give a second meaning."""
-    own: set[sympy.Symbol] = set()
-    if isinstance(whole := network_of(subject), UnequalTime):
-        columns = whole.parameters.values()
-        own = {s for column in columns for value in column.values() for s in value.free_symbols}
-    elif isinstance(whole, Proved):
-        own = set(transition_of(whole).setting.symbols)
-    if twice := sorted(s.name for s in own if re.split(r"[_\d]", s.name)[0] in letters.split()):
+@dataclass
+class Topic:
+    """A subject, with the user's β, name and values for it."""
+
+    subject: Subject
+    beta: BetaLike | PerNode | None = None
+    name: str | None = None
+    values: Mapping[str, NumberLike] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.wait: Wait = wait_of(self.subject)
+        self.values = dict(self.values)
+        self.beta = self.values.pop("beta", self.beta)
+        if self.beta is None:
+            self.beta = self.wait.beta
+        #: Whether each node of U has its own exponent.
+        self.own_beta = is_per_node(self.beta)
+        self.activation: Activation | None = as_activation(self.beta)
+
+    @cached_property
+    def regimes(self) -> Data:
+        """The regimes to show, each with the β to ask for."""
+        return self.wait.regimes(self.beta)
+
+    @property
+    def keys(self) -> tuple[Hashable, Hashable]:
+        """What tells its graph from others, and what tells all of it."""
+        graph = self.wait.graph
+        shape = self.subject if graph is None else (graph, assumptions_of(graph))
+        rate = str(self.beta) if self.own_beta else self.activation
+        return ("graph", shape), (shape, self.subject, rate, str(self.values))
+
+    @property
+    def silent(self) -> list[str]:
+        """Sentences on the nodes of a deployment that take no part in the switch."""
+        graph = self.wait.graph
+        return [] if graph is None else [escape.text(words) for words in assumptions_of(graph)]
+
+    @property
+    def node(self) -> str | None:
+        """The name of the node that waits, if it is not all of V."""
+        graph, place = self.wait.graph, self.wait.target.node
+        return None if graph is None or place is None else str(graph.V[place])
+
+
+def take_up(out: Writer, topic: Topic, letters: str = "") -> None:
+    """Use the topic's notation, and refuse a symbol to which the text gives a second meaning."""
+    wait, used = topic.wait, f"G H Q S T U V theta {letters}".split()
+    own = wait.symbols
+    if topic.activation:
+        own |= {s for s in topic.activation.expr.free_symbols if s.name != "Q"}
+    if twice := sorted(s.name for s in own if re.split(r"[_\d]", s.name)[0] in used):
         raise ValueError(
             f"Your symbol {twice[0]} would have a second meaning in this text, which uses "
-            f"{', '.join(letters.split())}. Give it another letter."
+            f"{', '.join(used)}. Give it another letter."
         )
+    out.turn_to(wait.graph, own)
+    if topic.keys != out.current:
+        out.defined = {}  # θ, κ and C have other values
 
 
-def regimes(subject: Subject | UnequalTime, beta: BetaLike | PerNode | None) -> Data:
-    """The regimes to show, each with the β to ask for. An unequal path has its own."""
-    if not isinstance(subject, UnequalPath):
-        return betas(subject, beta)
-    return {subject.regime(beta).value: race_along(subject)[1]}
+def prepare(out: Writer, topic: Topic) -> None:
+    """Say what the topic needs of the model and its terms, and the document does not have yet."""
+    is_power = topic.activation is None or topic.activation.power is not None
+    passages.source(out)
+    passages.tell(out, "dynamics", "time", "powers" if is_power else "activation", "hypotheses")
+    if not topic.wait.model.equal:
+        passages.tell(out, "every node")
+    if topic.own_beta:
+        passages.tell(out, "fork", "barrier")
+        return
+    if ("greedy",) not in out.said or topic.wait.target.recipe is not None:
+        passages.tell(out, "fork", "greedy")
+    passages.tell(out, "regimes" if is_power else "regimes of g")
+    if topic.node is not None:
+        passages.tell(out, "level")
 
 
-def network_of(subject: Subject | UnequalTime) -> Timed | UnequalTime:
-    """The network of an unequal path, and any other subject as it is."""
-    return race_along(subject)[0] if isinstance(subject, UnequalPath) else subject
+def introduce(out: Writer, topic: Topic, place: str | None = None) -> None:
+    """Say what G and the time are, or refer back. Later text can refer to this ``place``."""
+    graph, whole = topic.keys
+    name = "" if topic.name is None else escape.text(topic.name)
+    alike = ", with equal nodes" if topic.wait.model.equal and ("every node",) in out.said else ""
+    if whole in out.places and (place or whole not in out.current):
+        out.say("Take # of #.", name or "the setting", out.places[whole])
+    elif place or whole not in out.current:
+        if graph in out.places:
+            out.say("Let $G$ be # of ##.", name or "the graph", out.places[graph], alike)
+        elif graph in out.current:
+            out.say("Let $G$ be #as above#.", f"{name}, " if name else "", alike)
+        else:
+            out.say("Let $G$ be #.", _graph(out, topic.wait, name))
+            out.add(*topic.silent)
+        _particulars(out, topic)
+    elif name and out.once("name", name):
+        out.say("We turn to #.", name)
+    out.once("name", name)
+    out.current = graph, whole
+    if place:
+        out.places = {graph: place, whole: place} | out.places
 
 
-def introduced(subject: Subject, beta: BetaLike | PerNode | None) -> Iterator[str]:
-    """Sentences that say what G is, and what time is meant."""
-    whole, beta = race_along(subject)[:2] if isinstance(subject, UnequalPath) else (subject, beta)
-    if isinstance(whole, Family):
-        yield from _family(whole)
-    else:
-        yield f"Let $G$ be {_graph(whole.graph)}."
-    if isinstance(whole, UnequalTime):
-        yield from unequal(whole, beta)
-    yield time(subject)
+def _particulars(out: Writer, topic: Topic) -> None:
+    """Rates and parameters that are not the usual ones, and the node or the path of the time."""
+    graph, target = topic.wait.graph, topic.wait.target
+    columns = dict(topic.wait.model.columns)
+    if graph is not None and topic.own_beta:
+        own = per_node(graph, "beta", topic.beta, None)
+        columns["beta"] = tuple(expression(value, "beta") for value in own)
+    for name, column in columns.items():
+        assert graph is not None
+        _parameter(out, name, dict(zip(graph.U, column, strict=True)))
+    if topic.activation:
+        rate = r"g(Q)" if topic.activation.power is None else r"BQ^{\beta}"
+        out.say(f"Let ${rate} = #$.", topic.activation.expr)
+    if graph is not None and target.node is not None:
+        node = out.nodes.text(graph.V[target.node])
+        out.say("Let $#$ be the time until # is active.", target.time.name, node)
+    if target.order is not None:
+        order = out.nodes.listed(target.order, 12)
+        out.say("Let $#$ be the event that $V$ activates in the order #.", target.time.given, order)
+    elif target.time.given is not None:
+        out.say("Let $#$ be the event that the network takes it.", target.time.given)
 
 
-def time(subject: Subject) -> str:
-    """A sentence that defines T."""
-    start = "Start with $U$ active, and let"
-    if isinstance(subject, NodeAnalysis | UnequalNode):
-        name = f"T_{{{escape.subscript(subject.name)}}}"
-        return f"{start} ${name}$ be the time until {escape.name(subject.name)} is active."
-    sentence = f"{start} $T$ be the time until all of $V$ is active."
-    if isinstance(subject, Path | UnequalPath):
-        order = nodes(subject.order, 12)
-        return f"{sentence} Let $A_a$ be the event that $V$ activates in the order {order}."
-    return sentence
+def degree(out: Writer, topic: Topic) -> str:
+    """A clause on d*, on the level of a node, or on the highest barrier."""
+    if topic.own_beta:
+        case = topic.wait.at(topic.beta)
+        return out.words("the highest barrier is $h = #$", case.barrier)
+    if topic.wait.graph is not None and topic.wait.target.node is not None:
+        node = out.nodes.text(topic.wait.graph.V[topic.wait.target.node])
+        return out.words("# has level $#$", node, topic.wait.degree)
+    if out.once("degree"):
+        return out.words(r"the maximum least \mbox{degree is $d^* = #$}", topic.wait.degree)
+    return out.words("$d^* = #$", topic.wait.degree)
 
 
-def hypotheses(subject: Subject, beta: BetaLike | PerNode | None = None) -> str:
-    """The assumptions of the model, and the event on which every result is conditional."""
-    b, rho, gamma, c, each = r"\beta", r"\rho_U", r"\gamma_U", "c", ""
-    if isinstance(whole := network_of(subject), UnequalTime):
-        own = {name for name, column in whole.parameters.items() if len({*column.values()}) > 1}
-        b += "_u" * is_per_node(beta)
-        rho, gamma = (s[:-1] + "u" if s[1:] in own else s for s in (rho, gamma))
-        c, each = "c_u" if "c" in own else c, r" for all $u \in U$"
-    return (
-        rf"Assume that ${rho} < {c}$, $\rho_V < c$, $\beta' > {b} + 1$ and "
-        rf"${{{gamma}/({c} - {rho})}} < {{\gamma_V/(c - \rho_V)}}${each}, keep all parameters "
-        r"but $r$ fixed, and condition on the event $\mathcal{E}(a^*)$ that the network follows "
-        "the greedy algorithm."
+def graph_of(subject: Subject, what: str) -> InterferenceGraph:
+    """The one graph of a subject, for ``what`` needs one."""
+    if (graph := wait_of(subject).graph) is None:
+        raise NoFormula(
+            f"{what} needs one graph, and {subject!r} has none. Of a family, take a member, as in "
+            "st.analyze(family.graph(n=4))."
+        )
+    return graph
+
+
+def _graph(out: Writer, wait: Wait, name: str) -> str:
+    graph, target = wait.graph, wait.target
+    if target.recipe is not None:
+        member = families.member(out, target.recipe)
+        return f"{name}, that is, {member}" if name else member
+    if graph is None and target.pairs is not None:
+        pairs = listing((out.words("$(#, #)$", *pair) for pair in target.pairs), 12)
+        steps = out.words("with a path whose steps have the degrees and choices $(d_k, n_k)$")
+        return f"{name or 'a graph'} {steps} equal to {pairs}"
+    if graph is None:
+        return name or out.words("the $n$-th graph of the family")
+    forks = [list(graph.neighbors(v)) for v in graph.V[: _MOST_FORKS + 1]]
+    if len(forks) > _MOST_FORKS or sum(map(len, forks)) > _MOST_EDGES or max(map(len, forks)) > 8:
+        sizes = len(graph.U), len(graph.V), counted(graph.number_of_edges(), "edge")
+        return out.words("#, with $|U| = #$, $|V| = #$ and #", name or "the given graph", *sizes)
+    have = "nodes # of $V$ have" if forks[1:] else "node # of $V$ has"
+    return out.words(
+        f"# in which the {have} the neighbours #",
+        f"{name}," if name else "the bipartite graph",
+        out.nodes.listed(graph.V),
+        listing(map(out.nodes.set, forks)),
     )
 
 
-def degree(subject: Subject, beta: BetaLike | PerNode | None) -> str:
-    """A clause on d*, or on the level of a node; nothing if each node has its own β."""
-    if is_per_node(beta) or isinstance(subject, UnequalPath):
-        return ""
-    if isinstance(subject, NodeAnalysis | UnequalNode):
-        return f"{escape.name(subject.name)} has level ${subject.level}$"
-    return f"the maximum least degree is $d^* = {math(degree_of(subject))}$"
-
-
-def scaled(mean: Formula) -> str:
-    """T/E[T], for the time of which this is the mean."""
-    quantity = heading_of(mean).quantity
-    assert quantity is not None
-    variable = quantity._replace(of=quantity.of._replace(scaled=True), kind="value")
-    return side(variable, Names({}, ()), str)
-
-
-def unequal(subject: UnequalTime, beta: BetaLike | PerNode | None) -> Iterator[str]:
-    """Sentences that give each node's own parameters."""
-    graph, columns = subject.graph, subject.parameters
-    if is_per_node(beta):
-        own = zip(graph.U, per_node(graph, "beta", beta, None), strict=True)
-        columns["beta"] = {u: expression(value, "beta") for u, value in own}
-    for name, column in columns.items():
-        letter = math(MODEL[name])
-        by_value: dict[Expr, list[Node]] = defaultdict(list)
-        for u, value in column.items():
-            by_value[value].append(u)
-        if len(by_value) < 2:
-            others = [v for v in by_value if not (v.is_number or v == MODEL[name])]
-            yield from (f"Put ${letter} = {math(value)}$." for value in others)
-            continue  # a number that all share stands among the conditions
-        own_letter = f"{letter.removesuffix('_U')}_u"
-        if all(str(value) == f"{name.removesuffix('_U')}_{u}" for u, value in column.items()):
-            yield f"Each node $u$ of $U$ has its own ${own_letter}$ in place of ${letter}$."
-        elif len(by_value) > 12:
-            yield f"Each node $u$ of $U$ has the given ${own_letter}$ in place of ${letter}$."
-        else:
-            *few, (usual, most) = sorted(by_value.items(), key=lambda item: len(item[1]))
-            items = [f"${math(value)}$ at {nodes(at, 6)}" for value, at in few]
-            items.append(f"${math(usual)}$ {'elsewhere' if most[3:] else 'at ' + nodes(most)}")
-            if any(len(at) > 1 for at in by_value.values()):
-                values = "; ".join([*items[:-1], f"and {items[-1]}"])
-            else:
-                values = listing(items, 12)
-            yield f"In place of ${letter}$, a node $u$ has ${own_letter}$, which is {values}."
-
-
-def size(graph: InterferenceGraph) -> str:
-    """The sizes of a graph."""
-    edges = counted(graph.number_of_edges(), "edge")
-    return f"$|U| = {len(graph.U)}$, $|V| = {len(graph.V)}$ and {edges}"
-
-
-def fork(names: list[Node]) -> str:
-    """A set of nodes."""
-    shown = [*map(escape.name, names[:8]), *[r"\dots"] * (len(names) > 8)]
-    return rf"\textup{{$\{{${', '.join(shown)}$\}}$}}"
-
-
-def _graph(graph: InterferenceGraph) -> str:
-    forks = [list(graph.neighbors(v)) for v in graph.V[: _MOST_FORKS + 1]]
-    if len(forks) > _MOST_FORKS or sum(map(len, forks)) > _MOST_EDGES or max(map(len, forks)) > 8:
-        return f"the given bipartite graph, with {size(graph)}"
-    have = "node {} of $V$ has" if len(forks) == 1 else "nodes {} of $V$ have"
-    sets = listing(map(fork, forks))
-    return f"the bipartite graph in which the {have.format(nodes(graph.V))} the neighbours {sets}"
-
-
-def _family(family: Family) -> Iterator[str]:
-    if not isinstance(family, Proved):
-        yield "Let $G$ be the $n$-th graph of the family."
-        return
-    words = _member(family)
-    yield f"Let $G$ be {words}."
-    if "fork" in words:
-        yield r"Here a \emph{fork} is the set of neighbours in $U$ of a node of $V$."
-
-
-def _member(family: Proved) -> str:
-    name, arguments = recipe_of(family)
-    parts = [_member(a) if isinstance(a, Proved) else _factor(a) for a in arguments]
-    if name in ("union", "series"):
-        parts = [listing((f"({i})~{part}" for i, part in enumerate(parts, 1)), len(parts))]
-    return _FAMILIES[name].format(*parts)
-
-
-def _factor(size: Expr) -> str:
-    return f"({math(size)})" if sympy.S(size).is_Add else math(size)
+def _parameter(out: Writer, name: str, column: dict[Node, Expr]) -> None:
+    common, stem = MODEL[name], name.removesuffix("_U")
+    own = sympy.Symbol(f"{stem}_u")
+    by_value: dict[Expr, list[Node]] = defaultdict(list)
+    for u, value in column.items():
+        by_value[value].append(u)
+    if len(by_value) < 2:  # a number that all share stands among the conditions
+        for value in (v for v in by_value if not (v.is_number or v == common)):
+            out.say("Put $# = #$.", common, value)
+    elif all(str(value) == f"{stem}_{u}" for u, value in column.items()):
+        out.say("Each node $u$ of $U$ has its own $#$ in place of $#$.", own, common)
+    elif len(by_value) > 12:
+        out.say("Each node $u$ of $U$ has the given $#$ in place of $#$.", own, common)
+    else:
+        *few, (usual, most) = sorted(by_value.items(), key=lambda item: len(item[1]))
+        items = [out.words("$#$ at #", value, out.nodes.listed(at, 6)) for value, at in few]
+        last = out.words(
+            "$#$ #", usual, "elsewhere" if most[3:] else f"at {out.nodes.listed(most)}"
+        )
+        values = "; ".join([*items, f"and {last}"]) if most[1:] else listing([*items, last], 12)
+        out.say("In place of $#$, a node $u$ has $#$, which is #.", common, own, values)

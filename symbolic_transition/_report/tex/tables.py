@@ -1,25 +1,68 @@
 """Tables in booktabs style: the steps of a path, and paths grouped by signature."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
 from ..._analysis.analysis import Analysis
-from ..._analysis.path import CutPath, Path, d_star_of, forks_in_turn
+from ..._analysis.path import CutPath, d_star_of, forks_in_turn
+from ..._analysis.subject import Subject, wait_of
+from ..._analysis.wait import Wait
+from ..._base.errors import NoFormula
 from ..._base.options import whole
 from ..._formula.typeset import escape
-from ..._formula.typeset.layout import checked_width
+from ..._graph.interference import InterferenceGraph, Node
+from .subjects import as_subject
+from .words import number
+from .writer import Writer
 
 _GAP = 12  # between columns
 _LINES = 30
 
 
-def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
+class Turns(NamedTuple):
+    """An order of V. For equal nodes it has the ``pairs`` (d_k, n_k)."""
+
+    graph: InterferenceGraph
+    order: Sequence[Node]
+    pairs: Sequence[tuple[int, int]] | None
+    d_star: int
+
+    @staticmethod
+    def of(path: Subject | CutPath, what: str) -> Turns:
+        """From a path, which ``what`` needs."""
+        if isinstance(path, CutPath):
+            pairs = list(zip(path.degrees, path.choices, strict=True))
+            return Turns(path.graph, path.order, pairs, d_star_of(path))
+        wait = wait_of(as_subject(path))
+        if wait.graph is None or wait.target.order is None:
+            raise NoFormula(f"{what} needs a path through a graph, such as a.sample_path(seed=0).")
+        return Turns(wait.graph, wait.target.order, wait.target.pairs, wait.degree)
+
+
+def whole_graph(subject: Subject, what: str) -> Wait:
+    """The wait whose greedy algorithm ``what`` shows."""
+    wait = wait_of(as_subject(subject))
+    target = wait.target
+    if not (target.engine and wait.model.equal) or target.node is not None or target.order:
+        raise NoFormula(f"{what} is of a whole graph of equal nodes: give it analyze(graph).")
+    return wait
+
+
+def steps(
+    path: Subject | CutPath,
+    width: float = 360,
+    *,
+    most: int = 25,
+    names: Mapping[Any, str] | None = None,
+) -> str:
     """Make a table of the steps of a path: d_k, n_k, the node, and its fork at its turn.
 
-    Degrees equal to d* are bold.
+    Degrees equal to d* are bold. A path of unequal nodes has only the nodes and their forks.
 
     Parameters
     ----------
@@ -29,27 +72,39 @@ def steps(path: Path | CutPath, width: float = 360, *, most: int = 25) -> str:
         The most points that the table may take. It needs booktabs.
     most
         The most rows.
+    names
+        As in :class:`Manuscript`.
     """
-    if not isinstance(path, Path | CutPath):
-        raise ValueError("A table of steps needs a path, such as a.sample_path(seed=0).")
-    turns = list(islice(forks_in_turn(path), whole(most, "most", 1)))
-    shown = list(zip(path.degrees[: len(turns)], path.choices, strict=False))
-    digits = len(str(max((max(pair) for pair in shown), default=0)))
-    room = checked_width(width) - 4 * _GAP - 3 * max(13, 6.4 * digits) - 2
-    node = min(room / 2, max([26, *(escape.width(v) for v, _ in turns)]))
-    longest = max([24, *(escape.width(", ".join(map(str, fork[:50]))) for _, fork in turns)])
+    turns, out = Turns.of(path, "A table of steps"), Writer(width, names)
+    out.turn_to(turns.graph, ())
+    return of_steps(out, turns, whole(most, "most", 1))
+
+
+def of_steps(out: Writer, turns: Turns, most: int) -> str:
+    """That table, in the notation of a document."""
+    forks = list(islice(forks_in_turn(turns), most))
+    pairs = (turns.pairs or [])[:most]
+    digits = len(str(max(map(max, pairs), default=0)))
+    room = out.room - 4 * _GAP - 3 * max(13, 6.4 * digits) - 2
+    node = min(room / 2, max([26, *(escape.width(v) for v, _ in forks)]))
+    longest = max([24, *(escape.width(", ".join(map(str, fork[:50]))) for _, fork in forks)])
     widths = [node, min(room - node, longest)]
-    lines = max(1, _LINES // max(1, len(turns)))  # for each row, so that the table fits a page
-    rows = []
-    for k, ((v, fork), (d, n)) in enumerate(zip(turns, shown, strict=True), 1):
-        degree = rf"\textbf{{{d}}}" if d == d_star_of(path) else str(d)
-        listing = some_names(fork, widths[1], lines)
-        rows.append([str(k), degree, str(n), escape.name(v), listing])
-    head = ["$k$", "$d_k$", "$n_k$", "node", "fork"]
-    return tabular(head, rows, widths, len(path.order) - len(rows), "step")
+    lines = max(1, _LINES // max(1, len(forks)))  # for each row, so that the table fits a page
+    rows = [
+        [str(k), out.nodes.text(v), some_names(out, fork, widths[1], lines)]
+        for k, (v, fork) in enumerate(forks, 1)
+    ]
+    for row, (d, n) in zip(rows, pairs, strict=False):
+        row[1:1] = rf"\textbf{{{d}}}" if d == turns.d_star else str(d), str(n)
+    head = (
+        ["$k$", "node", "fork"]
+        if turns.pairs is None
+        else ["$k$", "$d_k$", "$n_k$", "node", "fork"]
+    )
+    return tabular(list(map(out.words, head)), rows, widths, len(turns.order) - len(rows), "step")
 
 
-def some_names(nodes: Sequence[Any], room: float, lines: int) -> str:
+def some_names(out: Writer, nodes: Sequence[Node], room: float, lines: int) -> str:
     """As many names as fit in about this many lines, and at least one."""
     names: list[str] = []
     left = room
@@ -60,11 +115,18 @@ def some_names(nodes: Sequence[Any], room: float, lines: int) -> str:
         lines, left = lines - int(size // (room + 6)), left - size
         if names and lines < 1:
             return ", ".join(names) + r"~\dots"
-        names.append(escape.name(node))
+        names.append(out.nodes.text(node))
     return ", ".join(names) or "--"
 
 
-def signatures(analysis: Analysis, width: float = 360, *, most: int = 8, slow: bool = False) -> str:
+def signatures(
+    analysis: Subject,
+    width: float = 360,
+    *,
+    most: int = 8,
+    slow: bool = False,
+    names: Mapping[Any, str] | None = None,
+) -> str:
     """Make a table of the likeliest signatures, with their probability and their mean of S.
 
     Steps of degree d* are bold. A fraction too long for its column is rounded, and marked ≈.
@@ -79,48 +141,43 @@ def signatures(analysis: Analysis, width: float = 360, *, most: int = 8, slow: b
         The most rows.
     slow
         Whether to keep only the steps of degree d*, as :meth:`Analysis.signatures` can.
+    names
+        As in :class:`Manuscript`.
 
     Raises
     ------
     TooLarge
         If listing them would take more work than the budget allows.
     """
-    if not isinstance(analysis, Analysis):
-        raise ValueError("A table of signatures needs the result of analyze(graph).")
-    room = checked_width(width) - 2 * _GAP - 2 * 62
-    found = analysis.signatures(slow=slow)
+    wait = whole_graph(analysis, "A table of signatures")
+    return of_signatures(Writer(width, names), wait, whole(most, "most", 1), slow)
+
+
+def of_signatures(out: Writer, wait: Wait, most: int, slow: bool) -> str:
+    """That table, in the notation of a document."""
+    room = out.room - 2 * _GAP - 2 * 62
+    found = Analysis(wait).signatures(slow=slow)
     rows, widest = [], 50.0
-    for signature, probability in islice(found.items(), whole(most, "most", 1)):
-        bold = None if slow else analysis.d_star
+    for signature, probability in islice(found.items(), most):
+        bold = None if slow else wait.degree
         pairs = [rf"\textbf{{({d},{n})}}" if d == bold else f"({d},{n})" for d, n in signature]
         fitting = 3 * int(room // 30)  # about three lines
-        listing = " ".join(pairs[:fitting] + [r"\dots"] * (len(pairs) > fitting))
-        mean = sum(sympy.Rational(1, n) for d, n in signature if d == analysis.d_star > 0)
+        listing = " ".join([*pairs[:fitting], r"\dots"] if pairs[fitting:] else pairs)
+        mean = sum(sympy.Rational(1, n) for d, n in signature if d == wait.degree > 0)
         rows.append([number(probability), number(mean), listing])
         widest = max(widest, escape.width(signature))
-    head = ["probability", r"mean of $S$", "$(d_k, n_k)$"]
+    head = ["probability", out.words("mean of $S$"), out.words("$(d_k, n_k)$")]
     return tabular(head, rows, [min(room, widest)], len(found) - len(rows), "signature")
 
 
-def number(value: Any, digits: int = 10) -> str:
-    """A rational in text: exact if it has at most this many digits, else rounded and marked."""
-    value = sympy.Rational(value)
-    if value.p * value.q < 10 ** (digits - 1):
-        return f"${value}$"
-    leading, _, power = f"{value.evalf(20):.3e}".partition("e")
-    if -3 < int(power) < 3:
-        return rf"$\approx {float(value):.4g}$"
-    return rf"${{\approx}}{float(leading):.1f}{{\cdot}}10^{{{int(power)}}}$"
-
-
-def rounded(value: float, digits: int = 4) -> str:
-    """A float in text."""
-    number, _, power = f"{value:.{digits}g}".partition("e")
-    return f"${number}$" if not power else rf"${number}{{\cdot}}10^{{{int(power)}}}$"
-
-
 def tabular(
-    head: list[str], rows: list[list[str]], wrapped: Sequence[float], more: int, what: str
+    head: list[str],
+    rows: list[list[str]],
+    wrapped: Sequence[float],
+    more: int,
+    what: str,
+    *,
+    spaced: bool = False,
 ) -> str:
     """Right-aligned columns, then columns of the ``wrapped`` widths."""
     plain = len(head) - len(wrapped)
@@ -131,7 +188,10 @@ def tabular(
         for row in [head, *rows]
     ]
     if more:
-        rest = f"and {more:,} more {what}{'s' * (more > 1)}"
+        rest = f"and {more:,} more {what}{'s' if more > 1 else ''}"
         lines.append(rf"\multicolumn{{{len(head)}}}{{@{{}}l}}{{{rest}}} \\")
-    body = [r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule"]
-    return "\n".join([rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", *body, r"\end{tabular}"])
+    between = "\n\\addlinespace\n" if spaced else "\n"
+    body = [r"\toprule", lines[0], r"\midrule", between.join(lines[1:]), r"\bottomrule"]
+    return "\n".join(
+        [rf"\noindent\begin{{tabular}}{{@{{}}{columns}@{{}}}}", *body, r"\end{tabular}"]
+    )

@@ -1,115 +1,199 @@
-"""Prose with displayed equations, in which each named part is defined once."""
+"""Prose with displayed equations, in a document that remembers what it has said."""
 
+from __future__ import annotations
+
+import copy
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 
 import sympy
 from sympy import Basic
 
 from ... import symbols
-from ..._base.aliases import NumberLike
 from ..._formula.formula import Formula, heading_of, where_of
-from ..._formula.parts import Definitions, Part, grouped
+from ..._formula.parts import Part, grouped
+from ..._formula.powers import Harmonic
+from ..._formula.provenance import Citation
 from ..._formula.setting import Setting
-from ..._formula.text import written_length
 from ..._formula.typeset import escape, layout
 from ..._formula.typeset.heading import Heading
-from ..._formula.typeset.metrics import width
+from ..._formula.typeset.lines import for_babel
+from ..._formula.typeset.names import NameChanges, Names
 from ..._formula.where import Where
+from ..._graph.interference import InterferenceGraph
+from .words import NodeNames, listing
 
 #: A value, and all that is printed around it.
 Equation = tuple[Where, Heading]
 
-PAPER = (
-    "Borst, den Hollander, Nardi and Sfragara, "
-    r"\emph{Wireless random-access networks with bipartite interference graphs}"
-)
+#: The works that a document can cite, as it names them where it has no bibliography.
+WORKS = {"paper": "Borst et al.", "proof": "the manual of symbolic-transition"}
 
 HARMONIC = r"Here $H_j = 1 + 1/2 + \dots + 1/j$."
 
+_ALWAYS = sympy.symbols("B c r x beta rho_U gamma_U rho_V gamma_V G Q S T U V")
 _MOST_TERMS = 80
 _MOST_CHARACTERS = 1800  # of LaTeX, in one display
 _DIGITS_IN_BLOCKS = re.compile(r"\d{12} \\cdot 10\^")
-_IN_NOTES = {
-    "d* >= 2": r"d^* \ge 2",
-    "d*": "d^*",
-    "n_k": "n_k",
-    "P(X > 1) = 0": r"\text{no mass above } 1",
-    "E[S]": r"\mathrm{E}[S]",
-}
-_MATH_IN_NOTES = re.compile(rf"({'|'.join(map(re.escape, _IN_NOTES))}|\bn = \d+|\b[UVTSr]\b)")
+_NOTE_MATH = {"d* >= 2": r"d^* \ge 2", "d*": "d^*", "n_k": "n_k", "E[S]": r"\mathrm{E}[S]"}
+_NOTE_MATH |= {"P(X > 1) = 0": r"\text{no mass above } 1"}
+_IN_NOTES = re.compile(rf"({'|'.join(map(re.escape, _NOTE_MATH))}|\bn = \d+|\b[UVTSr]\b)")
 _LOOSE = r"\begingroup\tolerance=9999 \emergencystretch=6em \binoppenalty=9000 \relpenalty=5000 "
-_NUMBERS = "no one two three four five six seven eight nine ten"
 
 
 class Writer:
-    """A text in the making. ``values`` are the parameters that its results are to have."""
+    """A piece of a document in the making. ``keys`` has the BibTeX key of each work, or is empty.
 
-    def __init__(self, room: float, values: Mapping[str, NumberLike] | None = None) -> None:
-        self.room, self.values = layout.checked_width(room), dict(values or {})
+    Sentences are templates in our default letters, which give way to the user's ``names``. Each
+    # in one takes a field: LaTeX, or an expression.
+    """
+
+    def __init__(
+        self, room: float, names: NameChanges | None = None, keys: dict[str, str] | None = None
+    ) -> None:
+        self.room, self.changes, self.keys = layout.checked_width(room), names or {}, keys or {}
+        self.turn_to(None, ())
+        #: Whether this piece is all there is, so that a proposition holds its own hypotheses.
+        self.alone = False
+        self.said: set[Hashable] = set()
+        #: Where each graph and each subject was introduced, and which came last.
+        self.places: dict[Hashable, str] = {}
+        self.current: tuple[Hashable, ...] = ()
         self.defined: layout.Defined = {}
         self.left_out: list[str] = []
         self._lines: list[str] = []
         self._numbered: dict[tuple[str, Basic], Part] = {}
 
-    def say(self, *sentences: str) -> None:
-        """Go on with the paragraph."""
-        self._lines += filter(None, sentences)
+    def following(self) -> Writer:
+        """The next piece. If that fails, this one still knows only what was really written."""
+        piece = copy.copy(self)
+        piece.said, piece.places, piece._lines = set(self.said), dict(self.places), []
+        return piece
 
-    def paragraph(self, *sentences: str) -> None:
+    def turn_to(self, graph: InterferenceGraph | None, own: Iterable[sympy.Symbol]) -> None:
+        """Take up the names of a graph's nodes, and the user's ``own`` symbols."""
+        self.nodes = NodeNames(graph)
+        self.names = Names(self.changes, [*_ALWAYS, *own], self.nodes.math)
+
+    def once(self, *topic: Hashable) -> bool:
+        """Whether a topic is new. From now on it is not."""
+        is_new = topic not in self.said
+        self.said.add(topic)
+        return is_new
+
+    def words(self, template: str, *fields: str | int | Basic) -> str:
+        """A template as LaTeX."""
+        stretches = template.split("$")
+        stretches[1::2] = map(self.names.applied, stretches[1::2])
+        first, *rest = "$".join(stretches).split("#")
+        filled = (field if isinstance(field, str) else self.math(field) for field in fields)
+        return for_babel(first + "".join(a + b for a, b in zip(filled, rest, strict=True)))
+
+    def say(self, template: str, *fields: str | int | Basic) -> None:
+        """Go on with the paragraph."""
+        self.add(self.words(template, *fields))
+
+    def add(self, *tex: str) -> None:
+        """Go on with lines that are LaTeX already."""
+        self._lines += filter(None, tex)
+
+    def paragraph(self) -> None:
         """Start a paragraph."""
-        self._lines += [""] * bool(self._lines and self._lines[-1])
-        self.say(*sentences)
+        if self._lines and self._lines[-1]:
+            self._lines.append("")
 
     def centred(self, tex: str) -> None:
         """Add a table or a picture."""
-        self.say(r"\begin{center}", tex, r"\end{center}")
+        self.add(r"\begin{center}", tex, r"\end{center}")
 
-    def show(
-        self,
-        intro: str,
-        *equations: Equation,
-        stop: str = ".",
-        most: float = 1,
-        otherwise: str = "",
-    ) -> bool:
-        """Say ``intro`` and display equations, unless one is over ``most`` times the usual limit.
+    def cite(self, *citations: Citation) -> str:
+        """A reference in brackets to numbered results, which may be in several works."""
+        by_work: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        for kind, number, work in dict.fromkeys(citations):
+            by_work[work][kind].append(number.replace(" ", "~"))
+        references = []
+        for work, kinds in by_work.items():
+            self.once("cited", work)
+            results = ", ".join(_numbered(kind, numbers) for kind, numbers in kinds.items())
+            if self.keys:
+                references.append(rf"\cite[{results}]{{{self.keys[work]}}}")
+            else:
+                references.append(f"({WORKS[work]}, {results})")
+        return " and ".join(references)
 
-        Returns whether they were shown. If not, it says ``otherwise``.
+    def note(self, sentence: str, *citations: Citation) -> str:
+        """One of the package's plain notes, with its symbols as math, and a citation at each {}."""
+        first, *rest = sentence.split("{}") if citations else [sentence]
+        names = (f"{_numbered(c.kind, [c.number])} of {WORKS[c.work]}" for c in citations)
+        pieces = _IN_NOTES.split(first + "".join(map(str.__add__, names, rest)).replace("~", " "))
+        pieces[1::2] = (self.words(f"${_NOTE_MATH.get(p, p)}$") for p in pieces[1::2])
+        pieces[::2] = ("".join(map(_word, re.split(r"(\s+)", p))) for p in pieces[::2])
+        return "".join(pieces).replace("al..", "al.").replace("al. ", r"al.\ ")
+
+    def math(self, value: Formula | Basic | int) -> str:
+        """A formula, an expression or a condition, for a sentence."""
+        if isinstance(value, Formula):
+            return layout.inline(where_of(value), self.changes, self.nodes.math)
+        value = sympy.S(value)
+        if value.is_Relational:
+            value = value.func(*map(grouped, value.args), evaluate=False)
+        return layout.inline(Where(value), self.changes, self.nodes.math)
+
+    def conditions(self, *formulas: Formula) -> list[str]:
+        """The ranges and the values of the symbols for which these results all hold, β first."""
+        setting = sum((heading_of(formula).setting for formula in formulas), Setting())
+        values = {symbol: value for symbol, value in setting.values.items() if symbol != symbols.x}
+        fixed = [sympy.Eq(*item, evaluate=False) for item in values.items()]
+        found = sorted([*setting.ranges(), *fixed], key=lambda c: not c.has(symbols.beta))
+        return [f"${self.math(condition)}$" for condition in found]
+
+    def show(self, intro: str, *equations: Equation, stop: str = ".", most: float = 1) -> bool:
+        """Add ``intro`` and display equations, unless one is over ``most`` times the usual limit.
+
+        Returns whether they were shown. A named part is defined where it first stands.
         """
+        if any(where.term_count() > most * _MOST_TERMS for where, _ in equations):
+            return False
+        defined, numbered = dict(self.defined), dict(self._numbered)
         stops = [*[","] * (len(equations) - 1), stop]
-        ended = [(w, h._replace(stop=s)) for (w, h), s in zip(equations, stops, strict=True)]
-        if all(where.term_count() <= most * _MOST_TERMS for where, _ in ended):
-            defined, numbered = dict(self.defined), dict(self._numbered)
-            ended = [(_renumbered(where, numbered), heading) for where, heading in ended]
-            tex = layout.system(ended, self.room, {}, None, defined)
-            limit = most * _MOST_CHARACTERS + 200 * (len(ended) - 1)
-            if len(tex) <= limit and not _DIGITS_IN_BLOCKS.search(tex):
-                self.say(intro, tex)
-                self.defined, self._numbered = defined, numbered
-                return True
-        self.say(otherwise)
-        return False
-
-    def know(self, *parts: Part) -> None:
-        """Take these parts as defined by the prose."""
-        self.defined.update(dict.fromkeys(parts, layout.IN_PROSE))
-
-    def short(self, formula: Formula, room: float = 110) -> str | None:
-        """A formula as math for a sentence, unless it is wider than ``room``."""
-        where = where_of(formula)
-        if where.term_count() > _MOST_TERMS or written_length(where) > 12:
-            return None
-        return tex if width(tex := formula.inline()) <= room else None
+        ended = [
+            (_renumbered(where, numbered), heading._replace(stop=own))
+            for (where, heading), own in zip(equations, stops, strict=True)
+        ]
+        tex = layout.system(ended, self.room, self.changes, None, defined, self.nodes.math)
+        limit = most * _MOST_CHARACTERS + 200 * (len(ended) - 1)
+        if len(tex) > limit or _DIGITS_IN_BLOCKS.search(tex):
+            return False
+        self.add(intro, tex)
+        self.defined, self._numbered = defined, numbered
+        if any(has_harmonic(where) for where, _ in equations):
+            self.once("uses harmonic numbers")
+        return True
 
     def harmonic(self) -> None:
-        """Define H_n, if the text has used it and has not done so."""
-        used = any(re.search(r"H_\{", line) for line in self._lines)
-        self.say(HARMONIC * (used and HARMONIC not in self._lines))
+        """Define H_j, if a display has used it and the text has not done so."""
+        if ("uses harmonic numbers",) in self.said and self.once("harmonic"):
+            self.say(HARMONIC)
 
     def text(self) -> str:
-        """All that has been written, with the leeway that a narrow column needs."""
-        return "\n".join([_LOOSE, *self._lines, r"\par\endgroup", ""])
+        """All of this piece, with the leeway that a narrow column needs."""
+        return "\n".join([_LOOSE, *self._lines, r"\par\endgroup", ""]) if self._lines else ""
+
+
+def has_harmonic(where: Where) -> bool:
+    """Whether a formula prints a harmonic number."""
+    return any(piece.has(sympy.harmonic, Harmonic) for piece in where.pieces())
+
+
+def _word(word: str) -> str:
+    """Ordinary words break as TeX breaks them. Others may be a user's names."""
+    return word if re.fullmatch(r"[A-Za-z0-9(),.:;']{1,16}", word) else escape.text(word)
+
+
+def _numbered(kind: str, numbers: Sequence[str]) -> str:
+    plural = "Corollaries" if kind == "Corollary" else f"{kind}s"
+    return f"{plural if len(numbers) > 1 else kind}~{listing(numbers)}".rstrip("~")
 
 
 def _renumbered(where: Where, numbered: dict[tuple[str, Basic], Part]) -> Where:
@@ -139,63 +223,3 @@ def equation(*sides: str | Basic | Where, of: Formula | None = None) -> Equation
 def stated(formula: Formula, *sides: str | Basic) -> Equation:
     """A result with its left-hand side, after what it equals. Its range is left to the prose."""
     return equation(*sides, where_of(formula), of=formula)
-
-
-def math(value: Basic | int, parts: Definitions | None = None) -> str:
-    """An expression or a condition, for a sentence."""
-    value = sympy.S(value)
-    if value.is_Relational:
-        value = value.func(*map(grouped, value.args), evaluate=False)
-    return layout.inline(Where(value, parts or {}), {})
-
-
-def conditions(*formulas: Formula) -> list[str]:
-    """The ranges and the values of the symbols for which these results all hold, β first."""
-    setting = sum((heading_of(formula).setting for formula in formulas), Setting())
-    fixed = [sympy.Eq(s, v, evaluate=False) for s, v in setting.values.items() if s != symbols.x]
-    found = sorted([*setting.ranges(), *fixed], key=lambda c: not c.has(symbols.beta))
-    return [f"${math(condition)}$" for condition in found]
-
-
-def listing(items: Iterable[str], most: int = 8, word: str = "and") -> str:
-    """Some words as a list in a sentence: "a, b and c", or "a, b and 7 more"."""
-    items = list(items)
-    if len(items) > most:
-        items[most - 1 :] = [f"{len(items) - most + 1:,} more"]
-    return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def nodes(names: Sequence[object], most: int = 8, word: str = "and") -> str:
-    """The names of nodes, in a sentence."""
-    return listing([escape.name(n) if i < most else "" for i, n in enumerate(names)], most, word)
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun: "one fork", "two forks", "12 forks"."""
-    return f"{spelt(count)} {noun}{'s' * (count != 1)}"
-
-
-def spelt(count: int) -> str:
-    """A number, in a word up to ten."""
-    words = _NUMBERS.split()
-    return words[count] if count < len(words) else f"{count:,}"
-
-
-def note(sentence: str) -> str:
-    """One of the package's own notes, with its symbols set as math."""
-    pieces = _MATH_IN_NOTES.split(sentence)
-    texts = (f"${_IN_NOTES.get(p, p)}$" if i % 2 else _words(p) for i, p in enumerate(pieces))
-    return re.sub(r"\b(Thm|Prop|Def)(s?) ", _spelt_out, "".join(texts))
-
-
-def _words(text: str) -> str:
-    """Ordinary words break as TeX breaks them. Others may be a user's names."""
-    words = re.split(r"(\s+)", text)
-    return "".join(
-        w if re.fullmatch(r"[A-Za-z0-9(),.:;']{1,16}", w) else escape.text(w) for w in words
-    )
-
-
-def _spelt_out(found: re.Match[str]) -> str:
-    word = {"Thm": "Theorem", "Prop": "Proposition", "Def": "Definition"}[found[1]]
-    return f"{word}{found[2]}~"
