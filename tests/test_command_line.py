@@ -23,7 +23,7 @@ def run(*words):
 def test_analyze_as_text():
     result = run("analyze", EXAMPLE)
     assert result.stdout.startswith("U (active at first): 6 nodes")
-    for line in "d* = 2", "E[S] = 3/2", "3*B*(gamma_U*r)**beta/4", "[conjectured]":
+    for line in "d* = 2", "E[S] = 3/2", "3*B*(gamma_U*r)**beta/4", "[proved]":
         assert line in result.stdout
 
 

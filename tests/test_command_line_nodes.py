@@ -8,8 +8,9 @@ import sympy
 from click.testing import CliRunner
 
 import symbolic_transition as st
+from symbolic_transition._analysis.subject import wait_of
 from symbolic_transition._cli import main
-from symbolic_transition._report.beside import beside
+from symbolic_transition._report.scenario import beside
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "paper-example.csv"
 LEVELS = {"one": ["a"], "two": ["b", "c"], "three": ["d", "e", "f"], "none": []}
@@ -99,12 +100,13 @@ def test_the_prediction_comes_before_a_refusal(run):
 
 
 def test_beside():
-    fork = st.analyze({"v": ["a", "b"]})
+    network = st.analyze({"v": ["a", "b"]})
+    fork, unequal = wait_of(network), wait_of(network.unequal(gamma_U={"a": 3}))
     assert beside(fork, "subcritical", {"r": 9}) is beside(fork, 1, {"B": 1}) is None
     found = beside(fork, "critical", {"r": 1000, "rho_U": 1})
     assert found.values == {"B": 1, "gamma_U": 1, "c": 2, "rho_U": 1, "r": 1000}
     assert found.leading == pytest.approx(1000 / 3) and not found.apart
-    assert beside(fork.unequal(gamma_U={"a": 3}), 2, {"r": 1000}).leading == 2000
+    assert beside(unequal, 2, {"r": 1000}).leading == 2000
 
 
 def test_a_table_of_parameters(run):
@@ -112,7 +114,7 @@ def test_a_table_of_parameters(run):
     words = "--beta", "1/2", "--set", "B=6", "gamma_U=1", "--nodes", "--json"
     found = data(run("analyze", fork, *words, table="node,B\na,3\n"))
     mean = found["regimes"]["subcritical"]["mean"]
-    assert str(sympy.sympify(mean["expr"])) == "2*sqrt(r)" and mean["status"] == "conjectured"
+    assert str(sympy.sympify(mean["expr"])) == "2*sqrt(r)" and mean["status"] == "proved"
     assert found["nodes"][0]["mean"]["expr"] == mean["expr"]
     assert found["parameters"]["B"] == {"a": "3", "b": "6"}
     # The barrier is the lesser exponent.

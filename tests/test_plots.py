@@ -46,8 +46,8 @@ def test_the_three_laws():
     numpy.testing.assert_allclose(y, 3 * numpy.exp(-1.5 * x) - 3 * numpy.exp(-3 * x), atol=1e-14)
     x, y = at.lines[0].get_data()  # κ = 1/2 and C = 5/6
     numpy.testing.assert_allclose(y, 5 / 6 * ((1 - 5 * x / 6) ** -0.5 - 1), atol=1e-9)
-    assert "conjectured" in at.get_legend().get_texts()[0].get_text()
-    assert "conjectured" not in at.get_title()
+    assert labels(at) == ["density\n(proved in the project's docs, not peer reviewed)"]
+    assert below.get_legend() is None
     assert list(above.lines[0].get_xdata()) == [1, 1]
     assert len(st.plot.laws(example, ax=Figure().subplots()).get_legend().get_texts()) == 3
 
@@ -84,7 +84,7 @@ def test_the_command_saves_each_format(tmp_path, output, start, graph):
     ("output", "options", "message"),
     [
         ("a.png", ["--kind", "mean"], "does not depend on beta"),
-        ("a.png", ["--set", "beta=1"], "every beta"),
+        ("a.png", ["--kind", "graph", "--set", "beta=1"], "every beta"),
         ("a.png", ["--set", "rho_U=3"], "rho_U < c"),
         ("a.png", ["--kind", "waits"], "--beta 1/2"),
         ("a.png", ["--beta", "subcritical"], "a number for beta"),
@@ -146,7 +146,7 @@ def test_the_colours_are_the_waits():
     # A 1-fork waits 1, and a 2-fork √r/(1/B_a + 1/B_b).
     network = st.analyze({"v": ["u"], "w": ["a", "b"]}).unequal(B={"a": 3})
     ax = st.plot.waits(network, "1/2", r=10**6, leading=True)
-    assert colours(ax) == [1, 750] and "conjectured" in ax.figure.axes[1].get_ylabel()
+    assert colours(ax) == [1, 750] and "not peer reviewed" in ax.figure.axes[1].get_ylabel()
     ax = st.plot.waits(network, "1/2", r=10**6)
     assert colours(ax) == pytest.approx([1, 750], rel=0.12) and "not trusted" not in labels(ax)
     assert "not trusted" in labels(st.plot.waits(example, 1, r=2))
@@ -239,7 +239,7 @@ def test_silent_nodes_are_grey_at_their_true_places():
 
 
 def test_a_prediction_that_would_take_long_is_left_out_with_a_note(monkeypatch):
-    monkeypatch.setattr("symbolic_transition._report.beside._WORK", 10)
+    monkeypatch.setattr("symbolic_transition._report.scenario._WORK", 10)
     ax = st.plot.mean(example)
     assert not ax.collections and labels(ax)[-1].startswith("too large to predict")
 

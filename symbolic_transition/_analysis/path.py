@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import sympy
 
@@ -14,6 +15,8 @@ from .._greedy.paths import Pairs, follow
 from .._greedy.step import Step
 from .engine import Engine
 from .signature import Origin, Signature, Stepped, Steps, signature_of
+from .subject import Subject, wait_of
+from .targets import Pair
 
 
 class Walk:
@@ -113,12 +116,27 @@ def in_brief(order: Sequence[Node]) -> str:
     return ", ".join(map(str, order[:12])) + (", ..." if len(order) > 12 else "")
 
 
-def d_star_of(path: Walk) -> int:
-    """The d* of the path's graph, which a cut path may not reach."""
-    return path._engine.d_star
+class Turns(NamedTuple):
+    """An order of V, whole or cut. For equal nodes it has the ``pairs`` (d_k, n_k)."""
+
+    graph: InterferenceGraph
+    order: Sequence[Node]
+    pairs: Sequence[Pair] | None
+    d_star: int
 
 
-def forks_in_turn(path: Walk) -> Iterator[tuple[Node, list[Node]]]:
+def turns_of(path: object) -> Turns | None:
+    """The order of a path through a graph. Anything else has none."""
+    if isinstance(path, Walk):
+        pairs = list(zip(path.degrees, path.choices, strict=True))
+        return Turns(path.graph, path.order, pairs, path._engine.d_star)
+    wait = wait_of(path) if isinstance(path, Subject) else None
+    if wait and wait.target.order is not None:
+        return Turns(wait.engine.graph, wait.target.order, None, wait.degree)
+    return None
+
+
+def forks_in_turn(path: Turns) -> Iterator[tuple[Node, list[Node]]]:
     """Each node of the path, with the neighbours that it still has at its turn."""
     gone: set[Node] = set()
     for v in path.order:

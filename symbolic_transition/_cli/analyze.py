@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import click
 
-from .._base.aliases import Counting, Data
+from .._base.aliases import BetaLike, Counting
 from .._base.errors import TooLarge
 from . import parameters
 from .graph_input import Source, describe, graph_input
@@ -30,7 +30,7 @@ from .table import table_option, with_table
 @parameters.json_option
 def command(
     source: Source,
-    beta: str | None,
+    beta: BetaLike | None,
     assignments: tuple[str, ...],
     table: str | None,
     nodes: bool,
@@ -48,10 +48,11 @@ def command(
     r=1000, a prediction for that r stands beside them.
     """
     from .._analysis.analysis import analyze
+    from .._analysis.subject import wait_of
     from .._base.numbers import rational
     from .._report import summary, terminal
-    from .._report.beside import number_for, with_numbers
     from .._report.nodes import NodeRows
+    from .._report.scenario import Scenario, number_for
 
     def show(lines: Iterable[str]) -> None:
         if not as_json:
@@ -69,44 +70,41 @@ def command(
     beta, values = parameters.model_parameters(beta, assignments)
     analysis = analyze(source.read(), counting=counting, budget=budget)
     subject, at, values = with_table(analysis, table, source, beta, values)
-    summary.betas(subject, at)  # refuses a regime that this graph lacks, before any output
-    data: Data = summary.heading(analysis) | (
-        {"parameters": summary.by_node(subject, at)} if table else {}
-    )
-    remarks = analysis.notes[len(analysis.graph.notes) :]
-    show([*describe(analysis.graph), *remarks, "", *terminal.heading_lines(data)])
+    wait = wait_of(subject)
+    wait.regimes(at)  # refuses a regime that this graph lacks, before any output
+    data = summary.heading(analysis)
+    if table:
+        data["parameters"] = summary.by_node(wait, at)
+    opening = dict.fromkeys([*describe(analysis.graph), *analysis.notes])
+    show([*opening, "", *terminal.heading_lines(data)])
 
-    number, refusal, sample = number_for(subject, at), None, None
+    refusal = sample = scenario = None
     try:
-        data |= {} if estimate else summary.exact(subject, at, values, as_json)
+        data |= {} if estimate else summary.exact(wait, at, values, as_json)
     except TooLarge as past:
-        if not (nodes or (number is not None and "r" in values)):
+        if not (nodes or (number_for(wait, at) is not None and "r" in values)):
             raise
         refusal = None if nodes and not table else past  # a table of nodes goes on by sampling
     if "regimes" not in data and not refusal:
-        sample = analysis.estimate(samples, seed, error=share)
-        data |= summary.estimated(analysis, sample, beta, values)
+        sample = wait.estimate(samples, seed, share)
+        data |= summary.estimated(wait, sample, beta, values)
     if not refusal:
         show(terminal.result_lines(data))
 
-    def leading(numbers: Data) -> float:
-        if sample and number:
-            return sample.mean(number, **numbers).value
-        return with_numbers(subject, numbers).mean(number).evaluate(**numbers)
+    def leading(at_r: Scenario) -> float | None:
+        if sample:
+            return sample.mean(at_r.beta, **at_r.rest).value
+        return None if refusal else at_r.leading
 
-    beside = None
     if "r" in values:
-        data["prediction"], beside = summary.at_r(
-            subject, number, values, None if refusal else leading
-        )
+        data["prediction"], scenario = summary.at_r(wait, at, values, leading)
         show(terminal.prediction_lines(data["prediction"]))
     if nodes:
-        each = (lambda node: node.estimate(samples, seed, error=share)) if estimate else None
-        data["nodes"] = NodeRows(
-            subject, at, values, whole=as_json, beside=beside, sample=each
-        ).rows()
+        each = (lambda node: node.estimate(samples, seed, share)) if estimate else None
+        rows = NodeRows(wait, at, values, whole=as_json, scenario=scenario, sample=each)
+        data["nodes"] = rows.rows()
         show(terminal.node_lines(data["nodes"], at is not None))
     if as_json:
-        say(json.dumps(({"clock_mean": None, "regimes": {}} if refusal else {}) | data, indent=2))
+        say(json.dumps({"clock_mean": None, "regimes": {}} | data if refusal else data, indent=2))
     if refusal:
         raise refusal

@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, starmap
 
 import click
 
-from .._base.aliases import Counting, Data
+from .._base.aliases import BetaLike, Counting, Data
 from .._base.output import printable
 from . import parameters
 from .graph_input import Source, describe, graph_input
@@ -15,7 +15,7 @@ from .streams import say
 
 @click.command("paths", cls=parameters.ManyValues)
 @graph_input
-@click.option("--beta", metavar="BETA", help="Cut each path at its first supercritical step.")
+@parameters.beta_option_with("Cut each path at its first supercritical step.")
 @click.option(
     "--first", type=click.IntRange(0), default=20, show_default=True, help="The most to list."
 )
@@ -25,7 +25,7 @@ from .streams import say
 @parameters.json_option
 def command(
     source: Source,
-    beta: str | None,
+    beta: BetaLike | None,
     first: int,
     signatures: bool,
     counting: Counting,
@@ -33,35 +33,30 @@ def command(
     as_json: bool,
 ) -> None:
     """List the admissible paths with their exact probabilities."""
-    from .._analysis.analysis import analyze, briefly
+    from .._analysis.analysis import analyze
+    from .._analysis.subject import wait_of
     from .._base.errors import TooLarge
-    from .._base.numbers import digits, fraction
+    from .._base.numbers import digits
     from .._report import summary, terminal
 
     if signatures and beta is not None:
-        raise ValueError("Signatures are those of whole paths: drop --beta or --signatures.")
+        raise ValueError("Signatures are those of whole paths: drop --signatures to cut them.")
     analysis = analyze(source.read(), counting=counting, budget=budget)
     data = summary.heading(analysis)
     if signatures:
-        key, found = (
-            "signatures",
-            (
-                {"degrees": s.degrees, "choices": s.choices, "probability": fraction(p)}
-                for s, p in analysis.signatures().items()
-            ),
-        )
+        key, found = "signatures", starmap(summary.signature_data, analysis.signatures().items())
     else:
-        key, found = "paths", (summary.path_data(p) for p in analysis.paths(cut_at=beta))
+        key, found = "paths", map(summary.path_data, analysis.paths(cut_at=beta))
     rows = list(islice(found, first + 1))
     data |= {key: rows[:first], "complete": len(rows) <= first}
     if not as_json:
-        remarks = analysis.notes[len(analysis.graph.notes) :]
-        head = [*describe(analysis.graph), *remarks, "", *terminal.heading_lines(data), ""]
-        say("\n".join([*head, *_lines(data[key])]))
+        opening = dict.fromkeys([*describe(analysis.graph), *analysis.notes])
+        say("\n".join([*opening, "", *terminal.heading_lines(data), "", *_lines(data[key])]))
         if not data["complete"]:
             say(f"\nThere are more {key}: raise --first to see them.")
     try:
-        data["count"] = digits(briefly(analysis).count_paths())
+        brief = wait_of(analysis).briefly().engine.budget
+        data["count"] = digits(analyze(analysis, counting=counting, budget=brief).count_paths())
     except TooLarge:
         data["count"] = None
     if as_json:

@@ -2,7 +2,7 @@
 
 import click
 
-from .._base.aliases import Counting
+from .._base.aliases import BetaLike, Counting
 from . import parameters
 from .graph_input import Source, describe, graph_input
 from .streams import saved_figure, say
@@ -27,7 +27,7 @@ _POINTS_PER_INCH = 72.27
     default="all",
     help="One plot alone. By default all that are defined share a figure.",
 )
-@click.option("--beta", metavar="BETA", help="A number such as 1/2, for the waits and the times.")
+@parameters.beta_option_with("A number such as 1/2, for the plots at one beta.")
 @parameters.set_option
 @table_option
 @click.option(
@@ -39,7 +39,7 @@ def command(
     source: Source,
     output: str,
     kind: str,
-    beta: str | None,
+    beta: BetaLike | None,
     assignments: tuple[str, ...],
     table: str | None,
     width: float,
@@ -48,19 +48,17 @@ def command(
 ) -> None:
     """Plot the graph with a path, the mean against beta, and the three laws.
 
-    With --beta, plot the predicted wait of each node, and predicted times under the limit law.
-    Unless --set says otherwise, B = gamma_U = c = 1, rho_U = c/2 and r = 1000.
+    With --beta or --activation, plot the predicted wait of each node, and predicted times under
+    the limit law; --kind mean is then against r. Unless --set says otherwise,
+    B = gamma_U = c = 1, rho_U = c/2 and r = 1000.
     """
     from .._analysis.analysis import analyze
     from .._base.errors import NoFormula, TooLarge
     from .._report.plots.sheet import fill
 
-    asked, (beta, values) = beta, parameters.model_parameters(beta, assignments)
-    if beta is not None and kind not in _AT_ONE_BETA and not (asked and kind == "all"):
-        raise ValueError(
-            "These plots cover every beta, so leave it out. For the plots at one beta, give "
-            "--beta with --kind waits, times or all."
-        )
+    beta, values = parameters.model_parameters(beta, assignments)
+    if beta is not None and kind == "graph":
+        raise ValueError("The graph is the same for every beta. Leave it out, or use --kind waits.")
     if not 200 <= width <= 2000:
         raise ValueError(f"--width takes 200 to 2000 points, not {width:g}.")
     if "c" in values:
@@ -68,10 +66,8 @@ def command(
     with saved_figure(output, source.path, table) as figure:
         analysis = analyze(source.read(), counting=counting, budget=budget)
         subject, at, values = with_table(analysis, table, source, beta, values)
-        if at is None and (kind in _AT_ONE_BETA or (table and kind == "all")):
+        if at is None and kind in _AT_ONE_BETA:
             raise ValueError("This plot needs a number for beta, as in --beta 1/2.")
-        if table and kind not in ("all", *_AT_ONE_BETA):
-            raise ValueError("--parameters goes with --kind waits, times or all.")
         say("\n".join(describe(analysis.graph)), aside=output == "-")
         try:
             notes = fill(figure, width / _POINTS_PER_INCH, subject, kind, at, values)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from .._base.aliases import Data, PerNode
+from .._base.aliases import BetaLike, Data, PerNode
 from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
 from .._readers.options import Limits
@@ -16,8 +16,6 @@ from .parameters import Decorator
 if TYPE_CHECKING:
     from .._analysis.analysis import Analysis
     from .._analysis.unequal import Unequal
-
-_OWN = ("B", "gamma_U", "rho_U", "c")
 
 table_option: Decorator = click.option(
     "--parameters",
@@ -31,20 +29,24 @@ table_option: Decorator = click.option(
 def columns(table: str, source: Source, graph: InterferenceGraph, common: Data) -> Data:
     """Each column of the table as a dict over U, with the common value in the empty cells."""
     from .._base.numbers import rational
+    from .._model.activation import as_activation
+    from .._model.model import NAMES
     from .._model.regime import is_regime_name
     from .._readers.parameters import read_parameters
 
     if table == source.path == "-":
         raise ValueError("Standard input can hold the graph or the table, but not both.")
-    numbers = {name: rational(common[name], name) for name in _OWN if name in common}
+    numbers = {name: rational(common[name], name) for name in NAMES if name in common}
     found: Data = read_parameters(table, graph, common=numbers, limits=Limits(**source.limits))
-    if lacking := [u for u in graph.U if "beta" in found and u not in found["beta"]]:
-        beta = common.get("beta")
-        if beta is None or is_regime_name(beta):
-            raise ValueError(
-                f"The table has no beta for the node {shown(lacking[0])}. Add one, or give a "
-                "number for all such nodes, as in --beta 1/2."
-            )
+    beta = common.get("beta")
+    if as_activation(beta) and (clash := found.keys() & {"B", "beta"}):
+        raise ValueError(f"--activation is the whole rate, so the table cannot give {min(clash)}.")
+    lacking = [u for u in graph.U if "beta" in found and u not in found["beta"]]
+    if lacking and (beta is None or is_regime_name(beta)):
+        raise ValueError(
+            f"The table has no beta for the node {shown(lacking[0])}. Add one, or give a number "
+            "for all such nodes, as in --beta 1/2."
+        )
     return {
         name: dict.fromkeys(graph.U if common.get(name) else (), common.get(name)) | column
         for name, column in found.items()
@@ -52,14 +54,16 @@ def columns(table: str, source: Source, graph: InterferenceGraph, common: Data) 
 
 
 def with_table(
-    analysis: Analysis, table: str | None, source: Source, beta: str | None, values: Data
+    analysis: Analysis, table: str | None, source: Source, beta: BetaLike | None, values: Data
 ) -> tuple[Analysis | Unequal, PerNode | None, Data]:
     """The subject of a command, its β, and the values that are not yet part of it."""
+    from .._model.model import NAMES
+
     if table is None:
         return analysis, beta, values
     if analysis.counting != "forks":
         raise ValueError("With --parameters twins count once. Leave out --counting nodes.")
     given = values | {"beta": beta}
     given |= columns(table, source, analysis.graph, given)
-    network = analysis.unequal(**{name: given.get(name) for name in _OWN})
-    return network, given["beta"], {k: v for k, v in values.items() if k not in _OWN}
+    network = analysis.unequal(**{name: given.get(name) for name in NAMES})
+    return network, given["beta"], {k: v for k, v in values.items() if k not in NAMES}

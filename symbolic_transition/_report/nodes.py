@@ -2,20 +2,17 @@
 
 from collections.abc import Callable, Hashable
 
-from .._analysis.analysis import Analysis, analyze, briefly, engine_of
 from .._analysis.estimate import ClockEstimate
-from .._analysis.node import NodeAnalysis
-from .._analysis.unequal import UnequalNode
-from .._base.aliases import BetaLike, Data, PerNode
+from .._analysis.wait import AnyBeta, Wait
+from .._analysis.waits import Waits, beta_of_node
+from .._base.aliases import Data
 from .._base.errors import NoFormula, TooLarge
 from .._base.output import progress_bar
 from .._formula.formula import where_of
 from .._graph.per_node import is_per_node
-from .._theory.regime import Regime
-from .beside import Beside, Subject, are_apart, degree_of, number_for
-from .summary import CRITICAL_NEEDS, Values, betas, estimate_data, formula_data
-
-Sample = Callable[[NodeAnalysis], ClockEstimate]
+from .._model.regime import Regime, critical_beta
+from .scenario import Scenario, are_apart
+from .summary import Values, estimate_data, formula_data, needed_to_estimate
 
 _LAST_BUDGET = 100_000  # for each node, once one has passed its budget
 _MOST_SAMPLING = 4_000_000  # nodes times edges, for estimates that come unasked
@@ -26,100 +23,91 @@ _PAST_THE_BUDGET = (
 
 
 class NodeRows:
-    """The rows of one subject. With ``sample`` every mean is estimated, and none is exact."""
+    """The rows of one network. With ``sample`` every mean is estimated, and none is exact.
+
+    Without a β, each node is subcritical. With a ``scenario``, each has its prediction too.
+    """
 
     def __init__(
         self,
-        subject: Subject,
-        beta: BetaLike | PerNode | None,
+        wait: Wait,
+        beta: AnyBeta | None,
         values: Values,
         *,
         whole: bool,
-        beside: Beside | None = None,
-        sample: Sample | None = None,
+        scenario: Scenario | None,
+        sample: Callable[[Wait], ClockEstimate] | None,
     ) -> None:
-        self._subject = briefly(subject) if isinstance(subject, Analysis) else subject
-        self._number = number_for(subject, beta)
-        self._above = Regime.SUPERCRITICAL in betas(
-            subject, "subcritical" if beta is None else beta
-        )
-        self._top, self._values, self._whole = degree_of(subject), values, whole
-        self._beside, self._sample = beside, sample
+        self._wait, self._beta = wait, Regime.SUBCRITICAL if beta is None else beta
+        self._waits = Waits(wait.briefly() if wait.model.equal else wait, self._beta)
+        self._values, self._whole, self._scenario, self._sample = values, whole, scenario, sample
         self._known: dict[Hashable, tuple[Data, float | None]] = {}
+        self._spent = False
 
     def rows(self) -> list[Data]:
         """All of them, in the order of V."""
-        rows, V = [], self._subject.graph.V
-        with progress_bar("Nodes", len(V), " nodes") as bar:
-            for v in V:
-                rows.append(self._row(self._subject.node(v)))
+        rows = []
+        with progress_bar("Nodes", len(self._waits), " nodes") as bar:
+            for v in self._waits:
+                rows.append(self._row(v))
                 bar.update()
         return rows
 
-    def _row(self, node: NodeAnalysis | UnequalNode) -> Data:
-        row: Data = {"node": str(node.name), "level": None, "critical_beta": None}
-        if not is_per_node(self._number):
-            row |= {"level": node.level, "critical_beta": str(node.critical_beta)}
-        row |= {"regime": None, "mean": None}
-        leading = None
-        if (beta := self._beta(row["level"])) is None:
-            row["no_formula"] = "Its regime depends on beta. Give a number."
-        else:
-            row["regime"] = node.regime(beta).value
-            more, leading = self._mean(node, beta)
-            row |= more
-        if self._beside:
-            wait = self._beside.prediction.node(node.name)
+    def _row(self, v: Hashable) -> Data:
+        row: Data = {"node": str(v), "level": None, "critical_beta": None}
+        if not is_per_node(self._beta):
+            level = self._wait.of_node(v).degree
+            row |= {"level": level, "critical_beta": str(critical_beta(level))}
+        regime, leading = self._waits.regime(v), None
+        row |= {"regime": regime and regime.value, "mean": None}
+        try:
+            if regime is None:
+                raise NoFormula("Its regime depends on beta. Give a number.")
+            entries, leading = self._estimated(v, self._sample) if self._sample else self._exact(v)
+            row |= entries
+        except NoFormula as error:
+            row["no_formula"] = str(error)
+        if self._scenario:
+            found = self._scenario.prediction.node(v)
             row["prediction"] = {
-                "mean": wait.mean,
-                "standard_error": wait.standard_error,
-                "trusted": wait.trusted,
+                "mean": found.mean,
+                "standard_error": found.standard_error,
+                "trusted": found.trusted,
                 "leading": leading,
-                "apart": are_apart(leading, wait.mean),
+                "apart": are_apart(leading, found.mean),
             }
         return row
 
-    def _beta(self, level: int) -> BetaLike | None:
-        """A regime's name is about the whole graph. Without a β, each node is subcritical."""
-        if self._number is not None:
-            return self._number
-        if not self._above or level < 2:
-            return Regime.SUBCRITICAL
-        return Regime.SUPERCRITICAL if level == self._top else None
-
-    def _mean(self, node: NodeAnalysis | UnequalNode, beta: BetaLike) -> tuple[Data, float | None]:
+    def _exact(self, v: Hashable) -> tuple[Data, float | None]:
         """The row's entries on the mean, and the leading term at the values of the prediction."""
-        if self._sample and isinstance(node, NodeAnalysis):
-            return self._estimated(self._sample(node), node.regime(beta), beta)
         try:
-            mean = node.mean(beta)
-        except NoFormula as error:
-            return {"no_formula": str(error)}, None
+            mean = self._waits[v]
         except TooLarge:
-            return self._past_the_budget(node, beta)
+            return self._past_the_budget(v)
         where = where_of(mean)
         key = where.body, tuple(where.parts.items()), mean.status  # many nodes share a formula
         if key not in self._known:
             data = formula_data(mean.subs(self._values), self._whole)
-            leading = mean.evaluate(**self._beside.values) if self._beside else None
+            leading = mean.evaluate(**self._scenario.values) if self._scenario else None
             self._known[key] = {"mean": data}, leading
         return self._known[key]
 
-    def _past_the_budget(
-        self, node: NodeAnalysis | UnequalNode, beta: BetaLike
-    ) -> tuple[Data, float | None]:
-        graph = node.graph
-        if isinstance(self._subject, Analysis) and engine_of(self._subject).budget > _LAST_BUDGET:
-            self._subject = analyze(graph, counting=self._subject.counting, budget=_LAST_BUDGET)
-        if isinstance(node, UnequalNode) or len(graph.V) * graph.number_of_edges() > _MOST_SAMPLING:
-            sampled = " Or use --estimate, which takes long." * isinstance(node, NodeAnalysis)
-            return {"no_formula": _PAST_THE_BUDGET + sampled}, None
-        return self._estimated(node.estimate(_FEW_SAMPLES, 0), node.regime(beta), beta)
+    def _past_the_budget(self, v: Hashable) -> tuple[Data, float | None]:
+        engine = self._wait.engine
+        if not self._wait.model.equal:
+            raise NoFormula(_PAST_THE_BUDGET)
+        if not self._spent and engine.budget > _LAST_BUDGET:
+            self._waits, self._spent = Waits(self._wait.briefly(_LAST_BUDGET), self._beta), True
+        if len(engine.graph.V) * engine.graph.number_of_edges() > _MOST_SAMPLING:
+            raise NoFormula(f"{_PAST_THE_BUDGET} Or use --estimate, which takes long.")
+        return self._estimated(v, lambda node: node.estimate(_FEW_SAMPLES, 0))
 
     def _estimated(
-        self, sample: ClockEstimate, regime: Regime, beta: BetaLike
+        self, v: Hashable, draw: Callable[[Wait], ClockEstimate]
     ) -> tuple[Data, float | None]:
-        leading = sample.mean(beta, **self._beside.values).value if self._beside else None
-        if regime == Regime.CRITICAL and not {"B", "c", "rho_U"} <= self._values.keys():
-            return {"no_formula": f"An estimate needs {CRITICAL_NEEDS}."}, leading
+        node = self._wait.of_node(v)
+        sample, beta = draw(node), beta_of_node(self._wait, node, self._beta)
+        leading = sample.mean(beta, **self._scenario.values).value if self._scenario else None
+        if needs := needed_to_estimate(node, beta, self._values):
+            return {"no_formula": f"An estimate needs {needs}."}, leading
         return {"mean_estimate": estimate_data(sample.mean(beta, **self._values))}, leading

@@ -15,13 +15,13 @@ from .._base.aliases import Data, NumberLike
 from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import rational
 from .._model.activation import as_activation
-from .._model.model import NAMES
 from .._model.parameters import PARAMETERS
 from .._model.regime import is_regime_name
 
 if TYPE_CHECKING:
     from .._prediction.prediction import Prediction
 
+_OF_U = "B", "gamma_U", "c", "rho_U"
 _APART = 1.2
 _WORK = 200_000  # runs times nodes and edges, which takes Python a few seconds
 _COMPILED = 5  # times as much, with numba
@@ -60,11 +60,17 @@ class Scenario:
         """Whether the leading term and the prediction are more than 20% apart."""
         return are_apart(self.leading, self.prediction.mean)
 
+    @property
+    def of_V(self) -> Data:
+        """ρ_V = c/2, where the simulator's default would not let V drain; else nothing."""
+        speed, *others = set(self.wait.model.columns.get("c") or [self.values["c"]])
+        return {"rho_V": speed / 2} if not others and speed <= PARAMETERS["rho_V"].default else {}
+
     def predict(self, share: float) -> Prediction:
         """A prediction in this share of a few seconds. A large graph gets fewer runs."""
         runs = max(_FEWEST_RUNS, int(share * min(_MOST_RUNS, _affordable_runs(self.wait))))
         progress = self.wait.engine.progress if share == 1 else False
-        return self.wait.predict(self.beta, runs=runs, progress=progress, **self.rest)
+        return self.wait.predict(self.beta, runs=runs, progress=progress, **self.rest, **self.of_V)
 
 
 def beside(wait: Wait, beta: AnyBeta | None, values: Mapping[str, NumberLike]) -> Scenario | None:
@@ -111,8 +117,8 @@ def with_constants(beta: AnyBeta | None, values: Data) -> tuple[AnyBeta | None, 
 def _with_defaults(wait: Wait, beta: AnyBeta | None, values: Mapping[str, NumberLike]) -> Data:
     """Where a default would break ρ_U < c, c is twice the largest ρ_U, or ρ_U half the least c."""
     given = {name: rational(value, name) for name, value in values.items()}
-    columns = wait.model.columns or {name: (getattr(symbols, name),) for name in NAMES}
-    usual = {name: PARAMETERS[name].default for name in NAMES}
+    columns = wait.model.columns or {name: (getattr(symbols, name),) for name in _OF_U}
+    usual = {name: PARAMETERS[name].default for name in _OF_U}
     rows = set(zip(columns["rho_U"], columns["c"], strict=True))
     loads = [given.get(str(rho), rho) for rho, c in rows if c == symbols.c]
     if (load := max((rho for rho in loads if rho.is_number), default=0)) >= usual["c"]:
@@ -120,10 +126,10 @@ def _with_defaults(wait: Wait, beta: AnyBeta | None, values: Mapping[str, Number
     speeds = [(usual | given).get(str(c), c) for rho, c in rows if rho == symbols.rho_U]
     if (speed := min((c for c in speeds if c.is_number), default=sympy.oo)) <= usual["rho_U"]:
         usual["rho_U"] = speed / 2
-    needed = set(NAMES) if wait.model.equal else {symbol.name for symbol in wait.model.symbols}
+    needed = set(_OF_U) if wait.model.equal else {symbol.name for symbol in wait.model.symbols}
     if (rate := as_activation(beta)) and not rate.expr.has(symbols.B):
         needed.discard("B")
-    return {name: usual[name] for name in NAMES if name in needed} | given
+    return {name: usual[name] for name in _OF_U if name in needed} | given
 
 
 def _affordable_runs(wait: Wait) -> float:

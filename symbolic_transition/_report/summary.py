@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from contextlib import suppress
 
 import sympy
 
 from .. import __version__
-from .._analysis.analysis import Analysis, analyze, briefly
+from .._analysis.analysis import Analysis, analyze
 from .._analysis.estimate import ClockEstimate, Estimate
 from .._analysis.path import CutPath, Path
-from .._analysis.transition import Timed
-from .._analysis.unequal import Unequal, UnequalTime
-from .._base.aliases import BetaLike, Data, PerNode
+from .._analysis.signature import Signature
+from .._analysis.subject import wait_of
+from .._analysis.wait import AnyBeta, Wait
+from .._base.aliases import BetaLike, Data
 from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import fraction
 from .._families.family import Family
@@ -21,21 +22,12 @@ from .._formula.nodes import Lazy, structured
 from .._formula.setting import in_words
 from .._formula.text import as_source, in_pieces
 from .._graph.per_node import is_per_node
-from .._theory.regime import Beta, Regime
-from .beside import (
-    Beside,
-    Subject,
-    are_apart,
-    degree_of,
-    load_of_V,
-    number_for,
-    predicted,
-    with_defaults,
-)
+from .._model.activation import as_activation
+from .._model.regime import Regime
+from .scenario import Scenario, are_apart, number_for
 
 Values = Mapping[str, sympy.Rational]
 
-CRITICAL_NEEDS = "values for B, c and rho_U: give them with --set"
 _POINTS = ("1/4", "1/2", "1", "2", "4")  # at which an estimated law is shown
 _MOST_TERMS = 40  # in a formula on the terminal
 _MOST_CHARACTERS = 1_000_000  # in a formula in JSON, where a term counts as at least:
@@ -57,53 +49,52 @@ def heading(analysis: Analysis) -> Data:
     }
 
 
-def by_node(subject: Subject, beta: BetaLike | PerNode | None) -> dict[str, dict[str, str]]:
+def by_node(wait: Wait, beta: AnyBeta | None) -> dict[str, dict[str, str]]:
     """The parameters that have a number at some node of U, with their value at each."""
-    columns: Data = subject.parameters if isinstance(subject, Unequal) else {}
-    columns = {k: own for k, own in columns.items() if any(x.is_number for x in own.values())}
-    columns |= {"beta": beta} if is_per_node(beta) else {}
+    every = (wait.parameters or {}).items()
+    columns: Data = {name: own for name, own in every if any(x.is_number for x in own.values())}
+    if is_per_node(beta):
+        columns["beta"] = beta
     return {name: {str(u): str(x) for u, x in own.items()} for name, own in columns.items()}
 
 
-def betas(subject: Timed | UnequalTime, beta: BetaLike | PerNode | None) -> dict[str, Any]:
-    """The regimes to show, each with the β to ask for."""
-    if beta is not None:
-        return {subject.regime(beta).value: beta}  # type: ignore[arg-type]
-    three = degree_of(subject) not in (0, 1)
-    return {r.value: r for r in Regime if three or r == Regime.SUBCRITICAL}
-
-
-def exact(subject: Subject, beta: BetaLike | PerNode | None, values: Values, whole: bool) -> Data:
+def exact(wait: Wait, beta: AnyBeta | None, values: Values, whole: bool) -> Data:
     """E[S], and the mean and law in each regime. Long formulas are left out unless ``whole``."""
-    regimes = _regimes(subject, beta, values, whole)
-    if isinstance(subject, Unequal):  # whose clock has no scale of its own
-        return {"clock_mean": None, "regimes": regimes}
-    needed = list(regimes) != [Regime.SUPERCRITICAL]
-    try:
-        clock = (subject if needed else briefly(subject)).clock
-    except TooLarge:
-        return {"clock_mean": None, "regimes": regimes}
-    mean = fraction(clock.mean().expr)
-    return {"clock_mean": mean, "clock_status": clock.status, "regimes": regimes}
+    data: Data = {"clock_mean": None, "regimes": _regimes(wait, beta, values, whole)}
+    if wait.model.equal:  # or the clock has no scale of its own
+        needed = list(data["regimes"]) != [Regime.SUPERCRITICAL]
+        with suppress(TooLarge):
+            clock = (wait if needed else wait.briefly()).clock_law()
+            data |= {"clock_mean": fraction(clock.mean().expr), "clock_status": clock.status}
+    return data
 
 
-def estimated(
-    analysis: Analysis, sample: ClockEstimate, beta: BetaLike | None, values: Values
-) -> Data:
+def estimated(wait: Wait, sample: ClockEstimate, beta: BetaLike | None, values: Values) -> Data:
     """Like :func:`exact`, from sampled paths. ``clock_mean`` is for exact values, so it is null."""
     regimes: Data = {}
-    for name, at in betas(analysis, beta).items():
-        entry = regimes[name] = {"range": _range(analysis, at)}
-        if name == Regime.CRITICAL and not {"B", "c", "rho_U"} <= values.keys():
-            entry["needs"] = CRITICAL_NEEDS
+    for name, at in wait.regimes(beta).items():
+        entry = regimes[name] = dict[str, object](range=_range(wait, at))
+        if needs := needed_to_estimate(wait, at, values):
+            entry["needs"] = needs
             continue
         entry["mean_estimate"] = estimate_data(sample.mean(at, **values))
-        if analysis.d_star and name != Regime.SUPERCRITICAL:
+        if wait.degree and name != Regime.SUPERCRITICAL:
             law = sample.law(at, **values)
             entry["sf_estimate"] = {x: estimate_data(law.sf(x)) for x in _POINTS}
             entry["law_conjectured"] = law.conjectured
+            ours = name == Regime.CRITICAL or as_activation(at) is not None
+            entry["law_proved"] = ours and not law.conjectured
     summary = {**estimate_data(sample), "samples": sample.samples, "notes": list(sample.notes)}
     return {"clock_mean": None, "estimate": summary, "regimes": regimes}
+
+
+def needed_to_estimate(wait: Wait, beta: BetaLike, values: Values) -> str | None:
+    """What is missing for an estimate: in the critical regime the samples depend on parameters."""
+    needed = ["c", "rho_U"] if as_activation(beta) else ["B", "c", "rho_U"]
+    missing = [name for name in needed if name not in values]
+    if missing and wait.regime(beta) == Regime.CRITICAL:
+        return f"values for {', '.join(missing)}: give them with --set"
+    return None
 
 
 def of_family(family: Family, beta: BetaLike | None, values: Values, whole: bool) -> Data:
@@ -125,59 +116,61 @@ def of_family(family: Family, beta: BetaLike | None, values: Values, whole: bool
         "clock_mean": known(lambda: family.clock.mean()),
         "clock_variance": known(lambda: family.clock.variance()),
         "paths": known(family.count_paths),
-        "regimes": _regimes(family, beta, values, whole),
+        "regimes": _regimes(wait_of(family), beta, values, whole),
     }
 
 
 def at_r(
-    subject: Subject, beta: PerNode | None, values: Values, leading: Callable[[Data], float] | None
-) -> tuple[Data, Beside | None]:
+    wait: Wait, beta: AnyBeta | None, values: Values, leading: Callable[[Scenario], float | None]
+) -> tuple[Data, Scenario | None]:
     """The prediction beside the leading term, which ``leading`` gives if there is one."""
-    if beta is None:
+    if (number := number_for(wait, beta)) is None:
         return {"mean": None, "reason": "It needs a number for beta, as in --beta 1/2."}, None
-    numbers = with_defaults(subject, values)
     try:
-        prediction = predicted(subject, beta, numbers)
+        scenario = Scenario(wait, number, values)
+        prediction = scenario.prediction
     except (ValueError, TooLarge) as error:
         return {"mean": None, "reason": str(error)}, None
-    try:
-        term = leading(numbers) if leading else None
-    except NoFormula:
-        term = None
-    used = numbers | load_of_V(subject, numbers)
+    term = leading(scenario)
     data = {
         "mean": prediction.mean,
         "standard_error": prediction.standard_error,
         "runs": len(prediction.times),
         "trusted": prediction.trusted,
         "notes": list(prediction.notes),
-        "values": {name: fraction(value) for name, value in used.items()},
-        "defaults": [name for name in used if name not in values],
+        "values": {
+            name: fraction(value) for name, value in (scenario.values | scenario.of_V).items()
+        },
+        "defaults": [*scenario.defaults, *scenario.of_V],
         "leading": term if term is None or math.isfinite(term) else None,
         "apart": are_apart(term, prediction.mean),
     }
-    return data, Beside(prediction, numbers, tuple(n for n in numbers if n not in values), term)
+    return data, scenario
 
 
 def member_at_r(family: Family, beta: BetaLike | None, values: Values) -> Data:
     """As :func:`at_r`, for a family whose sizes are all numbers."""
     try:
-        member = analyze(family.graph())
+        member = wait_of(analyze(family.graph()))
     except ValueError as error:
         return {"mean": None, "reason": str(error)}
-    number = number_for(member, beta)
-    return at_r(member, number, values, lambda at: family.mean(number).evaluate(**at))[0]
+    own = wait_of(family)
+    return at_r(member, beta, values, lambda at: Scenario(own, at.beta, at.rest).leading)[0]
+
+
+def signature_data(steps: Signature | Path | CutPath, probability: sympy.Rational) -> Data:
+    """The (d_k, n_k) of some paths, and their probability."""
+    return {
+        "degrees": steps.degrees,
+        "choices": steps.choices,
+        "probability": fraction(probability),
+    }
 
 
 def path_data(path: Path | CutPath) -> Data:
     """One path."""
-    return {
-        "order": [str(v) for v in path.order],
-        "degrees": list(path.degrees),
-        "choices": list(path.choices),
-        "probability": fraction(path.probability),
-        "remaining": [str(v) for v in path.remaining],
-    }
+    order, remaining = ([str(v) for v in nodes] for nodes in (path.order, path.remaining))
+    return {"order": order, **signature_data(path, path.probability), "remaining": remaining}
 
 
 def formula_data(formula: Formula, whole: bool) -> Data:
@@ -209,17 +202,15 @@ def estimate_data(estimate: Estimate) -> Data:
     }
 
 
-def _regimes(
-    subject: Subject | Family, beta: BetaLike | PerNode | None, values: Values, whole: bool
-) -> Data:
+def _regimes(wait: Wait, beta: AnyBeta | None, values: Values, whole: bool) -> Data:
     """The mean and the law. Where one has no formula, it is null and ``no_formula`` says why."""
     regimes = {}
-    for name, at in betas(subject, beta).items():
-        entry = regimes[name] = dict[str, object](range=_range(subject, at))
+    for name, at in wait.regimes(beta).items():
+        entry = regimes[name] = dict[str, object](range=_range(wait, at))
         try:
-            entry["mean"] = formula_data(subject.mean(at).subs(values), whole)
-            if degree_of(subject) != 0:
-                law = subject.law(at).subs(values)
+            entry["mean"] = formula_data(wait.mean(at).subs(values), whole)
+            if wait.degree != 0:
+                law = wait.law(at).subs(values)
                 entry |= {
                     "pdf": formula_data(law.pdf(), whole),
                     "sf": formula_data(law.sf(), whole),
@@ -229,10 +220,11 @@ def _regimes(
     return regimes
 
 
-def _range(subject: Subject | Family, beta: BetaLike) -> str:
-    if is_per_node(beta):
+def _range(wait: Wait, beta: AnyBeta) -> str:
+    if rate := as_activation(beta):
+        return f"g(Q) = {rate}"
+    if is_per_node(beta) or (known := wait.at(beta).beta) is None:
         return "each node's own beta"
-    known = Beta.read(beta, degree := degree_of(subject))
     if known.value.is_number:
         return f"beta = {known.value}"
-    return "every beta" if degree in (0, 1) else in_words(known.condition())
+    return "every beta" if wait.degree in (0, 1) else in_words(known.condition())

@@ -6,12 +6,13 @@ from decimal import Decimal
 
 from .._base.aliases import Data
 from .._base.output import printable
-from .._theory.regime import Regime
+from .._model.regime import Regime
 
 _WIDTH = 96
 _LONGEST_LINE = 2000
 _LONGEST_CELL = 72
-_SYMBOLS = "T is the transition time as r grows, S its clock, and X = T/E[T]."
+#: How a status is shown where no note explains it.
+STATUS_WORDS = {"proved": "proved in the project's docs, not peer reviewed"}
 
 
 def heading_lines(data: Data) -> Iterator[str]:
@@ -33,8 +34,7 @@ def result_lines(data: Data) -> Iterator[str]:
         yield _clock_line(data["clock_mean"])
     elif "parameters" not in data:
         yield "E[S] is left out: it is costly here, and this regime does not need it."
-    yield _SYMBOLS.replace(" S its clock,", "") if "parameters" in data else _SYMBOLS
-    yield from _regime_lines(data["regimes"])
+    yield from _regime_lines(data)
 
 
 def family_lines(data: Data) -> Iterator[str]:
@@ -49,8 +49,7 @@ def family_lines(data: Data) -> Iterator[str]:
             yield f"{name} has {len(data[key]):,} characters, which --json gives in full."
         else:
             yield f"{name} = {data[key]}"
-    yield _SYMBOLS
-    yield from _regime_lines(data["regimes"])
+    yield from _regime_lines(data)
 
 
 def prediction_lines(data: Data) -> Iterator[str]:
@@ -84,12 +83,13 @@ def node_lines(rows: list[Data], has_beta: bool) -> Iterator[str]:
     widths = {title: max(len(cells[title]) for cells in table) for title in titles}
     for cells in table:
         yield "  " + "   ".join(cells[title].ljust(widths[title]) for title in titles).rstrip()
-    notes = ["The level is a node's own d*, and the threshold its own critical beta."]
-    notes = notes * ("level" in titles) + ["The mean is the leading term as r grows."]
+    notes = ["The mean is the leading term as r grows."]
+    if "level" in titles:
+        notes.insert(0, "The level is a node's own d*, and the threshold its own critical beta.")
     if not has_beta:
         notes.append("Without --beta it is the one below the node's threshold.")
     statuses = dict.fromkeys(row["mean"]["status"] for row in rows if row["mean"])
-    notes += [f"[{', '.join(statuses)}]"] * bool(statuses)
+    notes += [f"[{STATUS_WORDS.get(status, status)}]" for status in statuses]
     if any("mean_estimate" in row for row in rows):
         notes.append("A mean with ± is estimated from sampled paths, with one standard error.")
     if apart := sum(row["prediction"]["apart"] for row in rows if "prediction" in row):
@@ -99,19 +99,20 @@ def node_lines(rows: list[Data], has_beta: bool) -> Iterator[str]:
         )
     yield _wrapped(" ".join(notes))
     for reason in dict.fromkeys(row["no_formula"] for row in rows if "no_formula" in row):
-        yield _wrapped(f"Where a mean is missing: {_for_the_shell(reason)}")
+        yield _wrapped(f"Where a mean is missing: {reason}")
 
 
 def _cells(row: Data) -> dict[str, str]:
     cells = {
         "node": printable(row["node"]),
         "level": "" if row["level"] is None else str(row["level"]),
-        "threshold": (row["critical_beta"] or "").replace("oo", "none"),
+        "threshold": "none" if row["level"] in (0, 1) else row["critical_beta"] or "",
         "regime": row["regime"] or "-",
         "mean": row["mean_estimate"]["text"] if "mean_estimate" in row else _cell(row["mean"]),
     }
     if found := row.get("prediction"):
-        remarks = ["apart"] * found["apart"] + ["not trusted"] * (not found["trusted"])
+        flags = {"apart": found["apart"], "not trusted": not found["trusted"]}
+        remarks = [remark for remark, holds in flags.items() if holds]
         cells["leading term"] = "-" if found["leading"] is None else f"{found['leading']:.4g}"
         cells |= {"prediction": _with_error(found), "remark": ", ".join(remarks)}
     return cells
@@ -126,8 +127,11 @@ def _cell(mean: Data | None) -> str:
     return text if 0 < len(text) <= _LONGEST_CELL else "(long: see --json)"
 
 
-def _regime_lines(regimes: Data) -> Iterator[str]:
-    for name, entry in regimes.items():
+def _regime_lines(data: Data) -> Iterator[str]:
+    clock = "" if "parameters" in data else " S its clock,"
+    yield f"T is the transition time as r grows,{clock} and X = T/E[T]."
+    said = data.get("notes", [])  # which stand at the top, and hold for every result
+    for name, entry in data["regimes"].items():
         yield f"\n{name.capitalize()} ({entry['range']})"
         if "needs" in entry:
             yield f"  An estimate needs {entry['needs']}."
@@ -136,18 +140,20 @@ def _regime_lines(regimes: Data) -> Iterator[str]:
             mark = "   [conjectured]" if entry.get("law_conjectured") else ""
             for x, value in entry.get("sf_estimate", {}).items():
                 yield f"  P(X > {x}) is about {value['text']}{mark}"
+            if entry.get("law_proved"):
+                yield f"    [{STATUS_WORDS['proved']}]"
             if name == Regime.SUPERCRITICAL:
                 yield "  X tends to 1."
         if entry.get("mean"):
             yield from _formula_lines("E[T] ~", entry["mean"])
-            yield _verdict(entry["mean"])
+            yield _verdict(entry["mean"], said)
         if entry.get("sf"):
             yield from _formula_lines("density:", {**entry["pdf"], "where": []})
             yield from _formula_lines("P(X > x) =", entry["sf"])
-            yield _verdict(entry["sf"])
+            yield _verdict(entry["sf"], said)
         if "no_formula" in entry:
             what = "The law of X" if entry["mean"] else "E[T]"
-            yield _wrapped(f"{what} has no closed form. {_for_the_shell(entry['no_formula'])}")
+            yield _wrapped(f"{what} has no closed form. {entry['no_formula']}")
 
 
 def _formula_lines(left: str, data: Data) -> Iterator[str]:
@@ -163,15 +169,11 @@ def _formula_lines(left: str, data: Data) -> Iterator[str]:
     yield from (f"    where {line}" for line in data["where"])
 
 
-def _for_the_shell(reason: str) -> str:
-    """A reason that names Python's calls, with the options in their place."""
-    return reason.replace(" in unequal.", " with --set.")
-
-
 def _clock_line(mean: str) -> str:
     if len(mean) > _LONGEST_LINE:
         return f"E[S] is about {_rough(mean)}, a long fraction that --json gives in full"
-    return f"E[S] = {mean}" + f"   (about {_rough(mean)})" * (len(mean.partition("/")[2]) > 3)
+    is_plain = len(mean.partition("/")[2]) <= 3
+    return f"E[S] = {mean}" if is_plain else f"E[S] = {mean}   (about {_rough(mean)})"
 
 
 def _rough(fraction: str) -> str:
@@ -183,8 +185,9 @@ def _with_error(data: Data) -> str:
     return f"{data['mean']:.4g} ± {data['standard_error']:.2g}"
 
 
-def _verdict(data: Data) -> str:
-    return _wrapped(" ".join([f"[{data['status']}]", *data["notes"]]), 4)
+def _verdict(data: Data, said: list[str]) -> str:
+    notes = [note for note in data["notes"] if note not in said]
+    return _wrapped(" ".join([f"[{data['status']}]", *notes]), 4)
 
 
 def _wrapped(text: str, indent: int = 2) -> str:

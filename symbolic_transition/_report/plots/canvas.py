@@ -1,16 +1,24 @@
 """What all plots share: the size of a column, the fonts, and the defaults of the parameters."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import sympy
 
-from ..._analysis.analysis import Analysis, analyze
-from ..._analysis.unequal import Unequal
+from ..._analysis.analysis import analyze
+from ..._analysis.subject import Subject, wait_of
+from ..._analysis.wait import AnyBeta, Wait
 from ..._base.aliases import Axes, Data, Figure, NumberLike
-from ..._base.errors import require
+from ..._base.errors import NoFormula, require
 from ..._base.numbers import rational
+from ..._formula.result import Result
+from ..._graph.per_node import is_per_node
+from ..._model.activation import as_activation
+from ..._model.model import Model
 from ..._readers.convert import GraphLike
-from ..beside import Subject, with_defaults
+from ...symbols import Q
+from ..scenario import Scenario, number_for
+from ..terminal import STATUS_WORDS
 
 COLUMN = 3.4  # inches
 SMALL, USUAL = 7, 8  # font sizes
@@ -47,9 +55,11 @@ def axes(ax: Axes | None, height: float = 2.6) -> Axes:
 
 
 def legend(ax: Axes, **options: object) -> None:
-    """A legend in the font of the axes' labels, but a little smaller."""
+    """A legend in the font of the axes' labels, but a little smaller. No label comes twice."""
     usual: Data = {"fontsize": font_size(ax) - 1, "handlelength": 1.6, "frameon": False}
-    ax.legend(**usual | options)
+    handles, labels = ax.get_legend_handles_labels()
+    once = dict(zip(labels, handles, strict=True))
+    ax.legend(once.values(), once, **usual | options)
 
 
 def font_size(ax: Axes) -> float:
@@ -57,26 +67,52 @@ def font_size(ax: Axes) -> float:
     return float(ax.xaxis.label.get_fontsize())
 
 
-def subject_of(source: Subject | GraphLike) -> Subject:
-    """An analysis, or a network of unequal nodes."""
-    return source if isinstance(source, Analysis | Unequal) else analyze(source)
+def wait_for(source: Subject | GraphLike, beta: AnyBeta | None = None) -> Wait:
+    """The wait of a subject or of a graph. A β for each node makes the nodes unequal."""
+    wait = wait_of(source if isinstance(source, Subject) else analyze(source))
+    if is_per_node(beta) and wait.model.equal and wait.target.order is None:
+        return replace(wait, model=Model.read(wait.engine.graph, {}))
+    return wait
 
 
-def numbers_for(subject: Subject, values: Mapping[str, NumberLike]) -> dict[str, sympy.Rational]:
+def scenario_for(wait: Wait, beta: AnyBeta | None, values: Mapping[str, NumberLike]) -> Scenario:
     """The values that a plot uses. By default r = 1000, and ρ_U is half of a given c."""
-    if unknown := [name for name in values if name not in SYMBOLS]:
-        raise ValueError(f"A plot takes values for {', '.join(SYMBOLS)}, not for {unknown[0]}.")
-    usual: Data = {"r": 1000} | ({"rho_U": rational(values["c"], "c") / 2} if "c" in values else {})
-    usual |= {"c": 1} if isinstance(subject, Analysis) else {}
-    numbers = with_defaults(subject, usual | dict(values))
-    if idle := [name for name in values if name not in numbers]:
+    rate = as_activation(beta)
+    own = {s.name for s in wait.symbols | (rate.expr.free_symbols - {Q} if rate else set())}
+    known = dict.fromkeys([*SYMBOLS, *sorted(own)])
+    if unknown := [name for name in values if name not in known]:
+        raise ValueError(f"This plot takes values for {', '.join(known)}, not for {unknown[0]}.")
+    if missing := sorted(own - SYMBOLS.keys() - values.keys()):
+        raise NoFormula(f"A plot needs a number for {', '.join(missing)}, as in {missing[0]}=5.")
+    usual: Data = {"r": 1000}
+    if wait.model.equal or ({"c", "rho_U"} <= own and "c" in values):
+        usual |= {"c": (c := rational(values.get("c", 1), "c")), "rho_U": c / 2}
+    if not wait.model.equal and (idle := sorted(values.keys() - own - {"r"})):
         raise ValueError(f"Each node has its own {idle[0]}. Leave that value out.")
-    return numbers
+    return Scenario(wait, beta, usual | dict(values))
 
 
-def caption(values: Mapping[str, sympy.Rational], *names: str) -> str:
-    """Those of these parameters that have a value."""
-    return ", ".join(f"${SYMBOLS[n]}$ = {_short(values[n])}" for n in names if n in values)
+def at_one_beta(wait: Wait, beta: AnyBeta, values: Mapping[str, NumberLike]) -> Scenario:
+    """A scenario for a plot that the name of a regime does not determine."""
+    if (number := number_for(wait, beta)) is None:
+        raise ValueError(f"This plot needs a number for beta, such as 1/2, not {beta!r}.")
+    return scenario_for(wait, number, values)
+
+
+def caption(values: Mapping[str, sympy.Rational], *without: str) -> str:
+    """The values, but for those named. Those of a user's own symbols are left to the user."""
+    shown = [name for name in values if name not in without and (name in SYMBOLS or len(name) == 1)]
+    return ", ".join(f"${SYMBOLS.get(name, name)}$ = {_short(values[name])}" for name in shown)
+
+
+def rate_label(beta: AnyBeta) -> str:
+    """β or the activation function, whose constants have numbers."""
+    if rate := as_activation(beta):
+        tex = sympy.latex(rate.expr, fold_short_frac=True, fold_frac_powers=True)
+        return "$g(Q) = {}$".format(tex.replace("operatorname", "mathrm"))  # which needs amsmath
+    if is_per_node(beta):
+        return r"a $\beta$ for each node"
+    return rf"$\beta$ = {_short(rational(beta, 'beta'))}"
 
 
 def _short(value: sympy.Rational) -> str:
@@ -85,6 +121,10 @@ def _short(value: sympy.Rational) -> str:
     return f"${times}10^{{{int(power)}}}$" if power else digits
 
 
-def marked(label: str, status: str) -> str:
-    """A legend's label, which says if a result is not proved."""
-    return f"{label} ({status})" if status in ("conjectured", "refuted") else label
+def marked(label: str, *results: Result) -> str:
+    """A legend's label, which says if a result is not proved, or is proved only by us."""
+    statuses = {result.status for result in results}
+    status = next((s for s in ("refuted", "conjectured", "proved") if s in statuses), None)
+    if status in STATUS_WORDS:
+        return f"{label}\n({STATUS_WORDS[status]})"
+    return f"{label} ({status})" if status else label

@@ -1,19 +1,20 @@
 """Limit laws, alone or under the times of a simulation."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._base.aliases import Axes, NumberLike
+from ..._analysis.subject import Subject
+from ..._base.aliases import Axes, BetaLike, NumberLike, PerNode
 from ..._formula.formula import heading_of
 from ..._formula.laws import Law
-from ..._network.runs import Times
+from ..._model.regime import Regime, is_regime_name
+from ..._network.runs import NodeTimes, Times
 from ..._prediction.prediction import PredictedWait, Prediction
 from ..._readers.convert import GraphLike
-from ..._theory.regime import Regime
-from ..beside import Subject, with_numbers
-from ..summary import betas
 from .canvas import (
     add_axes,
     axes,
@@ -22,10 +23,14 @@ from .canvas import (
     legend,
     marked,
     new_figure,
-    numbers_for,
-    subject_of,
+    rate_label,
+    scenario_for,
+    wait_for,
 )
 from .curves import quantiles, values_at
+
+if TYPE_CHECKING:
+    from ..._network.simulation import Simulation
 
 _SCALED = r"$T/\mathrm{E}[T]$"
 _STYLES = "-", "--", "-"  # so that the laws differ in print too
@@ -81,18 +86,26 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
     return ax
 
 
-def laws(analysis: Subject | GraphLike, *, ax: Any = None, **values: NumberLike) -> Any:
+def laws(
+    analysis: Subject | GraphLike,
+    beta: BetaLike | PerNode | None = None,
+    *,
+    ax: Any = None,
+    **values: NumberLike,
+) -> Any:
     """Draw the density of T/E[T] in each regime.
 
     Parameters
     ----------
     analysis
-        A graph, an analysis, or a network of unequal nodes.
+        A graph or any subject.
+    beta
+        An exponent, a regime or an activation function, to draw only its law.
     ax
         One axes for each regime, or a single axes for all of them. By default a new figure is
         made, with the regimes one below another.
     **values
-        Numbers for B, c and rho_U, on which the critical law depends.
+        Numbers for B, c and rho_U, on which the critical law depends, and for any other symbol.
 
     Returns
     -------
@@ -100,8 +113,8 @@ def laws(analysis: Subject | GraphLike, *, ax: Any = None, **values: NumberLike)
 
     Raises
     ------
-    ValueError
-        If the graph has no edge, or a value is outside the model.
+    NoFormula
+        If a law has no formula, as on a graph with no edge, or a symbol has no value.
     TooLarge
         If the laws are past the budget.
 
@@ -110,9 +123,11 @@ def laws(analysis: Subject | GraphLike, *, ax: Any = None, **values: NumberLike)
     >>> import symbolic_transition as st
     >>> below, at, above = st.plot.laws(st.graphs.paper_example(), B=4)
     """
-    numbers = numbers_for(subject := subject_of(analysis), values)
-    subject = with_numbers(subject, numbers)
-    found = {name: subject.law(at).subs(numbers) for name, at in betas(subject, None).items()}
+    scenario = scenario_for(wait_for(analysis, beta), beta, values)
+    regimes = scenario.wait.regimes(scenario.beta)
+    found = {name: scenario.wait.law(at).subs(scenario.rest) for name, at in regimes.items()}
+    for limit in found.values():
+        limit.sf()  # which may have no formula, and is refused before anything is drawn
     if ax is None:
         figure = new_figure(0.6 + 1.4 * len(found))
         made = [add_axes(figure, len(found), 1, i + 1) for i in range(len(found))]
@@ -121,30 +136,35 @@ def laws(analysis: Subject | GraphLike, *, ax: Any = None, **values: NumberLike)
     row = list(ax) if apart else [ax] * len(found)
     if len(row) < len(found):
         raise ValueError(f"There are {len(found)} regimes: give that many axes, or a single one.")
-    given = caption(numbers, "B", "c", "rho_U")
+    rate = [] if beta is None or is_regime_name(beta) else [rate_label(scenario.beta)]
+    given = caption(scenario.values, "gamma_U", "r")
     for i, (one, (name, limit)) in enumerate(zip(row, found.items(), strict=False)):
-        atom = limit.support.is_FiniteSet
-        label = ("point mass" if atom else "density") if apart else name + ": point mass" * atom
-        law(limit, ax=one, label=marked(label, limit.status), color=f"C{i}", linestyle=_STYLES[i])
+        label = "point mass" if limit.support.is_FiniteSet else "density"
+        if not apart:
+            label = f"{name}: {label}" if limit.support.is_FiniteSet else name
+        law(limit, ax=one, label=marked(label, limit), color=f"C{i}", linestyle=_STYLES[i])
         one.set_xlabel(_SCALED)
         if apart:
             title = f"{name}: {given}" if name == Regime.CRITICAL and given else name
             one.set_title(title, size=font_size(one))
-        if apart and marked("", limit.status):
-            legend(one)
+        if apart and marked("", limit):
+            one.set_ylim(top=1.35 * one.get_ylim()[1])
+            legend(one, loc="upper right")
     if not apart:
         top = _peak(ax)
         if Regime.SUPERCRITICAL in found and found[Regime.SUPERCRITICAL].support.is_FiniteSet:
             shaft, tip = ax.lines[-2:]  # on a scale of densities, an arrow's height means nothing
             shaft.set_ydata([0, top])
             tip.set_ydata([top])
-        ax.set(ylim=(0, (1 + 0.17 * len(found)) * top), ylabel="density")
-        ax.set_title(given * (len(found) > 1), size=font_size(ax))
+        ax.set(ylim=(0, (1.15 + 0.17 * len(found)) * top), ylabel="density")
+        ax.set_title(
+            ", ".join([*rate, given] if Regime.CRITICAL in found else rate), size=font_size(ax)
+        )
         legend(ax, loc="upper right")
     return ax
 
 
-def times(runs: Times, law: Law, *, ax: Axes | None = None) -> Axes:
+def times(runs: Simulation | Prediction | NodeTimes, law: Law, *, ax: Axes | None = None) -> Axes:
     """Draw a histogram of simulated or predicted times, with the density of a law over it.
 
     A limit law is that of T/E[T], so the times are divided by their own mean: the plot compares
@@ -188,7 +208,7 @@ def times(runs: Times, law: Law, *, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
     bins = int(np.clip(1.5 * len(sample) ** 0.4, 5, 60))
     top = ax.hist(sample, bins, density=True, color="0.8", label=label)[0].max()  # type: ignore[union-attr]
-    name = marked("limit law" if variable.scaled else "law", law.status)
+    name = marked("limit law" if variable.scaled else "law", law)
     if law.support.is_FiniteSet:
         _arrow(ax, law.quantile(0.5), top, label=f"{name}: point mass", color="C0")
     else:

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..._analysis.path import CutPath, Path, forks_in_turn
 from ..._base.aliases import Array, Axes, Data
 from ..._base.errors import require
 from ..._graph.drawing import Place, Positions, given
-from ..._graph.interference import InterferenceGraph, forks_of, layout_of
+from ..._graph.interference import InterferenceGraph, Node, forks_of, layout_of
 from ..placement import first_hidden, name_sides
 from .canvas import SMALL, font_size
 
@@ -22,7 +21,7 @@ class Drawing:
     """The places of a graph's nodes, as two arrays of points, and the means to draw them."""
 
     def __init__(
-        self, network: InterferenceGraph, pos: Positions | None, walk: Path | CutPath | None
+        self, network: InterferenceGraph, pos: Positions | None, turns: Mapping[Node, list[Node]]
     ) -> None:
         self.network, layout = network, layout_of(network)
         self.columns = pos is None and layout is None
@@ -35,7 +34,7 @@ class Drawing:
             U, V = [layout(u, True) for u in network.U], [layout(v, False) for v in network.V]
             self._others = {node: layout(node, False) for node in others}
         else:
-            (U, V), self._others = _columns(network, walk), {}
+            (U, V), self._others = _columns(network, turns), {}
         self.U, self.V = (np.array(side, float).reshape(-1, 2) for side in (U, V))
         self.names = [*network.U, *network.V, *self._others]
         self.points = np.array([*U, *V, *self._others.values()], float)
@@ -88,6 +87,12 @@ class Drawing:
                 style: Data = {"color": "0.7", "fillstyle": fill, "ms": size, "mew": size / 7}
                 ax.plot(*points.T, "o", label=f"{len(nodes):,} {what}", clip_on=False, **style)
 
+    def draw_ring(self, ax: Axes, v: int | None) -> None:
+        """A ring around the node at this position in V."""
+        if v is not None:
+            size = 2 * self.dot + 2
+            ax.plot(*self.V[v], "o", c="C0", ms=size, fillstyle="none", clip_on=False, zorder=4)
+
     def frame(self, ax: Axes) -> None:
         """Fit the axes to the picture, and hide them."""
         ax.set_axis_off()
@@ -122,12 +127,10 @@ class Drawing:
 
 
 def _columns(
-    network: InterferenceGraph, walk: Path | CutPath | None
+    network: InterferenceGraph, turns: Mapping[Node, list[Node]]
 ) -> tuple[list[Place], list[Place]]:
     """Both sides from top to bottom, in the order in which a path reaches them."""
-    turns = (
-        dict(forks_in_turn(walk)) if walk else {v: list(network.neighbors(v)) for v in network.V}
-    )
+    turns = turns or {v: list(network.neighbors(v)) for v in network.V}
     U = dict.fromkeys([*(u for fork in turns.values() for u in fork), *network.U])
     V = dict.fromkeys([*turns, *network.V])
     left, right = ({n: -(i + 0.5) / len(side) for i, n in enumerate(side)} for side in (U, V))

@@ -1,39 +1,62 @@
-"""The mean transition time against β."""
+"""The mean time against β, or against r for some activation functions."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 import sympy
 
-from ..._analysis.analysis import Analysis, analyze
-from ..._base.aliases import Axes, Data, NumberLike
-from ..._base.errors import TooLarge, require
+from ..._analysis.subject import Subject
+from ..._base.aliases import Axes, BetaLike, Data, NumberLike, PerNode
+from ..._base.errors import NoFormula, TooLarge, require
 from ..._formula.laws import Law
+from ..._model.regime import Regime, critical_beta
 from ..._readers.convert import GraphLike
-from ..beside import is_costly, predicted
-from .canvas import SYMBOLS, axes, caption, font_size, legend, marked, numbers_for
+from ..scenario import Scenario, is_costly
+from .canvas import (
+    at_one_beta,
+    axes,
+    caption,
+    font_size,
+    legend,
+    marked,
+    rate_label,
+    scenario_for,
+    wait_for,
+)
 from .curves import quantiles, values_at
 
-_SHARE = 0.15  # of the work of one prediction, at each β
+_SHARE = 0.15  # of the work of one prediction, at each dot
 
 
-def mean(analysis: Analysis | GraphLike, *, ax: Axes | None = None, **values: NumberLike) -> Axes:
-    """Draw the mean transition time against β, at one r.
+def mean(
+    analysis: Subject | GraphLike,
+    beta: BetaLike | PerNode | Sequence[BetaLike] | None = None,
+    *,
+    ax: Axes | None = None,
+    **values: NumberLike,
+) -> Axes:
+    """Draw the mean time against β at one r or, for given activation rates, against r.
 
-    The leading term jumps at the threshold, and the conjectured crossover joins its two sides. The
-    dots are those of :meth:`Analysis.predict`, with two standard errors each way. They are open,
-    and their line is dotted, where the prediction is not trusted. A graph of many thousands of
-    nodes gets no dots, and its legend says so.
+    Against β, the leading term jumps at the threshold, and the conjectured crossover joins its two
+    sides. The dots are those of :meth:`Analysis.predict`, with two standard errors each way. They
+    are open, and their line is dotted, where the prediction is not trusted. A path or a family
+    gets no dots, nor does a graph of many thousands of nodes.
 
     Parameters
     ----------
     analysis
-        A graph or an analysis.
+        A graph or any subject.
+    beta
+        An exponent or an activation function, or a list of them to compare. The plot is then
+        against r, up to the given r or else 10^6.
     ax
         The axes to draw on. By default a new figure is made, as wide as a column.
     **values
-        Numbers for B, gamma_U, c, rho_U and r.
+        Numbers for B, gamma_U, c, rho_U and r, and for any other symbol.
 
     Returns
     -------
@@ -41,67 +64,114 @@ def mean(analysis: Analysis | GraphLike, *, ax: Axes | None = None, **values: Nu
 
     Raises
     ------
-    ValueError
-        If d* is below 2, so that there is no threshold, or a value is outside the model.
+    NoFormula
+        If a symbol has no value; and against β, if d* is below 2 and so has no threshold.
     TooLarge
         If the leading term is past the budget.
 
     Examples
     --------
     >>> import symbolic_transition as st
-    >>> ax = st.plot.mean(st.graphs.complete(2, 1), r=100)
+    >>> fork = st.graphs.complete(2, 1)
+    >>> ax = st.plot.mean(fork, r=100)
+    >>> ax = st.plot.mean(fork, [st.activation(5), st.activation("log(1+Q)"), "1/2"])
     """
-    analysis = analysis if isinstance(analysis, Analysis) else analyze(analysis)
-    numbers = numbers_for(analysis, values)
-    if analysis.d_star < 2:
-        raise ValueError(
-            f"With d* = {analysis.d_star} the mean does not depend on beta. Plot the law instead."
+    if beta is None:
+        ax = _against_beta(scenario_for(wait_for(analysis), None, values), ax)
+    else:
+        rates = beta if isinstance(beta, list | tuple) and beta else [beta]
+        given: Data = {"r": 10**6} | values
+        ax = _against_r([at_one_beta(wait_for(analysis, g), g, given) for g in rates], ax)
+    ax.set(ylabel=r"$\mathrm{E}[T]$", yscale="log")
+    return ax
+
+
+def _against_beta(scenario: Scenario, ax: Axes | None) -> Axes:
+    wait, numbers = scenario.wait, scenario.rest
+    degree = sympy.S(wait.degree).subs({s: numbers.get(s.name, s) for s in wait.symbols})
+    if degree < 2:
+        raise NoFormula(
+            f"With d* = {degree} the mean does not depend on beta. Plot the law instead."
         )
-    threshold, leading = analysis.critical_beta, analysis.mean().subs(numbers)
-    ax = axes(ax)
+    if wait.beta is not None:
+        raise NoFormula("A path of unequal nodes is made for one beta. Give that beta to the plot.")
+    threshold, leading = critical_beta(degree), {}
     below, above = ([threshold * i / 20 for i in span] for span in (range(1, 20), range(21, 36)))
     near = threshold / 10**6
-    label = marked("leading term", leading.status)
-    for side in [*below, threshold - near], [threshold + near, *above]:
-        ax.plot(list(map(float, side)), leading.evaluate(beta=side), color="C0", label=label)
+    spans = [*below, threshold - near], [threshold + near, *above], [threshold]
+    for regime, betas in zip(
+        (Regime.SUBCRITICAL, Regime.SUPERCRITICAL, Regime.CRITICAL), spans, strict=True
+    ):
+        with suppress(NoFormula):  # as unequal queues can have none from the threshold on
+            leading[wait.mean(regime).subs(numbers), regime] = betas
+    if not leading:
+        wait.mean(Regime.SUBCRITICAL)
+    ax, label = axes(ax), marked("leading term", *(formula for formula, _ in leading))
+    for (formula, regime), betas in leading.items():
+        style = "D" if regime == Regime.CRITICAL else "-"
+        means = [formula.evaluate(beta=beta) for beta in betas]
+        ax.plot(list(map(float, betas)), means, style, color="C0", markersize=4, label=label)
         label = "_"
-    ax.plot([float(threshold)], [leading.evaluate(beta=threshold)], "D", color="C0", markersize=4)
     across = [*below, threshold, *above]
-    joined = [_rough_mean(analysis.crossover(beta).subs(numbers)) for beta in across]
-    ax.plot(list(map(float, across)), joined, "--", color="C1", label="crossover (conjectured)")
-    if is_costly(analysis, _SHARE):
-        ax.plot([], [], " ", label="too large to predict at each $\\beta$")
-    else:
-        _draw_predictions(ax, analysis, across[1::3], numbers)
+    with suppress(NoFormula):
+        joined = [_rough_mean(wait.crossover(beta).subs(numbers)) for beta in across]
+        ax.plot(list(map(float, across)), joined, "--", color="C1", label="crossover (conjectured)")
+    dots = {float(beta): Scenario(wait, beta, numbers) for beta in across[1::3]}
+    _draw_predictions(ax, dots, "black", "prediction")
     ax.axvline(float(threshold), color="0.8", linewidth=1, zorder=0)
-    ax.set(xlabel=r"$\beta$", ylabel=r"$\mathrm{E}[T]$", yscale="log")
-    ax.set_title(caption(numbers, *SYMBOLS), size=font_size(ax))
+    ax.set_xlabel(r"$\beta$")
+    ax.set_title(caption(scenario.values), size=font_size(ax))
     legend(ax, loc="lower right")
     return ax
 
 
-def _draw_predictions(
-    ax: Axes, analysis: Analysis, betas: list[sympy.Expr], numbers: Mapping[str, sympy.Rational]
-) -> None:
-    rows, quiet = [], analyze(analysis, progress=False)
-    for beta in betas:
-        try:
-            found = predicted(quiet, beta, numbers, _SHARE)
-        except (ValueError, TooLarge):  # the rates or the time are beyond floating point
-            continue
-        rows.append((float(beta), found.mean, 2 * found.standard_error, found.trusted))
+def _against_r(scenarios: list[Scenario], ax: Axes | None) -> Axes:
+    if scenarios[0].wait.degree == 0:
+        raise NoFormula("There is no wait, so its mean is 0 at every r.")
+    last = scenarios[0].values["r"]
+    scales = np.geomspace(min(10, float(last) / 100), float(last), 41)
+    leading = [
+        one.wait.mean(one.beta).subs({k: v for k, v in one.rest.items() if k != "r"})
+        for one in scenarios
+    ]
+    ax = axes(ax)
+    for i, (one, formula) in enumerate(zip(scenarios, leading, strict=True)):
+        means = [formula.evaluate(r=r) for r in scales]
+        ax.plot(scales, means, "--", color=f"C{i}", label=marked(rate_label(one.beta), formula))
+        dots = {r: Scenario(one.wait, one.beta, one.rest | {"r": r}) for r in scales[::8]}
+        _draw_predictions(ax, dots, f"C{i}", "prediction")
+    ax.set(xlabel="$r$", xscale="log")
+    shown = {name: value for one in scenarios for name, value in one.values.items()}
+    ax.set_title(caption(shown, "r"), size=font_size(ax))
+    legend(ax, loc="upper left")
+    return ax
+
+
+def _draw_predictions(ax: Axes, dots: Mapping[float, Scenario], colour: str, label: str) -> None:
+    rows = []
+    for x, scenario in dots.items():
+        # A path or a family has none, and the rates or the time can be beyond floating point.
+        with suppress(ValueError, TooLarge):
+            if is_costly(scenario.wait, _SHARE):
+                ax.plot([], [], " ", label="too large to predict at each point")
+                return
+            found = scenario.predict(_SHARE)
+            rows.append((x, found.mean, 2 * found.standard_error, found.trusted))
     if not rows:
         return
     x, y, error, trusted = map(np.array, zip(*rows, strict=True))
     styles = ["-" if a and b else ":" for a, b in pairwise(trusted)] or "-"
-    thin: Data = {"colors": "black", "linewidths": 0.7, "zorder": 3}
+    thin: Data = {"colors": colour, "linewidths": 0.7, "zorder": 3}
     lines = require("matplotlib.collections", "plot").LineCollection
     ax.add_collection(lines(list(pairwise(zip(x, y, strict=True))), linestyles=styles, **thin))
     ax.vlines(x, np.maximum(y - error, y / 10), y + error, **thin)
-    dots: Data = {"s": 11, "edgecolors": "black", "linewidths": 0.7, "zorder": 4}
-    for chosen, face, label in (trusted, "black", ""), (~trusted, "white", ", not trusted"):
+    style: Data = {"s": 11, "edgecolors": colour, "linewidths": 0.7, "zorder": 4}
+    for chosen, face, text in (
+        (trusted, colour, label),
+        (~trusted, "white", f"{label}, not trusted"),
+    ):
         if chosen.any():
-            ax.scatter(x[chosen], y[chosen], facecolors=face, label=f"prediction{label}", **dots)
+            ax.scatter(x[chosen], y[chosen], facecolors=face, label=text, **style)
 
 
 def _rough_mean(law: Law) -> float:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
-from ..._base.aliases import Axes, BetaLike, Data, Figure, NumberLike, PerNode
-from ..beside import Subject, degree_of, number_for, predicted, with_numbers
-from .canvas import add_axes, numbers_for
+from ..._analysis.subject import Subject, wait_of
+from ..._analysis.wait import AnyBeta
+from ..._base.aliases import Axes, Data, Figure, NumberLike
+from .canvas import add_axes, at_one_beta
 from .densities import laws, times
 from .drawing import Drawing
 from .means import mean
@@ -15,15 +16,15 @@ _MOST_ROWS = 200  # of a graph in two columns, past which its edges merge
 
 
 def fill(
-    figure: Figure, width: float, subject: Subject, kind: str, beta: PerNode | None, values: Data
+    figure: Figure, width: float, subject: Subject, kind: str, beta: AnyBeta | None, values: Data
 ) -> list[str]:
     """Draw one kind of plot, or for "all" each that is defined, and say what is left out.
 
     The width is in inches.
     """
-    drawing, notes = Drawing(subject.graph, None, None), []
+    wait, notes = wait_of(subject), []
+    drawing = Drawing(wait.engine.graph, None, {})
     tall = drawing.height(min(width, 5) - 0.8)
-    degree = degree_of(subject)
     panels: dict[str, Callable[..., Axes]] = {
         "graph": graph,
         "waits": waits,
@@ -32,10 +33,9 @@ def fill(
         "times": _times,
     }
     kinds = [kind]
-    if kind == "all" and beta is None:
-        kinds = ["graph", *["mean"] * (degree > 1), *["laws"] * (degree > 0)]
-    elif kind == "all":
-        kinds = ["waits", *["times"] * (degree > 0)]
+    if kind == "all":
+        least = {"graph": 0, "mean": 2, "laws": 1} if beta is None else {"waits": 0, "times": 1}
+        kinds = [name for name, degree in least.items() if wait.degree >= degree]
     if len(kinds) > 1 and drawing.columns and drawing.rows > _MOST_ROWS:
         notes.append(
             f"The graph is too large to be legible. --kind {kinds.pop(0)} draws it anyway."
@@ -48,14 +48,12 @@ def fill(
         figure.set_size_inches(width, sum(heights))
         parts = figure.subfigures(len(kinds), height_ratios=heights, squeeze=False)
     for name, part in zip(kinds, parts.flat, strict=True):
-        options = {} if name == "graph" else values | ({} if beta is None else {"beta": beta})
+        options = {} if name == "graph" else values | {"beta": beta}
         panels[name](subject, ax=add_axes(part), **options)
     return notes
 
 
-def _times(subject: Subject, beta: BetaLike | PerNode, ax: Axes, **values: NumberLike) -> Axes:
-    if (at := number_for(subject, beta)) is None:
-        raise ValueError(f"The times need a number for beta, such as 1/2, not {beta!r}.")
-    numbers = numbers_for(subject, values)
-    law = with_numbers(subject, numbers).law(at).subs(numbers)
-    return times(predicted(subject, at, numbers), law, ax=ax)
+def _times(subject: Subject, beta: AnyBeta, ax: Axes, **values: NumberLike) -> Axes:
+    scenario = at_one_beta(wait_of(subject), beta, values)
+    law = scenario.wait.law(scenario.beta).subs(scenario.rest)
+    return times(scenario.prediction, law, ax=ax)

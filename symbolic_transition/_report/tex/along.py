@@ -24,7 +24,7 @@ def steps(out: Writer, topic: Topic) -> None:
     order, pairs = topic.wait.target.order, topic.wait.target.pairs
     if order is None:
         return
-    turns = tables.Turns.of(topic.subject, "A picture")
+    turns = tables.turns_for(topic.subject, "A picture")
     if out.once("shrinking", pairs is None):
         race_in_it = ", in which $n_k$ forks have the least degree $d_k$" if pairs else ""
         out.say(f"Step~$k$ finds the graph $G_k${race_in_it}.")

@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from ..._analysis.engine import Engine
-from ..._analysis.path import CutPath, forks_in_turn
+from ..._analysis.path import CutPath, Turns, forks_in_turn
 from ..._analysis.subject import Subject
 from ..._base.errors import NoFormula
 from ..._base.options import whole
@@ -19,7 +19,7 @@ from ..._greedy.step import Step
 from ..._readers.convert import GraphLike
 from .sheet import MOST_NODES, Labels, Sheet
 from .subjects import as_subject, graph_of
-from .tables import Turns, whole_graph
+from .tables import turns_for, whole_graph
 from .words import number
 from .writer import Writer
 
@@ -89,7 +89,7 @@ def shrinking(
     NoFormula
         If the graph is too large for :func:`graph`.
     """
-    turns = Turns.of(path, "The shrinking graph")
+    turns = turns_for(path, "The shrinking graph")
     return panels(Writer(width, names), turns, most and whole(most, "most", 1), labels)
 
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
 from ..._analysis.analysis import Analysis
-from ..._analysis.path import CutPath, d_star_of, forks_in_turn
+from ..._analysis.path import CutPath, Turns, forks_in_turn, turns_of
 from ..._analysis.subject import Subject, wait_of
 from ..._analysis.wait import Wait
 from ..._base.errors import NoFormula
 from ..._base.options import whole
 from ..._formula.typeset import escape
-from ..._graph.interference import InterferenceGraph, Node
+from ..._graph.interference import Node
 from .subjects import as_subject
 from .words import number
 from .writer import Writer
@@ -24,24 +24,11 @@ _GAP = 12  # between columns
 _LINES = 30
 
 
-class Turns(NamedTuple):
-    """An order of V. For equal nodes it has the ``pairs`` (d_k, n_k)."""
-
-    graph: InterferenceGraph
-    order: Sequence[Node]
-    pairs: Sequence[tuple[int, int]] | None
-    d_star: int
-
-    @staticmethod
-    def of(path: Subject | CutPath, what: str) -> Turns:
-        """From a path, which ``what`` needs."""
-        if isinstance(path, CutPath):
-            pairs = list(zip(path.degrees, path.choices, strict=True))
-            return Turns(path.graph, path.order, pairs, d_star_of(path))
-        wait = wait_of(as_subject(path))
-        if wait.graph is None or wait.target.order is None:
-            raise NoFormula(f"{what} needs a path through a graph, such as a.sample_path(seed=0).")
-        return Turns(wait.graph, wait.target.order, wait.target.pairs, wait.degree)
+def turns_for(path: Subject | CutPath, what: str) -> Turns:
+    """The order of a path, which ``what`` needs."""
+    if (turns := turns_of(path)) is None:
+        raise NoFormula(f"{what} needs a path through a graph, such as a.sample_path(seed=0).")
+    return turns
 
 
 def whole_graph(subject: Subject, what: str) -> Wait:
@@ -75,7 +62,7 @@ def steps(
     names
         As in :class:`Manuscript`.
     """
-    turns, out = Turns.of(path, "A table of steps"), Writer(width, names)
+    turns, out = turns_for(path, "A table of steps"), Writer(width, names)
     out.turn_to(turns.graph, ())
     return of_steps(out, turns, whole(most, "most", 1))
 
