@@ -121,3 +121,51 @@ def test_names_stay_text(tmp_path):
     a = st.analyze({name: [2 * i, 2 * i + 1] for i, name in enumerate(names)})
     compile_tex("\n".join(a.node(v).mean(1).statement(246) for v in names), tmp_path, 246)
     assert "input" in pdf_text(tmp_path) and "rx#1" in pdf_text(tmp_path)
+
+
+@settings(max_examples=50)
+@given(brute.graphs(most_V=6), hs.sampled_from(["forks", "nodes"]))
+def test_the_waits_of_all_nodes(graph, counting):
+    a = st.analyze(graph, counting=counting)
+    found = a.waits(1)
+    assert list(found) == list(graph)
+    for v in graph:
+        level, clocks = waits(graph, v, counting)
+        if level < 2:
+            expected = sum(chance * brute.mean(rates) for chance, rates in clocks)
+        else:
+            left = sum(chance * brute.laplace(Fraction(1, 4))(rates) for chance, rates in clocks)
+            expected = 2000 * (1 - left) if level == 2 else 2000
+        assert found[v].subs(MODEL) == expected
+
+
+@settings(max_examples=20)
+@given(brute.graphs(least_degree=1), hs.sampled_from(["1/5", "critical", "own", None]))
+def test_the_waits_of_unequal_nodes_are_those_of_each(graph, exponent):
+    U = st.analyze(graph).graph.U
+    network, other = (st.analyze(graph).unequal(B={u: 1 + u % 3 for u in U}) for _ in range(2))
+    if exponent == "own":
+        exponent = {u: Rational(1 + u % 2, 4) for u in U}
+    elif exponent == "critical":
+        exponent = min(network.critical_beta, 1)
+    for v, mean in network.waits(exponent).items():
+        assert (mean, mean.status) == (other.node(v).mean(exponent), "proved")
+
+
+def test_waits_by_the_name_of_a_regime_and_as_a_table():
+    a = st.analyze(FIVE)
+    assert a.waits("critical") == a.waits("1/2")  # the threshold of the whole graph
+    above = a.waits("supercritical")
+    assert (above["d"], above["a"]) == (gamma_U * r / (c - rho_U), a.node("a").mean())
+    table = a.waits(1).to_pandas(**MODEL)
+    assert table["mean"].round().tolist() == [400, 400, 862, 2000, 1]
+    assert table["level"].tolist() == [2, 2, 2, 3, 1] and table["regime"][3] == "supercritical"
+    assert "f" not in above and above.get("f") is None
+    with pytest.raises(ValueError, match="positive"):
+        a.waits(-1)
+
+
+def test_a_long_ring_takes_one_pass():
+    """Node by node it would pass this budget, which is linear in the ring."""
+    found = st.analyze(st.graphs.cycle(4000), budget=50_000).waits("1/2")
+    assert {str(mean) for mean in found.values()} == {"B*(gamma_U*r)**(1/2)/4000"}

@@ -25,7 +25,7 @@ from .._formula.setting import Setting
 from .._formula.where import Where
 from .._graph.interference import positions_in_V
 from .._graph.per_node import is_per_node
-from .._greedy.race import Height, Left, Level, Levels, Race, connected
+from .._greedy.race import Height, Left, Level, Levels, Race
 from .._greedy.step import Forks
 from .._model.model import Model, barrier, exponents
 from .._model.regime import Beta, Regime, regime_of
@@ -226,14 +226,13 @@ class Case:
     def reach(self) -> Left:
         """The forks that can last for a time of order r, with their nodes that can."""
         if self.beta is None:
-            found = self.levels.above(1)
+            least = 1
         elif self.beta.value.is_number:
-            found = self.levels.above(1 + int(sympy.ceiling(1 / self.beta.value)))
+            least = 1 + int(sympy.ceiling(1 / self.beta.value))
         else:  # a supercritical β may be so large that every fork of two nodes lasts
-            found = self.levels.above(2)
-        if self.target.node is None:
-            return found
-        return next((part for part in connected(found) if self.target.node in part), {})
+            least = 2
+        node = self.target.node
+        return self.levels.above(least) if node is None else self.levels.part_above(least, node)
 
     @cached_property
     def together(self) -> Expr | None:
@@ -252,9 +251,7 @@ class Case:
         """Whether no queue of unequal nodes is empty for long before T. The proof needs that."""
         if self.regime == Regime.SUBCRITICAL:
             return True
-        if self.together is None:
-            return False
-        if (order := self.model.rising({u for fork in self.engine.forks for u in fork})) is None:
+        if self.together is None or (order := self.model.order) is None:
             return False
         first = grouped(order[0]) == self.together
         return first and (self.regime == Regime.CRITICAL or len(order) == 1)

@@ -122,7 +122,7 @@ class Levels:
         self._forks = forks
         self.of_fork: list[Level]
         self.of_fork, self._of_node = peel(forks, height)
-        self._shells: dict[Level, dict[int, Left]] = {}
+        self._known: dict[object, dict[int, Left]] = {}
 
     def shell(self, level: Level) -> Left:
         """The forks that race or wait at this level, by node of V, with the nodes they have left.
@@ -143,11 +143,16 @@ class Levels:
 
     def component(self, v: int) -> Left:
         """The connected part of its shell that holds a node of V."""
-        level = self.of_fork[v]
-        if level not in self._shells:
-            parts = connected(self.shell(level))
-            self._shells[level] = {w: part for part in parts for w in part}
-        return self._shells[level][v]
+        return self._parts(self.shell, self.of_fork[v])[v]
+
+    def part_above(self, level: Level, v: int) -> Left:
+        """The connected part of the forks :meth:`above` a level that holds a node of V, or none."""
+        return self._parts(self.above, level).get(v, {})
+
+    def _parts(self, forks: Callable[[Level], Left], level: Level) -> dict[int, Left]:
+        if (key := (forks.__name__, level)) not in self._known:
+            self._known[key] = {v: part for part in connected(forks(level)) for v in part}
+        return self._known[key]
 
 
 def moves_of(

@@ -121,6 +121,11 @@ class Model:
         rows = zip(self.columns["gamma_U"], self.columns["c"], self.columns["rho_U"], strict=True)
         return [(gamma, c - rho) for gamma, c, rho in rows]
 
+    @cached_property
+    def order(self) -> list[Expr] | None:
+        """All distinct emptying times in order, unless symbols leave that open."""
+        return self.rising(range(len(self.times)))
+
     def rising(self, nodes: Iterable[int]) -> list[Expr] | None:
         """The distinct emptying times of these nodes in order, unless symbols leave that open."""
         queues = {self.times[u]: self._queues[u] for u in nodes}
