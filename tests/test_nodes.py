@@ -167,5 +167,5 @@ def test_waits_by_the_name_of_a_regime_and_as_a_table():
 
 def test_a_long_ring_takes_one_pass():
     """Node by node it would pass this budget, which is linear in the ring."""
-    found = st.analyze(st.graphs.cycle(4000), budget=50_000).waits("1/2")
-    assert {str(mean) for mean in found.values()} == {"B*(gamma_U*r)**(1/2)/4000"}
+    found = st.analyze(st.graphs.cycle(2000), budget=15_000).waits("1/2")
+    assert {str(mean) for mean in found.values()} == {"B*(gamma_U*r)**(1/2)/2000"}
