@@ -23,8 +23,8 @@ from ._base.errors import require
 from ._base.options import whole
 from ._graph.interference import InterferenceGraph
 from ._graph.small import Small
+from ._model.regime import Regime
 from ._readers.convert import GraphLike, as_graph
-from ._theory.regime import Regime
 
 if TYPE_CHECKING:
     from hypothesis import strategies as _hypothesis

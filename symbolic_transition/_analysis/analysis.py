@@ -25,7 +25,7 @@ from .engine import Engine
 from .frozen import Accuracy
 from .path import CutPath, Path, places_in_V
 from .signature import Origin, Signature, signature_of
-from .subject import NodeAnalysis, wait_of
+from .subject import NodeAnalysis
 from .targets import Whole
 from .unequal import Unequal
 from .wait import Wait
@@ -369,13 +369,3 @@ class Analysis(Network):
     def __repr__(self) -> str:
         graph = self.graph
         return f"<Analysis: |U| = {len(graph.U)}, |V| = {len(graph.V)}, d* = {self.d_star}>"
-
-
-def engine_of(analysis: Analysis) -> Engine:
-    """The computations behind an analysis."""
-    return analysis._engine
-
-
-def briefly(analysis: Analysis) -> Analysis:
-    """The same analysis on a few seconds' budget, unless the user has chosen one."""
-    return Analysis(wait_of(analysis).briefly())

@@ -231,20 +231,3 @@ class UnequalPath(Subject):
 
     def __repr__(self) -> str:
         return f"<UnequalPath {in_brief(self.order)}>"
-
-
-def barriers_of(subject, beta):  # type: ignore[no-untyped-def]
-    """Shim."""
-    from .barriers import Barriers
-    from .subject import wait_of
-
-    return Barriers(wait_of(subject).at(beta))
-
-
-def race_along(path):  # type: ignore[no-untyped-def]
-    """Shim."""
-    from .subject import wait_of
-    from .targets import Whole
-
-    wait = wait_of(path)
-    return Unequal(Wait(wait.model, Whole(wait.engine))), wait.beta, wait.at(None).steps

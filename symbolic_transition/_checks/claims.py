@@ -22,8 +22,8 @@ from .._formula.parts import used
 from .._formula.powers import replaced
 from .._formula.where import plain
 from .._graph.interference import forks_of, positions_in_V
+from .._model.regime import Regime
 from .._network.leading import Leading, leading_terms
-from .._theory.regime import Regime
 from . import orders
 from .integrals import mass_and_mean
 

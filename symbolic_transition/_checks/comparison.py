@@ -15,13 +15,13 @@ from .._base.numbers import exact_beta, expression, rational
 from .._base.options import checked_seed, whole
 from .._formula.formula import Formula
 from .._graph.per_node import is_per_node, per_node
+from .._model.regime import Beta
 from .._network.forecast import Forecast
 from .._network.model import Model, positive
 from .._network.simulation import DEFAULT_MAX_EVENTS, check_cost, simulate
 from .._network.subject import check_names, read_network
 from .._prediction.prediction import predict
 from .._readers.convert import GraphLike
-from .._theory.regime import Beta
 from .convergence import Comparison
 from .verdict import (
     RACE_ERROR,

@@ -11,8 +11,8 @@ from .._analysis.analysis import Analysis
 from .._analysis.unequal import Unequal
 from .._base.aliases import Axes, Data
 from .._graph.interference import Node
+from .._model.regime import Regime
 from .._report.summary import heading
-from .._theory.regime import Regime
 from .verdict import Point, Verdict
 
 

@@ -80,11 +80,20 @@ def until_each_is_gone(
                 for racing_kind, count in kinds.items():
                     row[racing_kind, number.get(v, FINISHED)] += count
             meter.spend(2 + len(row))
-            own[v] = rows.setdefault(frozenset(row.items()), len(rows))
+            own[v] = _numbered(row, rows)
     table, nodes = [Counter(dict(row)) for row in rows], defaultdict(list)
     for v, start in own.items():
         nodes[start].append(v)
     return {_lumped(start, table.__getitem__, meter): nodes[start] for start in nodes}
+
+
+def _numbered(row: Moves[int], rows: dict[frozenset[tuple[tuple[int, int], int]], int]) -> int:
+    """The number of a row. Moves to a state that has just the other moves change nothing."""
+    last = max(after for _, after in row)
+    others = frozenset(move for move in row.items() if move[0][1] != last)
+    if others and rows.get(others) == last:
+        return last
+    return rows.setdefault(frozenset(row.items()), len(rows))
 
 
 def _nodes(part: Left) -> frozenset[int]:

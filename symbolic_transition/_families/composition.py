@@ -9,9 +9,9 @@ from sympy import Expr
 
 from .._formula.setting import Setting
 from .._graph.interference import InterferenceGraph, check_size, forks_of, numbered
+from .._model.regime import largest
 from .._theory.clocks import Clock
 from .._theory.families import in_turn, side_by_side
-from .._theory.regime import largest
 from .catalogue import Arguments, Size
 from .family import Facts, Family, Proved, facts_of
 

@@ -228,11 +228,6 @@ class Proved(Family):
         return f"<Family {self}{within}: d* = {self._facts.d}>"
 
 
-def recipe_of(family: Proved) -> tuple[str, tuple[Expr | Proved, ...]]:
-    """The name of the function that made a family, and its arguments."""
-    return family._name, family._arguments
-
-
 def facts_of(family: Family) -> Facts:
     """What is proved of a family that goes into another."""
     if not isinstance(family, Proved):
