@@ -95,6 +95,8 @@ def test_the_users_symbols_stay():
     assert mean.evaluate(a=4, b=2, gamma_U=1, r=9) == pytest.approx(2 * math.log(10) ** 2)
     with pytest.raises(ValueError, match="positive"):
         mean.subs(a=-1)
+    assert FORK.regime(Q * log(E + Q) ** power) == "supercritical"
+    assert FORK.regime(Q / log(E + Q) ** power) == "subcritical"
     assert st.activation(own * LOG).subs(a=2) == st.activation("2*ln(1+Q)")
 
 
@@ -128,6 +130,10 @@ def test_a_bounded_rate_gives_the_frozen_mean():
         (Q + sympy.sin(Q), "cannot be decided"),
         (sympy.Function("f")(Q), "cannot be decided"),
         (LOG ** (sympy.Symbol("a") - 1), "cannot decide"),
+        (Q + Q ** sympy.Symbol("a"), "cannot decide"),
+        (Q * LOG ** sympy.Symbol("a") / log(E + Q), "cannot decide"),
+        (Q + exp(sympy.Symbol("a") * LOG), "cannot decide"),
+        (Q**0.9999999999999, "rounding error"),
         (r * Q, "cannot hold r"),
         ("__import__('os').getcwd()", "no activation function"),
         ("9^9^9^9", "no activation function"),

@@ -14,7 +14,7 @@ from sympy import Expr, Symbol
 
 from .. import symbols
 from .._base.aliases import NumberLike
-from .._base.numbers import expression, rational
+from .._base.numbers import exact_beta, expression, rational
 from .._formula.numeric import Evaluator
 from .._formula.setting import by_name
 from .._formula.where import Where
@@ -110,6 +110,9 @@ def activation(expr: Activation | NumberLike) -> Activation:
         return expr
     if isinstance(expr, str):
         return parse_activation(expr)
+    for power in expr.atoms(sympy.Pow) if isinstance(expr, Expr) else ():
+        if power.exp.is_Float and power.exp > 0:
+            exact_beta(power.exp, sympy.oo)  # which refuses a rounding error beside a threshold
     rate = expression(expr, "An activation function")
     return _checked(rate.xreplace({s: Q for s in rate.free_symbols if s.name == Q.name}))
 
@@ -144,6 +147,8 @@ def _checked(g: Expr) -> Activation:
 
 def _fault(g: Expr) -> str | None:
     """What is wrong with a rate at some queue."""
+    if g.has(sympy.I):
+        return "is no real number"
     evaluator = Evaluator(Where(g))
     rates = [(queue, evaluator.once({Q: queue}, 160)) for queue in _QUEUES]
     for (queue, rate), (_, later) in itertools.pairwise(rates):
@@ -161,13 +166,9 @@ def _growth(g: Expr, own: list[Symbol]) -> tuple[Expr, Expr]:
     positive = {symbol: sympy.Dummy(symbol.name, positive=True) for symbol in own}
     rate = g.xreplace(positive)
     try:
-        if not (found := _as_power(rate)):
-            rate = rate.replace(lambda e: isinstance(e, sympy.Min | sympy.Max), _last_branch)
-            index = sympy.limit(sympy.log(rate) / sympy.log(Q), Q, sympy.oo)
-            found = sympy.limit(rate / Q**index, Q, sympy.oo) if index.is_finite else index, index
+        factor, index = _as_power(rate) or _limits(rate)
     except (NotImplementedError, ValueError, TypeError, sympy.PoleError):
-        found = sympy.nan, sympy.nan
-    factor, index = found
+        factor = index = sympy.nan
     if index == sympy.oo:
         raise ValueError(
             f"g(Q) = {g} grows faster than every power, and no formula is known for that. Take a "
@@ -183,6 +184,24 @@ def _growth(g: Expr, own: list[Symbol]) -> tuple[Expr, Expr]:
         )
     back = {dummy: symbol for symbol, dummy in positive.items()}
     return index.xreplace(back), factor.xreplace(back)
+
+
+def _limits(g: Expr) -> tuple[Expr, Expr]:
+    """The factor and the index. Sympy would take Q + Q^a for Q, so it sees no symbolic exponent."""
+    g = g.replace(lambda e: isinstance(e, sympy.Min | sympy.Max), _last_branch)
+    powers = [power.as_base_exp() for power in g.atoms(sympy.Pow, sympy.exp) if power.has(Q)]
+    if not any(exponent.free_symbols - {Q} for _, exponent in powers):
+        index = sympy.limit(sympy.log(g) / sympy.log(Q), Q, sympy.oo)
+        return sympy.limit(g / Q**index, Q, sympy.oo) if index.is_finite else index, index
+    if g.is_Mul:
+        factors, indices = zip(*map(_limits, g.args), strict=True)
+        return sympy.Mul(*factors), sympy.Add(*indices)  # 0·∞ is nan, and so undecided
+    if g.is_Pow and not g.exp.has(Q) and (g.exp.is_positive or g.exp.is_negative):
+        factor, index = _limits(g.base)
+        if factor in (0, sympy.oo):
+            return sympy.oo if (factor != 0) == g.exp.is_positive else sympy.S.Zero, index * g.exp
+        return factor**g.exp, index * g.exp
+    raise NotImplementedError
 
 
 def _as_power(g: Expr) -> tuple[Expr, Expr] | None:
