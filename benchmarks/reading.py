@@ -2,7 +2,7 @@
 
     python benchmarks/reading.py [--edges 100000]
 
-The peer is networkx, with scipy for Matrix Market and pandas for workbooks.
+The peer is networkx, with scipy for Matrix Market, Graphviz for DOT and pandas for workbooks.
 
 Each reading runs in a fresh process, on a seeded random graph of that many edges and on one of
 ten times as many. Then come files that must be refused. Time is processor time, and memory is
@@ -36,14 +36,14 @@ PEERS: dict[str, Callable[[Path], object]] = {
     "mtx": lambda path: nx.bipartite.from_biadjacency_matrix(scipy.io.mmread(path, spmatrix=False)),
     "graphml": nx.read_graphml,
     "gexf": nx.read_gexf,
-    "dot": nx.nx_pydot.read_dot,
+    "dot": nx.nx_agraph.read_dot,
     "xlsx": lambda path: nx.from_pandas_edgelist(pandas.read_excel(path), "U", "V"),
     "gml": lambda path: nx.read_gml(path, label="id"),
     "json": lambda path: nx.node_link_graph(json.loads(path.read_text()), edges="edges"),
     "graph6": nx.read_graph6,
 }
 FORMATS = [*PEERS, "konect", "matrix", "pajek", "alist", "lists"]
-SHARE = {"dot": 100, "xlsx": 10}  # these formats get that many times fewer edges
+SHARE = {"xlsx": 10}  # this format gets that many times fewer edges
 
 
 def lines(format: str, size: int) -> Iterator[str]:

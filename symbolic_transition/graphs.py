@@ -1,8 +1,12 @@
-"""Ready-made interference graphs: the paper's examples, its families, and seeded random graphs.
+"""Ready-made interference graphs: the paper's examples, families, random graphs, deployments.
 
 A *fork* is the set of neighbours that a node of V has in U. Unless a function says otherwise, the
-nodes are called u1, u2, ... and v1, v2, ....
+nodes are called u1, u2, ... and v1, v2, .... A ``seed`` is a whole number of at least 0, or a
+random generator, and the same seed gives the same graph. An argument outside its range, or a graph
+that would be enormous, raises :class:`GraphError`.
 """
+
+from __future__ import annotations
 
 import math
 import random
@@ -59,12 +63,6 @@ __all__ = [
 def paper_example() -> InterferenceGraph:
     """The graph of section 2.4 of the paper: six nodes in U, four in V.
 
-    Returns
-    -------
-    InterferenceGraph
-
-    Examples
-    --------
     >>> paper_example().neighbors("v2")
     ('u2', 'u3')
     """
@@ -74,12 +72,6 @@ def paper_example() -> InterferenceGraph:
 def multiplicity_example() -> InterferenceGraph:
     """The graph of section 5.2 of the paper, on which the multiplicity of d* depends on the path.
 
-    Returns
-    -------
-    InterferenceGraph
-
-    Examples
-    --------
     >>> multiplicity_example().neighbors("v3")
     ('u5', 'u6', 'u7')
     """
@@ -87,24 +79,8 @@ def multiplicity_example() -> InterferenceGraph:
 
 
 def complete(m: int, n: int) -> InterferenceGraph:
-    """The complete bipartite graph: each node of V is joined to all of U.
+    """The complete bipartite graph: each of n nodes of V is joined to all m nodes of U.
 
-    Parameters
-    ----------
-    m, n
-        The numbers of nodes in U and in V.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> complete(2, 2)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u2']})
     """
@@ -114,26 +90,8 @@ def complete(m: int, n: int) -> InterferenceGraph:
 
 
 def disjoint_forks(m: int, d: int = 2) -> InterferenceGraph:
-    """Forks that share no node.
+    """m forks of d nodes each, which share no node.
 
-    Parameters
-    ----------
-    m
-        The number of forks.
-    d
-        The number of nodes in each fork, at least 0.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> disjoint_forks(2)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u3', 'u4']})
     """
@@ -143,26 +101,8 @@ def disjoint_forks(m: int, d: int = 2) -> InterferenceGraph:
 
 
 def line(n: int, d: int = 2) -> InterferenceGraph:
-    """The forks {i, ..., i + d − 1}, one after another on a line.
+    """The n forks {i, ..., i + d − 1}, one after another on a line.
 
-    Parameters
-    ----------
-    n
-        The number of forks.
-    d
-        The number of nodes in each fork, at least 1.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> line(2)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u2', 'u3']})
     """
@@ -173,26 +113,8 @@ def line(n: int, d: int = 2) -> InterferenceGraph:
 
 
 def ring(n: int, d: int = 2) -> InterferenceGraph:
-    """The forks {i, ..., i + d − 1} modulo n. With d = 2 it is a cycle of 2n nodes.
+    """The n forks {i, ..., i + d − 1} modulo n, for n ≥ d. With d = 2 it is a cycle of 2n nodes.
 
-    Parameters
-    ----------
-    n
-        The number of forks, at least d.
-    d
-        The number of nodes in each fork, at least 1.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> ring(3)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u2', 'u3'], 'v3': ['u1', 'u3']})
     """
@@ -206,22 +128,6 @@ def ring(n: int, d: int = 2) -> InterferenceGraph:
 def ladder(n: int) -> InterferenceGraph:
     """The 2 × n grid, with the corner (0, 0) in U.
 
-    Parameters
-    ----------
-    n
-        The number of rungs.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> ladder(2)
     InterferenceGraph({(0, 1): [(0, 0), (1, 1)], (1, 0): [(0, 0), (1, 1)]})
     """
@@ -229,26 +135,8 @@ def ladder(n: int) -> InterferenceGraph:
 
 
 def star(m: int, d: int = 2) -> InterferenceGraph:
-    """Disjoint forks, and last a hub that is joined to one node of each.
+    """m disjoint forks of d nodes, and last a hub that is joined to one node of each.
 
-    Parameters
-    ----------
-    m
-        The number of disjoint forks.
-    d
-        The number of nodes in each fork, at least 1.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> star(2)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u3', 'u4'], 'v3': ['u1', 'u3']})
     """
@@ -259,28 +147,8 @@ def star(m: int, d: int = 2) -> InterferenceGraph:
 
 
 def sunflower(m: int, d: int, core: int = 1) -> InterferenceGraph:
-    """Forks that all share a core of nodes, and share no others.
+    """m forks of d nodes each, of which ``core`` are shared by all, and the others by none.
 
-    Parameters
-    ----------
-    m
-        The number of forks.
-    d
-        The number of nodes in each fork, those of the core included.
-    core
-        The number of shared nodes, at most d.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> sunflower(2, 2)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u3']})
     """
@@ -292,26 +160,8 @@ def sunflower(m: int, d: int, core: int = 1) -> InterferenceGraph:
 
 
 def subsets(m: int, d: int) -> InterferenceGraph:
-    """One fork for each set of d nodes of U.
+    """One fork for each set of d out of the m nodes of U.
 
-    Parameters
-    ----------
-    m
-        The number of nodes in U, at least d.
-    d
-        The number of nodes in each fork, at least 0.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> subsets(3, 2)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u3'], 'v3': ['u2', 'u3']})
     """
@@ -322,26 +172,8 @@ def subsets(m: int, d: int) -> InterferenceGraph:
 
 
 def stages(k: int, d: int = 2) -> InterferenceGraph:
-    """Forks that complete in turn: each is the one before, with d more nodes.
+    """k forks that complete in turn: each is the one before, with d more nodes.
 
-    Parameters
-    ----------
-    k
-        The number of forks.
-    d
-        The number of nodes that each fork adds.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> stages(2)
     InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1', 'u2', 'u3', 'u4']})
     """
@@ -351,24 +183,8 @@ def stages(k: int, d: int = 2) -> InterferenceGraph:
 
 
 def cycle(n: int) -> InterferenceGraph:
-    """The cycle on the nodes 0, ..., n − 1, with the even ones in U.
+    """The cycle on the nodes 0, ..., n − 1, with the even ones in U. n is even, and at least 4.
 
-    Parameters
-    ----------
-    n
-        The number of nodes on both sides together: even, and at least 4.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> cycle(6)
     InterferenceGraph({1: [0, 2], 3: [2, 4], 5: [0, 4]})
     """
@@ -379,24 +195,8 @@ def cycle(n: int) -> InterferenceGraph:
 
 
 def cyclic_ladder(n: int) -> InterferenceGraph:
-    """Two cycles that are joined by rungs. The nodes are (rung, 0) and (rung, 1).
+    """Two cycles joined by n rungs, for an even n ≥ 4. The nodes are (rung, 0) and (rung, 1).
 
-    Parameters
-    ----------
-    n
-        The number of rungs: even, and at least 4.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> cyclic_ladder(4).neighbors((0, 1))
     ((0, 0), (1, 1), (3, 1))
     """
@@ -405,24 +205,8 @@ def cyclic_ladder(n: int) -> InterferenceGraph:
 
 
 def hypercube(dimension: int) -> InterferenceGraph:
-    """The hypercube on tuples of 0 and 1, with those of even sum in U.
+    """The hypercube on the tuples of 0 and 1 of this length, with those of even sum in U.
 
-    Parameters
-    ----------
-    dimension
-        The length of the tuples.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> hypercube(2)
     InterferenceGraph({(0, 1): [(0, 0), (1, 1)], (1, 0): [(0, 0), (1, 1)]})
     """
@@ -432,24 +216,8 @@ def hypercube(dimension: int) -> InterferenceGraph:
 
 
 def torus(m: int, n: int | None = None) -> InterferenceGraph:
-    """The grid whose opposite borders are joined, with (0, 0) in U.
+    """The m × n :func:`grid` whose opposite borders are joined. Both lengths are even.
 
-    Parameters
-    ----------
-    m, n
-        The numbers of rows and of columns, both even. By default n is m.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> torus(4).neighbors((0, 1))
     ((0, 0), (0, 2), (1, 1), (3, 1))
     """
@@ -458,24 +226,8 @@ def torus(m: int, n: int | None = None) -> InterferenceGraph:
 
 
 def grid(m: int, n: int | None = None) -> InterferenceGraph:
-    """The grid on the pairs (row, column), with those of even sum in U.
+    """The m × n grid on the pairs (row, column), with those of even sum in U. By default n is m.
 
-    Parameters
-    ----------
-    m, n
-        The numbers of rows and of columns. By default n is m.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> grid(3).neighbors((0, 1))
     ((0, 0), (0, 2), (1, 1))
     """
@@ -483,28 +235,8 @@ def grid(m: int, n: int | None = None) -> InterferenceGraph:
 
 
 def random_bipartite(m: int, n: int, p: float, *, seed: SeedLike) -> InterferenceGraph:
-    """G(m, n, p), in which each edge is present with probability p, independently.
+    """G(m, n, p): each edge from m nodes of U to n of V is present with chance p, independently.
 
-    Parameters
-    ----------
-    m, n
-        The numbers of nodes in U and in V.
-    p
-        The probability of an edge.
-    seed
-        A whole number of at least 0, or a random generator. The same seed gives the same graph.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> random_bipartite(3, 2, 0.5, seed=1)
     InterferenceGraph({'v1': ['u1'], 'v2': ['u1']}, extra_U=['u2', 'u3'])
     """
@@ -527,28 +259,8 @@ def random_bipartite(m: int, n: int, p: float, *, seed: SeedLike) -> Interferenc
 
 
 def random_fixed_degree(m: int, n: int, d: int, *, seed: SeedLike) -> InterferenceGraph:
-    """A graph in which each node of V is joined to d nodes of U, chosen uniformly.
+    """Each of n nodes of V is joined to d of the m nodes of U, chosen uniformly.
 
-    Parameters
-    ----------
-    m, n
-        The numbers of nodes in U and in V.
-    d
-        The number of nodes in each fork, at most m.
-    seed
-        A whole number of at least 0, or a random generator. The same seed gives the same graph.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> random_fixed_degree(3, 2, 2, seed=1).number_of_edges()
     4
     """
@@ -560,28 +272,8 @@ def random_fixed_degree(m: int, n: int, d: int, *, seed: SeedLike) -> Interferen
 
 
 def random_geometric(m: int, n: int, radius: float, *, seed: SeedLike) -> InterferenceGraph:
-    """Uniform points of the unit square, joined across the sides where they are close.
+    """m points for U and n for V, uniform in the unit square, joined across within ``radius``.
 
-    Parameters
-    ----------
-    m, n
-        The numbers of nodes in U and in V.
-    radius
-        The greatest distance at which two nodes interfere.
-    seed
-        A whole number of at least 0, or a random generator. The same seed gives the same graph.
-
-    Returns
-    -------
-    InterferenceGraph
-
-    Raises
-    ------
-    GraphError
-        If an argument is outside its range, or the graph would be enormous.
-
-    Examples
-    --------
     >>> random_geometric(3, 2, 1.5, seed=1) == complete(3, 2)
     True
     """

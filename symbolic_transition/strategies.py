@@ -45,24 +45,9 @@ def graphs(
     Any such graph within the sizes can be drawn, with twins and isolated nodes too, and none is
     drawn only to be thrown away. They shrink to fewer nodes and fewer edges.
 
-    Parameters
-    ----------
-    max_U, max_V
-        The largest sides.
-    min_d_star
-        The least d*. The critical regime needs 2.
+    ``max_U`` and ``max_V`` bound the sides. The critical regime needs d* ≥ 2. If no graph fits the
+    options, a ``ValueError`` is raised.
 
-    Returns
-    -------
-    hypothesis.strategies.SearchStrategy
-
-    Raises
-    ------
-    ValueError
-        If no graph fits the options.
-
-    Examples
-    --------
     >>> from hypothesis import find
     >>> find(graphs(min_d_star=2), lambda graph: True)
     InterferenceGraph({'v1': ['u1', 'u2']})
@@ -82,26 +67,8 @@ def paths(
     """Admissible paths of a graph, or of the graphs from a strategy, by default :func:`graphs`.
 
     A path knows its ``.graph``. Paths are not drawn with their probabilities: for that, use
-    ``sample_path``.
+    ``sample_path``. ``counting`` says how twins are counted, as in :func:`analyze`.
 
-    Parameters
-    ----------
-    graph
-        A graph, or a strategy for graphs.
-    counting
-        How twins are counted, as in :func:`analyze`.
-
-    Returns
-    -------
-    hypothesis.strategies.SearchStrategy
-
-    Raises
-    ------
-    ValueError
-        For an unknown ``counting``, or a graph that cannot be read.
-
-    Examples
-    --------
     >>> from hypothesis import find
     >>> find(paths({"v": [1], "w": [2]}), lambda path: path.order[0] == "w")
     <Path w, v>
@@ -117,13 +84,8 @@ def paths(
 def parameters() -> SearchStrategy[dict[str, sympy.Rational]]:
     """Exact values of B, c, rho_U, gamma_U and r within the model, ready for ``subs``.
 
-    Returns
-    -------
-    hypothesis.strategies.SearchStrategy
-        It draws dicts from those names to positive rationals, with ρ_U < c.
+    It draws dicts from those names to positive rationals, with ρ_U < c.
 
-    Examples
-    --------
     >>> from hypothesis import find
     >>> find(parameters(), lambda values: True)
     {'B': 1, 'c': 2, 'rho_U': 1, 'gamma_U': 1, 'r': 1}
@@ -134,24 +96,9 @@ def parameters() -> SearchStrategy[dict[str, sympy.Rational]]:
 def betas(d_star: int, regime: str | None = None) -> SearchStrategy[sympy.Rational]:
     """Exact values of β for a graph with this d*: in one regime, or in all that it has.
 
-    Parameters
-    ----------
-    d_star
-        The degree that sets the threshold 1/(d* − 1).
-    regime
-        ``"subcritical"``, ``"critical"`` or ``"supercritical"``.
+    ``regime`` is ``"subcritical"``, ``"critical"`` or ``"supercritical"``. One that this d* lacks
+    raises a ``ValueError``.
 
-    Returns
-    -------
-    hypothesis.strategies.SearchStrategy
-
-    Raises
-    ------
-    ValueError
-        If there is no such regime for this d*.
-
-    Examples
-    --------
     >>> from hypothesis import find
     >>> find(betas(3, "critical"), lambda beta: True)
     1/2

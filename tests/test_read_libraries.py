@@ -14,10 +14,12 @@ import pandas as pd
 import pytest
 
 import symbolic_transition as st
+from symbolic_transition._readers import dot
+from symbolic_transition._readers.options import Options
 
 GRAPH = st.InterferenceGraph({"x": ["a"], "y": ["a", "b"]})
 EDGES = [["U", "V"], ["a", "x"], ["a", "y"], ["b", "y"]]
-MATRIX = [[None, "x", "y"], ["a", 1, 2.5], ["b", 0, True]]
+MATRIX = [[None, "x", "y"], ["a", 1, 2], ["b", 0, True]]
 SHEET = "xl/worksheets/sheet1.xml"
 SIDES = "a [bipartite=0] b [bipartite=0] x [bipartite=1] y [bipartite=1]"
 GEXF = "\n".join(nx.generate_gexf(GRAPH.to_networkx()))
@@ -57,6 +59,19 @@ def edited(data, pattern, new, part=SHEET):
     return stream.getvalue()
 
 
+def repacked(data, changes=(), extra=()):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(stream, "w", 8) as out:
+        for name, content in ({n: old.read(n) for n in old.namelist()} | dict(extra)).items():
+            for pattern, new in dict(changes).items():
+                content = re.sub(pattern, new, content)
+            out.writestr(name, content)
+    return stream.getvalue()
+
+
+STRICT = {
+    rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006": rb"purl.oclc.org/ooxml/\1"
+}
 FORMULA = book([*MATRIX[:2], ["b", 0, "=2-1"]])
 EMPTY_VALUE = r"<v ?/>|<v></v>"
 WORKBOOKS = {
@@ -69,6 +84,12 @@ WORKBOOKS = {
     "other sheets": book([["Read me"], ["Measured in May"]], [], EDGES, MATRIX, hidden=[4]),
     "dates": book([[*EDGES[0], "seen"], *([*e, datetime.date(2024, 5, 1)] for e in EDGES[1:])]),
     "formula": edited(FORMULA, EMPTY_VALUE, "<v>1</v>"),
+    "escaped": edited(book(EDGES), ">a<", ">a_x000D_<"),
+    "strict": repacked(book(EDGES), STRICT),
+    "trash": repacked(book(EDGES), extra={"[trash]/0000.dat": b"\xff\xff\xff\xff" + bytes(99)}),
+    "button": repacked(book(EDGES), extra={"xl/drawings/vmlDrawing1.vml": b"<xml>a<br>b</xml>"}),
+    "empty text": edited(book(MATRIX), '<c r="B3".*?</c>', '<c r="B3" t="str"><f>""</f><v/></c>'),
+    "no places": repacked(book(EDGES), {rb' r="\w+"': b""}),
     "wrong size": edited(book(EDGES), 'ref="A1:B4"', 'ref="A1:A2"'),
 }
 
@@ -97,7 +118,7 @@ LAUGHS = '<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>'
 BAD_WORKBOOKS = {
     "C3 has no stored value": FORMULA,
     "no stored value": edited(FORMULA, EMPTY_VALUE, "<v>0</v>"),
-    "merged cells B2:C2": book(MATRIX, merged=["B2:C2"]),
+    "merged cells in row 2, from column 2 to 3": book(MATRIX, merged=["B2:C2"]),
     "'S1'.*Line 3 has '2024-01-02'": book([*MATRIX[:2], ["b", 0, datetime.date(2024, 1, 2)]]),
     "Line 5.*#REF!": book([*EDGES, ["#REF!", "x"]]),
     "hide the other sheets": book(EDGES, MATRIX),
@@ -108,7 +129,10 @@ BAD_WORKBOOKS = {
     "DOCTYPE": edited(book(EDGES), "<styleSheet", LAUGHS + "<styleSheet", "xl/styles.xml"),
     "nesting": edited(book(EDGES), "<sheetData>", "<a>" * 200 + "</a>" * 200 + "<sheetData>"),
     "hundredfold": edited(book(EDGES), "<sheetData>", " " * 11_000_000 + "<sheetData>"),
-    "more cells": edited(book(EDGES), '<row r="4"', '<row r="99999999999"'),
+    "more cells": edited(book(EDGES), 'r="B4"', 'r="ALL100000"'),
+    "B4 has no stored value": edited(
+        book(EDGES), '<c r="B4".*?</c>', '<c r="B4" t="str"><f>B3</f></c>'
+    ),
 }
 
 
@@ -122,6 +146,11 @@ def test_a_text_that_a_workbook_repeats_counts_each_time(read):
     rows = [["x" * 30_000, "v0"], *([None, f"v{j}"] for j in range(1, 100))]
     with pytest.raises(st.GraphError, match="limit bytes"):
         read(book(rows, merged=["A1:A100"]), limits=st.Limits(bytes=10**6))
+    texts = {"xl/sharedStrings.xml": b"<sst><si><t>" + b"x" * 30_000 + b"</t></si></sst>"}
+    shared = repacked(book([[0, f"v{j}"] for j in range(100)]), {b't="n"': b't="s"'}, texts)
+    with pytest.raises(st.GraphError, match="limit bytes"):
+        read(shared, limits=st.Limits(bytes=10**6))
+    assert read(shared, header=False).U == ("x" * 30_000,)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +164,23 @@ def test_a_text_that_a_workbook_repeats_counts_each_time(read):
         re.sub(r'(type="long") ?/>', r"\1><default>0</default></attribute>", GEXF).replace(
             '<attvalue for="0" value="0" />', ""
         ),
+        GEXF.replace('mode="static"', 'mode="dynamic"').replace("<edge ", '<edge start="2" '),
+        GEXF.replace('"long"', '"short"').replace("</node>", "<spells><spell/></spells></node>"),
+        GEXF.replace(
+            "</edges>",
+            '<edge source="b" target="x"><attvalues><attvalue for="weight" value="0"/></attvalues>'
+            "</edge></edges>",
+        ),
+        re.sub(
+            "(<edge .*?)/>",
+            r'\1><attvalues><attvalue for="weight" value="2" end="2024-01-01T00:00:00"/>'
+            '<attvalue for="weight" value="0" start="2024-01-01T00:00:00"/></attvalues></edge>',
+            GEXF,
+        ),
         f"graph {{ {SIDES} x -- a -- y -- b }}",
+        f'graph {{ {SIDES} a -- {{x, y}} [color=red; style=bold]; b -- y [weight=""] }}',
+        f'graph {{ {SIDES} subgraph "s" {{ x }} a -- subgraph s {{ y }} b -- y }}',
+        f"strict graph {{ {SIDES} a, b -- x, y; x -- b [weight=0] }}",
         f'/* plan */ strict digraph "floor 2" {{ {SIDES}; "a":n -> {{x y}}; b -> y;'
         " b -> x [weight=0] }",
         'graph { node [bipartite=0]; a; b; node [bipartite="1"]; a -- x; {a; b} -- y // a }\n}',
@@ -156,9 +201,51 @@ def test_dialects(read, text):
 
 def test_what_networkx_writes_as_DOT(read):
     graph = st.InterferenceGraph({"rx 1": ["é", "node 2"], "lone": []}, extra_U=["7"])
-    assert read(nx.nx_pydot.to_pydot(graph.to_networkx()).to_string()) == graph
+    pytest.importorskip("pygraphviz")
+    assert read(nx.nx_agraph.to_agraph(graph.to_networkx()).to_string()) == graph
     text = "graph { a -- x } graph { a -- y }"
     assert [g.V for g in read(text, reader=st.read_graphs, U=["a"])] == [("x",), ("y",)]
+
+
+def random_DOT(rng, arrow, depth=0):
+    def attributes():
+        keys = rng.sample(["weight", "color", "bipartite"], rng.randint(0, 2))
+        given = [key + "=" + rng.choice(["0", "1", '"0"', '""']) for key in keys]
+        return "[" + rng.choice([",", ";", " ", "]["]).join(given) + "]"
+
+    def end():
+        if depth < 3 and rng.random() < 0.25:
+            name = rng.choice(["", "subgraph ", "subgraph s ", 'SubGraph "s" ', "subgraph t "])
+            return name + random_DOT(rng, arrow, depth + 1)
+        names = [*"abcdefg", '"a"', "b:n", "c:p:w", "-1.5", '"d" + "e"', '"f\\"g"', "é"]
+        return ", ".join(rng.sample(names, rng.choice([1, 1, 1, 2])))
+
+    def statement():
+        if rng.random() < 0.3:
+            return rng.choice([f"{kind} {attributes()}" for kind in ("node", "edge", "graph")])
+        ends = f" {arrow} ".join(end() for _ in range(rng.randint(1, 3)))
+        return ends + rng.choice(["", attributes(), "; size=3"])
+
+    gap = rng.choice([";", "\n", " /* } */ ", " // a -- b\n"])
+    return "{" + gap.join(statement() for _ in range(rng.randint(0, 4 - depth))) + "}"
+
+
+def test_DOT_is_read_as_Graphviz_reads_it():
+    graphviz, rng = pytest.importorskip("pygraphviz"), random.Random(0)
+    for _ in range(300):
+        kind, arrow = rng.choice([("graph", "--"), ("digraph", "->")])
+        text = rng.choice(["", "strict "]) + kind + random_DOT(rng, arrow)
+        theirs, (ours,) = graphviz.AGraph(string=text), dot.read(text, Options())
+        assert ours.names == theirs.nodes(), text
+        sides = [node.attr.get("bipartite") or None for node in theirs.nodes()]
+        assert [data.get("bipartite") for data in ours.attributes] == sides, text
+        edges = {frozenset(edge) for edge in theirs.edges() if edge.attr.get("weight") != "0"}
+        assert {frozenset(ours.names[i] for i in edge) for edge in ours.edges} == edges, text
+
+
+def test_DOT_that_Graphviz_would_split_or_refuse(read):
+    graph = read('graph { 10.0.0.1 -- x [dashed]; 1a -> x; "%b" -- x [weight=1e-3] }', U=["x"])
+    assert graph.V == ("10.0.0.1", "1a", "%b")
 
 
 def test_lists_of_neighbours(read):
@@ -177,12 +264,12 @@ def test_lists_of_neighbours(read):
         (GEXF.replace('target="x"', 'target="z"'), "'z', which is not among"),
         (GEXF.replace("</gexf>", "<graph/></gexf>"), "several graphs"),
         (GEXF.replace("</node>", '<nodes><node id="c"/></nodes></node>', 1), "nested"),
-        (GEXF.replace('value="0"', 'value="zero"'), "networkx cannot read"),
+        (GEXF.replace('value="0"', 'value="zero"'), "bipartite='zero'"),
         (LAUGHS + GEXF, "DOCTYPE"),
         ("<gexf>" + "<a>" * 10**5, "--limit depth"),
         ("graph { a -- x }", "which side is U"),
-        (f"graph {{ {SIDES} a -- x }} graph {{ a -- ", "pydot cannot read"),
-        ("graph " + "{" * 200 + "}" * 200, "too deeply nested"),
+        (f"graph {{ {SIDES} a -- x }} graph {{ a -- ", "Line 1 of the DOT has its end"),
+        ("graph " + "{" * 200 + "}" * 200, "--limit depth"),
         ("x: a\nx: b\n", "Line 2.*no other line has"),
         ("x: a\ny: b\nc d\n", "Line 3"),
         ("x: a, b\ny: b c\n", "Line 2.*one kind of separator"),
@@ -209,25 +296,19 @@ def test_the_limits_hold(read, content, limit, needed):
     assert read(content, limits=st.Limits(**{limit: needed})) == GRAPH
 
 
-@pytest.mark.parametrize(
-    ("content", "library"),
-    [(book(EDGES), "openpyxl"), ("graph { a -- x }", "pydot")],
-    ids=["xlsx", "dot"],
-)
-def test_a_missing_library_gives_the_command(read, monkeypatch, content, library):
-    for name in [library, *(name for name in sys.modules if name.startswith(library + "."))]:
-        monkeypatch.setitem(sys.modules, name, None)
-    with pytest.raises(ImportError, match=rf"{library}.*pip install.*formats"):
-        read(content)
+def test_a_missing_library_gives_the_command(read, monkeypatch):
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    with pytest.raises(ImportError, match=r"calamine.*pip install.*formats"):
+        read(book(EDGES))
 
 
 def test_damaged_files_give_a_graph_or_a_graph_error(read):
     rng, refused = random.Random(0), 0
-    dot = f'graph {{ {SIDES} subgraph s {{ "a":n -- {{x y}} }} b -- y [weight=2] }}'
+    source = f'graph {{ {SIDES} subgraph s {{ "a":n -- {{x y}} }} b -- y [weight=2] }}'
     workbook = book([["Title"], *MATRIX], merged=["A1:C1"])
     sheet = zipfile.ZipFile(io.BytesIO(workbook)).read(SHEET).decode()
     for _ in range(400):
-        text = rng.choice([GEXF, dot, sheet, "x: a\ny: [a, 'b c']\nz:\n"])
+        text = rng.choice([GEXF, source, sheet, "x: a\ny: [a, 'b c']\nz:\n"])
         parts = re.findall(r"\w+|\W", text)
         at = rng.randrange(len(parts))
         parts[at : at + rng.choice([0, 1, 1, 4])] = [rng.choice(["", "-1", "é", "node", *parts])]

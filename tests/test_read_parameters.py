@@ -64,6 +64,12 @@ def test_every_parameter_and_a_name_in_quotes(read):
     assert values == {name: {"#3": value} for name, value in expected.items()}
 
 
+def test_a_column_that_is_like_no_parameter_is_skipped_with_a_note(read):
+    notes = []
+    assert read("node,Remarks,B,Band\né,by the door,2,5\n", note=notes.append) == {"B": {"é": 2}}
+    assert "Skipped 2 columns: 'Remarks', 'Band'" in notes[0]
+
+
 def test_other_cells_tell_a_decimal_comma_from_one_of_thousands(read):
     assert read("node;B\né;1,250\n2;0,5\n")["B"]["é"] == Rational(5, 4)
     assert read("node;B\né;1.250\n2;0.5\n")["B"]["é"] == Rational(5, 4)
@@ -89,7 +95,9 @@ def test_common_values_are_checked_but_not_returned(read):
         ("node,B\nv,1\n", "Line 2.*It is in V"),
         ("node,B\n,1\n", "Line 2.*no such node"),
         ("node,B\né,1\né,1\n", "Line 3.*repeats the node of line 2"),
-        ("# floor\nnode,B,colour\né,1,red\n", "Line 2.*unknown column 'colour'"),
+        ("# floor\nnode,B,gama\né,1,2\n", "Line 2.*unknown column 'gama'"),
+        ("node,c,B (1/s)\né,1,2\n", "unknown column 'B "),
+        ("node,B,rhoV\né,1,2\n", "unknown column 'rhoV'"),
         ("node,beta'\né,1\n", 'Line 1.*unknown column "beta\'"'),
         ("node,gamma_V\né,1\n", "unknown column 'gamma_V'"),
         ("node,B,b\né,1,1\n", "two columns for B"),

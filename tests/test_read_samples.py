@@ -84,6 +84,17 @@ def test_reported_files(shared):
             assert sizes == (result["U"], result["V"], result["edges"]), name
 
 
+def test_files_from_the_field(shared):
+    folder = shared / "samples" / "field"
+    for name, result in json.loads((folder / "expected.json").read_text()).items():
+        if "edges" in result:
+            graph = st.read_graph(folder / name, **result.get("options", {}))
+            assert sorted(map(list, graph.edges)) == result["edges"], name
+        else:
+            with pytest.raises(st.GraphError, match=result["refusal_matches"]):
+                st.read_graph(folder / name)
+
+
 def test_output_of_genbg(shared):
     path = shared / "samples" / "real" / "order10-3x7-d2.g6"
     graphs = list(st.read_graphs(path, U=[0]))

@@ -141,6 +141,11 @@ def test_a_row_may_be_called_x(read, corner):
     assert read(corner + ",a,b,c\nx,1,0,1\ny,0,1,1\n") == expected
 
 
+def test_rows_may_be_named_by_their_addresses(read):
+    graph = read(",p,q\n10.0.0.1,0,1\n10.0.0.2,5,5\n10.0.0.3,2,0\n")
+    assert graph.neighbors("p") == ("10.0.0.2", "10.0.0.3")
+
+
 def test_a_first_edge_is_not_taken_for_a_row_of_sizes(read):
     # It ends in the number of rows below, but both its names stand in other rows.
     assert read("2 3\n1 3\n2 4\n1 4\n") == st.InterferenceGraph({"3": [*"12"], "4": [*"12"]})
@@ -200,6 +205,8 @@ def test_two_columns_of_bits(read):
     ("text", "a", "b", "c"),
     [
         ("0 1 0\n1 0 1\n0 1 0\n", 1, 2, 3),
+        ("0 1 0\n0 0 1\n0 0 0\n", 1, 2, 3),
+        ("0 0 0\n1 0 0\n0 1 0\n", 1, 2, 3),
         ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", *"abc"),
         (",a,b,c\na,0,1,0\nb,0,0,1\nc,0,0,0\n", *"abc"),
         (",a,b,c\nb,1,0,1\nc,0,1,0\na,0,1,0\n", *"abc"),
@@ -211,6 +218,21 @@ def test_a_square_matrix_may_be_a_plain_adjacency_matrix(read, text, a, b, c):
     assert read(text, U=[a]) == st.InterferenceGraph({b: [a, c]})
     two_sided = read(text, separate_names=True)
     assert (len(two_sided.U), len(two_sided.V)) == (3, 3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ap,x,y\na,0,1.5\nb,2,0\n",
+        "ap;X [m];Y [m];Z [m]\na;0;-1;0\nb;2;0;0\n",
+        '"x" "y"\n"a" 0 1.5\n"b" 2 0\n',
+    ],
+)
+def test_positions_are_no_matrix_unless_the_user_says_so(read, text):
+    with pytest.raises(st.GraphError, match=r"positions.*--radius.*--format matrix"):
+        read(text)
+    graph = read(text, format="matrix")
+    assert graph.edges == (("b", graph.V[0]), ("a", graph.V[1]))
 
 
 def test_U_is_used_or_checked(read):
@@ -246,6 +268,7 @@ def test_U_is_used_or_checked(read):
         ("v1 u1 u2 u3\nv2 u2 u3\nv3 u1\n", "adjacency list"),
         (matrix("{j},{r}", ","), "number the rows"),
         (",x,y\na,1,0\na,0,1\n", "line 3 repeats the name 'a'"),
+        ("ap,p,q,r\na,1,,\nb,,2,1\nb ,,,1\n", "line 4 repeats the name 'b'"),
         (",x,y,Total\na,1,0,1\nb,1,1,2\n", "Column 4.*totals"),
         (",x,y\na,1,0\nb,1,1\nc,?,1\n", r"Line 4 has '\?' in column 2"),
         ("é,x\n".encode() + "é,y\n".encode("cp1252"), "mixes encodings"),
@@ -302,9 +325,9 @@ def test_notes_say_what_was_done(read):
         ("U,V\n1,x\n１,x\n", "look alike"),
         ("U,V\nHall,x\nHall.,x\n", "look alike"),
         ('{"x": ["a b"], "y": [" a\u00a0b"]}', "look alike"),
-        ("name,x,y\na,0.1,0.5\nb,0.3,0.7\n", "No entry is 0"),
+        ("name,p,q\na,0.1,0.5\nb,0.3,0.7\n", "No entry is 0"),
         ("1 3\n4 0\n", "--format matrix"),
-        ("0 1 1\n0 0 1\n0 0 0\n", "plain adjacency"),
+        ("0 1 0\n0 0 1\n1 0 0\n", "plain adjacency"),
     ],
 )
 def test_an_unlikely_second_reading_gets_a_note(read, text, note):

@@ -75,8 +75,8 @@ def test_a_margin_of_sums_is_refused_or_noted(read):
             if "as an edge list" in graph.notes[0] and n <= 2:
                 with suppress(st.GraphError):  # two narrow columns are edges, with sums or without
                     assert "as an edge list" in bare().notes[0], table
-            elif sizes(graph) != (m, n, np.count_nonzero(matrix)):
-                assert {*table.flat} <= {0, 1}, (table, graph.notes)
+            elif matrix.any() and sizes(graph) != (m, n, np.count_nonzero(matrix)):
+                assert min(m, n) == 1 or {*table.flat} <= {0, 1}, (table, graph.notes)
                 assert "sums of the others" in " ".join(graph.notes), (table, graph.notes)
                 noted += 1
     assert noted > 50
@@ -85,6 +85,8 @@ def test_a_margin_of_sums_is_refused_or_noted(read):
 MARGINS = {
     "sums": lambda m: m.sum(axis=0),
     "counts": lambda m: (m > 0).sum(axis=0),
+}
+OTHERS = {
     "means": lambda m: m.mean(axis=0).round(2),
     "shares": lambda m: (100 * m.sum(axis=0) / m.sum()).round(1),
     "effort": lambda m: 40 + 17 * np.arange(m.shape[1]),
@@ -121,6 +123,27 @@ def test_two_margins_do_not_hide_each_other(read, other, across):
     for holder in holders(table, read):
         with pytest.raises(st.GraphError, match='format="matrix"'):
             holder()
+
+
+@pytest.mark.parametrize("kind", OTHERS)
+def test_the_size_of_its_numbers_does_not_make_a_line_a_margin(read, kind):
+    frame = named(COUNTS).assign(hall=OTHERS[kind](COUNTS.T))
+    for graph in (as_graph(frame), read(frame.to_csv()), read(frame.T.to_csv()).swap_sides()):
+        assert sizes(graph) == (5, 5, 15)
+
+
+def test_sorted_tables_of_counts_are_read(read):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        rows, columns = (np.sort(rng.lognormal(0.5, 1, k))[::-1] for k in rng.integers(5, 12, 2))
+        table = rng.poisson(np.outer(rows, columns))
+        assert sizes(read(named(table).to_csv())) == (*table.shape, np.count_nonzero(table))
+
+
+@pytest.mark.parametrize("title", ["$x%", "Dr No", "All Saints", "Mean Girls", "sample A"])
+def test_a_word_in_a_name_does_not_make_it_a_total(read, title):
+    assert title in read(named(COUNTS).assign(**{title: [2, 1, 3, 0, 2]}).to_csv()).V
+    assert ("[b]&~", title) in read(f"a_1^2,x\nb,x\n[b]&~,{title}\n").edges
 
 
 @pytest.mark.parametrize("title", ["Num. of hosts", "rowSums", "n", "Anzahl", "# visits", "Σ"])
@@ -163,7 +186,6 @@ def test_a_row_of_bits_that_happens_to_be_a_sum_is_read_with_a_note(read):
         "U,V\nKanten,3\na,x\nb,x\nb,y\n",
         "U,V\na,x\nb,x\nb,y\n,3\n",
         "U,V\na,x\nb,x\nb,y\n2,2\n",
-        "U,V\na,x\nb,x\nb,y\nscans,412\n",
         "U,V\na,x\nb,x\nb,y\n3 edges,\n",
         "1 5\n2 5\n2 6\n3 rows\n",
         "U,V\n1,5\n2,5\n2,6\nNumber of scans,40\n",
@@ -174,6 +196,10 @@ def test_a_row_that_counts_the_edges(read, text):
     with pytest.raises(st.GraphError, match=r"totals.*--format edgelist"):
         read(text)
     assert "taken as an edge" in " ".join(read(text, format="edgelist", separate_names=True).notes)
+
+
+def test_any_other_number_among_names_gets_a_note(read):
+    assert "taken as an edge" in " ".join(read("U,V\na,x\nb,x\nb,y\nscans,412\n").notes)
 
 
 def test_a_frame_with_a_row_that_counts_the_edges():

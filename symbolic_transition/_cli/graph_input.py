@@ -9,7 +9,11 @@ import click
 
 from .._base.aliases import Data
 from .._base.output import printable
-from .._graph.interference import InterferenceGraph, Node
+from .._graph.conflicts import between
+from .._graph.interference import InterferenceGraph, Node, with_notes
+from .._graph.wording import counted
+from .._readers.conflicts import read_conflicts
+from .._readers.convert import as_graph
 from .._readers.formats import FORMATS
 from .._readers.options import Limits
 from .._readers.read import read_graph, read_graphs
@@ -24,6 +28,8 @@ class Source:
     path: str
     format: str | None = None
     U: tuple[str, ...] = ()
+    V: tuple[str, ...] = ()
+    radius: float | None = None
     separate_names: bool = False
     header: bool | None = None
     swap_sides: bool = False
@@ -38,10 +44,13 @@ class Source:
     def options(self) -> list[str]:
         """The reading options that differ from the defaults, as command-line words."""
         words = ["--format", self.format] if self.format else []
-        if any(node.startswith("-") for node in self.U):
-            words += [f"--U={node}" for node in self.U]
-        elif self.U:
-            words += ["--U", *self.U]
+        if self.radius is not None:
+            words += ["--radius", f"{self.radius:.15g}"]
+        for flag, nodes in ("--U", self.U), ("--V", self.V):
+            if any(node.startswith("-") for node in nodes):
+                words += [f"{flag}={node}" for node in nodes]
+            elif nodes:
+                words += [flag, *nodes]
         if self.limits:
             words += ["--limit", *(f"{name}={value}" for name, value in self.limits.items())]
         flags = {
@@ -53,12 +62,31 @@ class Source:
         return words + [flag for flag, given in flags.items() if given]
 
     def read(self) -> InterferenceGraph:
-        """The file's only graph."""
+        """The file's only graph, or the switch between two schedules of it."""
+        if self.V or self.radius is not None:
+            return self._oriented(self._switch())
         return self._oriented(read_graph(self.path, **self._keywords()))
 
     def read_all(self) -> Iterator[InterferenceGraph]:
         """Each graph of the file, as it is read."""
         return map(self._oriented, read_graphs(self.path, **self._keywords()))
+
+    def _switch(self) -> InterferenceGraph:
+        if not self.U:
+            raise click.UsageError(
+                "Name the schedule that is on at first with --U NODE ..., and the one that takes "
+                "over with --V NODE .... In Python, graphs.schedules finds the largest."
+            )
+        if self.separate_names:
+            raise click.UsageError("A conflict graph has one set of nodes. Drop --separate-names.")
+        limits = Limits(**self.limits)
+        conflicts = read_conflicts(
+            self.path, self.radius, format=self.format, header=self.header, limits=limits
+        )
+        if self.V:
+            return between(conflicts, self.U, self.V)
+        sides = as_graph(conflicts, self.U)
+        return with_notes(between(conflicts, sides.U, sides.V), sides.notes)
 
     def _keywords(self) -> Data:
         return {
@@ -75,12 +103,12 @@ class Source:
 
 def graph_input(command: Command) -> Command:
     """Add FILE and the reading options. The command gets them as one argument, ``source``."""
-    return _with_source(command, required=True)
+    return _with_source(command, (*_OPTIONS, *_SWITCH_OPTIONS), required=True)
 
 
 def optional_graph_input(command: Command) -> Command:
-    """As :func:`graph_input`, but without FILE the command gets ``source=None``."""
-    return _with_source(command, required=False)
+    """Add an optional FILE of many graphs. Without one, the command gets ``source=None``."""
+    return _with_source(command, _OPTIONS, required=False)
 
 
 def describe(graph: InterferenceGraph) -> list[str]:
@@ -97,7 +125,7 @@ def _side(nodes: tuple[Node, ...]) -> str:
     names = [printable(node) for node in nodes[:4]]
     names = [name if len(name) <= 24 else name[:21] + "..." for name in names]
     listing = f" ({', '.join(names)}{', ...' if len(nodes) > 4 else ''})" if nodes else ""
-    return f"{len(nodes)} node{'' if len(nodes) == 1 else 's'}{listing}"
+    return counted(len(nodes), "node") + listing
 
 
 def _limits(ctx: click.Context, param: click.Parameter, words: tuple[str, ...]) -> dict[str, int]:
@@ -127,7 +155,8 @@ _OPTIONS = (
         "U",
         multiple=True,
         metavar="NODE ...",
-        help="For a file without sides: at least one node of U in each component.",
+        help="For a file without sides: at least one node of U in each component. With --V: the "
+        "whole schedule that is on at first.",
     ),
     click.option(
         "--separate-names",
@@ -148,19 +177,38 @@ _OPTIONS = (
         help="Raise a limit on the file: bytes, nodes, edges or depth.",
     ),
 )
+_SWITCH_OPTIONS = (
+    click.option(
+        "--V",
+        "V",
+        multiple=True,
+        metavar="NODE ...",
+        help="The schedule that takes over. FILE is then a conflict graph, and the nodes in "
+        "neither schedule are taken as silent.",
+    ),
+    click.option(
+        "--radius",
+        type=float,
+        metavar="R",
+        help="FILE is a table of positions, and nodes that are at most R apart conflict.",
+    ),
+)
 
 
-def _with_source(command: Command, *, required: bool) -> Command:
+def _with_source(command: Command, options: tuple[Command, ...], *, required: bool) -> Command:
+    # The command that reads many graphs has a --radius of its own.
+    names = [part.name for part in fields(Source) if required or part.name not in ("V", "radius")]
+
     @functools.wraps(command)
     def run(*args: Any, **values: Any) -> Any:
-        source = Source(**{part.name: values.pop(part.name) for part in fields(Source)})
+        source = Source(**{name: values.pop(name) for name in names})
         if source.path is not None:
             return command(*args, source=source, **values)
         if source.options:
             raise click.UsageError(f"{source.options[0]} is for reading a FILE, and none is given.")
         return command(*args, source=None, **values)
 
-    for option in reversed(_OPTIONS):
+    for option in reversed(options):
         option(run)
     file = click.Path(allow_dash=True, readable=False)
     metavar = "FILE" if required else "[FILE]"

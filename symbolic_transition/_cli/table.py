@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
@@ -12,6 +13,7 @@ from .._graph.wording import shown
 from .._readers.options import Limits
 from .graph_input import Source
 from .parameters import Decorator
+from .streams import say
 
 if TYPE_CHECKING:
     from .._analysis.analysis import Analysis
@@ -37,7 +39,8 @@ def columns(table: str, source: Source, graph: InterferenceGraph, common: Data) 
     if table == source.path == "-":
         raise ValueError("Standard input can hold the graph or the table, but not both.")
     numbers = {name: rational(common[name], name) for name in NAMES if name in common}
-    found: Data = read_parameters(table, graph, common=numbers, limits=Limits(**source.limits))
+    limits, note = Limits(**source.limits), partial(say, aside=True)
+    found: Data = read_parameters(table, graph, common=numbers, limits=limits, note=note)
     beta = common.get("beta")
     if as_activation(beta) and (clash := found.keys() & {"B", "beta"}):
         raise ValueError(f"--activation is the whole rate, so the table cannot give {min(clash)}.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -43,7 +43,9 @@ def conflicts(positions: Any, radius: float) -> nx.Graph:
     return graph
 
 
-def schedules(conflicts: nx.Graph, *, budget: float | None = DEFAULT_BUDGET) -> Iterator[set[Node]]:
+def schedules(
+    conflicts: nx.Graph, *, budget: float | None = DEFAULT_BUDGET
+) -> Iterator[set[Hashable]]:
     """Yield the largest schedules: the sets with the most nodes that have no edge among them.
 
     The work grows with the width of the network, and hardly with its length. :class:`TooLarge` is
@@ -56,7 +58,7 @@ def schedules(conflicts: nx.Graph, *, budget: float | None = DEFAULT_BUDGET) -> 
     return _largest(*_nodes_and_edges(conflicts), checked_budget(budget))
 
 
-def between(conflicts: nx.Graph, U: Iterable[Node], V: Iterable[Node]) -> InterferenceGraph:
+def between(conflicts: nx.Graph, U: Iterable[Hashable], V: Iterable[Hashable]) -> InterferenceGraph:
     """The interference graph of the switch from the schedule ``U`` to the schedule ``V``.
 
     A node in both stays on, and is listed in ``.always_on``. All other nodes are taken as silent:

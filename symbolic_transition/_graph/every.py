@@ -1,5 +1,7 @@
 """One graph of each shape."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
 from .._base.errors import TooLarge
@@ -14,28 +16,10 @@ def every(m: int, n: int, *, connected: bool = False) -> Iterator[InterferenceGr
     Two graphs have the same shape if one becomes the other when the nodes are renamed within each
     side. The nodes are named u1, u2, ... and v1, v2, ..., and the order is always the same.
 
-    Parameters
-    ----------
-    m, n : int
-        The numbers of nodes in U and in V. Only ``m`` may be 0.
-    connected : bool, default False
-        Whether to yield only the connected graphs.
+    Only ``m`` may be 0. With ``connected``, only the connected graphs come. :class:`TooLarge` is
+    raised at once if there are well over a million shapes, as from 7 + 6 nodes on, or if a side has
+    over 1,000 nodes.
 
-    Returns
-    -------
-    iterator of InterferenceGraph
-        The graphs, each made when it is asked for.
-
-    Raises
-    ------
-    ValueError
-        If ``m`` or ``n`` is not such a whole number.
-    TooLarge
-        At once, if there are well over a million shapes, as from 7 + 6 nodes on, or if a side has
-        over 1,000 nodes.
-
-    Examples
-    --------
     >>> len(list(every(3, 3)))
     36
     >>> [graph.number_of_edges() for graph in every(2, 2, connected=True)]

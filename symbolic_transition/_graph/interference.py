@@ -42,20 +42,22 @@ class InterferenceGraph:
     ((1, 2, 3), (1, 2), (2, 3))
     """
 
-    _U: tuple[Node, ...]
-    _V: tuple[Node, ...]
+    _U: tuple[Hashable, ...]
+    _V: tuple[Hashable, ...]
     _forks: Forks
     _notes: tuple[str, ...]
     _layout: Layout | None = None
     _deployment = Deployment((), (), {})
 
-    def __init__(self, forks: Mapping[Any, Iterable[Node]], extra_U: Iterable[Node] = ()) -> None:
+    def __init__(
+        self, forks: Mapping[Any, Iterable[Hashable]], extra_U: Iterable[Hashable] = ()
+    ) -> None:
         if not isinstance(forks, Mapping):
             raise GraphError(
                 f"Expected a dict from each node of V to its neighbours in U, such as "
                 f"{{'v1': ['u1', 'u2']}}, but got a {type(forks).__name__}."
             )
-        position: dict[Node, int] = {}
+        position: dict[Hashable, int] = {}
         rows, zeros = [], 0
         for v, fork in forks.items():
             if isinstance(fork, Mapping):  # from each neighbour to its weight
@@ -80,12 +82,12 @@ class InterferenceGraph:
         self.__setattr__(name, None)
 
     @property
-    def U(self) -> tuple[Node, ...]:
+    def U(self) -> tuple[Hashable, ...]:
         """The nodes that are active at first."""
         return self._U
 
     @property
-    def V(self) -> tuple[Node, ...]:
+    def V(self) -> tuple[Hashable, ...]:
         """The nodes that are active at the end."""
         return self._V
 
@@ -95,53 +97,43 @@ class InterferenceGraph:
         return (*self._notes, *assumptions_of(self))
 
     @property
-    def silent(self) -> tuple[Node, ...]:
+    def silent(self) -> tuple[Hashable, ...]:
         """For a graph from :func:`graphs.between`, the nodes that are in neither schedule."""
         return self._deployment.silent
 
     @property
-    def always_on(self) -> tuple[Node, ...]:
+    def always_on(self) -> tuple[Hashable, ...]:
         """For a graph from :func:`graphs.between`, the nodes that are in both schedules."""
         return self._deployment.always_on
 
     @cached_property
-    def _V_position(self) -> dict[Node, int]:
+    def _V_position(self) -> dict[Hashable, int]:
         return {v: i for i, v in enumerate(self._V)}
 
-    def neighbors(self, v: Node) -> tuple[Node, ...]:
+    def neighbors(self, v: Hashable) -> tuple[Hashable, ...]:
         """The neighbours in U of the node ``v`` of V."""
         if v not in self._V_position:
             raise GraphError(f"{v!r} is not a node of V. For a node of U, use swap_sides() first.")
         return tuple(self._U[u] for u in self._forks[self._V_position[v]])
 
     @property
-    def edges(self) -> tuple[tuple[Node, Node], ...]:
+    def edges(self) -> tuple[tuple[Hashable, Hashable], ...]:
         """The edges, as pairs (u, v) with u in U and v in V."""
         return tuple((u, v) for v in self._V for u in self.neighbors(v))
 
     def without(
         self,
         *,
-        edges: Iterable[tuple[Node, Node]] = (),
-        U: Iterable[Node] = (),
-        V: Iterable[Node] = (),
+        edges: Iterable[tuple[Hashable, Hashable]] = (),
+        U: Iterable[Hashable] = (),
+        V: Iterable[Hashable] = (),
     ) -> InterferenceGraph:
         """A smaller graph. A node that loses its last edge stays, unless it is named too.
 
-        Parameters
-        ----------
-        edges
-            Pairs (u, v) to remove, with u in U and v in V.
-        U, V
-            Nodes to remove from each side, with their edges.
+        ``edges`` are pairs (u, v), with u in U and v in V. ``U`` and ``V`` list nodes, which go
+        with their edges. Raises :class:`GraphError` if the graph lacks one of them, or no node of V
+        is left.
 
-        Raises
-        ------
-        GraphError
-            If the graph lacks one of them, or no node of V is left.
-
-        Examples
-        --------
         >>> InterferenceGraph({"v": ["a", "b"], "w": ["b"]}).without(edges=[("b", "v")])
         InterferenceGraph({'v': ['a'], 'w': ['b']})
         """
@@ -155,7 +147,7 @@ class InterferenceGraph:
         ]
         return self._changed(from_indices(list(place), kept, forks), self._layout)
 
-    def adding(self, *, edges: Iterable[tuple[Node, Node]]) -> InterferenceGraph:
+    def adding(self, *, edges: Iterable[tuple[Hashable, Hashable]]) -> InterferenceGraph:
         """The graph with more ``edges``: pairs (u, v) of nodes that it has, with u in U and v in V.
 
         >>> InterferenceGraph({"v": ["a"], "w": ["b"]}).adding(edges=[("b", "v")])
@@ -184,7 +176,7 @@ class InterferenceGraph:
         return sum(map(len, self._forks))
 
     def swap_sides(self) -> InterferenceGraph:
-        """The same graph with the roles of U and V exchanged."""
+        """The graph with the roles of U and V exchanged."""
         columns: list[list[int]] = [[] for _ in self._U]
         for v, fork in enumerate(self._forks):
             for u in fork:
@@ -251,7 +243,7 @@ def _fill(
 
 
 def with_notes(graph: InterferenceGraph, notes: Iterable[str]) -> InterferenceGraph:
-    """The same graph with more notes."""
+    """A copy of the graph with more notes."""
     noted = InterferenceGraph.__new__(InterferenceGraph)
     vars(noted).update(vars(graph), _notes=(*graph._notes, *notes))
     return noted

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
 _ROUNDING = 1e-12
+_MOST_CONFLICTS = 10_000_000  # networkx takes about 3 GB for them
 
 
 def from_positions(U: Any, V: Any, radius: float) -> InterferenceGraph:
@@ -40,8 +41,7 @@ def from_positions(U: Any, V: Any, radius: float) -> InterferenceGraph:
     """
     sides = named_points(U, "U"), named_points(V, "V")
     graph = across(*sides, radius)
-    trees, reach = _trees([side.values() for side in sides], radius)
-    if left_out := sum(_count_pairs(tree, reach) for tree in trees):
+    if left_out := sum(count_in_range(side.values(), radius) for side in sides):
         note = (
             f"Left out {counted(left_out, 'pair')} of nodes in range that lie on one side. To keep "
             f"every conflict, use graphs.conflicts and graphs.between."
@@ -54,16 +54,22 @@ def across(U: Mapping[Node, Point], V: Mapping[Node, Point], radius: float) -> I
     """The graph of the pairs in range that have a point on each side."""
     (U_tree, V_tree), reach = _trees([U.values(), V.values()], radius)
     if len(U) * len(V) > MAX_SIZE:
-        _check_edges(V_tree.count_neighbors(U_tree, reach))
+        _check_edges(V_tree.count_neighbors(U_tree, reach), MAX_SIZE)
     graph = from_indices(list(U), list(V), V_tree.query_ball_tree(U_tree, reach))
     return with_layout(graph, partial(as_given, U, V))
 
 
 def pairs_in_range(points: Collection[Point], radius: float) -> list[tuple[int, int]]:
     """The places of each two points that are at most ``radius`` apart, in rising order."""
+    _check_edges(count_in_range(points, radius), _MOST_CONFLICTS)
     (tree,), reach = _trees([points], radius)
-    _check_edges(_count_pairs(tree, reach))
     return sorted(tree.query_pairs(reach))
+
+
+def count_in_range(points: Collection[Point], radius: float) -> int:
+    """The number of those pairs, found without listing them."""
+    (tree,), reach = _trees([points], radius)
+    return (int(tree.count_neighbors(tree, reach)) - len(points)) // 2
 
 
 def checked_radius(radius: object) -> float:
@@ -93,13 +99,9 @@ def _trees(sides: list[Collection[Point]], radius: float) -> tuple[list[KDTree],
     return trees, math.ldexp(min(reach, 4 * largest), power)
 
 
-def _count_pairs(tree: KDTree, reach: float) -> int:
-    return (int(tree.count_neighbors(tree, reach)) - tree.n) // 2
-
-
-def _check_edges(count: int) -> None:
-    if count > MAX_SIZE:
-        raise GraphError(f"The graph has over {MAX_SIZE:,} edges. Take a smaller radius.")
+def _check_edges(count: int, most: int) -> None:
+    if count > most:
+        raise GraphError(f"The graph has over {most:,} edges. Take a smaller radius.")
 
 
 def named_points(side: Any, which: str) -> dict[Node, Point]:

@@ -5,6 +5,7 @@ from itertools import islice
 
 NAME_U = "U=[...] (--U NODE ...)"
 HEADER, NO_HEADER = "header=True (--header)", "header=False (--no-header)"
+USE_RADIUS = "use read_conflicts(path, radius=R) (--radius R) or graphs.from_positions"
 SEPARATE = "separate_names=True (--separate-names)"
 
 

@@ -17,7 +17,7 @@ from .._graph.values import is_edge
 from .._graph.wording import shown, zero_notes
 from .columns import Columns, choose_columns, end_columns, may_be_edges, names_ends, rows_are_V
 from .pairs import from_pairs
-from .square import ROWS_ARE_V, settle_matrix
+from .square import ROWS_ARE_V, from_matrix
 from .totals import margin_notes, tally_notes
 
 if TYPE_CHECKING:
@@ -205,7 +205,7 @@ def _matrix(
 ) -> InterferenceGraph:
     edges, more = _entries(rows, columns, cells, format)
     remedy = "all the rows as U: U=range(number of rows), or U=frame.index"
-    return settle_matrix(joined(rows, columns, edges, [*notes, *more]), named, remedy)
+    return from_matrix(joined(rows, columns, edges, [*notes, *more]), named, remedy)
 
 
 def _numbers(array: Array) -> Array:

@@ -5,6 +5,7 @@ import re
 import sys
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from .._base.errors import GraphError
@@ -27,6 +28,9 @@ _WRAPPED = re.compile(r"\s*+(?:[\[(]++([^()\[\]]*+)[\])]++[,;]?|([^;]*+);)\s*+")
 _SHEET_ERROR = re.compile(r"#(?:N/A\b|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL)!)")
 _ATTRIBUTES = re.compile(r"""[\s,;|]"?\{(?=\}|['"])""")
 _WEIGHT = re.compile(r"""['"]weight['"]+: *(?:np\.\w+\()?['"]*([^,})'"]*)""")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")
 
 
 @dataclass
@@ -200,6 +204,24 @@ def split_line(line: str, separator: str, number: int) -> Row:
             f"and keep each row on one line."
         )
     return tuple(map(str.strip, cells))
+
+
+def has_decimal_commas(cells: Iterable[str]) -> bool:
+    """Whether some cell has a comma that cannot group thousands."""
+    return any(_DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell) for cell in cells)
+
+
+def plain_number(cell: str, title: str, *, commas: bool) -> str:
+    """The number with a point and no other marks. ``commas``: the table has decimal commas."""
+    if _GROUPED.fullmatch(cell):
+        if ("," in cell) != commas:
+            raise ValueError(
+                f"In {title} = {cell} the mark may be a decimal one, or group thousands. Write "
+                f"{re.sub('[.,]', '', cell)}, or {cell.replace(',', '.')}0."
+            )
+    elif marks := _THOUSANDS.fullmatch(cell):
+        cell = cell.replace(marks[1], "")
+    return cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell
 
 
 def _comment_note(table: Table) -> str:

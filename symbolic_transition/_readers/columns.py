@@ -21,6 +21,7 @@ _MEASURE = re.compile(
     r"[-+−]?\d*[.,]\d*[1-9]\d*+"  # a fraction
     r"|\d{1,4}([-/.])\d\d?\1(\d\d?|\d{4})([ T].*)?|\d\d?:\d\d(:\d\d)?"  # a date or a time
 )
+COORDINATE = re.compile(r"([xyz])(?:\s*[(\[]\s*(.*?)\s*[)\]])?", re.IGNORECASE)  # and its unit
 _SAMPLE = 1000
 _INSPECTED = 50  # of the columns that are not used
 
@@ -118,6 +119,14 @@ def end_columns(titles: Sequence[object]) -> tuple[int, int, bool] | None:
             # Lower-case u and v are what many programs call the ends of any edge.
             return u, v, pattern is _SIDE and (titles[u], titles[v]) != ("u", "v")
     return None
+
+
+def coordinate_columns(titles: Sequence[str]) -> list[int]:
+    """The columns with the titles x, y and perhaps z, in that order. Without x and y, none."""
+    place = {
+        m[1].lower(): i for i, title in enumerate(titles) if (m := COORDINATE.fullmatch(title))
+    }
+    return [place[axis] for axis in sorted(place)] if {"x", "y"} <= place.keys() else []
 
 
 def weight_column(titles: Sequence[object]) -> int | None:

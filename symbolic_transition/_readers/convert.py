@@ -9,8 +9,8 @@ from .._base.errors import GraphError
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import checked, named_nodes
 from .._graph.wording import shown
-from .attributed import from_attributed
-from .square import settle_forks
+from .one_set import from_attributed, with_sides
+from .square import from_lists
 
 
 class _Networkx(Protocol):
@@ -31,30 +31,10 @@ def as_graph(
 ) -> InterferenceGraph:
     """The graph that ``source`` describes.
 
-    Parameters
-    ----------
-    source
-        A graph, a dict from each node of V to its neighbours, a networkx graph, an array or a
-        frame.
-    U
-        A node of U in each component of a source without sides. Where the source states its sides,
-        ``U`` must agree with them.
-    format
-        ``"matrix"`` or ``"edgelist"``, for an array or a frame that may be either, or that seems to
-        hold totals. Every row and column is then taken as it stands.
+    ``U`` has a node of U in each component of a source without sides, and must agree with any sides
+    that it states. ``format`` is ``"matrix"`` or ``"edgelist"``, for an array or a frame that may
+    be either, or that seems to hold totals. Every row and column is then taken as it stands.
 
-    Returns
-    -------
-    InterferenceGraph
-        Its ``notes`` say how the source was read.
-
-    Raises
-    ------
-    GraphError
-        If the source is no bipartite graph, or has two readings.
-
-    Examples
-    --------
     >>> as_graph({"v": ["a", "b"]})
     InterferenceGraph({'v': ['a', 'b']})
     """
@@ -83,9 +63,9 @@ def as_graph(
         return checked(source, named)
     if _is(source, "networkx", "Graph"):
         nodes, edges = list(source.nodes(data=True)), source.edges(data="weight")
-        return from_attributed(nodes, edges, named, [], directed=source.is_directed())
+        return with_sides(from_attributed(nodes, edges, [], directed=source.is_directed()), named)
     if isinstance(source, Mapping):  # last, since some sparse matrices are dicts too
-        return settle_forks(InterferenceGraph(source), named, remedy=None)
+        return from_lists(InterferenceGraph(source), named, remedy=None)
     if isinstance(source, str | bytes | os.PathLike):
         raise GraphError("Expected a graph, not a file name. Load the file with read_graph(path).")
     raise GraphError(

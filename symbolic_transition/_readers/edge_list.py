@@ -1,15 +1,15 @@
 """Edge lists: two names to a row, and perhaps a weight."""
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
 from .._graph.values import truth
 from .._graph.wording import SEPARATE, counted, shown, use_format, zero_notes
 from .cells import Row, Table
 from .columns import Columns, choose_columns, end_columns, is_index
 from .header import is_footer, take_header
 from .names import name_notes, refuse_keyed_lines, refuse_odd_names
+from .one_set import Found
 from .options import Options
-from .pairs import Pair, from_pairs
+from .pairs import Pair, as_one_set, from_pairs
 from .text import bad_line
 from .totals import tally_notes
 
@@ -25,7 +25,7 @@ _WEIGH = (
 )
 
 
-def read_edge_list(table: Table, options: Options) -> InterferenceGraph:
+def read_edge_list(table: Table, options: Options) -> Found:
     """The graph whose edges are the table's rows.
 
     A table that may be something else is refused, unless ``options.format`` insists.
@@ -57,6 +57,10 @@ def read_edge_list(table: Table, options: Options) -> InterferenceGraph:
         _refuse_gaps(table, *ends)
     if not tally and is_footer(table):
         notes.append(f"Took {table.quote(-1)} as an edge. If it is not, put a # before it.")
+    if options.one_set:
+        found = as_one_set(pairs, present, [*notes, *name_notes(ends[0] + ends[1])])
+        options.check(nodes=len(found.names))
+        return found
     graph = from_pairs(
         pairs,
         present,

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
 from .._graph.wording import SEPARATE
 from . import (
     alist,
@@ -21,9 +20,10 @@ from . import (
     pajek,
     table,
 )
+from .one_set import Found
 from .options import Options
 
-_READERS: dict[str, Callable[[str, Options], Iterator[InterferenceGraph]]] = {
+_READERS: dict[str, Callable[[str, Options], Iterator[Found]]] = {
     "edgelist": table.read,
     "matrix": table.read,
     "konect": konect.read,
@@ -89,7 +89,7 @@ def is_graph6(first_line: str, path: str, options: Options) -> bool:
     return _SUFFIXES.get(_suffix(path)) == "graph6" or graph6.looks_like(first_line)
 
 
-def parse(text: str, path: str, options: Options) -> Iterator[InterferenceGraph]:
+def parse(text: str, path: str, options: Options) -> Iterator[Found]:
     """The graphs in the text."""
     foreign = [name for name, signature in _FOREIGN.items() if signature.match(text, 0, _HEAD)]
     if foreign and options.format in (None, "edgelist", "matrix"):

@@ -1,66 +1,81 @@
-"""GEXF, the format of Gephi, through networkx."""
+"""GEXF, the format of Gephi, in any version. Times and types of attributes play no part."""
 
-import io
-import re
-from collections import deque
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
-from .._graph.wording import shown
-from .attributed import from_attributed, real_names
+from .._graph.values import is_edge
+from .one_set import SIDE_ATTRIBUTES, OneSet, from_attributed, real_names
 from .options import Options
 from .xml_tags import Tags
 
-# networkx knows few versions and refuses mixed directions. Neither matters for what is read here.
-_ROOT = re.compile(r"""(<gexf\b[^<>]{0,2000}?)(\sxmlns\s*=\s*["'][^"']*["']|(?=/?>))""")
-_VERSION = r'\1 xmlns="http://www.gexf.net/1.2draft"'
-_DIRECTION = re.compile(r"""\stype=["'](?:directed|undirected|mutual)["']""")
-_DECLARATION = re.compile(r"\A\s*+(?:<\?xml[^>]*+>)?")
 
-
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[OneSet]:
     """The graph of the document. Its sides are stated as in GraphML."""
-    import networkx as nx
-
-    text = _DIRECTION.sub("", _ROOT.sub(_VERSION, _DECLARATION.sub("", text), 1))
-    survey = _Survey(options)
-    deque(survey.feed_text(text), 0)
-    try:
-        graph = nx.read_gexf(io.StringIO(text))
-    except (nx.NetworkXError, KeyError, ValueError, TypeError, RuntimeError, SyntaxError) as error:
-        raise GraphError(
-            f"networkx cannot read the GEXF ({type(error).__name__}: {shown(str(error))}). Correct "
-            f"it, or save the graph as GraphML."
-        ) from None
-    defaults = graph.graph.get("node_default", {})
-    nodes = [
-        (node, {str(key).lower(): x for key, x in (defaults | graph.nodes.get(node, {})).items()})
-        for node in survey.nodes
-    ]
-    edges = graph.edges(data="weight", default=graph.graph["edge_default"].get("weight"))
-    notes = ["Read as GEXF."] + ["Ignored the times."] * (graph.graph["mode"] == "dynamic")
-    labels = real_names(nodes, "label")
-    yield from_attributed(
-        nodes, edges, options.U, notes, directed=graph.is_directed(), labels=labels
-    )
+    document = _Gexf(options)
+    document.feed_all(text.lstrip())
+    if document.graph is not None:
+        notes = ["Read as GEXF."]
+        if document.graph.get("mode") == "dynamic":
+            notes.append("Ignored the times.")
+        directed = document.graph.get("defaultedgetype") == "directed"
+        labels = real_names(document.nodes, "label")
+        yield from_attributed(
+            document.nodes, document.edges, notes, directed=directed, labels=labels
+        )
 
 
-class _Survey(Tags):
-    """The sizes, and what networkx would pass over in silence: repeated ids, and more graphs."""
+class _Gexf(Tags):
+    """What the tags have said so far."""
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        self.nodes: list[str | None] = []
-        self.edges = self.graphs = 0
+        self.graph: dict[str, str] | None = None
+        self.nodes: list[tuple[str, dict[str, str]]] = []
+        self.edges: list[tuple[str, str, str | None]] = []
+        self.kind = self.title = ""  # of the attribute that is being declared
+        self.titles: dict[tuple[str, str], str] = {}  # by kind and id
+        self.defaults: dict[tuple[str, str], list[str]] = {}  # by kind and title
+        self.item: dict[str, str] = {}  # the XML attributes of the open node or edge
+        self.values: dict[str, list[str]] = {}  # its values over time, by title
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "node":
-            self.nodes.append(attributes.get("id"))
-        self.edges += tag == "edge"
-        self.graphs += tag == "graph"
-        self.options.check(nodes=len(self.nodes), edges=self.edges)
-        if self.graphs > 1 or (tag in ("node", "edge") and self.open[1:-1] != ["graph", tag + "s"]):
+        nested = tag in ("node", "edge") and self.open[1:-1] != ["graph", tag + "s"]
+        if nested or (tag == "graph" and self.graph is not None):
             raise GraphError(
                 "The GEXF has several graphs, or nested ones. Save one with plain nodes and edges."
             )
+        if tag == "graph":
+            self.graph = attributes
+        elif tag == "attributes":
+            self.kind = attributes.get("class", "node")
+        elif tag == "attribute":
+            key = self.needed(attributes, "id")
+            self.title = self.titles[self.kind, key] = attributes.get("title", key).lower()
+        elif tag in ("node", "edge"):
+            self.kind, self.item, self.values = tag, attributes, {}
+        elif tag == "attvalue":
+            key = self.needed(attributes, "for")
+            title = self.titles.get((self.kind, key), key.lower())
+            self.values.setdefault(title, []).append(self.needed(attributes, "value"))
+
+    def characters(self, text: str) -> None:
+        if self.open[-2:] == ["attribute", "default"] and text.strip():
+            self.defaults[self.kind, self.title] = [text.strip()]
+
+    def end(self, tag: str) -> None:
+        if tag == "node":
+            data = {key: " and ".join(self._values(key)) for key in SIDE_ATTRIBUTES}
+            data["label"] = self.item.get("label", "")
+            self.nodes.append((self.needed(self.item, "id"), {k: x for k, x in data.items() if x}))
+        elif tag == "edge":
+            ends = self.needed(self.item, "source"), self.needed(self.item, "target")
+            if "weight" in self.item:
+                self.values.setdefault("weight", []).append(self.item["weight"])
+            weights = self._values("weight")  # at any time, any but 0 makes an edge
+            absent = weights and not any(is_edge(weight, ends) for weight in weights)
+            self.edges.append((*ends, "0" if absent else None))
+        self.options.check(nodes=len(self.nodes), edges=len(self.edges))
+
+    def _values(self, title: str) -> list[str]:
+        values = self.values.get(title) or self.defaults.get((self.kind, title), [])
+        return list(dict.fromkeys(values))

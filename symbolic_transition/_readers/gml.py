@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph, Node
+from .._graph.interference import Node
 from .._graph.wording import shown
-from .attributed import SIDE_ATTRIBUTES, from_attributed
+from .one_set import SIDE_ATTRIBUTES, OneSet, from_attributed
 from .options import Options
 
 _GAP = r"(?:\s++|#[^\n]*+)*+"
@@ -19,7 +19,7 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 _WANTED = {*SIDE_ATTRIBUTES, "id", "label", "name", "source", "target", "weight", "value"}
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[OneSet]:
     """Each ``graph [...]`` of the file."""
     path: list[str] = []
     nodes: list[tuple[Node, Data]] = []
@@ -49,7 +49,7 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
             elif path == ["graph"]:
                 labels = [data.get("name", data.get("label")) for _, data in nodes]
                 yield from_attributed(
-                    nodes, edges, options.U, ["Read as GML."], directed=directed, labels=labels
+                    nodes, edges, ["Read as GML."], directed=directed, labels=labels
                 )
                 nodes, edges, directed = [], [], False
             path.pop()

@@ -5,9 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
-from .._graph.sides import split
 from .._graph.wording import shown
+from .one_set import OneSet
 from .options import Options
 from .text import Line, lines_of
 
@@ -27,24 +26,24 @@ def looks_like(line: str) -> bool:
     return bool(match and (match[1] or _fits(_size(match), match[5])))
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[OneSet]:
     """The graphs of a whole text."""
     return read_lines(lines_of(text, options), options)
 
 
-def read_lines(lines: Iterable[Line], options: Options) -> Iterator[InterferenceGraph]:
+def read_lines(lines: Iterable[Line], options: Options) -> Iterator[OneSet]:
     """The graph of each line, as it comes. Nodes are numbered from 0."""
     for number, line in lines:
         code = _HEADER.sub("", line.strip(), 1)
         if not code or code.startswith((*_LOG, "#")):
             continue
         try:
-            yield _graph(code, options)
+            yield _graph(code, options)._replace(line=number)
         except GraphError as error:
             raise GraphError(f"Line {number}: {error}") from None
 
 
-def _graph(code: str, options: Options) -> InterferenceGraph:
+def _graph(code: str, options: Options) -> OneSet:
     match = _SHAPE.fullmatch(code)
     n = _size(match) if match else 0
     options.check(nodes=n)
@@ -53,14 +52,14 @@ def _graph(code: str, options: Options) -> InterferenceGraph:
             f"{shown(code)} is not a whole graph in graph6 or sparse6. Fetch the file again, or "
             f"give its real format with format=... (--format)."
         )
-    if options.U is None:
+    if options.U is None and not options.one_set:
         raise GraphError(
             "graph6 does not say which side is U. Name its nodes, counted from 0, with U=[...] "
             "(--U NODE ...). genbg puts its first side first: for `genbg 3 7`, give U=range(3) "
             "(--U 0 1 2)."
         )
     edges = _sparse(n, match[5], options) if match[1] else _dense(match[5], options)
-    return split(range(n), edges, options.U, [f"Read as {'sparse6' if match[1] else 'graph6'}."])
+    return OneSet(range(n), edges, [f"Read as {'sparse6' if match[1] else 'graph6'}."])
 
 
 def _size(match: re.Match[str]) -> int:

@@ -4,29 +4,28 @@ import re
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
-from .attributed import SIDE_ATTRIBUTES, from_attributed
+from .one_set import SIDE_ATTRIBUTES, OneSet, from_attributed
 from .options import Options
 from .xml_tags import Tags
 
 _WANTED = (*SIDE_ATTRIBUTES, "weight", "name")
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[OneSet]:
     """Each ``<graph>`` of the document."""
-    document = _Document(options)
-    for _ in document.feed_text(text.lstrip()):
+    document = _GraphML(options)
+    for _ in document.feed(text.lstrip()):
         yield from document.graphs
         document.graphs.clear()
 
 
-class _Document(Tags):
+class _GraphML(Tags):
     """What the tags have said so far."""
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        self.graphs: list[InterferenceGraph] = []
+        self.graphs: list[OneSet] = []
         self.keys: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.nodes: list[tuple[str, dict[str, str]]] = []
@@ -68,26 +67,21 @@ class _Document(Tags):
                 self.data[self.key] = value
             self.text = None
         elif place == (3, "edge"):
-            ends = self._needed("edge", "source"), self._needed("edge", "target")
+            ends = self.needed(self.item, "source"), self.needed(self.item, "target")
             self.edges.append((*ends, self.data.get("weight")))
             self.options.check(edges=len(self.edges))
         elif place == (3, "node"):
-            self.nodes.append((self._needed("node", "id"), self.data))
+            self.nodes.append((self.needed(self.item, "id"), self.data))
             self.options.check(nodes=len(self.nodes))
         elif place == (2, "key"):
             self._end_key()
         elif place == (2, "graph"):
             self._end_graph()
 
-    def _needed(self, tag: str, attribute: str) -> str:
-        if attribute not in self.item:
-            raise GraphError(f"The <{tag}> with {shown(self.item)} lacks '{attribute}'. Add it.")
-        return self.item[attribute]
-
     def _end_key(self) -> None:
         if self.nodes:
             raise GraphError("A <key> comes after the <graph> that may use it. Move it to the top.")
-        key = self._needed("key", "id")
+        key = self.needed(self.item, "id")
         name = self.keys[key] = self.item.get("attr.name", key).lower()
         for kind, defaults in self.defaults.items():
             if "default" in self.data and self.item.get("for", "all") in (kind, "all"):
@@ -97,13 +91,8 @@ class _Document(Tags):
         # igraph and graph-tool number the ids, and keep the real names as data.
         numbered = all(re.fullmatch(r"n\d+", node) for node, _ in self.nodes)
         labels = [data.get("name") for _, data in self.nodes] if numbered else None
-        self.graphs.append(
-            from_attributed(
-                self.nodes,
-                self.edges,
-                self.options.U,
-                ["Read as GraphML."],
-                directed=self.directed,
-                labels=labels,
-            )
+        notes = ["Read as GraphML."]
+        graph = from_attributed(
+            self.nodes, self.edges, notes, directed=self.directed, labels=labels
         )
+        self.graphs.append(graph)

@@ -8,14 +8,14 @@ from itertools import accumulate
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph, Node, with_notes
+from .._graph.interference import Node, with_notes
 from .._graph.sides import checked, joined
 from .._graph.values import is_edge
 from .._graph.wording import SEPARATE, shown, zero_notes
-from .attributed import from_attributed
 from .names import name_notes
+from .one_set import Found, OneSet, from_attributed
 from .options import Options
-from .square import settle_forks
+from .square import from_lists
 from .stored import FORMAT, node_name, read_stored
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
@@ -28,7 +28,7 @@ _SHAPES = (
 )
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[Found]:
     """The graph, in whichever of the three shapes the JSON has."""
     _check_structure(text, options)
     try:
@@ -65,7 +65,7 @@ def _short_int(digits: str) -> int:
     return int(digits)
 
 
-def _graph(data: object, options: Options) -> InterferenceGraph:
+def _graph(data: object, options: Options) -> Found:
     if not isinstance(data, dict):
         raise GraphError(f"The JSON is not an object. {_SHAPES}")
     if data.get("format") == FORMAT:
@@ -88,7 +88,7 @@ def _graph(data: object, options: Options) -> InterferenceGraph:
     return graph
 
 
-def from_forks(data: Data, options: Options, notes: list[str]) -> InterferenceGraph:
+def from_forks(data: Data, options: Options, notes: list[str]) -> Found:
     """The graph of a dict from each node of V to a list of its neighbours, or to their weights."""
     place: dict[Node, int] = {}
     edges: list[tuple[int, int]] = []
@@ -112,14 +112,18 @@ def from_forks(data: Data, options: Options, notes: list[str]) -> InterferenceGr
             f"two. Write it one way."
         )
     notes = [*notes, *zero_notes(zeros), *name_notes(place)]
+    if options.one_set:  # the keys are text, so 1 in a list is the key "1"
+        U = [str(u) for u in place]
+        names = {name: i for i, name in enumerate(dict.fromkeys([*data, *U]))}
+        return OneSet(list(names), [(names[U[i]], j) for i, j in edges], notes)
     graph = joined(list(place), list(data), edges, notes)
     reading = ["V is the keys, and U the nodes in their lists."]
     if options.separate_names:
         return checked(with_notes(graph, reading), options.U)
-    return settle_forks(graph, options.U, SEPARATE, reading)
+    return from_lists(graph, options.U, SEPARATE, reading)
 
 
-def _node_link(nodes: object, links: object, directed: bool, options: Options) -> InterferenceGraph:
+def _node_link(nodes: object, links: object, directed: bool, options: Options) -> Found:
     if not (isinstance(nodes, list) and isinstance(links, list)):
         raise GraphError(f"The nodes and edges of the JSON must be lists. {_SHAPES}")
     options.check(nodes=len(nodes), edges=len(links))
@@ -139,7 +143,7 @@ def _node_link(nodes: object, links: object, directed: bool, options: Options) -
         name: dict[Node, Node] = dict(enumerate(ids))
         edges = [(name.get(a, a), name.get(b, b), weight) for a, b, weight in edges]
     listed = list(zip(ids, records, strict=True))
-    return from_attributed(listed, edges, options.U, notes, directed=directed)
+    return from_attributed(listed, edges, notes, directed=directed)
 
 
 def _link(link: object) -> tuple[Node, Node, object]:

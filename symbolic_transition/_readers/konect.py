@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
-from .._graph.sides import checked, joined, split
+from .._graph.sides import checked, joined
 from .._graph.values import nonzero
 from .._graph.wording import zero_notes
 from .cells import read_table
+from .one_set import Found, OneSet
 from .options import Options
 from .text import bad_line, whole_numbers
 
@@ -17,7 +17,7 @@ _SIZES = re.compile(r"%\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})")
 _EDGE = "two node numbers from 1 up, and perhaps a weight"
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[Found]:
     """Nodes are numbers. In a ``bip`` file each column counts its own side from 1."""
     kind = KIND.match(text)
     if kind is None:
@@ -52,10 +52,10 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
     rows, columns = (
         {x: i for i, x in enumerate(sorted(s if two_sided else U | V))} for s in (U, V)
     )
-    options.check(nodes=len(rows) + len(columns) * two_sided)
+    options.check(nodes=len(rows) + len(columns) if two_sided else len(rows))
     edges = [(rows[a], columns[b]) for (a, b), edge in zip(ends, present, strict=True) if edge]
     if not two_sided:
-        yield split(list(rows), edges, options.U, notes)
+        yield OneSet(list(rows), edges, notes)
         return
     notes.append("U is the first column. Each column numbers its own nodes.")
     yield checked(joined(list(rows), list(columns), edges, notes), options.U)

@@ -6,12 +6,12 @@ from itertools import islice
 
 from .._base.aliases import Data
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown, use_format
 from .cells import COMMENTS, split_line, visible
 from .columns import shape, word
 from .json_graphs import PARTS, from_forks
 from .names import is_list
+from .one_set import Found
 from .options import Options
 from .text import Line, bad_line, lines_of
 from .totals import says_tally
@@ -42,7 +42,7 @@ def looks_like(text: str, options: Options, *, tabular: bool) -> bool:
     return len(keys) == len(found) or not any(re.search("[,;\t]", s) for s in lines)
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[Found]:
     """The names before the colons are V, as the keys of a dict are."""
     lines: dict[str, Line] = {}
     notes = ["Read as lists of neighbours."]

@@ -5,7 +5,7 @@ from .._graph.wording import counted
 from .cells import Row, Table
 from .columns import counts_up, end_columns, is_index, is_measure, weight_column
 
-_MOST_TITLES = 20
+MOST_TITLES = 20  # lines above a table
 
 
 def trim(table: Table) -> None:
@@ -54,7 +54,7 @@ def add_corner(table: Table, *, quoted_only: bool) -> None:
 
 def _count_titles(table: Table) -> int:
     rows, width = table.rows, _filled(table.rows[-1])
-    top = range(min(_MOST_TITLES, len(rows) - 1))
+    top = range(min(MOST_TITLES, len(rows) - 1))
 
     def gap_after(i: int) -> bool:
         return table.numbers[i + 1] > table.numbers[i] + 1

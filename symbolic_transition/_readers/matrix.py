@@ -6,20 +6,21 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph, Node
+from .._graph.interference import Node
 from .._graph.sides import Edges, checked, joined
 from .._graph.values import nonzero, number, truth
 from .._graph.wording import HEADER, NO_HEADER, SEPARATE, counted, shown, use_format
 from .cells import Row, Table
 from .columns import counts_up, rows_are_V
+from .one_set import Found
 from .options import Options
-from .square import ROWS_ARE_U, ROWS_ARE_V, settle_matrix
+from .square import ROWS_ARE_U, ROWS_ARE_V, adjacency, from_matrix
 from .totals import margin_notes
 
 _BITS = {"0", "1", ""}
 
 
-def read_matrix(table: Table, options: Options) -> InterferenceGraph:
+def read_matrix(table: Table, options: Options) -> Found:
     """The graph with a node of U for each row, and one of V for each column."""
     header = _take_header(table, options)
     width = table.usual_width()
@@ -65,16 +66,21 @@ def read_matrix(table: Table, options: Options) -> InterferenceGraph:
         return f"Column {place + start + 1}" if axis else f"The row on line {table.numbers[place]}"
 
     remedy = None if options.format == "matrix" else f"give {use_format('matrix')}"
-    margin = margin_notes((U, V), edges, values, where, remedy)
+    margin = [] if options.one_set else margin_notes((U, V), edges, values, where, remedy)
     for axis, names in enumerate((U, V)):
         _check_names(names, partial(where, axis))
-    named = " and ".join(["rows"] * start + ["columns"] * bool(header))
+    named = " and ".join(axis for axis, has in (("rows", start), ("columns", header)) if has)
     how = f"with names for its {named}" if named else "without names"
     notes = [f"Read as a matrix {how}, {table.separated_by}.", *table.notes, *margin]
     if blanks:
         notes.append(f"Took {counted(blanks, 'empty cell')} as no edge.")
+        if options.one_set and not named and any(i == j for i, j in edges):
+            raise GraphError(
+                "The matrix has no names, so a row or a column that is all empty may have been "
+                "lost. Write 0 in the empty cells, or on the diagonal."
+            )
     corner = header[0] if header and start and len(header) == width else ""
-    if rows_are_V(*re.split(r"[\\/]", corner, maxsplit=1)):
+    if not options.one_set and rows_are_V(*re.split(r"[\\/]", corner, maxsplit=1)):
         return checked(joined(V, U, [(j, i) for i, j in edges], [*notes, ROWS_ARE_V]), options.U)
     return from_entries(U, V, edges, options, notes)
 
@@ -85,11 +91,13 @@ def from_entries(
     edges: Edges,
     options: Options,
     notes: list[str],
-) -> InterferenceGraph:
+) -> Found:
     """The graph of a matrix from any file, unless that may be a plain adjacency matrix."""
+    if options.one_set:
+        return adjacency(U, V, edges, notes)
     if options.separate_names:
         return checked(joined(U, V, edges, [*notes, ROWS_ARE_U]), options.U)
-    return settle_matrix(joined(U, V, edges, notes), options.U, SEPARATE)
+    return from_matrix(joined(U, V, edges, notes), options.U, SEPARATE, triangles=True)
 
 
 def _take_header(table: Table, options: Options) -> Row | None:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
 from .._graph.values import nonzero
 from .._graph.wording import zero_notes
 from .matrix import from_entries
+from .one_set import Found
 from .options import Options
 from .text import Line, bad_line, lines_of, whole_numbers
 
@@ -20,7 +20,7 @@ _BANNER = re.compile(
 )
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[Found]:
     """Rows are U and columns V, both numbered from 1. An entry other than zero is an edge."""
     banner = _BANNER.match(text)
     if banner is None:
@@ -37,22 +37,23 @@ def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
     what = (
         "the numbers of rows, columns and entries" if sparse else "the numbers of rows and columns"
     )
-    m, n, *stated = whole_numbers(sizes, sizes[1].split(), what, count=2 + sparse)
+    m, n, *stated = whole_numbers(sizes, sizes[1].split(), what, count=3 if sparse else 2)
     options.check(nodes=m + n, edges=sum(stated))
     if mirrored and m != n:
         raise bad_line(sizes, "as many rows as columns, since the matrix is symmetric")
 
-    skew = symmetry == "skew-symmetric"
-    places = ((i, j) for j in range(n) for i in range((j + skew) * mirrored, m))
-    promised = stated[0] if sparse else n * (n + 1) // 2 - n * skew if mirrored else m * n
-    width = 2 * sparse + {"pattern": 0, "complex": 2}.get(field, 1)
+    below = 1 if symmetry == "skew-symmetric" else 0  # how far under the diagonal a column starts
+    places = ((i, j) for j in range(n) for i in range(j + below if mirrored else 0, m))
+    promised = stated[0] if sparse else n * (n + 1) // 2 - n * below if mirrored else m * n
+    start = 2 if sparse else 0  # the cells before the value
+    width = start + {"pattern": 0, "complex": 2}.get(field, 1)
     edges, listed, zeros = [], 0, 0
     for line in lines:
         listed += 1
         if listed > promised:
             raise bad_line(line, f"nothing: the line of sizes promises {promised:,} entries")
         words = line[1].split()
-        values = [nonzero(word) for word in words[2 * sparse :]]
+        values = [nonzero(word) for word in words[start:]]
         if len(words) < width or None in values:
             raise bad_line(line, f"{width} numbers")
         i, j = _place(line, words, m, n) if sparse else next(places)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .._base.errors import GraphError
 from .._graph.values import nonzero
-from .._graph.wording import shown, some, use_format
+from .._graph.wording import USE_RADIUS, shown, some, use_format
 from .columns import is_measure, shape
 
 _MISSING = {"na", "n/a", "nan", "<na>", "null", "none", "-", "–", "?"}
@@ -34,7 +34,7 @@ def refuse_odd_names(first: Sequence[str], second: Sequence[str]) -> None:
     if None not in map(nonzero, sample) and any(map(is_measure, sample)):
         raise GraphError(
             f"The columns hold fractions, such as {shown(min(filter(is_measure, sample)))}, and "
-            f"not names. For positions, use graphs.from_positions. For a matrix, give "
+            f"not names. For positions, {USE_RADIUS}. For a matrix, give "
             f"{use_format('matrix')}, {_OR_KEEP}."
         )
     for keys, cells in ((first, second), (second, first)):

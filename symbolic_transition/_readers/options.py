@@ -1,6 +1,6 @@
 """What the user says about a file, and the limits on what it may hold."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 from .._base.errors import GraphError
 from .._graph.sides import Named
@@ -14,22 +14,10 @@ class Limits:
 
     In graph6 the limits apply to each graph, so a stream may be endless.
 
-    Parameters
-    ----------
-    bytes
-        The size of the file, after gzip or a workbook's zip is undone.
-    nodes, edges
-        What a graph lists or claims.
-    depth
-        The nesting of JSON, XML, GML and DOT.
+    ``bytes`` is the size of the file, after gzip or a workbook's zip is undone. ``nodes`` and
+    ``edges`` count what a graph lists or claims, and ``depth`` the nesting of JSON, XML, GML and
+    DOT. Each is a positive whole number.
 
-    Raises
-    ------
-    ValueError
-        If a limit is not a positive whole number.
-
-    Examples
-    --------
     >>> Limits(edges=20_000_000)
     Limits(bytes=200000000, nodes=4000000, edges=20000000, depth=100)
     """
@@ -52,11 +40,12 @@ class Limits:
 class Options:
     """The options of :func:`read_graph`, as each reader gets them."""
 
-    format: str | None
-    U: Named
-    separate_names: bool
-    header: bool | None
-    limits: Limits
+    format: str | None = None
+    U: Named = None
+    separate_names: bool = False
+    header: bool | None = None
+    limits: Limits = field(default_factory=Limits)
+    one_set: bool = False  # the user has asked for a conflict graph
 
     def check(self, **counts: int) -> None:
         """Refuse a count that passes the limit of its name."""

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph, Node
+from .._graph.interference import Node
 from .._graph.sides import checked, split
 from .._graph.values import nonzero
 from .._graph.wording import zero_notes
+from .one_set import Found, OneSet
 from .options import Options
 from .text import Line, bad_line, lines_of, whole_numbers
 
@@ -17,7 +18,7 @@ _SECTIONS = ("vertices", "edges", "arcs", "edgeslist", "arcslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[Found]:
     """``*Vertices n m`` makes the first ``m`` of ``n`` nodes U."""
     network, section, found = None, "", False
     for line in lines_of(text, options, comment=("%", "#")):
@@ -124,7 +125,7 @@ class _Network:
             )
         self.matrix_rows = 0
 
-    def graph(self) -> InterferenceGraph:
+    def graph(self) -> Found:
         self.end_matrix()
         m = self.first_mode
         notes = ["Read as a Pajek network, ignoring any directions.", *zero_notes(self.zeros)]
@@ -133,7 +134,7 @@ class _Network:
             names = list(range(1, self.size + 1))
             notes.append("Named the nodes by their numbers, since labels repeat.")
         if not m:
-            return split(names, self.edges, self.options.U, notes)
+            return OneSet(names, self.edges, notes)
         notes.append(f"U is the first mode: nodes 1 to {m}.")
         sides = [0] * m + [1] * (self.size - m)
         return checked(split(names, self.edges, None, notes, sides), self.options.U)

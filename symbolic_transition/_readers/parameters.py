@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from difflib import get_close_matches
 from itertools import islice
 
 import sympy
@@ -10,9 +11,9 @@ import sympy
 from .._base.numbers import rational
 from .._graph.interference import InterferenceGraph, Node
 from .._graph.sides import locate
-from .._graph.wording import shown, some
+from .._graph.wording import counted, shown, some
 from . import workbook
-from .cells import COMMENTS, Row, Table, read_table, split_line
+from .cells import COMMENTS, Row, Table, has_decimal_commas, plain_number, read_table, split_line
 from .columns import is_index, is_index_title
 from .margins import add_corner
 from .options import Limits, Options
@@ -27,9 +28,6 @@ _TITLES = {
     "beta": re.compile(r"(beta|β)u?"),
 }
 _COLUMNS = "a column 'node', and any of B, gamma_U, rho_U, c and beta"
-_GROUPED = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")
 _MOST_TITLES = 50
 
 
@@ -39,18 +37,21 @@ def read_parameters(
     *,
     common: Mapping[str, sympy.Rational] | None = None,
     limits: Limits | None = None,
+    note: Callable[[str], object] = str,
 ) -> dict[str, dict[Node, sympy.Rational]]:
     """For each parameter that the table gives, its exact value at the nodes of U that have one.
 
     ``common`` has the values that hold where a cell is empty. They serve to check rho_U < c, and
-    are not returned. Any fault raises a ``ValueError`` that names the file, and the line if it has
-    one.
+    are not returned. ``note`` is told of columns that are skipped. Any fault raises a
+    ``ValueError`` that names the file, and the line if it has one.
     """
     name = os.path.expanduser(os.fsdecode(path))
     try:
-        table = _table(name, Options(None, None, False, None, limits or Limits()))
+        table = _table(name, Options(limits=limits or Limits()))
         _refuse_commented_nodes(table, graph)
-        columns = _take_header(table, graph)
+        columns, skipped = _take_header(table, graph)
+        if skipped:
+            note(f"{label(name)}: Skipped {counted(len(skipped), 'column')}: {some(skipped)}.")
         return _values(table, columns, graph, common or {})
     except ValueError as error:
         raise ValueError(f"{label(name)}: {error}") from None
@@ -61,14 +62,12 @@ def _table(path: str, options: Options) -> Table:
         data = read_bytes(bytearray(), stream, options)
     if data.startswith(workbook.START):
         sheets = workbook.read_sheets(bytes(data), options)
-        titled = [s for s in sheets if max(map(_likeness, s.rows[:_MOST_TITLES]))[1] > 1] or sheets[
-            :1
-        ]
+        titled = [s for s in sheets if max(map(_likeness, s.rows[:_MOST_TITLES]))[1] > 1]
         if len(titled) > 1:
             raise ValueError(
                 f"The sheets {some(s.sheet for s in titled)} all hold parameters. Hide all but one."
             )
-        return titled[0]
+        return (titled or sheets)[0]
     text = decoded(data)[0]
     # The header tells the separator, where a row with decimal commas would not.
     trials = [
@@ -89,6 +88,16 @@ def _title(cell: str) -> str | None:
     return next((name for name, pattern in _TITLES.items() if pattern.fullmatch(plain)), None)
 
 
+def _is_near_a_parameter(title: str) -> bool:
+    """Whether the title may be a slip for a parameter's, such as ``gama``, ``rho_V`` or ``B2``."""
+    words = re.findall(r"[^\W\d_]+", title.lower().replace("β", "beta"))
+    return any(
+        _title(word.removesuffix("v")) not in (None, "node")
+        or get_close_matches(word, ["beta", "gamma", "rho", "roh"], cutoff=0.75)
+        for word in words
+    )
+
+
 def _likeness(row: Row) -> tuple[bool, int]:
     """Whether the row is a faultless header, and how many of its titles are known."""
     titles = [_title(cell) for cell in row if cell]
@@ -106,8 +115,8 @@ def _refuse_commented_nodes(table: Table, graph: InterferenceGraph) -> None:
             )
 
 
-def _take_header(table: Table, graph: InterferenceGraph) -> dict[str, int]:
-    """Remove the header and the titles above it, and return the place of each column."""
+def _take_header(table: Table, graph: InterferenceGraph) -> tuple[dict[str, int], list[str]]:
+    """Remove the header and what is above it. Return each known column's place, and the others."""
     top = table.rows[:_MOST_TITLES]
     start = top.index(max(top, key=lambda row: (*_likeness(row), _likeness(row)[1] and len(row))))
     if not _likeness(top[start])[1]:
@@ -121,6 +130,7 @@ def _take_header(table: Table, graph: InterferenceGraph) -> dict[str, int]:
     table.drop(header)
 
     columns: dict[str, int] = {}
+    skipped = []
     for place, cell in enumerate(header):
         name = _title(cell)
         if name in columns:
@@ -129,6 +139,8 @@ def _take_header(table: Table, graph: InterferenceGraph) -> dict[str, int]:
             columns[name] = place
         elif not columns and is_index_title(cell) and is_index(table.column(place)):
             continue
+        elif cell and not _is_near_a_parameter(cell):
+            skipped.append(cell)
         elif cell or any(table.column(place)):
             what = f"the unknown column {shown(cell)}" if cell else "a column without a title"
             raise ValueError(f"Line {number} has {what}. The table takes {_COLUMNS}.")
@@ -140,7 +152,7 @@ def _take_header(table: Table, graph: InterferenceGraph) -> dict[str, int]:
                 f"The cells on {table.quote(index)}, do not match the {len(header)} titles. Give "
                 f"each title one cell, which may be NA, and write decimals with a point."
             )
-    return columns
+    return columns, skipped
 
 
 def _values(
@@ -151,11 +163,7 @@ def _values(
 ) -> dict[str, dict[Node, sympy.Rational]]:
     names = table.column(columns.pop("node"))
     cells = {name: table.column(place) for name, place in columns.items()}
-    commas = any(
-        _DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell)
-        for column in cells.values()
-        for cell in column
-    )
+    commas = has_decimal_commas(cell for column in cells.values() for cell in column)
     values: dict[str, dict[Node, sympy.Rational]] = {}
     seen: dict[int, int] = {}
     for index, place in enumerate(locate(names, graph.U)):
@@ -188,15 +196,7 @@ def _unknown(name: str, graph: InterferenceGraph) -> ValueError:
 
 def _value(cell: str, name: str, *, commas: bool, typed: bool) -> sympy.Rational:
     """``commas`` says that other cells have decimal commas, and ``typed`` that this is a sheet."""
-    if _GROUPED.fullmatch(cell) and ("," in cell) != commas:
-        raise ValueError(
-            f"In {name} = {cell} the mark may be a decimal one, or group thousands. Write "
-            f"{re.sub('[.,]', '', cell)}, or {cell.replace(',', '.')}0."
-        )
-    plain = cell
-    if not _GROUPED.fullmatch(cell) and (marks := _THOUSANDS.fullmatch(cell)):
-        plain = cell.replace(marks[1], "")
-    value = rational(plain.replace(",", ".") if _DECIMAL_COMMA.fullmatch(plain) else plain, name)
+    value = rational(plain_number(cell, name, commas=commas), name)
     if typed and re.fullmatch(r"[\d.]{16,24}", cell) and "." in cell:
         value = rational(float(value), name)  # a sheet stores 1/3 as a float
     if value <= 0:

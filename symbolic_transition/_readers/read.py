@@ -1,18 +1,25 @@
 """``read_graph`` and ``read_graphs``."""
 
+from __future__ import annotations
+
 import os
 import re
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph, Node, with_notes
+from .._graph.interference import InterferenceGraph, with_notes
 from .._graph.sides import named_nodes
 from .._graph.wording import shown
 from . import graph6, table, workbook
+from .cells import Table, read_table
 from .formats import FORMATS, is_graph6, parse, refuse_unused
+from .one_set import Found, OneSet, with_sides
 from .options import Limits, Options
 from .text import decoded, label, opened, read_bytes, streamed_lines
+
+T = TypeVar("T")
 
 _PLAIN_LINE = re.compile(rb"[ -~]++\r?\n")  # other encodings and line ends need the whole text
 
@@ -21,7 +28,7 @@ def read_graph(
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
-    U: Iterable[Node] | None = None,
+    U: Iterable[Hashable] | None = None,
     separate_names: bool = False,
     header: bool | None = None,
     limits: Limits | None = None,
@@ -71,49 +78,28 @@ def read_graph(
     ...     read_graph(path)
     InterferenceGraph({'x': ['a', 'b']})
     """
-    name, options = _request(path, format, U, separate_names, header, limits)
-    with closing(_graphs(name, options)) as graphs:
-        first = next(graphs)
-        if next(graphs, None) is not None:
-            raise GraphError(
-                f"{label(name)}: The file holds more than one graph. Go through them with "
-                f"read_graphs (the ensemble command), or put one in a file of its own. In a "
-                f"workbook, it is enough to hide the other sheets."
-            )
-    return first
+    name, options = request(
+        path, limits, format=format, header=header, U=named_nodes(U), separate_names=separate_names
+    )
+    with naming(name):
+        return only(with_sides(found, options.U) for found in found_in(name, options))
 
 
 def read_graphs(
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
-    U: Iterable[Node] | None = None,
+    U: Iterable[Hashable] | None = None,
     separate_names: bool = False,
     header: bool | None = None,
     limits: Limits | None = None,
 ) -> Iterator[InterferenceGraph]:
     """Yield each graph of a file, or each sheet of a workbook.
 
-    graph6 is read a line at a time, so a generator such as nauty's ``genbg`` can be piped in. For
-    ``genbg 3 7``, give ``U=range(3)``.
+    The options are those of :func:`read_graph`, and hold for every graph. graph6 is read a line at
+    a time, so a generator such as nauty's ``genbg`` can be piped in. For ``genbg 3 7``, give
+    ``U=range(3)``. :class:`GraphError` is raised when a graph is reached that cannot be read.
 
-    Parameters
-    ----------
-    path, format, U, separate_names, header, limits
-        As for :func:`read_graph`. They hold for every graph.
-
-    Returns
-    -------
-    iterator of InterferenceGraph
-        The graphs, in the order of the file.
-
-    Raises
-    ------
-    GraphError
-        When a graph is reached that :func:`read_graph` would refuse, or if there is none.
-
-    Examples
-    --------
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "graphs.g6")
@@ -121,17 +107,21 @@ def read_graphs(
     ...     [graph.number_of_edges() for graph in read_graphs(path, U=[0, 1])]
     [2, 1]
     """
-    return _graphs(*_request(path, format, U, separate_names, header, limits))
+    name, options = request(
+        path, limits, format=format, header=header, U=named_nodes(U), separate_names=separate_names
+    )
+
+    def graphs() -> Iterator[InterferenceGraph]:
+        with naming(name):
+            yield from (with_sides(found, options.U) for found in found_in(name, options))
+
+    return graphs()
 
 
-def _request(
-    path: object,
-    format: str | None,
-    U: object,
-    separate_names: bool,
-    header: bool | None,
-    limits: object,
+def request(
+    path: object, limits: object, *, format: str | None, header: bool | None, **others: Any
 ) -> tuple[str, Options]:
+    """The file's name and the options, if they are of the right kinds."""
     if not isinstance(path, str | bytes | os.PathLike):
         raise GraphError(
             f"Expected a file name, not a {type(path).__name__}. A graph that is already in "
@@ -142,27 +132,52 @@ def _request(
     if not isinstance(limits, Limits | None):
         raise TypeError(f"Give limits as Limits(edges=...), not as a {type(limits).__name__}.")
     header = None if header is None else bool(header)
-    options = Options(
-        format and format.lower(), named_nodes(U), separate_names, header, limits or Limits()
-    )
+    options = Options(format and format.lower(), header=header, limits=limits or Limits(), **others)
     return os.path.expanduser(os.fsdecode(path)), options
 
 
-def _graphs(path: str, options: Options) -> Generator[InterferenceGraph, None, None]:
+@contextmanager
+def naming(path: str) -> Iterator[None]:
+    """Put the file's name before any error."""
     try:
-        found = False
-        for graph in _parsed(path, options):
-            found = True
-            yield graph
-        if not found:
-            raise GraphError("The file holds no graph. Check that it is the right file.")
+        yield
     except GraphError as error:
         raise GraphError(f"{label(path)}: {error}") from error.__cause__
     except MemoryError:
         raise GraphError(f"{label(path)}: The graph does not fit in memory.") from None
 
 
-def _parsed(path: str, options: Options) -> Iterator[InterferenceGraph]:
+def only(items: Iterator[T]) -> T:
+    """The first graph or table of a file, which must have no second."""
+    first = next(items)
+    if next(items, None) is not None:
+        raise GraphError(
+            "The file holds more than one graph. Go through them with read_graphs (the ensemble "
+            "command), or put one in a file of its own. In a workbook, it is enough to hide the "
+            "other sheets."
+        )
+    return first
+
+
+def tables_in(path: str, options: Options) -> list[Table]:
+    """The table of a text file, or of each sheet of a workbook."""
+    with opened(path, options) as stream:
+        data = read_bytes(bytearray(), stream, options)
+    if data.startswith(workbook.START):
+        return workbook.read_sheets(bytes(data), options)
+    return [read_table(decoded(data)[0], options)]
+
+
+def found_in(path: str, options: Options) -> Iterator[Found]:
+    """The graphs of a file, of which there is at least one."""
+    graphs = _parsed(path, options)
+    if (first := next(graphs, None)) is None:
+        raise GraphError("The file holds no graph. Check that it is the right file.")
+    yield first
+    yield from graphs
+
+
+def _parsed(path: str, options: Options) -> Iterator[Found]:
     with opened(path, options) as stream:
         start = stream.readline(options.limits.bytes + 1)
         options.check(bytes=len(start))
@@ -178,10 +193,13 @@ def _parsed(path: str, options: Options) -> Iterator[InterferenceGraph]:
         return
     text, notes = decoded(data)
     for graph in parse(text, path, options):
-        yield with_notes(graph, notes)
+        if isinstance(graph, OneSet):
+            yield graph._replace(notes=[*graph.notes, *notes])
+        else:
+            yield with_notes(graph, notes)
 
 
-def _sheets(data: bytes, options: Options) -> Iterator[InterferenceGraph]:
+def _sheets(data: bytes, options: Options) -> Iterator[Found]:
     if options.format not in (None, "edgelist", "matrix"):
         raise GraphError(f"The file is a workbook or a zip archive, and not {options.format}.")
     sheets = workbook.read_sheets(data, options)
@@ -189,5 +207,5 @@ def _sheets(data: bytes, options: Options) -> Iterator[InterferenceGraph]:
         try:
             yield table.from_table(sheet, options)
         except GraphError as error:
-            hide = " If this sheet holds no graph, hide it." * (len(sheets) > 1)
+            hide = " If this sheet holds no graph, hide it." if len(sheets) > 1 else ""
             raise GraphError(f"Sheet {shown(sheet.sheet)}: {error}{hide}") from None

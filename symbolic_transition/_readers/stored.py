@@ -1,5 +1,7 @@
 """The package's own JSON format, which reads back whole."""
 
+from __future__ import annotations
+
 import gzip
 import json
 import math
@@ -34,22 +36,10 @@ def write_graph(graph: GraphLike, path: str | os.PathLike[str]) -> None:
     A graph from :func:`graphs.between` keeps its silent nodes and its positions. The file is
     written whole or not at all. For other programs, write ``graph.to_networkx()`` with networkx.
 
-    Parameters
-    ----------
-    graph
-        A graph, or anything else that :func:`analyze` takes. Names may be strings, numbers, None,
-        and tuples of those.
-    path
-        The file is JSON, so its name ends in ``.json``, or in ``.json.gz`` to compress it. ``"-"``
-        is standard output.
+    Names may be strings, numbers, None, and tuples of those. The file is JSON, so ``path`` ends in
+    ``.json``, or in ``.json.gz`` to compress it, or is ``"-"`` for standard output. Anything else
+    raises :class:`GraphError`.
 
-    Raises
-    ------
-    GraphError
-        If the file's name ends otherwise, or a node's name would not read back as it is.
-
-    Examples
-    --------
     >>> write_graph({"v": ["a", "b"]}, "-")
     {
      "format": "symbolic-transition-graph",

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from .._base.errors import GraphError
-from .._graph.interference import InterferenceGraph
 from .._graph.values import nonzero, number, truth
-from .._graph.wording import use_format
+from .._graph.wording import USE_RADIUS, some, use_format
 from .cells import Row, Table, read_table
 from .columns import (
+    coordinate_columns,
     end_columns,
     is_index,
     is_index_title,
@@ -19,6 +20,7 @@ from .columns import (
 from .edge_list import read_edge_list
 from .margins import trim
 from .matrix import read_matrix
+from .one_set import Found
 from .options import Options
 from .totals import SUMS, find_margin
 
@@ -28,16 +30,56 @@ _SAMPLE = 2000
 _BITS = {"0", "1", "0.0", "1.0", "0.000000000000000000e+00", "1.000000000000000000e+00"}
 
 
-def read(text: str, options: Options) -> Iterator[InterferenceGraph]:
+def read(text: str, options: Options) -> Iterator[Found]:
     """Read a matrix or an edge list from text."""
     yield from_table(read_table(text, options), options)
 
 
-def from_table(table: Table, options: Options) -> InterferenceGraph:
+def from_table(table: Table, options: Options) -> Found:
     """The graph of a matrix or an edge list. Unless the format says which, the cells must tell."""
     trim(table)
+    if not options.format:
+        _refuse_positions(table, options)
+    if options.one_set and options.format != "edgelist" and options.header is None:
+        options = _as_adjacency(table, options)
     matrix = options.format == "matrix" if options.format else _is_matrix(table, options)
     return read_matrix(table, options) if matrix else read_edge_list(table, options)
+
+
+def _refuse_positions(table: Table, options: Options) -> None:
+    """Refuse the titles x, y and perhaps z over numbers, unless these may be a matrix of counts."""
+    titles = table.rows[0]
+    axes = coordinate_columns(titles)
+    if not axes or options.header is False:
+        return
+    shift = int(table.usual_width() == len(titles) + 1)  # R gives the names no title
+    cells = {cell for axis in axes for cell in table.column(axis + shift)[1:]} - {""}
+    if not cells or None in map(nonzero, cells):
+        return
+    if options.one_set:
+        square = abs(len(table.rows) - len(titles)) < 2 and cells <= _BITS
+        likely = not (square or end_columns(titles) or {"x", "y"} <= {*table.column(0)})
+    else:
+        alone = {*range(1 - shift, len(titles))} <= {*axes}
+        likely = alone and any(x < 0 or x % 1 > 0 for x in map(number, cells))
+    if likely:
+        raise GraphError(
+            f"The columns {some(titles[axis] for axis in axes)} seem to hold positions. If so, "
+            f"{USE_RADIUS}. If not, give {use_format('matrix')} or {use_format('edgelist')}."
+        )
+
+
+def _as_adjacency(table: Table, options: Options) -> Options:
+    """The options that say so, if the table is square and has its names twice or no diagonal."""
+    first, rows = table.rows[0], table.rows
+    if len(first) != len(rows) or any(len(row) != len(first) for row in rows):
+        return options
+    if truth(first[0]) is None and {*first[1:]} == {row[0] for row in rows[1:]}:
+        table.rows[0] = ("", *first[1:])
+        return replace(options, format="matrix", header=True)
+    if all(truth(row[i]) is False for i, row in enumerate(rows)):
+        return replace(options, format="matrix", header=False)
+    return options
 
 
 def _is_matrix(table: Table, options: Options) -> bool:
@@ -74,7 +116,7 @@ def _is_matrix(table: Table, options: Options) -> bool:
         return not (numbered and _holds_edges(table, bits))
     if titled and numbered and width > 4 and not bits and _holds_edges(table, bits):
         return False
-    if not (words or (titled and names_ends(first)) or options.separate_names or options.U):
+    if not (words or (titled and names_ends(first)) or _is_hinted(options)):
         _refuse_sums(body, width)
     if width == 2:
         if entries <= _BITS and (set(names) <= _BITS or (distinct and "0" in entries)):
@@ -86,8 +128,8 @@ def _is_matrix(table: Table, options: Options) -> bool:
         return False
     if bits and width > 3 and 2 * sum(name in _BITS for name in names) > len(names):
         return True  # and any other cell is a slip, which the matrix reader points out
-    if not (distinct or numbered):
-        return False
+    if not (distinct or numbered):  # a matrix can only have repeated a row by mistake
+        return titled and not (words or names_ends(first)) and _is_scattered(body)
     if width == 3 and not (titled or numbered) and all(row[-1] == "1" for row in body):
         raise _either("a name, a number and a 1 in each row")
     if bits and (not numbered or set(names) <= {*_BITS, ""} or width > 3):
@@ -107,6 +149,12 @@ def _is_matrix(table: Table, options: Options) -> bool:
     return False
 
 
+def _is_scattered(body: list[Row]) -> bool:
+    """Whether empty cells stand both before and after entries, which no edge list has."""
+    before = any(not row[1] and any(row[2:]) for row in body if len(row) > 2)
+    return before and any(row[1] and not all(row[2:]) for row in body if len(row) > 2)
+
+
 def _lacks_corner(table: Table) -> bool:
     """Whether the first row is one cell short of named rows, as R writes it."""
     first, *rest = table.rows[:_SAMPLE]
@@ -117,6 +165,8 @@ def _holds_edges(table: Table, bits: bool) -> bool:
     """Whether rows of numbers under a header are an edge list, perhaps with its index."""
     width, body, first = table.usual_width(), table.rows[1:_SAMPLE], table.rows[0]
     start = int(len(first) < width or is_index_title(first[0]))
+    if start and not all(row[0].isdecimal() for row in body):
+        return False  # names such as 10.0.0.1 are no index
     titles = first[start - width :]
     rows = [[number(cell) for cell in row[start:50]] for row in body if len(row) == width]
     if not rows or not may_be_edges(titles, list(zip(*rows, strict=True))):
@@ -152,11 +202,16 @@ def _holds_counts(body: list[Row], width: int, options: Options, *, one_row_each
     thirds = {cell for row in body for cell in row[2:3]}
     # A first column without repeats may also number the rows, or start lists of neighbours.
     lists = one_row_each and len(body) > 2 and thirds != {"1"} and "".join(thirds).isdecimal()
-    hinted = (options.separate_names or options.U) and len(body) != width
+    hinted = _is_hinted(options) and len(body) != width
     if width > 4 or ((zeros or lists) and not hinted):
         index = len(body) > 1 and is_index([row[0] for row in body])
-        raise _either(f"{width} columns of numbers", _OR_INDEX * index)
+        raise _either(f"{width} columns of numbers", _OR_INDEX if index else "")
     return False
+
+
+def _is_hinted(options: Options) -> bool:
+    """Whether the user has said how the nodes are named, as an edge list of numbers needs."""
+    return bool(options.separate_names or options.U or options.one_set)
 
 
 def _mostly_words(body: list[Row], words: set[str], share: float) -> bool:

@@ -1,13 +1,15 @@
 """XML as a stream of tags, within the limits. Nothing else parses XML that has not passed here."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
 from .._base.errors import GraphError
+from .._graph.wording import shown
 from .options import Options
 
-BLOCK = 1 << 20
-_LONGEST_TAG = 16 * BLOCK  # expat scans an unfinished tag again with every block
+_BLOCK = 1 << 20
+_LONGEST_TAG = 16 * _BLOCK  # expat scans an unfinished tag again with every block
 
 
 class Tags:
@@ -26,16 +28,26 @@ class Tags:
     def characters(self, text: str) -> None:
         """Take text between tags."""
 
-    def feed(self, blocks: Iterable[bytes], encoding: str | None = None) -> Iterator[None]:
-        """Read the blocks, and pause after each."""
-        parser = expat.ParserCreate(encoding)
+    def needed(self, attributes: dict[str, str], key: str) -> str:
+        """An attribute that the open tag must have."""
+        if key not in attributes:
+            raise GraphError(
+                f"The <{self.open[-1]}> with {shown(attributes)} lacks '{key}'. Add it."
+            )
+        return attributes[key]
+
+    def feed(self, document: str | bytes) -> Iterator[None]:
+        """Read the document, and pause after each block of it."""
+        parser = expat.ParserCreate("UTF-8" if isinstance(document, str) else None)
         parser.buffer_text = True
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self.characters
         parser.StartDoctypeDeclHandler = _refuse_declarations
         fed = 0
-        for block in blocks:
+        for start in range(0, len(document), _BLOCK):
+            block = document[start : start + _BLOCK]
+            block = block.encode(errors="replace") if isinstance(block, str) else block
             _parse(parser.Parse, block, False)
             fed += len(block)
             if fed - parser.CurrentByteIndex > _LONGEST_TAG:
@@ -44,10 +56,9 @@ class Tags:
         _parse(parser.Parse, b"", True)
         yield
 
-    def feed_text(self, text: str) -> Iterator[None]:
-        """As :meth:`feed`, for a document that is already decoded."""
-        starts = range(0, len(text), BLOCK)
-        return self.feed((text[i : i + BLOCK].encode(errors="replace") for i in starts), "UTF-8")
+    def feed_all(self, document: str | bytes) -> None:
+        """Read the document without a pause."""
+        deque(self.feed(document), 0)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self.open.append(tag.rpartition(":")[2])
