@@ -169,7 +169,7 @@ def test_what_is_not_proved_is_headed_as_a_conjecture():
         assert r"\begin{conjecture}" in text and "proposition" not in text
     both = st.tex.proposition(EMPTYING)
     proved, conjectured = both.split(r"\begin{conjecture}")
-    assert "In the subcritical regime" in proved and "(critical)" in conjectured
+    assert "the regime is subcritical" in proved and "(critical)" in conjectured
     assert re.search(r"We checked .* for \$n = \d+\$ to \d+", guessed)
     with pytest.raises(ValueError, match="refuted"):
         st.tex.proposition(st.analyze(st.graphs.complete(2, 2), counting="nodes"))

@@ -9,7 +9,7 @@ import matplotlib
 import nbclient
 import nbformat
 import pytest
-from tex_tools import compile_document, has_tex
+from tex_tools import compile_with_bibliography, has_tex
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -54,4 +54,7 @@ def test_a_notebook_runs_and_prints_what_it_has_stored(path, tmp_path):
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     assert printed(notebook) == stored
     if path.stem == "manuscript" and has_tex:
-        assert "(2 pages" in compile_document((tmp_path / "paper.tex").read_text(), tmp_path)
+        for name in "paper.tex", "paper-ieee.tex":
+            log = compile_with_bibliography((tmp_path / name).read_text(), tmp_path)
+            assert re.search(r"page.pdf \([3-6] pages", log)
+            (tmp_path / "page.aux").unlink()

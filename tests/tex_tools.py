@@ -46,6 +46,16 @@ def compile_document(document, folder):
     return log
 
 
+def compile_with_bibliography(document, folder):
+    """Compile a document that cites a file in the folder, until no reference is open."""
+    compile_document(document, folder)
+    subprocess.run(["bibtex", "page"], cwd=folder, capture_output=True, check=True)
+    compile_document(document, folder)
+    log = compile_document(document, folder)
+    assert "undefined" not in log and "multiply" not in log, log[-3000:]
+    return log
+
+
 def pdf_text(folder):
     """The text of ``page.pdf``, laid out as on the page."""
     return _poppler(["pdftotext", "-layout", "page.pdf", "-"], folder)

@@ -95,7 +95,8 @@ def subscript(node: object, *, any_script: bool = False) -> str:
         known = (latin and "U+" not in _character(character)[0]) or any_script
         return character if known and character.isprintable() else f"[U+{ord(character):04X}]"
 
-    pieces = re.split(f"([{re.escape(''.join(_IN_MATH))}])", shortened(node))
+    label = str(node) if any_script and len(str(node)) <= 20 else shortened(node)
+    pieces = re.split(f"([{re.escape(''.join(_IN_MATH))}])", label)
     return as_symbol(node) or "".join(
         _IN_MATH.get(piece) or rf"\text{{{''.join(map(as_text, piece))}}}"
         for piece in filter(None, pieces)

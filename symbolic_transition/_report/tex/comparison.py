@@ -86,11 +86,12 @@ def _row(out: Writer, name: object, subject: Subject, beta: BetaLike) -> _Row:
         shown, cell = [*shown, clock], line
     elif isinstance(clock, Formula) and not clock.free_symbols:
         shown, cell = [*shown, clock], number(clock.expr, 1).strip("$")
+    forms: list[str] | str = mean if isinstance(mean, str) else []
     if isinstance(mean, Formula):
         displayed = layout.formula(where_of(mean), out.room, out.changes, None, out.nodes.math)
-        mean = [displayed, out.math(mean)]
+        forms = [displayed, out.math(mean)]
     degree = _DASH if topic.own_beta else out.math(wait.degree)
-    return _Row(name, topic, shown, out.conditions(*shown), degree, cell, mean)
+    return _Row(name, topic, shown, out.conditions(*shown), degree, cell, forms)
 
 
 def _short(result: Callable[[], Formula]) -> Formula | str:

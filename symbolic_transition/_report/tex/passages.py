@@ -1,5 +1,8 @@
 """What a document says once, whatever its subjects: the model, its terms and the method."""
 
+from collections.abc import Sequence
+
+from ..._formula.provenance import Citation
 from ..._model.regime import Regime
 from ..._theory import sources
 from ..._theory.sources import part
@@ -9,7 +12,7 @@ AUTHORS = "Borst, den Hollander, Nardi and Sfragara"
 TITLE = "Wireless random-access networks with bipartite interference graphs"
 
 #: Each passage, with the results that it cites at each #.
-_PASSAGES = {
+_PASSAGES: dict[str, tuple[str, *tuple[Sequence[Citation], ...]]] = {
     "dynamics": (
         r"The nodes of a network form a bipartite graph $G$ with the sides $U$ and $V$. An active "
         r"node drains its queue at speed $c$, and switches off at rate $1$. An inactive one with "
@@ -94,7 +97,8 @@ _PASSAGES = {
         "$F_i(t)$ be the probability that the race from state~$i$ is over by the clock time $t$, "
         "so that $F_i(0) = 0$ and $F = 1$ at the end. The forks race independently #, so each adds "
         "its rate times $F_j - F_i$ to $F'_i$, where $j$ is the state that it leaves. States with "
-        "the same law share a number, and state~1 is the start.",
+        "the same law share a number, and state~1 is the start. The table has each state "
+        "beside its equation.",
         (sources.STEP_LAW, sources.FIRST_OF_FORKS),
     ),
     "parts": ("Parts that share no node run side by side, so their $F$ multiply.",),
@@ -159,6 +163,6 @@ def model(out: Writer) -> None:
     out.paragraph()
     tell(out, "powers", "hypotheses")
     out.paragraph()
-    tell(out, "fork", "greedy", "event", "regimes")
+    tell(out, "fork", "greedy", "regimes", "event", "cut")
     out.paragraph()
     tell(out, "clock")

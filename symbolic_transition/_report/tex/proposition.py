@@ -120,11 +120,24 @@ def state(
         out.add(f"Let {listing(shared, 30)}." if shared else "")
         out.once("range", topic.keys)
         qualify(out, results_of(group), None if i else place)
-        clause = "" if i else f"{subjects.degree(out, topic)}, and "
-        out.say(r"Then ##as $r \to \infty$:", clause, "" if out.alone else "under our hypotheses, ")
+        facts = [] if i else [subjects.degree(out, topic)]
+        if len(group) == 1 and topic.wait.degree != 0:
+            facts.append(f"the regime is {group[0].regime}")
+        start = "Then" if out.alone else "Under our hypotheses,"
+        facts.append(out.words(r"as $r \to \infty$"))
+        out.say(
+            "# ##",
+            start,
+            ", and ".join(filter(None, [", ".join(facts[:-1]), facts[-1]])),
+            ":" if group[1:] else ",",
+        )
         for item, mark in zip(group, _MARKS, strict=False):
+            own = listing(
+                (c for c in out.conditions(*item.results.values()) if c not in shared), 30
+            )
+            intro = f"If {own} ({item.regime}), then" if own else f"In the {item.regime} regime,"
             out.add(rf"\par\smallskip\noindent\textup{{({mark})}}" if group[1:] else "")
-            _item(out, topic, item, shared, most)
+            _item(out, topic, item, intro if group[1:] else "", most)
         out.harmonic()
         out.add(rf"\end{{{kind}}}")
     attribute(out, results_of(found))
@@ -171,8 +184,8 @@ def attribute(out: Writer, results: Results) -> None:
             checked[guess.places].append(guess.what)
     if checked:
         out.say("This is guessed from exact values, and not proved.")
-    for places, what in checked.items():
-        out.add(out.note(f"We checked {listing(what)} for {places}."))
+    for places, guessed in checked.items():
+        out.add(out.note(f"We checked {listing(guessed)} for {places}."))
 
 
 def in_the_proof(results: Iterable[Formula]) -> list[Citation]:
@@ -205,15 +218,11 @@ def without_formula(out: Writer, item: Item) -> None:
         out.say("We have no formula for the # mean.", item.regime)
 
 
-def _item(out: Writer, topic: Topic, item: Item, shared: list[str], most: float) -> None:
+def _item(out: Writer, topic: Topic, item: Item, intro: str, most: float) -> None:
     if not item.results:
         without_formula(out, item)
         return
     formulas = list(item.results.values())
-    own = listing((c for c in out.conditions(formulas[0]) if c not in shared), 30)
-    intro = f"If {own} ({item.regime}), then" if own else f"In the {item.regime} regime,"
-    if topic.wait.degree == 0:
-        intro = "No waiting is needed:"
     if item.is_constant and item.mean is not None:
         if is_shown := out.show(intro, stated(item.mean), stop=",", most=most):
             out.say(r"and $# \to 1$ in probability.", scaled(out, item.mean))
@@ -221,7 +230,7 @@ def _item(out: Writer, topic: Topic, item: Item, shared: list[str], most: float)
         is_shown = out.show(intro, *map(stated, formulas), most=most)
     if not is_shown:
         out.left_out += [f"the {title}" for title in item.results]
-        out.say("The formula for # is too long to print.", _titles(list(item.results)))
+        out.say("# we have a formula that is too long to print.", intro)
         return
     out.said.update(("stated", key(topic, formula)) for formula in formulas)
     if where_of(formulas[0]).is_numerical():
@@ -235,9 +244,11 @@ def _kind(item: Item) -> str | None:
 
 def _opening(kind: str, label: str) -> str:
     """The start of an environment, which is declared if the document has none of that name."""
-    # Beamer forgets the environment at each overlay, but keeps its counter.
-    counter = rf"\expandafter\let\csname c@{kind}\endcsname\relax"
-    declared = rf"\ifdefined\{kind}\else{counter}\newtheorem{{{kind}}}{{{kind.capitalize()}}}\fi"
+    title = kind.capitalize()
+    # Beamer cannot declare a theorem within a frame that has overlays, so it gets a block.
+    block = rf"\newenvironment{{{kind}}}{{\begin{{block}}{{{title}}}}}{{\end{{block}}}}"
+    theorem = rf"\newtheorem{{{kind}}}{{{title}}}"
+    declared = f"\\ifdefined\\{kind}\\else\\ifdefined\\frametitle{block}%\n\\else{theorem}\\fi\\fi"
     return f"{declared}\n\\begin{{{kind}}}{'[refuted]' if kind == 'claim' else ''}{label}"
 
 

@@ -115,10 +115,12 @@ def write(out: Writer, topic: Topic, case: Case) -> None:
     passages.tell(out, "states", *(["parts"] if states.parts else []))
     levels = zip(graph.V, case.levels.of_fork, strict=True)
     if quick := [v for v, level in levels if level < case.level]:
-        forks = "forks of # go" if quick[1:] else "fork of # goes"
-        out.say(f"The {forks} before the race starts.", out.nodes.listed(quick))
+        going = "forks of # go" if quick[1:] else "fork of # goes"
+        out.say(f"The {going} before the race starts.", out.nodes.listed(quick))
     if target is not None:
         out.say("We drop what cannot affect #.", out.nodes.text(graph.V[target]))
+    if not topic.wait.model.equal and out.once("arrows"):
+        out.say("Over each arrow stands the rate.")
     rates = dict.fromkeys(branch.rate for own in states.branches.values() for branch in own)
     names = named(out, list(rates))
     room = out.room - 36

@@ -14,7 +14,6 @@ from ..._base.errors import NoFormula, TooLarge
 from ..._base.numbers import MODEL
 from ..._formula.result import grounds_of
 from ..._formula.typeset import escape
-from ..._graph.interference import assumptions_of
 from ..._model.regime import Regime
 from ..._readers.convert import GraphLike
 from ..scenario import Scenario, beside
@@ -147,8 +146,8 @@ def _estimate(out: Writer, topic: Topic) -> None:
     samples = 0 if graph is None else min(1000, int(_SAMPLED_EDGES / graph.number_of_edges()))
     if samples >= 30 and topic.wait.target.order is None:
         found = topic.wait.estimate(samples, 0)
-        rate = topic.beta if Regime.SUBCRITICAL in topic.regimes else None
-        fork = Signature([(topic.wait.degree, 1)]).mean(rate or Regime.SUBCRITICAL)
+        rate = topic.regimes.get(Regime.SUBCRITICAL, Regime.SUBCRITICAL)
+        fork = Signature([(topic.wait.degree, 1)]).mean(rate)
         passages.tell(out, "clock")
         out.say(
             r"The subcritical mean is $\mathrm{E}[S] \cdot #$ to leading order. From # sampled "
@@ -232,7 +231,7 @@ def _ending(out: Writer, topic: Topic, results: Results, source: str) -> None:
     out.paragraph()
     out.add(
         r"\noindent",
-        *(escape.text(sentence) for sentence in read if sentence not in assumptions_of(graph)),
+        *(tex for tex in map(escape.text, read) if tex not in topic.silent),
         *(out.note(sentence) for sentence in topic.wait.notes if sentence not in read),
         escape.text(f"Made by symbolic-transition {__version__}{origin}."),
     )

@@ -34,12 +34,12 @@ def table(out: Writer, topic: Topic, near: Scenario | None) -> None:
     waits = Waits(wait, beta)
     rows: dict[tuple[str, ...], list[Node]] = defaultdict(list)
     below: list[Formula] = []  # the means that are too wide for a cell
-    statuses = set()
+    statuses = set[str]()
     for v in waits:
         node = wait.of_node(v)
         is_open = beta_of_node(wait, node, beta) is None
         mean = out.words(r"depends on $\beta$") if is_open else _mean(waits, v, values)
-        statuses.add(None if isinstance(mean, str) else mean.status)
+        statuses.add("" if isinstance(mean, str) else mean.status)
         if near:
             cells = _numbers(mean, near, v)
         else:
@@ -60,7 +60,7 @@ def table(out: Writer, topic: Topic, near: Scenario | None) -> None:
         which = out.words(r", for a $\beta$ below its own threshold") if is_free else ""
         out.say("The table has the leading term of each mean#.", which)
     for status in sorted(statuses & {"conjectured", "refuted"}):
-        out.say("Some or all of the leading terms are #.", str(status))
+        out.say("Some or all of the leading terms are #.", status)
     body = [[*cells, some_names(out, V, _NAMES, 2)] for cells, V in rows.items()]
     more = sum(map(len, list(rows.values())[_MOST_ROWS:]))
     out.centred(tabular([*head, "nodes"], body[:_MOST_ROWS], [_NAMES], more, "node"))
