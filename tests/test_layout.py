@@ -15,7 +15,8 @@ import symbolic_transition as st
 PACKAGE = Path(st.__file__).parent
 LAYERS = ["symbols", "_base", "_graph", "_readers", "graphs", "_greedy", "_clock", "_formula"]
 LAYERS += ["_model"]
-LAYERS += ["_theory", "_network", "_prediction", "_analysis", "_families", "families", "_report"]
+LAYERS += ["_theory", "_network", "_prediction", "_analysis", "_families", "families"]
+LAYERS += ["_random", "random_graphs", "_report"]
 LAYERS += ["_checks", "_ensemble", "plot", "tex", "strategies", "_cli", "__main__"]
 TREES = {
     ".".join(file.relative_to(PACKAGE).with_suffix("").parts): ast.parse(file.read_text("utf-8"))

@@ -23,6 +23,7 @@ _DEFAULTS = {
     "paths": r"|\mathcal{A}|",
     "chance": r"\mathrm{P}(A_a)",
     "degree": "d^*",
+    "level": r"\ell_v",
     "event": r"\mathcal{E}(a^*)",
 }
 _BY_TEX = {tex: name for name, tex in _DEFAULTS.items()}

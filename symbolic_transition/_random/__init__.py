@@ -1,0 +1,1 @@
+"""Random graphs: exact laws at a finite size, and the limits of large ones."""
