@@ -148,12 +148,21 @@ def test_the_share_is_the_largest_solution_next_to_a_threshold_and_in_a_far_tail
 def test_limits_of_random_laws_of_degrees_are_those_of_large_samples():
     rng = random.Random(1)
     laws = [(random_law(rng, 1, 5), random_law(rng, 0, 8)) for _ in range(6)]
-    laws += [(stats.Zeta("U", 4) + 1, stats.Geometric("V", 0.2))]
+    laws += [(stats.Poisson("U", 2) + 1, stats.Geometric("V", 0.2))]
     for U, V in laws:
         model = large(U=U, V=V)
         levels = np.array(peel(forks_of(model.sample(8000, 0))).of_fork)
         for level in range(5):
             assert float(model.above(level)) == pytest.approx(np.mean(levels > level), abs=0.03)
+
+
+def test_a_power_law_gives_the_share_that_its_terms_do():
+    x, k = 1.0, np.arange(1, 200.0)
+    for _ in range(200):  # half of the edges end at a node of V that has three others
+        y = (1 - (1 - x) ** 3) / 2
+        x = np.sum(k**-2 * y ** (k - 1)) / (math.pi**2 / 6)
+    share = large(U=stats.Zeta("U", 3), V={1: "4/5", 4: "1/5"}).above(1)
+    assert float(share) == pytest.approx((1 - (1 - x) ** 4 - 4 * x * (1 - x) ** 3) / 5, rel=1e-12)
 
 
 def waits_in_a_sample(graph, level, rng):

@@ -24,8 +24,9 @@ from .._graph.interference import InterferenceGraph, check_size, numbered
 from .chances import Question, chance
 from .degrees import DegreeLaw, Degrees, binomial, degrees
 from .phrase import Phrase
-from .results import LEVEL, RandomFormula, starving
+from .results import RandomFormula, starving
 
+_LEVEL = r" Let $\ell_v$ be the level of a given node of $V$."
 _PROVED = because("proved", "It is the {}.", Citation("Proposition", "", "random-graphs"))
 
 
@@ -96,17 +97,11 @@ class RandomGraph:
             Quantity(Variable(Part(of)), kind, sympy.S(value)),
             _PROVED,
             Setting(self._law.conditions()),
-            sizes.then(self._edges, _MEANINGS[of], meaning),
+            sizes.then(self._edges, _LEVEL if of == "level" else "", meaning),
         )
 
     def __repr__(self) -> str:
         return f"<RandomGraph: |U| = {self.m}, |V| = {self.n}, degrees in V: {self._law.words}>"
-
-
-_MEANINGS = {
-    "degree": " Let $d^*$ be the largest degree that the greedy algorithm meets.",
-    "level": LEVEL + r" Let $\ell_v$ be that of a given node.",
-}
 
 
 class _Law(Mapping[int, Formula]):

@@ -23,7 +23,7 @@ from . import limits
 from .degrees import DegreeLaw, Degrees, degrees
 from .limits import System, X
 from .phrase import Phrase
-from .results import LEVEL, Equation, LimitFormula, solved, starving
+from .results import Equation, LimitFormula, solved, starving
 from .search import working
 
 if TYPE_CHECKING:
@@ -240,7 +240,7 @@ class LargeGraph:
         premise = Phrase("Let the degree of a node of $U$ be ").then(
             *(self._U.words, ", and that of a node of $V$ be ", self._V.words),
             r", and join the ends of the edges at random. First $r\to\infty$, and then ",
-            *(r"$|V|\to\infty$.", LEVEL, meaning),
+            *(r"$|V|\to\infty$.", meaning),
         )
         setting = Setting(conditions, (Hypothesis("order", _ORDER),))
         return LimitFormula(name, head, lines, _CONJECTURED, setting, premise)

@@ -28,11 +28,6 @@ from .._formula.where import Where
 from .._model.activation import as_activation
 from .phrase import Phrase
 
-LEVEL = (
-    " The level of a node of $V$ is the largest degree that the greedy algorithm meets up to its "
-    "step."
-)
-
 _LIMITS = Phrase(r"(conjectured, as $r\to\infty$ and then $|V|\to\infty$)")
 _ROOM_FOR_A_NUMBER = 34  # points
 _NEGLIGIBLE = arb((1, -1100))  # below every float
@@ -112,7 +107,7 @@ class Equation(NamedTuple):
 
 
 class RandomFormula(Formula):
-    """A result on a random graph. Its premise is the sentences that come before "Then"."""
+    """A result on a random graph."""
 
     def __init__(
         self,
@@ -125,9 +120,10 @@ class RandomFormula(Formula):
         super().__init__(Where(value), quantity, provenance, setting)
         self._premise = premise
 
-    def premise(self, names: NameChanges) -> str:
-        """The premise, as text-mode LaTeX."""
-        return self._premise.substituted(self._setting.values).latex(names)
+    @property
+    def premise(self) -> Phrase:
+        """The sentences that set up the graph, with the values that have been given."""
+        return self._premise.substituted(self._setting.values)
 
     def subs(self, *args: object, **values: NumberLike) -> Self:
         """Give symbols exact values, as :meth:`Formula.subs` does."""
@@ -150,6 +146,11 @@ class LimitFormula(RandomFormula):
     ) -> None:
         super().__init__(head.value, None, provenance, setting, premise)
         self._name, self._lines = name, (head, *lines)
+
+    @property
+    def name(self) -> Phrase:
+        """What the value is, as the start of a sentence that the statement ends."""
+        return self._name.substituted(self._setting.values)
 
     def latex(self, width: float = 360, *, names: NameChanges | None = None) -> str:
         """Write the value and its equations as one box of math-mode LaTeX."""
