@@ -3,7 +3,9 @@
     python benchmarks/prediction.py table
     python benchmarks/prediction.py usual [--cases 60] [--seed 1225]
     python benchmarks/prediction.py harsh [--cases 150] [--seed 1225]
+    python benchmarks/prediction.py functions [--cases 60] [--seed 1225]
     python benchmarks/prediction.py speed
+    python benchmarks/prediction.py functions_speed
 
 Parameters that are not shown have the simulator's defaults.
 """
@@ -17,9 +19,12 @@ from functools import partial
 from itertools import combinations
 
 import symbolic_transition as st
-from symbolic_transition._prediction.prediction import predict
 
 G = st.graphs
+
+
+def predict(graph, beta, **options):
+    return st.analyze(graph).predict(beta, **options)
 
 
 def forks(rows):
@@ -99,6 +104,9 @@ TABLE = [
     ("20 disjoint 2-forks", "1/4", 1e4, {"B_prime": 3e-7}),
     ("grid(8)", 2, 4, {}),
 ]
+FUNCTIONS = ["2", "5", "30", "20*Q/(50+Q)", "min(Q, 40)", "10*tanh(Q/20)", "log(1+Q)", "log(1+Q)"]
+FUNCTIONS += ["3*log(e+Q)", "log(1+Q)^2", "5*log(log(e+Q))", "exp(sqrt(log(1+Q)))", "Q/log(e+Q)"]
+FUNCTIONS += ["Q*log(1+Q)", "2*Q + 5*sqrt(Q)", "sqrt(Q)*log(1+Q)", "1+Q^2", "max(0, Q-5)"]
 
 
 def by_node(graph, values):
@@ -187,6 +195,14 @@ def harsh_case(rng):
     return graph, values
 
 
+def function_case(rng):
+    """An activation function that is no power, at a small or a large r and any load."""
+    pick = rng.choice
+    graph = pick([usual_case(rng)[0], pick(list(GRAPHS.values()))])
+    values = {"beta": st.activation(pick(FUNCTIONS)), "r": pick([10, 30, 100, 1000, 1e4, 1e8])}
+    return graph, values | {"rho_U": pick([0.1, 0.5, 0.5, 0.9]), "mu_U": pick([0.2, 1, 1, 5])}
+
+
 def sweep(case, count, options):
     rng, wholes, nodes = random.Random(options.seed), [], []
     while len(wholes) < (options.cases or count):
@@ -229,9 +245,33 @@ def speed(_):
         print(f"| {r:g} | {ours * 1e6:.0f} | {rest} |", flush=True)
 
 
+def functions_speed(_):
+    """Each function beside the power that has the same first rate and about the same growth."""
+    graph = G.grid(10)
+
+    def cost(function, runs, **values):
+        function(graph, runs=runs, workers=1, progress=False, **values)  # compiles
+        start = time.process_time()
+        result = function(graph, runs=runs, workers=1, progress=False, **values)
+        return (time.process_time() - start) / getattr(result, "events", runs)
+
+    print("| g | r | prediction, over the power's time | an event of the simulator, likewise |")
+    print("|---|---|---|---|")
+    for text, beta in [("log(1+Q)", 0.2), ("Q/log(e+Q)", 0.8), ("2*Q + 5*sqrt(Q)", 1)]:
+        for r in 30, 1000:
+            rate = st.activation(text)
+            B = float(rate.expr.subs(st.symbols.Q, r)) / r**beta
+            ratios = [
+                cost(function, runs, beta=rate, r=r) / cost(function, runs, beta=beta, B=B, r=r)
+                for function, runs in [(predict, 5000), (st.simulate, 100_000 // r)]
+            ]
+            print(f"| {text} | {r} | {ratios[0]:.2f} | {ratios[1]:.2f} |", flush=True)
+
+
 def main():
-    parts = {"table": table, "speed": speed}
+    parts = {"table": table, "speed": speed, "functions_speed": functions_speed}
     parts |= {"usual": partial(sweep, usual_case, 60), "harsh": partial(sweep, harsh_case, 150)}
+    parts["functions"] = partial(sweep, function_case, 60)
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("--cases", type=int)

@@ -6,6 +6,7 @@ from . import (
     symbols as symbols,
     tex as tex,
 )
+from ._analysis.accuracy import Accuracy as Accuracy
 from ._analysis.analysis import Analysis as Analysis, analyze as analyze
 from ._analysis.estimate import (
     ClockEstimate as ClockEstimate,
@@ -13,9 +14,9 @@ from ._analysis.estimate import (
     EstimatedLaw as EstimatedLaw,
 )
 from ._analysis.fork import prefactor as prefactor
-from ._analysis.frozen import Accuracy as Accuracy
 from ._analysis.path import CutPath as CutPath, Path as Path
 from ._analysis.signature import Signature as Signature
+from ._analysis.simulate import simulate as simulate
 from ._analysis.subject import NodeAnalysis as NodeAnalysis, Subject as Subject
 from ._analysis.unequal import (
     Unequal as Unequal,
@@ -55,7 +56,7 @@ from ._graph.interference import InterferenceGraph as InterferenceGraph
 from ._model.activation import Activation as Activation, activation as activation
 from ._model.regime import Regime as Regime
 from ._network.runs import NodeTimes as NodeTimes
-from ._network.simulation import Simulation as Simulation, simulate as simulate
+from ._network.simulation import Simulation as Simulation
 from ._prediction.prediction import PredictedWait as PredictedWait, Prediction as Prediction
 from ._readers.convert import GraphLike as GraphLike
 from ._readers.options import Limits as Limits

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sympy
 from click.testing import CliRunner
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -128,7 +129,7 @@ def test_unequal_nodes_that_the_race_cannot_follow_decide_nothing():
 
 
 def test_unequal_nodes_without_a_formula_are_refused_before_any_run(monkeypatch):
-    monkeypatch.delattr(comparison, "simulate")
+    monkeypatch.delattr(comparison, "simulated")
     with pytest.raises(st.NoFormula, match=r"no limit formula.*simulat"):
         st.compare({"v": [1, 2, 3]}, beta=1, gamma_U={1: 1, 2: 2, 3: 3})
 
@@ -156,6 +157,47 @@ def test_results_survive_pickle_and_deepcopy(make):
     result = make(st.analyze(EXAMPLE))
     for twin in pickle.loads(pickle.dumps(result)), copy.deepcopy(result):
         assert twin == result and hash(twin) == hash(result) and str(twin) == str(result)
+
+
+def test_a_node_is_compared_with_its_own_formula():
+    """Alone, v is one 2-fork, which is critical with the mean 0.4·r. The whole takes 2·r."""
+    a = st.analyze({"v": [1, 2], "w": [3, 4, 5]})
+    result = st.compare(a.node("v"), beta="critical", r=300)
+    assert (result.verdict, result.regime, result.node) == ("agrees", "critical", "v")
+    assert result.points[0].theory.mean == pytest.approx(120) and "node 'v'" in str(result)
+    eager = st.compare(a.unequal(B={1: 3}).node("v"), beta="1/4", r=1e8)
+    assert (eager.verdict, eager.points[0].theory.mean) == ("agrees", pytest.approx(75))
+
+
+@pytest.mark.parametrize(
+    ("rate", "scale", "mean", "verdict"),
+    [
+        ("5", 1000, 4, "agrees"),  # the frozen mean (g + 3)/2
+        ("log(1+Q)", 1e9, math.log(1e9 + 1) / 2, "approaches"),
+        ("B*log(1+Q)^2", 1e9, math.log(1e9 + 1) ** 2 / 2, "agrees"),
+        ("2*Q + sqrt(Q)", 1000, 1000 / (2 / 2 + 1 / 2), "agrees"),  # Thm 1.2 with B = 2
+    ],
+)
+def test_activation_functions(rate, scale, mean, verdict):
+    result = st.compare(TWO_FORK, activation=rate, r=scale, runs=1000)
+    assert (result.verdict, result.points[0].theory.mean) == (verdict, pytest.approx(mean))
+    assert str(result).startswith("g(Q) = ") and result.plot(Figure().subplots())
+
+
+def test_wrong_formulas_for_activation_functions_are_rejected():
+    assert st.compare(TWO_FORK, activation=5, r=[100, 1e4], mean=2.5).verdict == "disagrees"
+    claim = sympy.log(r)  # twice the limit
+    assert st.compare(TWO_FORK, activation="log(1+Q)", r=1e6, mean=claim).verdict == "disagrees"
+
+
+def test_the_formula_fails_when_V_is_no_more_eager_than_U():
+    """A fork that is all off goes to V one time in three, so the time triples."""
+    options = {"beta": "1/4", "beta_prime": "1/4", "gamma_V": 1, "r": [1e6, 1e9], "runs": 500}
+    result = st.compare(TWO_FORK, until=1e5, **options)
+    assert result.verdict == "disagrees" and "outside the model" in str(result)
+    last = result.points[-1]
+    assert last.simulation.mean / last.theory.mean == pytest.approx(3, rel=0.15)
+    assert st.compare(TWO_FORK, until=50, **options).verdict == "inconclusive"
 
 
 def test_parameters_reach_both_sides():
@@ -199,7 +241,7 @@ def test_a_clock_past_the_budget_leaves_the_simulation():
 
 
 def test_a_hopeless_scale_is_refused_before_any_run(monkeypatch):
-    monkeypatch.delattr(comparison, "simulate")
+    monkeypatch.delattr(comparison, "simulated")
     with pytest.raises(st.TooLarge, match=r"r = 1e\+12"):
         st.compare(EXAMPLE, beta=1, r=[10, 1e12])
 
@@ -265,6 +307,18 @@ def test_command_gives_json():
     assert (point["mean"], point["events"]) == (expected.mean, expected.events)
 
 
+def test_command_takes_activation_functions_for_both_sides():
+    words = ["--activation", "log(1+Q)", "--set", "beta_prime=log(1+Q)", "--r", 100, "--runs", 200]
+    data = json.loads(command(EXAMPLE_FILE, *words, "--until", 50, "--json").stdout)
+    rate = st.activation("log(1+Q)")
+    expected = st.simulate(EXAMPLE, activation=rate, beta_prime=rate, r=100, runs=200, until=50)
+    (point,) = data["points"]
+    assert (point["mean"], point["finished"]) == (expected.mean, expected.finished.mean())
+    assert (data["activation"], data["beta"]) == ("log(Q + 1)", None)
+    refused = command(EXAMPLE_FILE, *words)
+    assert refused.exit_code == 2 and "--until" in refused.stderr
+
+
 def test_command_exits_1_on_a_disagreement(tmp_path):
     file = tmp_path / "twins.csv"
     file.write_text("U,V\na,v\nb,v\na,w\nb,w\n")
@@ -280,13 +334,14 @@ def test_command_exits_1_on_a_disagreement(tmp_path):
         (["--r", "1e12"], "--max-events"),
         (["--set", "rho_U=2"], "rho_U < c"),
         (["--set", "beta=2"], "two values"),
+        (["--activation", "Q"], "not both"),
         (["--set", "runs=10"], "runs"),
         (["--plot", "out.unknown"], "png"),
         (["--plot", "missing/out.png"], "folder"),
     ],
 )
 def test_command_refuses_before_any_run(words, message, monkeypatch, tmp_path):
-    monkeypatch.delattr(comparison, "simulate")
+    monkeypatch.delattr(comparison, "simulated")
     monkeypatch.chdir(tmp_path)
     result = command(EXAMPLE_FILE, "--beta", 1, *words)
     assert result.exit_code == 2 and message in result.stderr

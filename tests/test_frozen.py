@@ -8,7 +8,8 @@ import sympy
 from hypothesis import given, strategies as draw
 
 import symbolic_transition as st
-from symbolic_transition._analysis.frozen import first_correction, frozen_mean, r_for_accuracy
+from symbolic_transition._analysis.accuracy import r_for_accuracy
+from symbolic_transition._analysis.frozen import first_correction, frozen_mean
 from symbolic_transition._network import chain
 
 EXAMPLE = st.graphs.paper_example()

@@ -14,7 +14,6 @@ from scipy import integrate, stats
 import symbolic_transition as st
 from symbolic_transition._base import compiled
 from symbolic_transition._prediction import race
-from symbolic_transition._prediction.prediction import predict
 
 G = st.graphs
 EXAMPLE = G.paper_example()
@@ -24,6 +23,10 @@ FIVE_FORKS = {"a": [0, 1], "b": [2, 3], "c": [1, 2, 4, 5], "d": [4, 6, 7, 8], "e
 @pytest.fixture(scope="module", autouse=True)
 def _compiled():
     race.run._compile()
+
+
+def predict(graph, beta, **options):
+    return st.analyze(graph).predict(beta, **options)
 
 
 def forks(rows):
@@ -122,6 +125,22 @@ def test_poor_predictions_are_not_trusted(graph, values, cause):
     assert cause in ours.notes[1] and "st.simulate" in ours.notes[1]
 
 
+@pytest.mark.parametrize(
+    ("graph", "rate", "scale"),
+    [
+        (G.cycle(20), "5", 100),
+        (EXAMPLE, "log(1+Q)", 1e6),
+        (G.grid(4), "Q/log(e+Q)", 100),
+        (EXAMPLE, "Q*log(1+Q)", 100),
+        (G.complete(4, 1), "min(Q, 20)", 100),  # the queues run out
+    ],
+)
+def test_other_activation_functions_are_near_the_simulator(graph, rate, scale):
+    ours = st.analyze(graph).predict(st.activation(rate), r=scale, runs=10_000)
+    theirs = st.simulate(graph, activation=rate, r=scale, runs=3000)
+    assert ours.trusted and close(ours, theirs.mean, 0.02, theirs.standard_error)
+
+
 def test_coarse_steps_keep_the_share_of_time_off():
     # The queues settle near 67, and swing widely within one step of the race.
     graph, values = G.complete(5, 1), {"beta": 3, "r": 100, "B": 3e-5, "rho_U": 0.9}
@@ -154,6 +173,7 @@ def test_steps_are_recorded_as_the_simulator_does():
             {"beta": 2, "r": 30, "gamma_U": {1: 0.01}},
         ),
         (forks(combinations(range(6), 2)), {"beta": 1, "r": 1e-3}),
+        (EXAMPLE, {"beta": st.activation("Q^2/log(2+Q)"), "r": 30}),
         (EXAMPLE, {"beta": 3, "r": 1e50, "mu_U": 1e-40}),
         (EXAMPLE, {"beta": 1e-3, "r": 1, "B": 1e200, "c": 1e9}),
     ],
@@ -201,8 +221,8 @@ def test_critical_is_the_threshold_of_what_is_asked():
 
 def test_a_small_job_needs_no_extra():
     code = (
-        "import sys; from symbolic_transition._prediction.prediction import predict;"
-        "predict({'v': [1, 2]}, beta=1, r=1e5, runs=100);"
+        "import sys, symbolic_transition as st;"
+        "st.analyze({'v': [1, 2]}).predict(1, r=1e5, runs=100);"
         "print({'numba', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -11,17 +11,17 @@ import threading
 from collections import Counter
 from contextlib import contextmanager
 from itertools import product
-from types import SimpleNamespace
 
+import numba
 import numpy as np
 import pytest
 import sympy
 from scipy import stats
 
 import symbolic_transition as st
-from symbolic_transition._network import kernel, workers
+from symbolic_transition._network import kernel, simulation
 from symbolic_transition._network.forecast import Forecast
-from symbolic_transition._network.model import checked_model
+from symbolic_transition._network.reading import read_network
 
 EXAMPLE = st.graphs.paper_example()
 TWINS_LATER = {"v1": [1], "v2": [1, 2, 3], "v3": [2, 3]}
@@ -74,8 +74,12 @@ def plain_run(graph, rng, r, **p):
     rows = [[x[u] if isinstance(x, dict) else x for x in U] for u in graph.U]
     B, beta, gamma, rho, mu, c = zip(*rows, *[V] * len(graph.V), strict=True)
     queue, on, seen, time = [g * r for g in gamma], set(range(size)), set(), 0.0
+
+    def rate(w):
+        return beta[w](queue[w]) if callable(beta[w]) else B[w] * queue[w] ** beta[w]
+
     while not on >= set(nodes[size:]):
-        rates = [1 if w in on else 0 if near[w] & on else B[w] * queue[w] ** beta[w] for w in nodes]
+        rates = [1 if w in on else 0 if near[w] & on else rate(w) for w in nodes]
         rates += [rho[w] * mu[w] for w in nodes]
         wait = rng.expovariate(sum(rates))
         time += wait
@@ -128,6 +132,61 @@ def test_draining_and_empty_queues_match_a_plain_simulator(own):
         assert stats.ks_2samp(*pair, method="asymp").pvalue > 1e-3
 
 
+@pytest.mark.parametrize(
+    ("text", "in_U"),
+    [
+        ("log(1 + Q)", math.log1p),
+        ("Q/log(1 + Q)", lambda queue: queue / math.log1p(queue) if queue else 1),
+        ("max(0, min(40*Q - 40, 3))", lambda queue: max(0, min(40 * queue - 40, 3))),
+    ],
+)
+def test_other_activation_functions_match_a_plain_simulator(text, in_U):
+    graph = st.InterferenceGraph({"v": [1, 2, 3], "w": [3, 4]})
+    values = {"r": 2, "c": 1.5, "B": 1, "gamma_U": 0.8, "rho_U": 0.6, "mu_U": 3}
+    values |= {"B_prime": 1, "gamma_V": 1.1, "rho_V": 0.4, "mu_V": 0.5}
+    rng, rates = random.Random(1), {"beta": in_U, "beta_prime": lambda q: 2 + 5 * math.tanh(q)}
+    plain = np.array([plain_run(graph, rng, **rates, **values) for _ in range(1000)])
+    rates = {"activation": text, "beta_prime": 2 + 5 * sympy.tanh(st.symbols.Q)}
+    result = st.simulate(graph, runs=20_000, until=1e6, record_queues=True, **rates, **values)
+    ours = np.column_stack([result.times, result.queues[:, -1]])
+    for column in range(ours.shape[1]):
+        pair = ours[:, column].round(9), plain[:, column].round(9)
+        assert stats.ks_2samp(*pair, method="asymp").pvalue > 1e-3
+
+
+def test_a_constant_and_a_logarithmic_rate_on_one_fork():
+    # One 2-fork at a fixed rate g has the mean time (g + 3)/2.
+    fork, log = {"v": [1, 2]}, sympy.log(1 + st.symbols.Q)
+    for rate, g in (5, 5), (log, math.log(1e9)), (st.symbols.B * log, 3 * math.log(1e9)):
+        B = 3 if sympy.S(rate).has(st.symbols.B) else None
+        assert close(st.simulate(fork, activation=rate, B=B, r=1e9, runs=20_000).times, (g + 3) / 2)
+
+
+def test_a_power_as_an_activation_function_gives_the_same_runs():
+    options, rate = {"r": 50, "runs": 20}, 3 * sympy.sqrt(st.symbols.Q)
+    expected = st.simulate(EXAMPLE, beta="1/2", B=3, **options)
+    assert st.simulate(EXAMPLE, activation=rate, **options) == expected
+    assert st.simulate(EXAMPLE, beta=rate, **options) == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "exactly one of beta and activation"),
+        ({"beta": 1, "activation": "Q"}, "exactly one"),
+        ({"activation": "a*log(1+Q)"}, "the symbol a"),
+        ({"activation": "log(1+Q)", "B": 2}, "whole rate"),
+        ({"activation": "B*log(1+Q)", "B": {"u1": 2}}, "one B for all"),
+        ({"activation": "log(1+exp(Q))"}, "Floating point cannot"),
+        ({"activation": "Q^3 + Q", "r": 1e200}, "beyond floating point"),
+        ({"activation": "log(1+Q)", "beta_prime": st.symbols.Q}, "beta_prime above 1"),
+    ],
+)
+def test_bad_activation_functions_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        st.simulate(EXAMPLE, **{"r": 10, **options})
+
+
 def test_thinning_leaves_the_rate_exact():
     # Without its rejections the rate would be 0.5% too high, which is seven standard errors.
     result = st.simulate({"v": []}, beta=1, r=1e6, runs=2_000_000, seed=1)
@@ -164,7 +223,8 @@ def test_long_runs_cross_epochs():
 def test_generator_is_xoshiro256_plus():
     state, mask = [1, 2, 3, 2**63 + 4], 2**64 - 1
     stream = np.array(state, "u8")
-    draw = kernel.numba.njit(lambda s: kernel._uniform(s))
+    kernel.run._compile()
+    draw = numba.njit(lambda s: kernel._uniform(s))
     for _ in range(20):
         assert draw(stream) == (((state[0] + state[3] & mask) >> 12) + 0.5) / 2**52
         shifted = state[1] << 17 & mask
@@ -283,6 +343,71 @@ def test_each_node_has_its_wait():
         result.node(1)
 
 
+def test_a_node_as_the_subject_gives_its_own_wait():
+    a, options = st.analyze({"v": [1, 2], "w": [2, 3, 4, 5]}), {"beta": 1, "r": 20, "runs": 50}
+    for whole in a, a.unequal(B={1: 3}):
+        assert st.simulate(whole.node("v"), **options) == st.simulate(whole, **options).node("v")
+    # Its runs end with it, though the whole transition would take 10^12 units of time.
+    quick = st.analyze({"v": [1], "w": [2, 3, 4]}).node("v")
+    assert close(st.simulate(quick, beta=1, r=1e12).times, 1)
+    with pytest.raises(ValueError, match="follow a given path"):
+        st.simulate(a.sample_path(0), **options)
+
+
+def test_critical_is_the_threshold_of_the_subject():
+    graph, options = {"v": [1, 2], "w": [3, 4, 5]}, {"r": 20, "runs": 5}
+    a = st.analyze(graph)
+    for subject, beta in (graph, "1/2"), (a, "1/2"), (a.node("v"), 1):
+        named = st.simulate(subject, beta="critical", **options)
+        assert named == st.simulate(subject, beta=beta, **options)
+
+
+@pytest.mark.parametrize(("c", "rho_V"), [(0.1, 0.05), (0.5, 0.25), (0.6, 0.5), (3, 0.5)])
+def test_the_default_load_of_V_is_below_every_speed(c, rho_V):
+    a, values = st.analyze(EXAMPLE), {"r": 10, "runs": 5, "c": c, "rho_U": c / 2}
+    assert st.simulate(a, beta=1, **values) == st.simulate(a, beta=1, rho_V=rho_V, **values)
+    assert a.predict(1, **values) == a.predict(1, rho_V=rho_V, **values)
+
+
+def test_until_cuts_the_very_same_runs():
+    options = {"beta": 1, "r": 20, "runs": 300, "record_queues": True}
+    whole, cut = st.simulate(EXAMPLE, **options), st.simulate(EXAMPLE, until=10, **options)
+    assert whole.finished.all() and not whole.notes and 0.2 < cut.finished.mean() < 0.8
+    assert np.array_equal(cut.finished, whole.times < 10)
+    assert np.array_equal(cut.times, np.minimum(whole.times, 10))
+    assert np.array_equal(cut.orders, np.where(whole.step_times < 10, whole.orders, -1))
+    assert np.array_equal(cut.node("v3").times, np.minimum(whole.node("v3").times, 10))
+    assert np.array_equal(cut.node("v2").finished, whole.node("v2").times < 10)
+    assert f"{(whole.times >= 10).sum()} of 300 runs were cut" in cut.notes[0]
+    assert "cut at 10" in repr(cut) and pickle.loads(pickle.dumps(cut)) == cut
+
+
+def test_until_holds_across_epochs():
+    result = st.simulate({"v": [1, 2]}, beta=2, r=1e12, runs=2, until=2e5)
+    assert result.times.tolist() == [2e5, 2e5]
+    assert result.events == pytest.approx(2 * 5.5 * 2e5, rel=0.01)
+
+
+def test_with_until_both_sides_can_have_the_same_rate():
+    graph, r = st.graphs.random_bipartite(4, 3, 0.5, seed=1), 1e12
+    same = {"beta": 1, "beta_prime": 1, "B": 2 / r, "B_prime": 2 / r, "gamma_V": 1, "r": r}
+    result = st.simulate(graph, until=1e6, runs=10_000, **same)
+    assert result.finished.all() and close(result.times, hard_core_mean(graph, 2, 2))
+    assert "beta_prime > beta + 1" in result.notes[1] and "gamma_V" in result.notes[0]
+    assert result.node(graph.V[0]).notes[:2] == result.notes[:2]
+    with pytest.raises(ValueError, match="with until"):
+        st.simulate(graph, **same)
+    for outside in {"rho_V": 2}, {"beta_prime": 0}:
+        assert "outside" in st.simulate(graph, beta=1, r=5, until=9, runs=2, **outside).notes[0]
+
+
+@pytest.mark.parametrize("options", [{}, {"until": 1e30}])
+def test_a_run_that_does_not_end_is_given_up(options, monkeypatch):
+    monkeypatch.setattr(simulation, "_ENDLESS_EVENTS", 1e6)
+    with pytest.raises(st.TooLarge, match=r"may never end.* until"):
+        st.simulate(EXAMPLE, beta=1, r=10, B_prime=1e-60, max_events=1e8, **options)
+
+
 def test_results_are_copied_and_compared_by_value():
     result = st.simulate(EXAMPLE, beta=1, r=10, runs=5, record_queues=True)
     for original in result, result.node("v1"):
@@ -303,7 +428,7 @@ def test_habits_of_other_libraries():
 
 def test_defaults_of_V_hold_against_every_node():
     graph = st.InterferenceGraph({"v": [1, 2]})
-    model = checked_model(graph, beta={1: 1, 2: 3}, r=10, gamma_U={1: 2}, c={2: 0.55})
+    model = read_network(graph, beta={1: 1, 2: 3}, r=10, gamma_U={1: 2}, c={2: 0.55})
     assert (model.V.beta, model.V.gamma, model.V.c) == pytest.approx((5, 20, 1))
     assert model.rates.tolist() == [20, 1000]
     assert not model.equal
@@ -312,21 +437,21 @@ def test_defaults_of_V_hold_against_every_node():
 
 
 def test_an_unequal_network_brings_its_values():
-    B, c, x = st.symbols.B, st.symbols.c, sympy.Symbol("x")
+    B, c, y = st.symbols.B, st.symbols.c, sympy.Symbol("y")
     graph = st.InterferenceGraph({"v": [1, 2, 3]})
 
     def draw(own, **values):
         parameters = {name: dict(zip(graph.U, row, strict=True)) for name, row in own.items()}
-        subject = SimpleNamespace(graph=graph, parameters=parameters)
-        return st.simulate(subject if own else graph, beta=1, r=10, runs=5, **values)
+        subject = st.analyze(graph).unequal(**parameters) if own else graph
+        return st.simulate(subject, beta=1, r=10, runs=5, **values)
 
     mixed = {"B": [sympy.Rational(1, 2), B, 2 * B], "c": [c, c, c]}
     assert draw(mixed) == draw({}, B={1: 0.5, 3: 2})
     assert draw(mixed, B=3, c=2) == draw({}, B={1: 0.5, 2: 3, 3: 6}, c=2)
-    assert draw({"B": [x, B, sympy.sqrt(4 * B)]}, B={1: 5, 3: 4}) == draw({}, B={1: 5, 3: 4})
+    assert draw({"B": [y, B, sympy.sqrt(4 * B)]}, B={1: 5, 3: 4}) == draw({}, B={1: 5, 3: 4})
     for own, values, message in [
-        ({"B": [B, x, B]}, {}, "node 2 is the symbol x.* Give B="),
-        ({"B": [B, 2 * x, B]}, {"B": 1}, "x has no value"),
+        ({"B": [B, y, B]}, {}, "node 2 is the symbol y.* Give B="),
+        ({"B": [B, 2 * y, B]}, {"B": 1}, "y has no value"),
         (mixed, {"B": {1: 2}}, "its own B at the node 1"),
         ({"B": [1, 2, 3]}, {"B": 2}, "its own B"),
     ]:
@@ -343,7 +468,7 @@ def test_an_unequal_network_brings_its_values():
     ],
 )
 def test_the_forecast_for_unequal_nodes(values):
-    forecast = Forecast(EXAMPLE).events(checked_model(EXAMPLE, **values))
+    forecast = Forecast(EXAMPLE).events(read_network(EXAMPLE, **values))
     assert 0.4 < st.simulate(EXAMPLE, runs=100, **values).events / 100 / forecast < 2.5
 
 
@@ -356,16 +481,18 @@ def test_default_gamma_V_stays_within_the_model():
     ("options", "message"),
     [
         ({"beta": 0}, "beta"),
-        ({"beta": "critical"}, "beta"),
+        ({"beta": "subcritical"}, "number for beta"),
         ({"r": math.nan}, "r "),
         ({"r": 10**400}, "r "),
         ({"B": -1}, "B "),
         ({"rho_U": 1}, "rho_U < c"),
-        ({"c": 0.4, "rho_U": 0.1}, "rho_V < c"),
+        ({"c": 0.4, "rho_U": 0.1, "rho_V": 0.5}, "rho_V < c"),
         ({"gamma_V": 1}, "gamma_V above 1"),
         ({"beta_prime": 2}, "beta_prime above 2"),
         ({"beta": 40, "r": 1e12}, "beyond floating point"),
         ({"beta": 0.25, "beta_prime": 250, "r": 1, "rho_U": 0.9}, "beyond floating point"),
+        ({"until": 0}, "until"),
+        ({"until": 10, "rho_U": 1}, "rho_U < c"),
         ({"runs": 0}, "runs"),
         ({"runs": 2.5}, "runs"),
         ({"seed": -1}, "seed"),
@@ -395,7 +522,7 @@ def test_bad_values_are_refused(options, message):
     ],
 )
 def test_hopeless_runs_are_refused_at_once(graph, options, message, monkeypatch):
-    monkeypatch.delattr(workers, "run")
+    monkeypatch.delattr(kernel, "run")
     with pytest.raises(st.TooLarge, match=message):
         st.simulate(graph, beta=1, **options)
 
@@ -407,12 +534,10 @@ def test_a_run_that_outlasts_its_forecast_is_stopped():
 
 def test_an_interrupt_stops_the_workers_in_mid_run(monkeypatch):
     class Bar:
-        n = 0
-
         def update(self, count):
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(workers, "progress_bar", contextmanager(lambda *_: (yield Bar())))
+    monkeypatch.setattr(simulation, "progress_bar", contextmanager(lambda *_: (yield Bar())))
     before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
         st.simulate(EXAMPLE, beta=2, r=1e12, runs=2, max_events=1e20)

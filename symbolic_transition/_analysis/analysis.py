@@ -21,8 +21,8 @@ from .._model.model import EQUAL, Model
 from .._model.regime import Beta, Regime
 from .._readers.convert import GraphLike, as_graph
 from . import frozen
+from .accuracy import Accuracy, r_for_accuracy
 from .engine import Engine
-from .frozen import Accuracy
 from .path import CutPath, Path, places_in_V
 from .signature import Origin, Signature, signature_of
 from .subject import NodeAnalysis
@@ -357,7 +357,7 @@ class Analysis(Network):
         10600.0
         """
         engine = self._engine
-        return frozen.r_for_accuracy(
+        return r_for_accuracy(
             self.graph,
             accuracy,
             beta=beta,

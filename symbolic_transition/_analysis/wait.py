@@ -37,6 +37,7 @@ from .estimate import ClockEstimate, estimate
 from .targets import OneNode, Target, Whole
 
 if TYPE_CHECKING:
+    from .._network.network import Network
     from .._prediction.prediction import PredictedWait, Prediction
 
 AnyBeta = BetaLike | PerNode
@@ -251,18 +252,35 @@ class Wait:
             raise NoFormula("Only the clock of a graph or a node of equal nodes is sampled.")
         return estimate(self.engine, self.target.node, samples, seed, error, workers)
 
-    def predict(
-        self, beta: AnyBeta, *, progress: bool | None = None, **options: Any
-    ) -> Prediction | PredictedWait:
-        """The time at a finite r."""
-        from .._prediction.prediction import predict  # numpy loads only when it is needed
+    def network(self, beta: AnyBeta, **values: Any) -> Network:
+        """The network in floats, with the parameters of :func:`simulate`."""
+        from .._network.reading import named_beta, read_network  # numpy loads only when needed
 
         if self.target.order is not None:
-            raise NoFormula("A prediction follows no given path. Predict for the whole graph.")
-        engine, node = self.engine, self.target.node
-        progress = engine.progress if progress is None else progress
-        found = predict(self.whole(), beta=beta, progress=progress, **options)  # type: ignore[arg-type]
-        return found if node is None else found.node(engine.graph.V[node])
+            raise NoFormula(
+                "A network cannot be made to follow a given path. Run the whole graph, and pick "
+                "out the runs that took the path by their .orders."
+            )
+        graph, beta = self.engine.graph, named_beta(beta, self.degree)
+        return read_network(graph, self.parameters, self.target.node, beta=beta, **values)
+
+    def predict(
+        self,
+        beta: AnyBeta,
+        *,
+        runs: int = 1000,
+        seed: SeedLike = 0,
+        workers: int | None = None,
+        progress: bool | None = None,
+        **values: Any,
+    ) -> Prediction | PredictedWait:
+        """The time at a finite r."""
+        from .._prediction.prediction import predict
+
+        network, node = self.network(beta, any_V=False, **values), self.target.node
+        progress = self.engine.progress if progress is None else progress
+        found = predict(network, runs=runs, seed=seed, workers=workers, progress=progress)
+        return found if node is None else found.node(network.graph.V[node])
 
     # Near the threshold.
 

@@ -4,23 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
-from .._analysis.analysis import Analysis, analyze
-from .._analysis.unequal import Unequal
+import sympy
+
+from .. import symbols
+from .._analysis.analysis import analyze
+from .._analysis.simulate import wait_for
+from .._analysis.subject import Subject
+from .._analysis.wait import Wait
 from .._base.aliases import BetaLike, Counting, Data, NumberLike, PerNode, SeedLike
 from .._base.budget import DEFAULT_BUDGET
 from .._base.errors import NoFormula, TooLarge
 from .._base.numbers import exact_beta, expression, rational
 from .._base.options import checked_seed, whole
 from .._formula.formula import Formula
+from .._graph.interference import InterferenceGraph
 from .._graph.per_node import is_per_node, per_node
-from .._model.regime import Beta
+from .._model.activation import Activation, as_activation
 from .._network.forecast import Forecast
-from .._network.model import Model, positive
-from .._network.simulation import DEFAULT_MAX_EVENTS, check_cost, simulate
-from .._network.subject import check_names, read_network
-from .._prediction.prediction import predict
+from .._network.network import Network
+from .._network.reading import beta_or_activation, named_beta, positive
+from .._network.simulation import DEFAULT_MAX_EVENTS, check_cost, simulated
+from .._prediction.prediction import PredictedWait, Prediction, predict
 from .._readers.convert import GraphLike
 from .convergence import Comparison
 from .verdict import (
@@ -29,6 +36,7 @@ from .verdict import (
     Theory,
     Verdict,
     allow_by_race,
+    allow_for_bounded_rate,
     allow_for_finite_r,
     judge,
     law_distance,
@@ -41,19 +49,21 @@ _FIELDS = {"B": "B", "c": "c", "rho_U": "rho", "gamma_U": "gamma"}
 
 
 def compare(
-    graph: GraphLike | Analysis | Unequal,
+    graph: GraphLike | Subject,
     *,
-    beta: BetaLike | PerNode,
+    beta: BetaLike | PerNode | None = None,
+    activation: Activation | NumberLike | None = None,
     r: NumberLike | Iterable[NumberLike] | None = None,
     runs: int = 2000,
     seed: SeedLike = 0,
+    until: NumberLike | None = None,
     counting: Counting | None = None,
     mean: NumberLike | None = None,
     budget: float | None = DEFAULT_BUDGET,
     workers: int | None = None,
     max_events: NumberLike = DEFAULT_MAX_EVENTS,
     progress: bool | None = None,
-    **parameters: PerNode,
+    **parameters: PerNode | Activation,
 ) -> Comparison:
     """Simulate the network at each r, and set its mean and law beside the limit formulas.
 
@@ -62,7 +72,8 @@ def compare(
     - ``"agrees"``: the gap is within the noise.
     - ``"approaches"``: the gap is real, but no more than finite r explains.
     - ``"disagrees"``: the gap is more than that, and does not close as r grows.
-    - ``"inconclusive"``: r or ``runs`` is too small to tell, or the mean is past the budget.
+    - ``"inconclusive"``: r or ``runs`` is too small to tell, runs were cut, or the mean is past the
+      budget.
 
     What finite r explains is a heuristic. Where a rough bound on it decides nothing, and for
     unequal nodes, it comes from :meth:`Analysis.predict`. That must be trusted, match the
@@ -71,9 +82,11 @@ def compare(
     Parameters
     ----------
     graph
-        A graph, an analysis, or a network of unequal nodes.
+        A graph, an analysis, a network of unequal nodes, or one node of either.
     beta
         The exponent in U: a number, ``"critical"``, or a dict over all of U.
+    activation
+        In place of ``beta``: the whole rate g(Q) in U.
     r
         One value or several. The default is up to four powers of ten that take some seconds.
     runs
@@ -84,8 +97,8 @@ def compare(
         As in :func:`analyze`. The formula on trial is the mean of that analysis.
     mean
         A formula of your own to try in its place, written in ``st.symbols``.
-    workers, max_events, progress
-        As in :func:`simulate`. ``max_events`` holds for each r.
+    until, workers, max_events, progress
+        As in :func:`simulate`. ``until`` and ``max_events`` hold for each r.
     **parameters
         Those of :func:`simulate`, with its defaults and its dicts.
 
@@ -97,7 +110,7 @@ def compare(
     Raises
     ------
     ValueError
-        For values outside the model, and for a graph with no edge.
+        For values outside the model, and where nothing has to wait.
     NoFormula
         Before any run, for unequal nodes whose limit has no known formula.
     TooLarge
@@ -111,75 +124,98 @@ def compare(
     >>> compare(twins, beta="1/4", r=[1e6, 1e10], counting="nodes").verdict
     'disagrees'
     """
-    check_names(parameters)
-    counting = counting or (graph.counting if isinstance(graph, Analysis) else "forks")
-    own, graph = (graph, graph.graph) if isinstance(graph, Unequal) else (None, graph)
-    tried = analyze(graph, counting=counting, budget=budget, progress=progress)
-    if tried.d_star == 0:
-        raise ValueError("The graph has no edge, so the limit mean is 0. Use st.simulate alone.")
     runs, seed = whole(runs, "runs", 2), checked_seed(seed)
-    max_events, forecast = positive(max_events, "max_events"), Forecast(tried.graph)
-    trial = _Trial(own or tried, tried, _exact_beta(beta, tried), parameters, mean)
-    if counting != "forks":
-        trial.true = analyze(tried, budget=budget, progress=progress)
+    max_events = positive(max_events, "max_events")
+    cut = math.inf if until is None else positive(until, "until")
+    wait = wait_for(graph)
+    beta = named_beta(beta_or_activation(beta, activation), wait.degree)
+    keywords = parameters | {"beta": beta, "any_V": until is not None}
+    trial = _Trial(wait, keywords, mean, counting, {"budget": budget, "progress": progress})
     if r is None:
-        r = _default_scales(trial, forecast, min(max_events / 2, _EVENTS_BY_DEFAULT) / runs)
-    models = [trial.model(scale) for scale in _scales(r)]
-    for model in models:
-        check_cost(forecast, model, runs, max_events)
-    theories: list[Theory | None] = [None] * len(models)
+        r = _default_scales(trial, min(max_events / 2, _EVENTS_BY_DEFAULT) / runs, cut)
+    networks = [trial.network(scale) for scale in _scales(r)]
+    for network in networks:
+        check_cost(trial.forecast, network, runs, max_events, cut)
+    theories: list[Theory | None] = [None] * len(networks)
     try:
-        law = trial.tried.law(trial.beta).subs(trial.values)
-        theories = [trial.theory(model, forecast) for model in models]
+        law = None if trial.bounded else trial.tried.law(trial.beta).subs(trial.values)
+        theories = [trial.theory(network) for network in networks]
     except TooLarge:
-        pass
+        law = None
     except NoFormula as error:
         raise NoFormula(f"There is no limit formula to compare with. {error}") from None
-    options: Data = {"workers": workers, "progress": progress, **trial.keywords}
+    options: Data = {"workers": workers, "progress": progress}
     points = []
-    for i, (model, theory) in enumerate(zip(models, theories, strict=True)):
-        simulation = simulate(
-            trial.subject, r=model.r, runs=runs, seed=seed + i, max_events=max_events, **options
+    for i, (network, theory) in enumerate(zip(networks, theories, strict=True)):
+        simulation = simulated(
+            network, runs=runs, seed=seed + i, until=cut, max_events=max_events, **options
         )
-        distance = law_distance(simulation.times / theory.mean, law) if theory else None
-        points.append(Point(model.r, simulation, theory, distance))
-    least_beta = float(models[0].each("beta").min())
-    if theories[0] and judge(points, least_beta)[0] == Verdict.INCONCLUSIVE:
-        points = _by_race(trial, points, least_beta, {"seed": seed, **options})
-    network = trial.tried if isinstance(trial.tried, Unequal) else None
-    regime, atoms = trial.tried.regime(trial.beta), bool(theories[0] and network and law.atoms)
+        distance = law_distance(simulation.times / theory.mean, law) if theory and law else None
+        points.append(Point(network.r, simulation, theory, distance))
+    # A bounded rate does not grow, and its gap closes as the queues do.
+    least_beta = 1 if trial.bounded else min(kind.beta for kind in trial.first.kinds)
+    undecided = judge(points, least_beta)[0] == Verdict.INCONCLUSIVE
+    if theories[0] and undecided and not trial.first.unmet:
+        points = _by_race(trial, points, least_beta, options | {"seed": seed})
+    regime, atoms = trial.tried.regime(trial.beta), bool(law and trial.unequal and law.atoms)
     verdict, reason = judge(points, least_beta)
-    return Comparison(tried, trial.beta, regime, tuple(points), verdict, reason, network, atoms)
+    return Comparison(
+        trial.analysis, trial.beta, regime, tuple(points), verdict, reason, trial.unequal, atoms,
+        trial.node,
+    )  # fmt: skip
 
 
 class _Trial:
-    """The network with its values, the formula on trial, and the package's own."""
+    """The network with its values, the subject whose formula is on trial, and the package's own."""
 
     def __init__(
         self,
-        subject: Analysis | Unequal,
-        analysis: Analysis,
-        beta: Any,
-        parameters: Data,
+        wait: Wait,
+        keywords: Data,
         mean: NumberLike | None,
+        counting: Counting | None,
+        options: Data,
     ) -> None:
-        self.subject, self.beta, self._mean = subject, beta, mean
-        self.keywords: Data = parameters | {"beta": beta}
-        self.first = self.model(1)
+        self._wait, self._keywords, self._mean = wait, keywords, mean
+        self.first = self.network(1)
+        graph, target = self.first.graph, self.first.target
+        self.node = None if target is None else graph.V[target]
+        self.forecast = Forecast(graph, target)
+        if self.forecast.d_star == 0:
+            what = "graph" if target is None else "node"
+            raise ValueError(f"The {what} has no edge, so the limit mean is 0. Use st.simulate.")
+        self.beta = _exact_beta(keywords["beta"], graph, self.forecast.d_star)
+        self.bounded = isinstance(self.beta, Activation) and self.beta.bounded
+        counting = counting or wait.engine.counting
+        self.analysis = analyze(graph, counting=counting, **options)
+
         #: The values that all nodes of U share.
         self.values: Data = {}
         own: Data = {}
         for name, field in _FIELDS.items():
-            column = self.first.each(field).tolist()
+            column = self.first.each(attrgetter(field)).tolist()
             if len(set(column)) == 1:
                 self.values[name] = column[0]
             else:
-                own[name] = dict(zip(analysis.graph.U, column, strict=True))
-        self.tried = analysis if self.first.equal else analysis.unequal(**self.values, **own)
-        self.true = self.tried
+                own[name] = dict(zip(graph.U, column, strict=True))
+        if isinstance(self.beta, Activation):
+            if own or not wait.model.equal:
+                raise NoFormula("Unequal nodes have formulas only for powers. Give beta.")
+            self.values["B"] = keywords.get("B") or 1  # the function's own symbol, if it has it
+        self.unequal = None if self.first.equal else self.analysis.unequal(**self.values, **own)
+        self.tried = self.true = self._of_target(self.unequal or self.analysis)
+        if counting != "forks":
+            self.true = self._of_target(analyze(graph, **options))
 
-    def model(self, r: float) -> Model:
-        return read_network(self.subject, r=r, **self.keywords)[1]
+    def _of_target(self, whole: Any) -> Any:
+        return whole if self.first.target is None else whole.node(self.node)
+
+    def network(self, r: float) -> Network:
+        return self._wait.network(r=r, **self._keywords)
+
+    def predict(self, r: float, options: Data) -> Prediction | PredictedWait:
+        runs = max(200, min(10_000, 2_000_000 // len(self.first.graph.V)))
+        return self._of_target(predict(self.network(r), runs=runs, **options))
 
     def limit(self, r: float) -> float:
         return float(self.true.mean(self.beta).evaluate(**self.values, r=r))
@@ -188,15 +224,21 @@ class _Trial:
         values = self.values | {"r": r}
         if self._mean is None:
             return float(self.tried.mean(self.beta).evaluate(**values))
-        values |= {} if is_per_node(self.beta) else {"beta": self.beta}
-        return _claimed(self._mean, values | ({"g": self.model(r).g} if self.first.equal else {}))
+        if isinstance(self.beta, sympy.Rational):
+            values["beta"] = self.beta
+        if self.first.equal:
+            values["g"] = self.network(r).g
+        return _claimed(self._mean, values)
 
-    def theory(self, model: Model, forecast: Forecast) -> Theory:
-        if isinstance(self.true, Unequal):
-            return Theory(self.claim(model.r))
-        crossover = self.true.crossover(self.beta).mean().evaluate(**self.values, r=model.r)
-        claim, limit = self.claim(model.r), self.limit(model.r)
-        return allow_for_finite_r(claim, limit, crossover, forecast, model)
+    def theory(self, network: Network) -> Theory:
+        claim = self.claim(network.r)
+        if self.unequal or not network.g:
+            return Theory(claim)
+        if self.bounded:
+            top = float(self.beta.factor.subs(symbols.B, self.values["B"]))
+            return allow_for_bounded_rate(claim, top, self.forecast, network)
+        crossover = self.true.crossover(self.beta).mean().evaluate(**self.values, r=network.r)
+        return allow_for_finite_r(claim, self.limit(network.r), crossover, self.forecast, network)
 
 
 def _by_race(trial: _Trial, points: list[Point], beta: float, options: Data) -> list[Point]:
@@ -204,19 +246,15 @@ def _by_race(trial: _Trial, points: list[Point], beta: float, options: Data) -> 
 
     The race may reject a formula that tends to another limit than its own, but never excuses one.
     """
-    size = len(trial.subject.graph.V)
-    options = options | {"runs": max(200, min(10_000, 2_000_000 // size))}
     huge = 10.0 ** min(100, math.floor(200 / trial.first.V.beta))
     try:
         limit = trial.limit(huge)
-        if not reaches(predict(trial.subject, r=huge, **options), limit):
+        if not reaches(trial.predict(huge, options), limit):
             return points
         far, found = trial.claim(huge) / limit, list[Point]()
         for point in reversed(points):
             factors = trial.claim(point.r) / trial.limit(point.r), far
-            found.append(
-                allow_by_race(point, predict(trial.subject, r=point.r, **options), factors)
-            )
+            found.append(allow_by_race(point, trial.predict(point.r, options), factors))
             if found[0].prediction is None:
                 return points
     except (ValueError, TooLarge):  # past floating point, or a formula that is for one r only
@@ -226,17 +264,14 @@ def _by_race(trial: _Trial, points: list[Point], beta: float, options: Data) -> 
     return points if excused else found
 
 
-def _exact_beta(beta: Any, analysis: Analysis) -> Any:
-    """One rational, or a dict of rationals that are not all equal."""
-    if is_per_node(beta):
-        read_network(analysis, beta=beta, r=1)  # whose errors name the node
-        own = per_node(analysis.graph, "beta", beta, None)
-        exact = [exact_beta(value, analysis.d_star) for value in own]
-        return exact[0] if len(set(exact)) == 1 else dict(zip(analysis.graph.U, exact, strict=True))
-    value = Beta.read(beta, analysis.d_star).value
-    if not value.is_number:
-        raise ValueError(f"A simulation needs a number for beta, such as '1/4', not {beta!r}.")
-    return value
+def _exact_beta(beta: Any, graph: InterferenceGraph, degree: int) -> Any:
+    """An activation function, one rational, or a dict of rationals that are not all equal."""
+    if rate := as_activation(beta):
+        return rate
+    if not is_per_node(beta):
+        return exact_beta(beta, degree)
+    exact = [exact_beta(value, degree) for value in per_node(graph, "beta", beta, None)]
+    return exact[0] if len(set(exact)) == 1 else dict(zip(graph.U, exact, strict=True))
 
 
 def _scales(r: Any) -> list[float]:
@@ -247,12 +282,19 @@ def _scales(r: Any) -> list[float]:
     return scales
 
 
-def _default_scales(trial: _Trial, forecast: Forecast, events: float) -> list[float]:
+def _default_scales(trial: _Trial, events: float, until: float) -> list[float]:
     """Up to four powers of ten, evenly spread up to the largest whose run takes these events."""
-    power, g, top = min(1, *trial.first.each("beta")), trial.first.rates.min(), 1
-    while top < 100 and (10.0**top) ** power * g < _GROWTH_BY_DEFAULT:
+
+    def growth(r: float) -> float:
+        """The least rate in U, but as if it grew no faster than r."""
+        return min(trial.network(r).rates.min(), r * (trial.first.rates.min() or 1))
+
+    top = 1
+    while top < 100:
         try:
-            if forecast.events(trial.model(10.0 ** (top + 1))) > events:
+            if growth(10.0**top) >= _GROWTH_BY_DEFAULT:
+                break
+            if trial.forecast.events(trial.network(10.0 ** (top + 1)), until) > events:
                 break
         except ValueError:  # the rates would leave floating point
             break

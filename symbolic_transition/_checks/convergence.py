@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from dataclasses import dataclass, field
 
@@ -11,6 +12,8 @@ from .._analysis.analysis import Analysis
 from .._analysis.unequal import Unequal
 from .._base.aliases import Axes, Data
 from .._graph.interference import Node
+from .._graph.wording import shown
+from .._model.activation import Activation
 from .._model.regime import Regime
 from .._report.summary import heading
 from .verdict import Point, Verdict
@@ -24,8 +27,8 @@ class Comparison:
     ----------
     analysis : Analysis
         The analysis of the graph.
-    beta : sympy.Rational or dict
-        The exponent, or that of each node of U if they differ.
+    beta : sympy.Rational, dict or Activation
+        The exponent, that of each node of U if they differ, or the activation function.
     regime : Regime
         The regime at that exponent.
     points : tuple
@@ -38,6 +41,8 @@ class Comparison:
         Why, in a sentence or two.
     network : Unequal or None
         The network with its numbers, if the nodes of U differ.
+    node
+        The node of V whose wait was compared, or ``None`` for the whole transition.
 
     Examples
     --------
@@ -48,13 +53,14 @@ class Comparison:
     """
 
     analysis: Analysis
-    beta: sympy.Rational | dict[Node, sympy.Rational] = field(hash=False)
+    beta: sympy.Rational | dict[Node, sympy.Rational] | Activation = field(hash=False)
     regime: Regime
     points: tuple[Point, ...]
     verdict: Verdict
     reason: str
     network: Unequal | None = None
     _has_atoms: bool = False
+    node: Node | None = None
 
     @property
     def metric(self) -> str:
@@ -80,13 +86,17 @@ class Comparison:
         return _text(self)
 
     def __repr__(self) -> str:
-        beta, r = _beta(self), self.points[-1].r
-        return f"<Comparison at beta = {beta}, up to r = {r:g}: {self.verdict}>"
+        return f"<Comparison at {_rule(self)}, up to r = {self.points[-1].r:g}: {self.verdict}>"
 
 
 def _beta(comparison: Comparison) -> str:
     beta = comparison.beta
     return f"{min(beta.values())} to {max(beta.values())}" if isinstance(beta, dict) else str(beta)
+
+
+def _rule(comparison: Comparison, letter: str = "beta") -> str:
+    name = "g(Q)" if isinstance(comparison.beta, Activation) else letter
+    return f"{name} = {_beta(comparison)}"
 
 
 def _finite_r(point: Point) -> list[float] | None:
@@ -105,6 +115,7 @@ def data(comparison: Comparison) -> Data:
             "mean": point.simulation.mean,
             "standard_error": point.simulation.standard_error,
             "interval": point.interval,
+            "finished": point.simulation.finished.mean(),
             "events": point.simulation.events,
             "theory": point.theory and point.theory.mean,
             "finite_r": _finite_r(point),
@@ -114,48 +125,63 @@ def data(comparison: Comparison) -> Data:
         for point in comparison.points
     ]
     analysis, first = comparison.analysis, comparison.points[0]
+    has_clock = first.theory and not comparison.network
+    is_function = isinstance(comparison.beta, Activation)
     return heading(analysis) | {
-        "clock_mean": str(analysis.clock.mean())
-        if first.theory and not comparison.network
-        else None,
-        "beta": _beta(comparison),
+        "clock_mean": str(analysis.clock.mean()) if has_clock else None,
+        "beta": None if is_function else _beta(comparison),
+        "activation": str(comparison.beta) if is_function else None,
         "regime": comparison.regime,
         "runs": len(first.simulation.times),
         "metric": comparison.metric,
         "points": points,
         "verdict": comparison.verdict,
         "reason": comparison.reason,
+        "remarks": comparison.points[-1].simulation.notes,
     }
 
 
 def _text(comparison: Comparison) -> str:
     """The table, how to read it, and the verdict."""
-    simulation = comparison.points[0].simulation
-    runs = len(simulation.times)
-    lines = [f"beta = {_beta(comparison)} ({comparison.regime}), {runs:,} runs at each r", ""]
+    first, last = comparison.points[0], comparison.points[-1]
+    runs = len(first.simulation.times)
+    lines = [f"{_rule(comparison)} ({comparison.regime}), {runs:,} runs at each r", ""]
+    if comparison.node is not None:
+        lines.insert(0, f"The wait of the node {shown(comparison.node)}")
     lines += [_table(comparison), ""]
-    if comparison.points[0].theory:
+    if first.theory:
+        lines += [
+            "finite r: the ratios that the slow approach to the limit explains (a heuristic)."
+        ]
+    if first.distance is not None:
         noise = f" (noise alone: under {1.36 / runs**0.5:.3f}, 19 times in 20)"
         lines += [
-            "finite r: the ratios that the slow approach to the limit explains (a heuristic).",
             f"law distance: {comparison.metric}, from T/theory to the limit law"
             f"{noise if comparison.metric == 'Kolmogorov' else ''}.",
         ]
-    verdict = f"Verdict: {comparison.verdict}. {comparison.reason}"
-    return "\n".join([*lines, *simulation.notes, *textwrap.wrap(verdict, 100)])
+    for text in *last.simulation.notes, f"Verdict: {comparison.verdict}. {comparison.reason}":
+        lines += textwrap.wrap(text, 100)
+    return "\n".join(lines)
+
+
+def _row(point: Point) -> dict[str, str]:
+    simulation, theory = point.simulation, point.theory
+    row = {"r": f"{point.r:g}", "simulated mean": f"{simulation.mean:.5g}"}
+    row["95% interval"] = "{:.5g} to {:.5g}".format(*point.interval)
+    if simulation.until < math.inf:
+        row["finished"] = f"{simulation.finished.sum():,}"
+    if theory:
+        allowed = " to ".join(f"{x / theory.mean:.4g}" for x in _finite_r(point) or ())
+        row["theory"], row["ratio"] = f"{theory.mean:.5g}", f"{simulation.mean / theory.mean:.3f}"
+        row["finite r"] = allowed or "unknown"
+    if point.distance is not None:
+        row["law distance"] = f"{point.distance:.3f}"
+    return row
 
 
 def _table(comparison: Comparison) -> str:
-    rows = [["r", "simulated mean", "95% interval", "theory", "ratio", "finite r", "law distance"]]
-    for point in comparison.points:
-        mean, theory = point.simulation.mean, point.theory
-        row = [f"{point.r:g}", f"{mean:.5g}", "{:.5g} to {:.5g}".format(*point.interval)]
-        if theory:
-            allowed = " to ".join(f"{x / theory.mean:.4g}" for x in _finite_r(point) or ())
-            row += [f"{theory.mean:.5g}", f"{mean / theory.mean:.3f}", allowed or "unknown"]
-            row += [f"{point.distance:.3f}"]
-        rows.append(row)
-    columns = list(zip(*rows, strict=False))  # without theory, its titles are left out
+    rows = list(map(_row, comparison.points))
+    columns = [[title, *(row[title] for row in rows)] for title in rows[0]]
     aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
     return "\n".join("   ".join(line) for line in zip(*aligned, strict=True))
 
@@ -185,12 +211,14 @@ def _plot(comparison: Comparison, ax: Axes | None) -> Axes:
         if ranges:
             style = {"color": "0.87", "linewidth": 8, "zorder": 0}
             ax.vlines(*zip(*ranges, strict=True), label="what finite $r$ explains", **style)
+        ax.set_ylabel("simulated mean / formula")
+    if points[0].distance is not None:
         above = ax.secondary_xaxis("top")
         above.set_xticks(r, [f"{point.distance:.3f}" for point in points])
         above.minorticks_off()
         above.tick_params(labelsize=font_size(ax) - 1)
         above.set_xlabel(f"{comparison.metric} distance to the limit law", size=font_size(ax) - 1)
-        ax.set_ylabel("simulated mean / formula")
-    ax.set_title(rf"$\beta$ = {_beta(comparison)}, {comparison.regime}", size=font_size(ax))
+    rule = _rule(comparison, r"$\beta$")
+    ax.set_title(f"{rule}, {comparison.regime}", size=font_size(ax))
     legend(ax)
     return ax

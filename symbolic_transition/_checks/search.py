@@ -1,5 +1,7 @@
 """A user's claim, which is true or false of a graph, and the search for a counterexample."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from itertools import islice, takewhile
 from random import Random
@@ -20,7 +22,7 @@ _SURELY_TRIED = 7  # shrinking tries every smaller graph of up to this many node
 
 
 def find_counterexample(
-    claim: Predicate,
+    claim: Callable[[InterferenceGraph], object],
     *,
     max_U: int = 5,
     max_V: int = 5,

@@ -11,9 +11,9 @@ from .._base.aliases import Array
 from .._base.errors import require
 from .._formula.laws import Law
 from .._network.forecast import Forecast
-from .._network.model import Model
+from .._network.network import Network
 from .._network.simulation import Simulation
-from .._prediction.prediction import Prediction
+from .._prediction.prediction import PredictedWait, Prediction
 
 _FALSE_ALARM = 6e-5  # the chance of four standard errors, on either side
 _WIDEST = 1.75  # a test that passes formulas further apart than this factor decides nothing
@@ -72,7 +72,7 @@ class Point:
     theory : Theory or None
         What the formula says. It is ``None`` if the clock is past the budget.
     distance : float or None
-        The distance between the law of the scaled times and the limit law.
+        The distance between the law of the scaled times and the limit law, if that is known.
     prediction : Prediction or None
         The prediction, if ``theory`` takes the effects of finite r from it.
     """
@@ -81,7 +81,7 @@ class Point:
     simulation: Simulation
     theory: Theory | None
     distance: float | None
-    prediction: Prediction | None = None
+    prediction: Prediction | PredictedWait | None = None
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -91,7 +91,7 @@ class Point:
 
 
 def allow_for_finite_r(
-    claim: float, limit: float, crossover: float, forecast: Forecast, model: Model
+    claim: float, limit: float, crossover: float, forecast: Forecast, network: Network
 ) -> Theory:
     """Scale a claimed mean by the finite-r effects on the true ``limit``. This is a heuristic.
 
@@ -99,24 +99,42 @@ def allow_for_finite_r(
     lower order and by a V that loses races, lowered by larger forks that complete first, and moved
     either way by the noise in the queues.
     """
-    U, V = model.U, model.V
-    used = min(1, crossover / model.emptying_time)
-    g = max(model.g * (1 - used) ** U.beta, min(model.g, U.rho / (model.c - U.rho)))
-    noise = 2 * used * math.sqrt(2 * U.rho / U.mu * crossover) / model.queue
-    latest = model.emptying_time + 2 * forecast.time_when_empty(model)
-    races = 1 + 2 * forecast.d_star * (1 + model.g) / (V.B * (V.gamma * model.r) ** V.beta)
+    U, used = network.U, min(1, crossover / network.emptying_time)
+    g = max(U.rate(network.queue * (1 - used)), min(network.g, U.resting_rate))
+    noise = 2 * used * math.sqrt(2 * U.rho / U.mu * crossover) / network.queue
+    latest = network.emptying_time + 2 * forecast.time_when_empty(network)
+    races = _lost_races(forecast, network)
     high = min(crossover * (2 * forecast.slowing(g) - 1), latest) * (1 + noise) * races
-    low = crossover / (1 + forecast.shortcuts(model.g)) / (1 + noise)
+    low = crossover / (1 + forecast.shortcuts(network.g)) / (1 + noise)
     return Theory(claim, *(claim * value / limit for value in (crossover, low, high)))
 
 
-def reaches(prediction: Prediction, limit: float) -> bool:
+def allow_for_bounded_rate(
+    claim: float, top: float, forecast: Forecast, network: Network
+) -> Theory:
+    """Scale a claimed mean by how far the rate stays below its bound ``top``. It is a heuristic."""
+    used = min(1, forecast.frozen_time(top) / network.emptying_time)
+    g = network.U.rate(network.queue * (1 - used))
+    share = forecast.frozen_time(g) / forecast.frozen_time(top)
+    return Theory(claim, claim * share, claim * share**2, claim * _lost_races(forecast, network))
+
+
+def _lost_races(forecast: Forecast, network: Network) -> float:
+    """The factor by which a slow V may raise the time. Outside the model, r is not to blame."""
+    if network.unmet:
+        return 1.0
+    return 1 + 2 * forecast.d_star * (1 + network.g) / network.V.rate(network.V.gamma * network.r)
+
+
+def reaches(prediction: Prediction | PredictedWait, limit: float) -> bool:
     """Whether a prediction at a huge r confirms the limit formula."""
     allowed = _RACE_ERROR_IN_THE_LIMIT * limit + 4 * prediction.standard_error
     return prediction.trusted and abs(prediction.mean - limit) <= allowed
 
 
-def allow_by_race(point: Point, prediction: Prediction, factors: Sequence[float]) -> Point:
+def allow_by_race(
+    point: Point, prediction: Prediction | PredictedWait, factors: Sequence[float]
+) -> Point:
     """The point with the prediction's account of finite r, if the simulation bears that out.
 
     ``factors`` are the claimed mean over the limit that the race reaches, here and at a huge r.
@@ -161,6 +179,8 @@ def judge(points: Sequence[Point], beta: float) -> tuple[Verdict, str]:
             f"{gap}. With unequal nodes only the prediction can say what finite r explains, and "
             "here it is not trusted, or does not reach the limit. Take a larger r."
         )
+    if not last.simulation.finished.all() and mean <= theory.high + margin:
+        return Verdict.INCONCLUSIVE, f"{gap}, but some runs were cut. Take a larger until."
     finite_r = "finite r" if last.prediction is None else "the prediction for finite r"
     if theory.low - margin <= mean <= theory.high + margin:
         least, most = (mean - margin) / theory.high, (mean + margin) / theory.low

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -16,7 +16,6 @@ from .._base.budget import checked_budget
 from .._base.errors import TooLarge
 from .._base.numbers import fraction
 from .._base.output import printable, progress_bar
-from .._graph.interference import Node
 from .._readers.convert import GraphLike
 from .._report.summary import heading
 from .claims import CLAIMS, Audit, Claim, Failed, NotRun
@@ -93,7 +92,7 @@ class Verification:
 def verify(
     graph: GraphLike | Analysis,
     *,
-    U: Iterable[Node] | None = None,
+    U: Iterable[Hashable] | None = None,
     counting: Counting | None = None,
     budget: float | None = DEFAULT_BUDGET,
     progress: bool | None = None,

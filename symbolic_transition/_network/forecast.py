@@ -14,7 +14,7 @@ import numpy as np
 from .._base.aliases import Array
 from .._graph.interference import InterferenceGraph, forks_of
 from .._greedy.step import random_run
-from .model import Model
+from .network import Network
 
 _MOST_PATHS = 32
 _EDGES_TO_VISIT = 30_000
@@ -23,11 +23,14 @@ _MOMENTS = 6  # at which unequal nodes are looked at, as they empty their queues
 
 
 class Forecast:
-    """Adds up the steps of a path, each taking the frozen time of its fork over n_k."""
+    """Adds up the steps of a path, each taking the frozen time of its fork over n_k.
 
-    def __init__(self, graph: InterferenceGraph) -> None:
+    With a ``target``, the position of a node of V, a path ends with that node.
+    """
+
+    def __init__(self, graph: InterferenceGraph, target: int | None = None) -> None:
         self._U, self._V = len(graph.U), len(graph.V)
-        self._forks = forks_of(graph)
+        self._forks, self._target = forks_of(graph), target
         self._degrees = list(map(len, forks_of(graph)))
         size = self._V + sum(self._degrees)
         paths, rng = max(1, min(_MOST_PATHS, _EDGES_TO_VISIT // size)), Random(0)
@@ -35,6 +38,8 @@ class Forecast:
         for _ in range(paths):
             for step in random_run(forks_of(graph), True, rng):
                 self._weights[step.degree] += 1 / step.choices / paths
+                if step.node == target:
+                    break
         self.d_star = max(self._weights)
 
     def frozen_time(self, g: float) -> float:
@@ -50,16 +55,18 @@ class Forecast:
         """How often forks larger than d* complete, at most, for each completion of a d*-fork."""
         return 2 * sum(degree > self.d_star for degree in self._degrees) / g
 
-    def time_when_empty(self, model: Model) -> float:
+    def time_when_empty(self, network: Network) -> float:
         """The mean time once U has emptied its queues, and is active for a share ρ_U/c of it."""
-        return self.frozen_time(model.U.rho / (model.c - model.U.rho))
+        return self.frozen_time(network.U.resting_rate)
 
-    def time(self, model: Model) -> float:
+    def time(self, network: Network) -> float:
         """The mean transition time."""
-        if model.equal:
-            return min(self.frozen_time(model.g), model.emptying_time + self.time_when_empty(model))
-        full, ends, rho = model.rates, model.emptying_times, model.each("rho")
-        empty, moments = rho / (model.each("c") - rho), np.unique(ends)
+        if network.equal:
+            return min(
+                self.frozen_time(network.g), network.emptying_time + self.time_when_empty(network)
+            )
+        full, ends = network.rates, network.emptying_times
+        empty, moments = network.each(lambda kind: kind.resting_rate), np.unique(ends)
         picks = np.linspace(0, len(moments) - 1, min(len(moments), _MOMENTS)).round().astype(int)
         time = self._unequal_time(full)
         for moment in moments[picks].tolist():
@@ -67,10 +74,11 @@ class Forecast:
                 time = min(time, moment + self._unequal_time(np.where(ends > moment, full, empty)))
         return time
 
-    def events(self, model: Model) -> float:
+    def events(self, network: Network, until: float = math.inf) -> float:
         """The events of one run: packets, and each active node switching off and on."""
-        arrivals = float(model.each("arrivals").sum()) + self._V * model.V.arrivals
-        return (arrivals + 2 * max(self._U, self._V)) * self.time(model) + self._U + self._V
+        in_U = float(network.each(lambda kind: kind.arrivals).sum())
+        rate = in_U + self._V * network.V.arrivals + 2 * max(self._U, self._V)
+        return rate * min(self.time(network), until) + self._U + self._V
 
     def _unequal_time(self, rates: Array) -> float:
         """The time at these frozen rates, if each fork took its mean since it last shrank."""
@@ -85,10 +93,11 @@ class Forecast:
             for u in fork:
                 touching[u].append(v)
         heap, time = sorted((wait(fork), v) for v, fork in enumerate(forks)), 0.0
-        while heap:
+        awaited = set() if self._target is None else set(self._forks[self._target])
+        while heap and (self._target is None or awaited):
             end, v = heapq.heappop(heap)
             if gone := forks[v].copy():
-                time = end
+                time, awaited = end, awaited - gone
                 for other in {w for u in gone for w in touching[u]}:
                     forks[other] -= gone
                     heapq.heappush(heap, (time + wait(forks[other]), other))

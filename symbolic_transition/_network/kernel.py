@@ -5,7 +5,7 @@ rate is constant between events and the process can be drawn exactly, one event 
 
 - A node is active, free (inactive, with no active neighbour) or blocked.
 - A free node tries to switch on at a rate just above its own, which holds for a band of queues,
-  and succeeds with the ratio of the two. This thinning is exact, and spares nearly every power.
+  and succeeds with the ratio of the two. This thinning is exact, and seldom evaluates the rate.
 - Those rates are the leaves of a tree of sums, as tall as the number of free nodes needs. Every
   sum is made afresh from its two parts, so a rate of 10^27 leaves no rounding behind when it goes.
 - A blocked node watches one active neighbour, and is looked at only when that one switches off.
@@ -20,28 +20,37 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._base.aliases import Array
-from .._base.errors import require
-from .._graph.interference import InterferenceGraph, forks_of
-from .model import Model
-
-numba = require("numba", "simulate")
+from .._base.compiled import NO_FUNCTION, Kernel, part
+from .._graph.interference import forks_of
+from .network import Network
 
 Record: TypeAlias = Any  # an element of a structured array, whose fields numba reads by name
 
-FINISHED, STOPPED, OVERFLOW = range(3)
-RUNS, EVENTS, STOP = range(3)  # the places in a worker's tally
-
-_EPOCH = 1 << 18  # events between two restarts of the clock, and two looks at the stop signal
+_EPOCH = 1 << 18  # events between two restarts of the clock, and two chances to stop
 _SURE = 0.99  # a rate is at least this share of its bound, anywhere in its band
 _ACTIVE, _FREE, _BLOCKED = range(3)
 _U, _V = range(2)
 _NOBODY = -1
+_OVERFLOW = (
+    "A queue grew until its activation rate was beyond floating point. "
+    "Take a smaller beta or beta_prime."
+)
 
+_PROGRESS = np.dtype(
+    [
+        ("all_events", "i8"),  # of this worker. The other fields are of its unfinished run, or 0
+        ("events", "i8"),
+        ("steps", "i8"),
+        ("time", "f8"),
+    ]
+)
 _SIDE = np.dtype(
     [(name, "f8") for name in ("arrivals", "packet")]  # the first is the mean over the nodes
     + [(name, "i8") for name in ("size", "free", "active")]
 )
-_KIND = np.dtype([(name, "f8") for name in ("start", "B", "beta", "band", "c")])
+_KIND = np.dtype(
+    [(name, "f8") for name in ("start", "B", "beta", "band", "c")] + [("power", "?")], True
+)
 _NODE = np.dtype(
     [
         ("change", "f8"),  # the queue less its first value; if active, as it was at `since`
@@ -63,9 +72,26 @@ _NODE = np.dtype(
 )
 
 
-class Network(NamedTuple):
-    """One worker's copy of the network. The nodes of U come first, then those of V."""
+class Traces(NamedTuple):
+    """One row for each run: its random state, and what it records."""
 
+    streams: Array
+    times: Array
+    orders: Array
+    step_times: Array
+    stuck: Array
+    queues: Array  # has no entries where queues are not wanted
+
+
+class Worker(NamedTuple):
+    """One thread's copy of the network. The nodes of U come first, then those of V."""
+
+    out: Traces
+    until: float
+    target: int  # the node at whose first activation a run ends, or nobody
+    rate_U: Callable[[float], float]  # these two are for a side whose rate is no power
+    rate_V: Callable[[float], float]
+    progress: Array  # has one entry
     sides: Array
     kinds: Array
     shares: Array  # the running sum of the arrival rates in U. Empty if they are all equal
@@ -78,19 +104,23 @@ class Network(NamedTuple):
     spare: Array  # with k nodes free, spare[k:] are the unused leaves
 
 
-class Records(NamedTuple):
-    """One row for each run: its random state, and what it records."""
+def new_traces(network: Network, runs: int, seed: int, record_queues: bool) -> Traces:
+    """Room for these runs. Each has its own random stream, so any worker may take it."""
+    steps = len(network.graph.V)
+    kept = len(network.graph.U) + steps if record_queues else 0
+    return Traces(
+        streams=np.random.PCG64(seed).random_raw((runs, 4)),
+        times=np.empty(runs),
+        orders=np.full((runs, steps), _NOBODY, "i4"),
+        step_times=np.full((runs, steps), np.inf),
+        stuck=np.ones(runs, bool),
+        queues=np.full((runs, steps, kept), np.nan),
+    )
 
-    streams: Array
-    times: Array
-    orders: Array
-    step_times: Array
-    stuck: Array
-    queues: Array  # has no entries where queues are not wanted
 
-
-def network(graph: InterferenceGraph, model: Model) -> Network:
-    """Lay out the graph and the parameters for :func:`run_many`."""
+def new_worker(network: Network, out: Traces, until: float) -> Worker:
+    """Lay out the graph and the parameters for :func:`run`."""
+    graph = network.graph
     size_U, size_V = len(graph.U), len(graph.V)
     rows: list[list[int]] = [[] for _ in graph.U]
     for v, fork in enumerate(forks_of(graph), size_U):
@@ -100,19 +130,25 @@ def network(graph: InterferenceGraph, model: Model) -> Network:
     nodes = np.zeros(len(rows), _NODE)
     ends = np.cumsum([0, *map(len, rows)])
     nodes["first"], nodes["last"], nodes["side"][size_U:] = ends[:-1], ends[1:], _V
-    nodes["kind"] = [*model.kind_of, *[len(model.kinds)] * size_V]
-    kinds = np.zeros(len(model.kinds) + 1, _KIND)
-    for i, kind in enumerate([*model.kinds, model.V]):
+    nodes["kind"] = [*network.kind_of, *[len(network.kinds)] * size_V]
+    kinds = np.zeros(len(network.kinds) + 1, _KIND)
+    for i, kind in enumerate([*network.kinds, network.V]):
         band = 1 + (1 - _SURE) / 2 / max(1, kind.beta)
-        kinds[i] = kind.gamma * model.r, kind.B, kind.beta, band, kind.c
-    U, V = model.kinds[0], model.V
-    even = all(kind.arrivals == U.arrivals for kind in model.kinds)
-    shares = np.zeros(0) if even else np.cumsum(model.each("arrivals"))
+        kinds[i] = kind.gamma * network.r, kind.B, kind.beta, band, kind.c, not kind.function
+    U, V = network.kinds[0], network.V
+    even = all(kind.arrivals == U.arrivals for kind in network.kinds)
+    shares = np.zeros(0) if even else np.cumsum(network.each(lambda kind: kind.arrivals))
     sides = np.zeros(2, _SIDE)
     sides[_U] = U.arrivals if even else shares[-1] / size_U, 1 / U.mu, size_U, 0, 0
     sides[_V] = V.arrivals, 1 / V.mu, size_V, 0, 0
     leaves = 1 << (len(rows) - 1).bit_length()
-    return Network(
+    return Worker(
+        out,
+        until,
+        _NOBODY if network.target is None else size_U + network.target,
+        U.function or NO_FUNCTION,
+        V.function or NO_FUNCTION,
+        np.zeros(1, _PROGRESS),
         sides,
         kinds,
         shares,
@@ -126,20 +162,10 @@ def network(graph: InterferenceGraph, model: Model) -> Network:
     )
 
 
-# The loop allocates nothing, so it can do without reference counts on its arrays.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
 _u64 = np.uint64
 
 
-def _compiled(function: Callable[..., int]) -> Callable[..., int]:
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # there is no folder in which to keep the machine code
-        return numba.njit(**_OPTIONS)(function)
-
-
-@_inlined
+@part
 def _uniform(s: Array) -> float:
     """The next number in (0, 1) from the xoshiro256+ generator with state ``s``."""
     a, b, c, d = s[0], s[1], s[2] ^ s[0], s[3] ^ s[1]
@@ -148,8 +174,8 @@ def _uniform(s: Array) -> float:
     return (bits + 0.5) * 2.0**-52
 
 
-@_inlined
-def _set_leaf(net: Network, leaf: int, rate: float) -> None:
+@part
+def _set_leaf(net: Worker, leaf: int, rate: float) -> None:
     at, root = _u64(leaf), net.root[0]
     while at > root:
         net.tree[at] = rate
@@ -158,8 +184,8 @@ def _set_leaf(net: Network, leaf: int, rate: float) -> None:
     net.tree[at] = rate
 
 
-@_inlined
-def _find_free(net: Network, pick: float) -> int:
+@part
+def _find_free(net: Worker, pick: float) -> int:
     """The free node on whose leaf ``pick`` falls. Rounding never leads to a leaf of rate 0."""
     at = net.root[0]
     while at < _u64(len(net.spare)):
@@ -171,40 +197,50 @@ def _find_free(net: Network, pick: float) -> int:
     return net.owner[at]
 
 
-@_inlined
-def _queue(net: Network, node: Record) -> float:
+@part
+def _queue(net: Worker, node: Record) -> float:
     return net.kinds[node.kind].start + node.change
 
 
-@_inlined
-def _post_bound(net: Network, node: Record) -> None:
+@part
+def _rate(net: Worker, node: Record, queue: float) -> float:
+    kind = net.kinds[node.kind]
+    if kind.power:
+        return kind.B * queue**kind.beta
+    return net.rate_V(queue) if node.side == _V else net.rate_U(queue)
+
+
+@part
+def _post_bound(net: Worker, node: Record) -> None:
     """Put on a free node's leaf a bound for its present rate."""
     kind, queue = net.kinds[node.kind], _queue(net, node)
     if not node.low <= queue <= node.high:
         node.low, node.high = queue / kind.band, queue * kind.band
-        node.bound = kind.B * node.high**kind.beta
+        node.bound = _rate(net, node, node.high)
+        if not kind.power and _rate(net, node, node.low) < _SURE * node.bound:  # it is steep here
+            node.low, node.high, node.bound = queue, queue, _rate(net, node, queue)
     _set_leaf(net, node.leaf, node.bound)
 
 
-@_inlined
-def _succeeds(net: Network, node: Record, chance: float) -> bool:
-    return chance < _SURE or chance < (_queue(net, node) / node.high) ** net.kinds[node.kind].beta
+@part
+def _succeeds(net: Worker, node: Record, chance: float) -> bool:
+    return chance < _SURE or chance * node.bound < _rate(net, node, _queue(net, node))
 
 
-@_inlined
-def _change_at(net: Network, node: Record, now: float) -> float:
+@part
+def _change_at(net: Worker, node: Record, now: float) -> float:
     kind = net.kinds[node.kind]
     served = kind.c * (now - node.since) * (node.state == _ACTIVE)
     return max(node.change - served, -kind.start)
 
 
-@_inlined
-def _drain(net: Network, node: Record, now: float) -> None:
+@part
+def _drain(net: Worker, node: Record, now: float) -> None:
     node.change, node.since = _change_at(net, node, now), now
 
 
-@_inlined
-def _set_free(net: Network, w: int) -> None:
+@part
+def _set_free(net: Worker, w: int) -> None:
     node, free = net.nodes[w], net.sides[_U].free + net.sides[_V].free
     if free * np.int64(net.root[0]) == len(net.spare):  # every leaf under the root is in use
         net.root[0] >>= _u64(1)
@@ -214,21 +250,21 @@ def _set_free(net: Network, w: int) -> None:
     _post_bound(net, node)
 
 
-@_inlined
-def _give_up_leaf(net: Network, node: Record) -> None:
+@part
+def _give_up_leaf(net: Worker, node: Record) -> None:
     net.sides[node.side].free -= 1
     net.spare[_u64(net.sides[_U].free + net.sides[_V].free)] = node.leaf
     _set_leaf(net, node.leaf, 0.0)
 
 
-@_inlined
-def _block(net: Network, w: int, blocker: int) -> None:
+@part
+def _block(net: Worker, w: int, blocker: int) -> None:
     net.nodes[w].state, net.nodes[w].next = _BLOCKED, net.nodes[blocker].watcher
     net.nodes[blocker].watcher = w
 
 
-@_inlined
-def _block_or_free(net: Network, w: int) -> None:
+@part
+def _block_or_free(net: Worker, w: int) -> None:
     for edge in range(net.nodes[w].first, net.nodes[w].last):
         if net.nodes[net.neighbours[edge]].state == _ACTIVE:
             _block(net, w, net.neighbours[edge])
@@ -236,12 +272,12 @@ def _block_or_free(net: Network, w: int) -> None:
     _set_free(net, w)
 
 
-@_inlined
-def _count_active(net: Network) -> int:
+@part
+def _count_active(net: Worker) -> int:
     return net.sides[_U].active + net.sides[_V].active
 
 
-@_inlined
+@part
 def _first_above(rising: Array, value: float) -> int:
     low, high = 0, len(rising)
     while low < high:
@@ -250,8 +286,8 @@ def _first_above(rising: Array, value: float) -> int:
     return low
 
 
-@_inlined
-def _arrive(net: Network, pick: float, now: float, size: float) -> None:
+@part
+def _arrive(net: Worker, pick: float, now: float, size: float) -> None:
     """Add ``size`` mean packets to the node on whose share of the arrivals ``pick`` falls."""
     U = net.sides[_U]
     in_V = pick >= U.size * U.arrivals
@@ -266,8 +302,8 @@ def _arrive(net: Network, pick: float, now: float, size: float) -> None:
         _post_bound(net, node)
 
 
-@_inlined
-def _switch_off(net: Network, pick: float, now: float) -> None:
+@part
+def _switch_off(net: Worker, pick: float, now: float) -> None:
     last = _u64(_count_active(net) - 1)
     place = min(_u64(pick), last)
     w, net.active[place] = net.active[place], net.active[last]
@@ -282,8 +318,8 @@ def _switch_off(net: Network, pick: float, now: float) -> None:
         watcher = following
 
 
-@_inlined
-def _switch_on(net: Network, w: int, now: float) -> None:
+@part
+def _switch_on(net: Worker, w: int, now: float) -> None:
     node = net.nodes[w]
     node.state, node.since = _ACTIVE, now
     net.active[_u64(_count_active(net))] = w
@@ -297,8 +333,8 @@ def _switch_on(net: Network, w: int, now: float) -> None:
                 _block(net, other, w)
 
 
-@_inlined
-def _restart(net: Network) -> None:
+@part
+def _restart(net: Worker) -> None:
     """All of U active, all of V inactive, and every queue at its first value."""
     U, V = net.sides[_U], net.sides[_V]
     U.free, V.free, U.active, V.active = 0, 0, U.size, 0
@@ -314,59 +350,74 @@ def _restart(net: Network) -> None:
             _block_or_free(net, np.uint32(w))
 
 
-@_inlined
-def _record_step(net: Network, out: Records, run: int, step: int, w: int, now: float) -> None:
-    out.orders[run, step] = w - net.sides[_U].size
+@part
+def _record_step(net: Worker, number: int, w: int, now: float) -> None:
+    out, progress = net.out, net.progress[0]
+    step = progress.steps
+    out.orders[number, step] = w - net.sides[_U].size
+    out.step_times[number, step] = progress.time + now
+    progress.steps += 1
     net.nodes[w].removed = True
     for edge in range(net.nodes[w].first, net.nodes[w].last):
         net.nodes[net.neighbours[edge]].removed = True
     for other in range(out.queues.shape[2]):
         node = net.nodes[other]
-        out.queues[run, step, other] = net.kinds[node.kind].start + _change_at(net, node, now)
+        out.queues[number, step, other] = net.kinds[node.kind].start + _change_at(net, node, now)
 
 
-@_compiled
-def run_many(net: Network, out: Records, tally: Array) -> int:
-    """Fill each row of ``out`` with one run, counting runs and events in ``tally``."""
-    U, V = net.sides[_U], net.sides[_V]
+@part
+def _epoch(net: Worker, number: int) -> bool:
+    """Take a run through its next events, and say whether it has ended or been cut."""
+    U, V, progress = net.sides[_U], net.sides[_V], net.progress[0]
     arrivals = U.size * U.arrivals + V.size * V.arrivals
-    for run in range(len(out.times)):
-        _restart(net)
-        stream, step, past = out.streams[run], 0, 0.0
-        out.stuck[run] = True
-        while V.active < V.size:
-            if tally[STOP]:
-                return STOPPED
-            now, events = 0.0, 0
-            while V.active < V.size and events < _EPOCH:
-                steady = arrivals + _count_active(net)
-                total = steady + net.tree[net.root[0]]
-                if not total < math.inf:
-                    return OVERFLOW
-                now -= math.log(_uniform(stream)) / total
-                pick = _uniform(stream) * total
-                if pick < arrivals:
-                    _arrive(net, pick, now, -math.log(_uniform(stream)))
-                elif pick < steady:
-                    _switch_off(net, pick - arrivals, now)
-                else:
-                    w = _find_free(net, pick - steady)
-                    node = net.nodes[w]
-                    if not _succeeds(net, node, _uniform(stream)):
-                        continue  # nothing happens, and it is not counted as an event
-                    _switch_on(net, w, now)
-                    if node.side == _U and node.removed:
-                        out.stuck[run] = False
-                    if node.side == _V and not node.removed:
-                        out.step_times[run, step] = past + now
-                        _record_step(net, out, run, step, w, now)
-                        step += 1
-                events += 1
-            for w in range(U.size + V.size):
-                _drain(net, net.nodes[w], now)
-                net.nodes[w].since = 0
-            past += now
-            tally[EVENTS] += events
-        out.times[run] = past
-        tally[RUNS] += 1
-    return FINISHED
+    stream, left = net.out.streams[number], net.until - progress.time
+    now, events, ended = 0.0, 0, False
+    while not ended and events < _EPOCH:
+        steady = arrivals + _count_active(net)
+        total = steady + net.tree[net.root[0]]
+        if not total < math.inf:
+            raise ValueError(_OVERFLOW)
+        now -= math.log(_uniform(stream)) / total
+        if now >= left:
+            now, ended = math.inf, True
+            break
+        pick = _uniform(stream) * total
+        if pick < arrivals:
+            _arrive(net, pick, now, -math.log(_uniform(stream)))
+        elif pick < steady:
+            _switch_off(net, pick - arrivals, now)
+        else:
+            w = _find_free(net, pick - steady)
+            node = net.nodes[w]
+            if not _succeeds(net, node, _uniform(stream)):
+                continue  # nothing happens, and it is not counted as an event
+            _switch_on(net, w, now)
+            if node.side == _U and node.removed:
+                net.out.stuck[number] = False
+            if node.side == _V and not node.removed:
+                _record_step(net, number, w, now)
+            ended = V.active == V.size or w == net.target
+        events += 1
+    if not ended:
+        for w in range(U.size + V.size):
+            _drain(net, net.nodes[w], now)
+            net.nodes[w].since = 0
+    progress.time += now
+    progress.events += events
+    progress.all_events += events
+    return ended
+
+
+@Kernel
+def run(net: Worker, first: int, last: int) -> int:
+    """Make these runs, and pause after an epoch's worth of events. It works only when compiled."""
+    progress = net.progress[0]
+    pause = progress.all_events + _EPOCH
+    while first < last and progress.all_events < pause:
+        if not progress.events:
+            _restart(net)
+        if _epoch(net, first):
+            net.out.times[first] = min(progress.time, net.until)
+            progress.events, progress.steps, progress.time = 0, 0, 0.0
+            first += 1
+    return first

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields
+from functools import partial
 
 import numpy as np
 
 from .._base.aliases import Array
 from .._base.errors import GraphError, TooLarge
-from .._graph.interference import InterferenceGraph, Node, isolated_U
+from .._graph.interference import InterferenceGraph, isolated_U
 from .._graph.sides import locate
 from .._graph.wording import shown, some
 
@@ -25,9 +27,12 @@ class Times:
 
     #: The time in each run.
     times: Array
+    #: The time at which runs were cut, which is infinite if none was given.
+    until: float = field(default=math.inf, kw_only=True)
+    _notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        for value in self._values():
+        for value in self._values().values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
@@ -44,23 +49,40 @@ class Times:
             return math.inf
         return float((self.times / scale).std(ddof=1)) * scale / math.sqrt(runs)
 
+    @property
+    def finished(self) -> Array:
+        """Whether each run ended before ``until``. The others have ``until`` for their time."""
+        return self.times < self.until
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What to know when reading the times."""
+        if not (cut := int((~self.finished).sum())):
+            return self._notes
+        return *self._notes, (
+            f"{cut:,} of {len(self.times):,} runs were cut at time {self.until:g}. They count with "
+            "that time, so the mean is lower than that of whole runs."
+        )
+
     def _scale(self) -> float:
         """A power of two near the times, in whose units their squares fit a float."""
         return math.ldexp(1, math.frexp(self.times.max())[1])
 
-    def _values(self) -> tuple[object, ...]:
-        return tuple(getattr(self, field.name) for field in fields(self))
+    def _values(self) -> dict[str, object]:
+        return {member.name: getattr(self, member.name) for member in fields(self)}
 
     def _summary(self) -> str:
-        return f"{self.mean:.6g} ± {self.standard_error:.2g}, {len(self.times):,} runs"
+        summary = f"{self.mean:.6g} ± {self.standard_error:.2g}, {len(self.times):,} runs"
+        cut = int((~self.finished).sum())
+        return f"{summary}, {cut:,} cut at {self.until:g}" if cut else summary
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), self._values()
+    def __reduce__(self) -> tuple[partial, tuple[()]]:
+        return partial(type(self), **self._values()), ()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Times) or type(other) is not type(self):
             return NotImplemented
-        return all(map(_same, self._values(), other._values()))
+        return all(map(_same, self._values().values(), other._values().values()))
 
     def __hash__(self) -> int:
         return hash(self.times.tobytes())
@@ -70,11 +92,11 @@ class Times:
 class NodeTimes(Times):
     """The time at which one node of V first switches on, in each run.
 
-    It has ``times``, ``mean`` and ``standard_error``, as the whole result does.
+    It has ``times``, ``mean``, ``standard_error``, ``finished`` and ``notes``, as the whole has.
     """
 
     #: The node's name.
-    node: Node
+    node: Hashable
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {shown(self.node)}: mean wait {self._summary()}>"
@@ -98,10 +120,13 @@ class Runs(Times):
     def notes(self) -> tuple[str, ...]:
         """What to know when reading the times."""
         if not isolated_U(self.graph):
-            return ()
-        return ("Nothing blocks a node of U without neighbours, so T means: until all of V is on.",)
+            return super().notes
+        isolated = (
+            "Nothing blocks a node of U without neighbours, so T means: until all of V is on."
+        )
+        return *super().notes, isolated
 
-    def node(self, v: Node) -> NodeTimes:
+    def node(self, v: Hashable) -> NodeTimes:
         """The wait of one node of V: the time at which it first switches on.
 
         Parameters
@@ -131,7 +156,8 @@ class Runs(Times):
         [place] = locate([v], self.graph.V)
         if place is None:
             raise GraphError(f"{shown(v)} is not a node of V. Take one of {some(self.graph.V)}.")
-        return NodeTimes(self.step_times[self.orders == place], self.graph.V[place])
+        times = self.step_times.min(1, where=self.orders == place, initial=self.until)
+        return NodeTimes(times, self.graph.V[place], until=self.until, _notes=self._notes)
 
 
 def check_memory(runs: int, each: int, or_else: str = "") -> None:
@@ -146,6 +172,6 @@ def check_memory(runs: int, each: int, or_else: str = "") -> None:
 def _same(a: object, b: object) -> bool:
     if isinstance(a, InterferenceGraph) and isinstance(b, InterferenceGraph):
         return a == b and a.V == b.V  # steps are positions in V
-    return (
-        np.array_equal(a, b) if isinstance(a, np.ndarray) and isinstance(b, np.ndarray) else a == b
-    )
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return np.array_equal(a, b, equal_nan=True)
+    return a == b

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.aliases import Array, NumberLike, PerNode, SeedLike
+from .._base.aliases import Array, SeedLike
 from .._base.compiled import key
 from .._base.options import checked_seed, checked_workers, whole
 from .._base.output import progress_bar
-from .._graph.interference import Node, forks_of, positions_in_V
+from .._graph.interference import assumptions_of, forks_of, positions_in_V
 from .._greedy.sampler import Sampler
+from .._network.network import Network
 from .._network.runs import NodeTimes, Runs, check_memory
-from .._network.subject import NetworkLike, read_network
 from . import race
 from .state import EMPTIED, REASONS, SLOW_U, SLOW_V, new_race, new_records
 
@@ -48,7 +49,7 @@ class PredictedWait(NodeTimes):
     @property
     def notes(self) -> tuple[str, ...]:
         """That this is an approximation, and why it is not trusted if it is not."""
-        return _notes(self._risks)
+        return *_notes(self._risks), *super().notes
 
     def _summary(self) -> str:
         return super()._summary() + ("" if self.trusted else ", not trusted")
@@ -93,7 +94,7 @@ class Prediction(Runs):
         """That this is an approximation, why it is not trusted if it is not, and what T means."""
         return *_notes(self._risks[-1]), *super().notes
 
-    def node(self, v: Node) -> PredictedWait:
+    def node(self, v: Hashable) -> PredictedWait:
         """The predicted wait of one node of V: the time at which it first switches on.
 
         Parameters
@@ -113,42 +114,35 @@ class Prediction(Runs):
 
         Examples
         --------
-        >>> wait = predict({"v": ["a"], "w": ["b", "c"]}, beta=1, r=1000).node("v")
+        >>> import symbolic_transition as st
+        >>> wait = st.analyze({"v": ["a"], "w": ["b", "c"]}).predict(1, r=1000).node("v")
         >>> round(wait.mean), wait.trusted
         (1, True)
         """
         wait = super().node(v)
         risks = self._risks[positions_in_V(self.graph)[wait.node]]
-        return PredictedWait(wait.times, wait.node, risks)
+        return PredictedWait(wait.times, wait.node, risks, _notes=self._notes)
 
     def __repr__(self) -> str:
         return f"<Prediction: mean time {self._summary()}{'' if self.trusted else ', not trusted'}>"
 
 
 def predict(
-    graph: NetworkLike,
-    *,
-    beta: PerNode,
-    r: NumberLike,
-    runs: int = 1000,
-    seed: SeedLike = 0,
-    workers: int | None = None,
-    progress: bool | None = None,
-    **values: PerNode,
+    network: Network, *, runs: int, seed: SeedLike, workers: int | None, progress: bool | None
 ) -> Prediction:
-    """The work of :meth:`Analysis.predict`, on a graph, an analysis or unequal nodes."""
-    graph, model = read_network(graph, beta=_named(beta, graph), r=r, **values)
-    runs, seed, workers = whole(runs, "runs", 1), checked_seed(seed), checked_workers(workers)
+    """The work of :meth:`Analysis.predict`, for all of V whatever the network's target."""
+    runs, seed, threads = whole(runs, "runs", 1), checked_seed(seed), checked_workers(workers)
+    graph = network.graph
     forks, size = forks_of(graph), len(graph.V)
     check_memory(runs, 16 + size * (20 + 8 * REASONS))
     records, d_star = new_records(runs, size), Sampler(forks, None, True).degree
     orders, step_times = records.orders.reshape(runs, size), records.step_times.reshape(runs, size)
     with progress_bar("Predicting", runs, " runs", progress) as bar:
         race.run.run(
-            lambda: new_race(forks, model, d_star, key(seed), records),
+            lambda: new_race(network, d_star, key(seed), records),
             range(runs),
             size=10 * (size + graph.number_of_edges()),
-            workers=workers,
+            workers=threads,
             advance=bar.update,
         )
     times = step_times[:, -1].copy()
@@ -158,19 +152,9 @@ def predict(
         sums = np.vstack([risks.sum(0), risks[np.arange(runs), orders[:, -1]].sum(0)])
         shares = sums / np.append(waits, times.sum())[:, None]
         shares[:, SLOW_V] += _RISK_OF_A_RELAPSE * records.relapses.mean()
-    return Prediction(times, graph, orders, step_times, np.fmin(shares, 1e100))
-
-
-def _named(beta: PerNode, subject: NetworkLike) -> PerNode:
-    """β, with the subject's own threshold in place of "critical"."""
-    if not isinstance(beta, str) or not beta.strip().isalpha():
-        return beta
-    threshold = getattr(subject, "critical_beta", None)
-    if beta.strip().lower() != "critical" or threshold is None:
-        raise ValueError(f"A prediction needs a number for beta, such as '1/4', not {beta!r}.")
-    if not threshold.is_finite:
-        raise ValueError("There is no critical regime here: every beta is subcritical. Give one.")
-    return threshold
+    return Prediction(
+        times, graph, orders, step_times, np.fmin(shares, 1e100), _notes=assumptions_of(graph)
+    )
 
 
 def _trusted(risks: Array) -> bool:

@@ -10,6 +10,7 @@ from .._base.compiled import part, uniform
 from .state import LATEST, Race
 
 _LARGEST_LOG = 667.0  # of a rate, which leaves room to add up many
+_EMPTY = 1e-6  # a function is not asked about smaller queues, but for 0
 _FEW_PACKETS = 12.0  # up to this mean number they are drawn one by one
 _SHORTEST = 0.25  # step, in units of time
 # Shares of the time so far: the longest step, and the shortest before and after a queue runs out.
@@ -18,11 +19,23 @@ _AT_REST = 10  # times that a queue could have come to rest in, after which only
 
 
 @part
-def rate(B: float, beta: float, queue: float) -> float:
+def _power(B: float, beta: float, queue: float) -> float:
     """B·Q^β, within floating point."""
     if queue <= 0:
         return 0.0
     return math.exp(min(math.log(B) + beta * math.log(queue), _LARGEST_LOG))
+
+
+@part
+def rate(race: Race, u: int, queue: float) -> float:
+    """The activation rate of a node of U at this queue."""
+    return _power(race.B[u], race.beta[u], queue) if race.is_power else race.function(queue)
+
+
+@part
+def rate_V(race: Race, queue: float) -> float:
+    """The activation rate in V at this queue."""
+    return _power(race.B_V, race.beta_V, queue) if race.is_power_V else race.function_V(queue)
 
 
 @part
@@ -61,17 +74,21 @@ def _arrivals(race: Race, work: float) -> float:
 
 
 @part
-def _balance(B: float, beta: float, work: float, capacity: float) -> float:
+def _balance(race: Race, u: int, work: float, capacity: float) -> float:
     """The queue Q that is left of this work, if the node is served at Q's own share."""
-    low, high = work - capacity, work
-    if low < work / 2:  # a queue at which less than half of the work is served
+    B, beta, low, high = race.B[u], race.beta[u], work - capacity, work
+    if not race.is_power:
+        if work < _EMPTY:
+            return 0.0
+        low = max(low, _EMPTY)
+    elif low < work / 2:  # a queue at which less than half of the work is served
         bound = (math.log(work) - math.log(2 * capacity) - math.log(B)) / beta
         low = max(low, min(work / 2, math.exp(max(-_LARGEST_LOG, min(bound, _LARGEST_LOG)))))
     for _ in range(60):
         if high < low * (1 + 0.02 / max(1.0, beta)):
             break
         middle = math.sqrt(low) * math.sqrt(high)
-        g = rate(B, beta, middle)
+        g = rate(race, u, middle)
         low, high = (low, middle) if middle + capacity * (g / (1 + g)) > work else (middle, high)
     return (low + high) / 2
 
@@ -86,15 +103,15 @@ def advance(race: Race, time: float) -> None:
     for u in range(len(race.speeds)):
         if not race.speeds[u]:
             continue
-        B, beta, c, rho, queue = race.B[u], race.beta[u], race.c[u], race.rho[u], race.queues[u]
+        beta, c, rho, queue = race.beta[u], race.c[u], race.rho[u], race.queues[u]
         work = queue + _arrivals(race, rho * time)
         served = c * time * (1 - 1 / race.speeds[u])
         feedback = beta * served / race.speeds[u]  # how the service answers to the queue
         if work - served > queue / 3 and feedback < queue / 2:  # the midpoint rule
-            g = rate(B, beta, (queue + work - served) / 2)
+            g = rate(race, u, (queue + work - served) / 2)
             race.queues[u] = max(0.0, work - c * time * (g / (1 + g)))
         else:
-            race.queues[u] = _balance(B, beta, max(work, 1e-290), c * time)
-            g = rate(B, beta, race.queues[u])
+            race.queues[u] = _balance(race, u, max(work, 1e-290), c * time)
+            g = rate(race, u, race.queues[u])
         race.speeds[u] = 1 + max(g, race.least_rates[u])
         race.emptied[u] |= g * (c - rho) < 2 * rho or g < race.least_rates[u]

@@ -8,7 +8,7 @@ all off completes with it. Twins, and forks that contain another, are special ca
 import math
 
 from .._base.compiled import Kernel, part, start_stream, uniform
-from .queues import advance, next_step, rate
+from .queues import advance, next_step, rate, rate_V
 from .risks import add_risks, count_relapses
 from .state import LATEST, REASONS, Race
 
@@ -28,7 +28,7 @@ def _fork_rate(race: Race, f: int) -> float:
     """
     d, start, end = race.sizes[f], race.fork_starts[f], race.fork_starts[f + 1]
     if not d:  # nothing blocks its node
-        return rate(race.B_V, race.beta_V, race.queue_V)
+        return rate_V(race, race.queue_V)
     if d == 1:
         return 1.0
     flux, all_off, top, rest = 0.0, 1.0, 0.0, 0.0
@@ -213,7 +213,7 @@ def _complete(race: Race, row: int, step: int, ready: int, now: float) -> int:
 def _restart(race: Race, row: int) -> None:
     for u in range(len(race.speeds)):
         race.queues[u] = race.first_queues[u]
-        g = rate(race.B[u], race.beta[u], race.queues[u])
+        g = rate(race, u, race.queues[u])
         race.speeds[u] = (
             1 + max(g, race.least_rates[u])
             if race.node_starts[u] < race.node_starts[u + 1]
