@@ -58,6 +58,7 @@ from ._model.regime import Regime as Regime
 from ._network.runs import NodeTimes as NodeTimes
 from ._network.simulation import Simulation as Simulation
 from ._prediction.prediction import PredictedWait as PredictedWait, Prediction as Prediction
+from ._readers.conflicts import read_conflicts as read_conflicts
 from ._readers.convert import GraphLike as GraphLike
 from ._readers.options import Limits as Limits
 from ._readers.read import read_graph as read_graph, read_graphs as read_graphs
