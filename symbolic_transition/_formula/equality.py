@@ -18,7 +18,7 @@ from sympy import Basic, Expr, Symbol
 
 from .._base.errors import TooLarge
 from .nodes import Lazy
-from .numeric import TIE_BITS, Evaluator, Point, precision
+from .numeric import ROUGH, TIE_BITS, Evaluator, Point, precision
 from .where import Where, plain
 
 _SPARE_BITS = 1024
@@ -26,12 +26,10 @@ _QUICK_BITS = 64  # away from the generic point, and for an integral or a soluti
 _MOST_HIDDEN_BITS = 2**17  # by which a term may lie below the others, and still be looked for
 _LONGEST_SUM = 300  # at a point
 _TRIES = 300  # to find a first point in the range
-#: Points cannot show that functions with corners or jumps agree everywhere.
-_ROUGH = [sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.floor, sympy.ceiling, sympy.sign]
-_ROUGH += [sympy.DiracDelta, sympy.Heaviside, sympy.Mod]
 _EVERYWHERE = (Where(sympy.true),)
 
 
+@precision(64)
 def compared(a: Expr, b: Expr) -> int:
     """−1, 0 or 1 as the number ``a`` is below, equal to or above the number ``b``."""
     difference = a - b
@@ -52,7 +50,7 @@ def same(a: Where, b: Where, ranges: Sequence[Where] = _EVERYWHERE) -> bool:
     with contextlib.suppress(ValueError):  # from a function that has no balls, or no value
         if not a.free_symbols() | b.free_symbols():
             return compared(_written(a), _written(b)) == 0
-        if any(piece.has(*_ROUGH) for piece in a.pieces() + b.pieces()):
+        if any(piece.has(*ROUGH) for piece in a.pieces() + b.pieces()):
             return _same_cases(_written(a), _written(b), ranges)
         return all(_same_within(a, b, condition) for condition in ranges)
     return bool(_written(a) == _written(b))
@@ -97,7 +95,7 @@ def _same_cases(a: Expr, b: Expr, ranges: Sequence[Where]) -> bool:
         return [case.cond for case in a.args] == [case.cond for case in b.args] and all(
             same(Where(mine.expr), Where(theirs.expr), ranges) for mine, theirs in pairs
         )
-    rough = sorted(a.atoms(*_ROUGH) | b.atoms(*_ROUGH), key=sympy.default_sort_key)
+    rough = sorted(a.atoms(*ROUGH) | b.atoms(*ROUGH), key=sympy.default_sort_key)
     names = {atom: Symbol(f"rough {i}", real=True) for i, atom in enumerate(rough)}
     return same(Where(a.xreplace(names)), Where(b.xreplace(names)), ranges)
 
@@ -121,6 +119,7 @@ def _same_within(a: Where, b: Where, condition: Where) -> bool:
     return bool(_agree(sides, points[0], _exact_bits([a, b]) + hidden))
 
 
+@precision(64)
 def _agree(sides: Sequence[Evaluator], point: Point, bits: int) -> bool | None:
     """Whether two values share this many bits; ``None`` if one cannot be found."""
     for working in bits + 128, 3 * (bits + 128), 9 * (bits + 128):
@@ -212,13 +211,13 @@ def _exact_bits(wheres: Collection[Where]) -> int:
     return _SPARE_BITS + 4 * max(heights, default=0)
 
 
+@precision(64)
 def _hidden_bits(where: Where, points: Sequence[Point]) -> int:
     """The most bits by which a function or a power, such as e^−999, is far from 1 at each point."""
 
     def bits(call: Evaluator, point: Point) -> float:
         size = abs(call.once(point, 128))
-        with precision(64):
-            return abs(float(size.log_base(2))) if size > 0 else 0
+        return abs(float(size.log_base(2))) if size > 0 else 0
 
     most, known = 0.0, where.free_symbols() | where.parts.keys()
     for call in sympy.Tuple(*where.pieces()).atoms(sympy.Function, sympy.Pow):

@@ -1,12 +1,11 @@
 """The inverse of a distribution function, in floats: quantiles and random draws."""
 
 import sympy
-from flint import arb
 
 from .._base.aliases import Array
 from .._base.numbers import is_array, rational, to_flint
 from ..symbols import x
-from .numeric import Evaluator
+from .numeric import Evaluator, precision
 from .where import Where
 
 _TOLERANCE = 1e-7  # on the distribution function of a sample
@@ -41,7 +40,8 @@ class Inverse:
         negligible = target.p.bit_length() - target.q.bit_length() - 8
 
         def reached(point: float) -> bool:
-            share = float(tail.ball({x: point}, None, negligible) / arb(to_flint(target)))
+            with precision(96):
+                share = float(tail.for_float({x: point}, negligible) / to_flint(target))
             return share >= 1 if lower else share <= 1
 
         high = min(1.0, self._end)

@@ -13,7 +13,7 @@ from typing import Any
 
 import mpmath
 import sympy
-from flint import acb, arb, arb_poly, ctx, fmpq, fmpz
+from flint import arb, arb_poly, ctx, fmpq, fmpz
 from sympy import Basic, Expr
 from sympy.printing.printer import Printer
 
@@ -21,6 +21,7 @@ from .._base.numbers import to_flint, to_sympy
 from .._clock.expsum import ExpSum
 from .parts import MU, Part
 from .powers import SHORTEST_HARMONIC, StandIn, harmonic, power, worked_out
+from .quadrature import analytic_log
 
 _CANCELLING = 1000  # the size of a negative term, in a sum whose value is at most 1
 _MOST_REPEATS = 20_000  # of a rate, in a product that is worked out
@@ -320,11 +321,6 @@ def to_float(value: arb, bits: int) -> sympy.Float:
     """The middle of a ball, for sympy's ``evalf``."""
     top, power = value.mid().man_exp()
     return sympy.Float(mpmath.libmp.from_man_exp(int(top), int(power)), precision=bits)
-
-
-def analytic_log(a: arb) -> arb:
-    """The logarithm. A complex ball that meets its cut gives NaN, as flint's integrals need."""
-    return a.log(analytic=True) if isinstance(a, acb) else a.log()
 
 
 def _longest_run(numbers: Iterable[int]) -> range:

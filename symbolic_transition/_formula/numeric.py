@@ -13,10 +13,10 @@ from flint import acb, arb, ctx, fmpq
 from sympy import Basic
 
 from .._base.numbers import to_flint
-from .nodes import Lazy, Ratio, analytic_log
-from .parts import used
+from .nodes import Lazy, Ratio
+from .parts import GROUPS, Part, used
 from .powers import StandIn
-from .quadrature import integral, product, total
+from .quadrature import Quadrature, analytic_log
 from .where import Where
 
 Ball: TypeAlias = Any  # an arb; under an integral an acb; for a condition a bool
@@ -25,9 +25,14 @@ Scope = dict[Basic, Ball]
 Function = Callable[[Scope], Ball]
 
 _MAX_BITS = 1 << 20
+_MOST_WORK = 15_000_000  # operations under sums and integrals, at a low precision: ten seconds
+_POLE_BITS = 1 << 14  # a value that is not finite at this precision is taken to have a pole
 TIE_BITS = 2048  # two sides that still overlap at this precision are taken to be equal
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
+#: Functions with corners or jumps, of which a few points tell little.
+ROUGH = [sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.floor, sympy.ceiling, sympy.sign]
+ROUGH += [sympy.DiracDelta, sympy.Heaviside, sympy.Mod]
 _LOCK = threading.RLock()  # flint has one precision for all threads
 
 
@@ -39,7 +44,11 @@ class _Undecided(Exception):
 def precision(bits: int) -> Iterator[None]:
     """Work at this precision, and leave flint's as it was."""
     with _LOCK, ctx.workprec(bits):
-        yield
+        cap, ctx.cap = ctx.cap, 2  # the terms that flint keeps of a series: a value and a slope
+        try:
+            yield
+        finally:
+            ctx.cap = cap
 
 
 class Evaluator:
@@ -48,47 +57,45 @@ class Evaluator:
     def __init__(self, where: Where) -> None:
         whole = where.whole()
         self._parts: list[tuple[Basic, list[Basic], Function]] = []
-        needs: dict[Basic, set[Basic]] = {}
+        needs = self._needs = dict[Basic, set[Basic]]()  # the symbols under each part
         for part, value in used(whole, where.parts).items():
             needs[part] = set().union(*(needs.get(s, {s}) for s in value.free_symbols))
             self._parts.append((part, list(needs[part]), self._compile(value)))
         self._function = self._compile(whole)
         self._known: dict[tuple[Basic, int], tuple[list[object], Ball]] = {}
         self._bits = 96
-        numerical = where.is_numerical()
-        self._goal = (36, -45) if numerical else (62, -1080)
+        self._numerical = where.is_numerical()
 
     def __call__(self, point: Point) -> float:
         """The nearest float, or ten digits of a numerical result, at fractions or floats."""
-        return float(self.ball(point, None, -1080))
+        return float(self.for_float(point, -1080))
+
+    def for_float(self, point: Point, negligible: int) -> arb:
+        """The value to as many bits as a float gets."""
+        return self.ball(point, 36, -45) if self._numerical else self.ball(point, 62, negligible)
 
     def ball(
-        self,
-        point: Point,
-        accuracy: int | None,
-        negligible: int = -_MAX_BITS // 2,
-        most: int = _MAX_BITS,
+        self, point: Point, accuracy: int, negligible: int = -_MAX_BITS // 2, most: int = _MAX_BITS
     ) -> arb:
         """The value to this many bits, or a ball around 0 if it is below 2^``negligible``."""
-        if accuracy is None:  # as many as a float gets
-            accuracy, negligible = (
-                self._goal[0],
-                negligible if self._goal[0] > 53 else self._goal[1],
-            )
-        bits = max(self._bits, accuracy + 32)
+        bits = max(self._bits, accuracy * 4 // 3 + 12)
         while bits <= most:
-            value = self.once(point, bits)
-            if (found := value.rel_accuracy_bits()) >= accuracy or value.mid() == math.inf:
-                self._bits = max(96, bits // 2) if found > bits // 2 + 80 else bits
-                return value
-            if value.abs_upper() < arb((1, negligible)):
-                return arb(0, arb((1, negligible)))
+            with precision(bits):
+                value = self.once(point, bits)
+                if (found := value.rel_accuracy_bits()) >= accuracy or value.mid() == math.inf:
+                    self._bits = max(96, bits // 2) if found > bits // 2 + 80 else bits
+                    return value
+                if value.abs_upper() < arb((1, negligible)):
+                    return arb(0, arb((1, negligible)))
+            if bits > _POLE_BITS + accuracy and not value.is_finite():
+                break
             bits *= 2
         raise ValueError("The formula has no finite value here. Check the values given.")
 
     def once(self, point: Point, bits: int) -> arb:
         """A ball that holds the value, from one pass at this precision."""
         with precision(bits):
+            self._quadrature, self._work = Quadrature(bits), 0.0
             scope = {symbol: arb(value) for symbol, value in point.items()}
             try:
                 for part, needs, function in self._parts:
@@ -113,15 +120,7 @@ class Evaluator:
             cases = [tuple(map(self._compile, case.args)) for case in e.args]
             return lambda v: next((f(v) for f, condition in cases if condition(v)), arb.nan())
         if isinstance(e, sympy.Integral | sympy.Sum | sympy.Product):
-            term = self._inner(e.func(e.function, *e.limits[:-1]) if e.limits[1:] else e.function)
-            index, *ends = e.limits[-1]
-            if not ends:
-                raise ValueError("An integral needs its limits before it can have a value.")
-            low, high = map(self._compile, ends)
-            over = next(f for kind, f in _OVER_A_RANGE.items() if isinstance(e, kind))
-            if e.has(sympy.Piecewise, sympy.Mod, sympy.floor, sympy.Min, sympy.Max):
-                over = partial(over, smooth=False)
-            return lambda v: over(partial(term, v, index), low(v), high(v))
+            return self._over_a_range(e)
         args = [self._compile(a) for a in e.args[isinstance(e, Lazy) :]]
         if e.is_Pow and e.exp.is_Integer:
             base, power = args[0], int(e.exp)
@@ -135,18 +134,47 @@ class Evaluator:
         operation = _operation(e)
         return lambda v: operation(*[a(v) for a in args])
 
-    def _inner(self, e: Basic) -> Callable[[Scope, Basic, Ball], Ball]:
-        """An expression in a bound variable, which the parts in it may use too."""
-        function = self._compile(e)
+    def _over_a_range(self, e: sympy.Integral | sympy.Sum | sympy.Product) -> Function:
+        """A sum, a product or an integral, whose variable the parts under it may use too."""
+        inner = e.func(e.function, *e.limits[:-1]) if e.limits[1:] else e.function
+        index, *ends = e.limits[-1]
+        if len(ends) != 2:
+            raise ValueError("An integral needs its limits before it can have a value.")
+        function, (low, high) = self._compile(inner), map(self._compile, ends)
+        tame: bool | None = bool(e.atoms(Lazy, Part) - GROUPS.keys())  # only ours hold these
+        if isinstance(e, sympy.Integral):
+            over = Quadrature.integral
+            if not tame and inner.has(sympy.Integral, *ROUGH):
+                raise ValueError("Cannot bound this integral. Use sympy.N(formula.expr) instead.")
+        else:
+            over = Quadrature.total if isinstance(e, sympy.Sum) else Quadrature.product
+            tame = None if inner.has(*ROUGH) else tame
 
-        def value(outer: Scope, index: Basic, at: Ball) -> Ball:
+        size = sum(1 for _ in sympy.preorder_traversal(inner))
+
+        def value(outer: Scope, at: Ball) -> Ball:
+            self._work += (size + 10) * (1 if tame else 4) * max(1, ctx.prec / 300) ** 1.5
+            if self._work > _MOST_WORK:
+                raise ValueError(
+                    "A sum or an integral here is too long to evaluate, or does not converge. "
+                    "Take smaller sizes, or use sympy.N(formula.expr)."
+                )
             scope = {**outer, index: at}
             for part, needs, definition in self._parts:
                 if index in needs:
                     scope[part] = definition(scope)
             return function(scope)
 
-        return value
+        if tame and isinstance(e, sympy.Integral) and ends[0] == 0 and ends[1] != sympy.oo:
+            others = inner.free_symbols - {index}
+            others = {t for s in others for t in self._needs.get(s, {s})} - {index}
+
+            def running(v: Scope) -> arb:
+                key = e, *(v[s].mid().man_exp() for s in others)
+                return self._quadrature.running(key, partial(value, v), high(v))
+
+            return running
+        return lambda v: over(self._quadrature, partial(value, v), low(v), high(v), tame)
 
 
 def _operation(e: Basic) -> Callable[..., Ball]:
@@ -201,11 +229,6 @@ def _binomial(n: arb, k: arb) -> arb:
 
 _AS_IN_FLINT = [sympy.exp, sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh]
 _AS_IN_FLINT += [sympy.asin, sympy.acos, sympy.atan, sympy.erf, sympy.erfc, sympy.gamma, sympy.zeta]
-_OVER_A_RANGE: dict[type, Callable[..., arb]] = {
-    sympy.Integral: integral,
-    sympy.Sum: total,
-    sympy.Product: product,
-}
 _CONSTANTS: dict[Basic, Callable[[], Ball]] = {
     sympy.true: lambda: True,
     sympy.false: lambda: False,

@@ -1,108 +1,213 @@
-"""Integrals, and long sums and products, in ball arithmetic."""
+"""Integrals, and long sums and products, in ball arithmetic.
 
+The package's own integrands and terms are *tame*: they have no narrow peak that hides behind a
+larger part. For these, the difference between two rules counts as the error. Any other function
+must be analytic, and is bounded on complex balls.
+"""
+
+import bisect
 import heapq
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
+from typing import Any, TypeVar
 
 from flint import acb, arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
-_MOST_PANELS = 80
-_MOST_WORK = 200_000  # terms of a sum, at a low precision
-_LEAST = arb(2) ** -4000
+End = TypeVar("End", int, fmpq)
+Function = Callable[[Any], Any]  # of a real or a complex ball
+
+_NEAR, _FAR = 96, 2**30  # the logarithms of the scales that are always looked at, and at most
+_FLOATS = 720  # the logarithm of the largest float
 
 
-def integral(function: Callable[[acb], acb], low: arb, high: arb, smooth: bool = True) -> arb:
-    """The integral of a function that is analytic inside the range, and bounded at its ends.
+class Quadrature:
+    """Sums and integrals to three quarters of ``bits``. The rest is for rounding."""
 
-    With x = high − (high − low)·e^−u, or x = low + u on a half line, the integrand dies out as u
-    grows. Flint certifies each panel, and the rest is taken to be below the integrand's last size.
-    """
-    if not smooth or not low.is_finite():
-        raise ValueError("Cannot evaluate this integral. Use sympy.N(formula.expr) instead.")
+    def __init__(self, bits: int) -> None:
+        self._order, self._goal = bits // 3, arb(2) ** -(bits * 3 // 4)
+        self._reached: dict[Hashable, list[tuple[arb, arb, arb]]] = {}
 
-    def integrand(u: acb, analytic: bool) -> acb:
-        if not high.is_finite():
-            return acb(function(low + u))
-        return function(low - (high - low) * (-u).expm1()) * (high - low) * (-u).exp()
+    def running(self, key: Hashable, function: Function, high: arb) -> arb:
+        """A tame integral from 0, continued from the nearest end that ``key`` has had before."""
+        known = self._reached.setdefault(key, [(arb(), arb(), arb())])
+        place = max(1, bisect.bisect(known, high.mid(), key=lambda entry: entry[0]))
+        _, end, value = known[place - 1]
+        value += self.integral(function, end, high, tame=True)
+        if value.is_finite() and high > 0:
+            known.insert(place, (high.mid(), high, value))
+        return value
 
-    goal = ctx.prec * 3 // 8  # the other bits are for terms that cancel
-    size, u = arb(), arb(16)  # flint needs the scale of the integral, which may lie at any small u
-    while (height := integrand(acb(u), False)).abs_upper() * u * 16 >= size and u > _LEAST:
-        if height.rel_accuracy_bits() < goal + 16 and height.abs_upper() * u > size:
-            return arb.nan()
-        size, u = max(size, (height.abs_lower() * u).mid()), u / 2
-    found, a, b, small = arb(), arb(), arb(1), size / 2**goal
-    for _ in range(_MOST_PANELS):
-        with ctx.extraprec(int(2 * float(b)) if high.is_finite() else 0):  # to tell x from high
-            found += acb.integral(integrand, a, b, arb(2) ** -goal, small, use_heap=True).real
-            rest = integrand(acb(b), False).abs_upper() * b
-        if not found.rad() <= size or rest <= small:
-            return found + arb(0, rest)
-        a, b = b, 2 * b
-    raise ValueError("The integral does not converge here. Check the values given.")
+    def integral(self, function: Function, low: arb, high: arb, tame: bool) -> arb:
+        """The integral, in the logarithm u of the distance from an end, so that no scale is lost.
 
+        It is taken over the u at which the integrand is seen to matter.
+        """
+        if not low.is_finite() or (high < 0 and not high.is_finite()):
+            raise ValueError("Cannot evaluate this integral. Use sympy.N(formula.expr) instead.")
+        length = high - low
+        if tame and length.is_finite():
+            found, error = self._panel(lambda t: function(low + length * t), fmpq(0), fmpq(1))
+            if length.is_zero() or found.rad() + error < abs(found) * self._goal:
+                return length * (found + arb(0, error))
 
-def total(term: Callable[[arb], arb], low: arb, high: arb, smooth: bool = True) -> arb:
-    """The sum of the terms from ``low`` to ``high``.
+        def integrand(u: Any) -> Any:
+            if not length.is_finite():
+                return function(low + u.exp()) * u.exp()
+            spare = 2 * min(abs(float(u.real)), 4 * _FLOATS)  # bits, to tell x from an end
+            with ctx.extraprec(int(spare)):
+                share = 1 / (1 + (-u).exp())
+                return function(low + length * share) * length * share / (1 + u.exp())
 
-    On a long stretch, smooth terms are interpolated by a polynomial, whose sum is known. The
-    stretch on which two degrees differ most is halved, and their differences count as errors.
-    """
-    first, last = _whole(low), _whole(high)
-    if last < first - 1:  # sympy's convention for a reversed range
-        return -total(term, high + 1, low - 1, smooth)
-    nodes, work = ctx.prec // 3, 0.0
+        first, last, size, rest = self._window(integrand)
+        if not size > 0 or not rest.is_finite():
+            return arb(0, rest) if rest.is_zero() or (tame and rest.is_finite()) else arb.nan()
+        if tame:
+            panel = lambda a, b: self._panel(integrand, a, b)  # noqa: E731
+            return _refined(panel, fmpq(first), fmpq(last), self._goal) + arb(0, rest)
+        top = max(last, _NEAR if length.is_finite() else _FLOATS)
+        return self._certified(integrand, min(first, -_NEAR), top, size) + arb(0, rest)
 
-    def stretch(a: int, size: int) -> tuple[arb, int, int, arb]:
-        nonlocal work
-        direct = size <= nodes**2 or not smooth
-        work += (size if direct else 2 * nodes) * (1 + ctx.prec / 200)
-        if work > _MOST_WORK or not (direct or isinstance(term(arb(a)), arb)):
-            raise ValueError(
-                f"This sum of {last - first + 1:,} terms is too long to evaluate, as they cancel "
-                "or stand under an integral. Take smaller sizes."
+    def _window(self, integrand: Function) -> tuple[int, int, arb, arb]:
+        """The ends of the u that matter, and the size of the integrand within and at those."""
+        heights = {u: integrand(arb(u)) for u in range(-_NEAR, _NEAR + 1, 4)}
+        while True:
+            size = max(h.abs_lower() if h.is_finite() else arb() for h in heights.values())
+            seen = [
+                u
+                for u, h in heights.items()
+                if h.is_finite() and h.abs_lower() > size * self._goal / 16
+            ]
+            ends = [u for u in (min(heights), max(heights)) if u in seen or not seen]
+            if not ends:
+                first = max(u for u in heights if u < min(seen))
+                last = min(u for u in heights if u > max(seen))
+                return first, last, size, 4 * (abs(heights[first]) + abs(heights[last]))
+            if max(map(abs, ends)) > _FAR:
+                if seen:
+                    raise ValueError("The integral does not converge here. Check the values given.")
+                return 0, 0, size, sum(abs(heights[u]) for u in (-4, 0, 4))
+            heights |= {2 * u: integrand(arb(2 * u)) for u in ends}
+
+    def _panel(self, function: Function, a: fmpq, b: fmpq) -> tuple[arb, arb]:
+        """The rule of Clenshaw and Curtis, and how far it is from the rule of half the order."""
+        rule = _clenshaw_curtis(2 * self._order)
+        fine = rough = arb()
+        for node, weight, rough_weight in rule:
+            value = function(a + (b - a) * node) * (b - a)
+            fine, rough = fine + weight * value, rough + rough_weight * value
+        return fine, (fine - rough).abs_lower()
+
+    def _certified(self, function: Function, a: int, b: int, size: arb) -> arb:
+        """Flint's integral. It would go on after an error or Ctrl-C, so then it is given zeros."""
+        errors: list[BaseException] = []
+
+        def guarded(u: acb, analytic: bool) -> acb:
+            try:
+                if not errors:
+                    with ctx.extraprec(2 * int(max(0, float(u.real)))):  # for terms that cancel
+                        return acb(function(u)) / size
+            except BaseException as error:
+                errors.append(error)
+            return acb(0)
+
+        limits = {"eval_limit": 10**7, "depth_limit": 10**6}  # the caller limits the work
+        found = acb.integral(guarded, a, b, self._goal, self._goal, use_heap=True, **limits)
+        if errors:
+            raise errors[0]
+        return found.real * size
+
+    def total(self, term: Function, low: arb, high: arb, tame: bool | None) -> arb:
+        """The sum of the terms from ``low`` to ``high``. ``tame`` is ``None`` if they have jumps.
+
+        On a long stretch they are interpolated by a polynomial, whose sum is known.
+        """
+        first, last = _whole(low), _whole(high)
+        if last < first - 1:  # sympy's convention for a reversed range
+            return -self.total(term, high + 1, low - 1, tame)
+        nodes = self._order
+
+        def stretch(a: int, b: int) -> tuple[arb, arb]:
+            if b - a <= nodes**2 or tame is None or not isinstance(term(arb(a)), arb):
+                return sum((term(arb(k)) for k in range(a, b)), arb()), arb()
+            fine, rough = (
+                sum((weight * term(arb(a + k)) for k, weight in _summation(b - a, count)), arb())
+                for count in (nodes, nodes - 3)
             )
-        if direct:
-            return arb(), a, size, sum((term(arb(k)) for k in range(a, a + size)), arb())
-        fine, rough = (
-            sum((weight * term(arb(a + k)) for k, weight in _rule(size, count)), arb())
-            for count in (nodes, nodes - 3)
-        )
-        return -(fine - rough).abs_lower(), a, size, fine
+            if tame:
+                return fine, (fine - rough).abs_lower()
+            around = acb(
+                arb(fmpq(a + b, 2), 2 * (b - a)), arb(0, 2 * (b - a))
+            )  # for Cauchy's bound
+            bound = (abs(term(around)) * (b - a) / 6**nodes).abs_upper()
+            return fine, bound if bound.is_finite() else arb.pos_inf()
 
-    heap = [stretch(first, last - first + 1)]
+        return _refined(stretch, first, last + 1, self._goal)
+
+    def product(self, factor: Function, low: arb, high: arb, tame: bool | None) -> arb:
+        """The product of the factors from ``low`` to ``high``: a long one by its logarithm."""
+        first, last = _whole(low), _whole(high)
+        if last < first - 1:
+            return 1 / self.product(factor, high + 1, low - 1, tame)
+        if last - first > self._order**2:
+            logarithm = self.total(lambda k: analytic_log(factor(k)), low, high, tame)
+            if logarithm.is_finite():
+                return logarithm.exp()
+        return math.prod((factor(arb(k)) for k in range(first, last + 1)), start=arb(1))
+
+
+def analytic_log(a: Any) -> Any:
+    """The logarithm. A complex ball that meets its cut gives NaN, so that it bounds nothing."""
+    return a.log(analytic=True) if isinstance(a, acb) else a.log()
+
+
+def _refined(rule: Callable[[End, End], tuple[arb, arb]], a: End, b: End, goal: arb) -> arb:
+    """Add up what a rule gives on parts of a range, and halve the part with the largest error."""
+
+    def entry(a: End, b: End) -> tuple[arb, End, End, arb]:
+        value, error = rule(a, b)
+        return -error, a, b, value
+
+    heap = [entry(a, b)]
     while True:
-        error, found = -sum(s[0] for s in heap), sum((s[3] for s in heap), arb())
-        if not error > found.abs_lower() / 2 ** (ctx.prec * 3 // 4) or not found.is_finite():
-            return found + arb(0, error)
-        _, a, size, _ = heapq.heappop(heap)
-        heapq.heappush(heap, stretch(a, size // 2))
-        heapq.heappush(heap, stretch(a + size // 2, size - size // 2))
-
-
-def product(factor: Callable[[arb], arb], low: arb, high: arb, smooth: bool = True) -> arb:
-    """The product of the factors from ``low`` to ``high``: a long one by its logarithm."""
-    first, last = _whole(low), _whole(high)
-    if not 0 <= last - first + 1 <= ctx.prec**2 // 9:
-        logarithm = total(lambda k: factor(k).log(), low, high, smooth)
-        if logarithm.is_finite():
-            return logarithm.exp()
-    if last < first - 1:
-        return 1 / product(factor, high + 1, low - 1, smooth)
-    return math.prod((factor(arb(k)) for k in range(first, last + 1)), start=arb(1))
+        error, found = -sum(part[0] for part in heap), sum((part[3] for part in heap), arb())
+        if not error > found.abs_lower() * goal or not found.is_finite():
+            return found + arb(0, error) if error != 0 else found
+        _, a, b, _ = heapq.heappop(heap)
+        middle = (a + b) // 2 if isinstance(a, int) else (a + b) / 2
+        heapq.heappush(heap, entry(a, middle))
+        heapq.heappush(heap, entry(middle, b))
 
 
 def _whole(limit: arb) -> int:
-    if (found := limit.unique_fmpz()) is None:
+    if not isinstance(limit, arb) or (found := limit.unique_fmpz()) is None:
         raise ValueError("A sum or a product needs whole, finite limits before it has a value.")
     return int(found)
 
 
+@lru_cache(maxsize=16)
+def _clenshaw_curtis(order: int) -> list[tuple[arb, arb, arb]]:
+    """Nodes on [0, 1] with their weights, and their weights in the rule on every other node."""
+    cosines = [arb.cos_pi_fmpq(fmpq(k, order)) for k in range(2 * order)]
+
+    def weight(k: int, count: int) -> arb:
+        terms = (
+            cosines[2 * j * k % (2 * order)] * (1 if 2 * j == count else 2) / (4 * j * j - 1)
+            for j in range(1, count // 2 + 1)
+        )
+        return (1 - sum(terms, arb())) / (2 * count if k in (0, order) else count)
+
+    return [
+        ((1 - cosines[k]) / 2, weight(k, order), arb() if k % 2 else weight(k, order // 2))
+        for k in range(order + 1)
+    ]
+
+
 @lru_cache(maxsize=256)
-def _rule(size: int, count: int) -> list[tuple[int, fmpq]]:
+def _summation(size: int, count: int) -> list[tuple[int, fmpq]]:
     """Nodes near Chebyshev's, and weights that sum any polynomial of lower degree over a range."""
-    nodes = [round((size - 1) * math.sin(math.pi * i / (2 * count - 2)) ** 2) for i in range(count)]
+    places = (math.sin(math.pi * i / (2 * count - 2)) ** 2 for i in range(count))
+    nodes = [int(((size - 1) * fmpq(*place.as_integer_ratio())).round()) for place in places]
     powers = fmpq_mat([[k**p for k in nodes] for p in range(count)])
     bernoulli = [fmpq_poly.bernoulli_poly(p + 1) for p in range(count)]
     sums = fmpq_mat([[(b(size) - b(0)) / (p + 1)] for p, b in enumerate(bernoulli)])
