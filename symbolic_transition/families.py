@@ -1,18 +1,20 @@
 """Families of graphs whose results are proved for all sizes, and rules to put them together.
 
 Each argument is a whole number, a sympy symbol such as ``st.symbols.n``, or an expression such as
-``2*n``. Each function returns a :class:`~symbolic_transition.Family`. S is its clock, and "the
-rates" are those of the independent exponentials that add up to S.
+``2*n``. Each function returns a :class:`~symbolic_transition.Family`, and raises ``ValueError`` if
+a size is known to lie outside its range. S is the family's clock.
 """
 
 from ._families.catalogue import (
     complete,
+    cyclic_ladder,
     disjoint_forks,
     even_grid,
     hypercube,
     ladder,
     line,
     odd_grid,
+    regular,
     ring,
     stages,
     star,
@@ -26,12 +28,14 @@ __all__ = [
     "blow_up",
     "complete",
     "copies",
+    "cyclic_ladder",
     "disjoint_forks",
     "even_grid",
     "hypercube",
     "ladder",
     "line",
     "odd_grid",
+    "regular",
     "ring",
     "series",
     "stages",
@@ -41,3 +45,7 @@ __all__ = [
     "torus",
     "union",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,6 +4,7 @@ import copy
 import json
 import math
 import pickle
+import random
 import re
 from fractions import Fraction
 from itertools import product
@@ -31,6 +32,8 @@ CATALOGUE = {
     F.subsets(m, d): {"m": (2, 3, 4), "d": (2, 3)},
     F.hypercube(k): {"k": (3, 4)},
     F.torus(m, n): {"m": (4,), "n": (4, 6)},
+    F.regular(n, d): {"n": (1, 4), "d": (2, 3)},
+    F.cyclic_ladder(n): {"n": (4, 6, 8)},
     F.ladder(n): {"n": (3, 4, 7)},
     F.odd_grid(m, n): {"m": (3, 5), "n": (3, 5)},
     F.disjoint_forks(m, d): {"m": (1, 4), "d": (1, 3)},
@@ -136,6 +139,23 @@ def test_compositions(family, first, second):
         assert count == len(brute.paths({v: member.neighbors(v) for v in member.V}))
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_any_connected_graph_with_forks_of_one_size_is_regular(seed):
+    rng, size = random.Random(seed), 2 + seed % 3
+    forks = [frozenset(range(size))]
+    for _ in range(rng.randrange(7)):  # each fork meets an earlier one, and may be its twin
+        shared = rng.choice(sorted(rng.choice(forks)))
+        forks.append(frozenset([shared, *rng.sample(sorted({*range(7)} - {shared}), size - 1)]))
+    family = F.regular(len(set(forks)), size)
+    assert family.clock.laplace(1) == brute.transform(dict(enumerate(forks)), size, Fraction(1))
+
+
+def test_the_cyclic_ladder_is_that_of_the_graphs():
+    assert F.cyclic_ladder(n).graph(n=6) == st.graphs.cyclic_ladder(6)
+    assert F.cyclic_ladder(n).mean() == F.regular(n, 3).mean()
+    assert F.cyclic_ladder(4).clock == F.hypercube(3).clock
+
+
 def test_a_million():
     big = 10**6
     with mpmath.workdps(30):
@@ -189,6 +209,8 @@ def test_limits():
         (lambda: F.ring(n, d).clock.subs(n=3, d=3), "n = 3"),
         (lambda: F.ring(sympy.Symbol("n")).mean(1).subs(n="7/2"), "n = 7/2"),
         (lambda: F.even_grid(n).graph(n=3), "n = 3"),
+        (lambda: F.cyclic_ladder(n).mean(1).subs(n=5), "n = 5"),
+        (lambda: F.regular(3, 1), "d = 1"),
         (lambda: F.ladder(n).mean(1).subs(n=2), "n = 2"),
         (lambda: F.complete(m, n).mean(2).subs(n=0), "n = 0"),
         (lambda: F.complete(m, n).mean("critical").subs(m=1), "m = 1"),
@@ -253,5 +275,9 @@ def test_the_command():
     assert sympy.sympify(data["clock_mean"]).subs("m", 4) == Rational(1, 2)
     assert (data["d_star"], data["paths"]) == ("3", None)
     assert r"\begin{proposition}" in run("disjoint-forks", "--latex").stdout
+    for words in "ring n --set n=5", "ring m n --set m=5 --set n=3", "regular --set count=5":
+        assert "E[S] = 1/5" in run(*words.split()).stdout
+    assert run("ring", "4", "--set", "n=5").exit_code == 2
+    assert "E[S] = 1/1000000000" in run("ring", "1000000000").stdout
     for words in ["rung"], ["ring", "2"], ["ring", "n", "2", "3"], ["ring", "exit()"]:
         assert run(*words).exit_code == 2

@@ -1,7 +1,9 @@
 """The guesser, on sequences with known formulas and on families of graphs."""
 
+import itertools
 import math
 import pickle
+import time
 from fractions import Fraction
 
 import pytest
@@ -131,6 +133,24 @@ def test_a_pattern_that_breaks_far_out_is_no_formula():
     with pytest.raises(st.NoFormula) as caught:
         st.guess(lambda k: st.graphs.line(min(k, 150))).clock.mean()
     assert caught.value.terms[160] == Rational(1, 150) and caught.value.recurrence is None
+
+
+def test_the_speed_of_the_builder_does_not_matter(monkeypatch):
+    seconds = itertools.count()
+    for clock in "process_time", "perf_counter", "monotonic":
+        monkeypatch.setattr(time, clock, lambda: float(next(seconds)))
+    with pytest.raises(st.NoFormula):
+        st.guess(lambda k: disjoint_forks(k if k < 60 else k + 1)).clock.mean()
+
+
+def test_a_member_without_an_edge_is_outside_the_theorems():
+    family = st.guess(lambda k: {1: [1, 2] if k % 2 else []})
+    for beta in "1/2", "subcritical", 2, None:
+        assert family.mean(beta).subs(n=6) == 0
+    assert family.mean("1/2").subs(n=5) == st.analyze(family.graph(n=5)).mean("1/2")
+    assert [family.critical_beta.subs(n, k) for k in (5, 6)] == [1, sympy.oo]
+    with pytest.raises(ValueError, match="mean is 0"):
+        family.law("subcritical").sf().subs(n=6)
 
 
 def test_a_guess_from_a_lambda_can_be_pickled():

@@ -9,8 +9,8 @@ from . import parameters
 from .streams import say
 
 _NAMES = (
-    "complete line ring sunflower subsets hypercube torus ladder odd_grid disjoint_forks star "
-    "stages even_grid"
+    "regular complete line ring sunflower subsets hypercube torus cyclic_ladder ladder odd_grid "
+    "disjoint_forks star stages even_grid"
 )
 
 
@@ -50,10 +50,17 @@ def command(
     arguments = inspect.signature(make).parameters
     if len(sizes) > len(arguments):
         raise ValueError(f"The family {key} has only these sizes: {', '.join(arguments)}.")
-    in_turn = [f"{argument}={size}" for argument, size in zip(arguments, sizes, strict=False)]
-    given = parameters.split_assignments([*in_turn, *assignments])
-    usual = {a: a if p.default is p.empty else str(p.default) for a, p in arguments.items()}
-    family = make(**{a: _size(a, given.pop(a, default)) for a, default in usual.items()})
+    given = parameters.split_assignments(assignments)
+    words = dict(zip(arguments, sizes, strict=False))
+    for a, parameter in arguments.items():
+        if a not in words:
+            letter = a if len(a) == 1 else "n"
+            usual = letter if parameter.default is parameter.empty else str(parameter.default)
+            words[a] = usual if a in sizes else given.pop(a, usual)
+    letters = {word: given.pop(word) for word in set(words.values()) if word in given}
+    if twice := next((a for a in arguments if given.pop(a, words[a]) != words[a]), None):
+        raise ValueError(f"--set gives {twice} a second value. Keep one.")
+    family = make(**{a: _size(a, letters.get(word, word)) for a, word in words.items()})
     beta, values = parameters.model_parameters(beta, [f"{k}={v}" for k, v in given.items()])
     if latex:
         from .._report.tex.manuscript import proposition

@@ -1,7 +1,8 @@
 """The families whose clocks are known. docs/families.md has the proofs."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import TypeAlias
 
 import sympy
 from sympy import Basic, Expr, binomial, factorial
@@ -16,14 +17,11 @@ from .._theory.clocks import Clock, Stages
 from .._theory.families import EvenGrid, Largest, Star
 from .family import Facts, Family, Proved
 
-#: A whole number, a symbol, or an expression such as 2*n.
-Size: TypeAlias = int | Expr
-
 
 class Arguments:
     """The arguments of a family, and the conditions on them."""
 
-    def __init__(self, name: str, **given: Size) -> None:
+    def __init__(self, name: str, **given: int | Expr) -> None:
         self.name, self.conditions = name, list[Condition]()
         self.given = {key: sympy.S(size(value, key, 0)) for key, value in given.items()}
         for key, value in self.given.items():
@@ -61,9 +59,9 @@ class Arguments:
     def family(
         self,
         build: Callable[..., InterferenceGraph],
-        d: Size,
+        d: int | Expr,
         clock: Clock,
-        paths: Size | None = None,
+        paths: int | Expr | None = None,
         twins: Basic = sympy.false,
     ) -> Family:
         """The family with these facts."""
@@ -74,27 +72,27 @@ class Arguments:
         return Proved(self.name, build, list(self.given.values()), facts)
 
 
-def complete(m: Size, n: Size) -> Family:
+def regular(count: int | Expr, d: int | Expr) -> Family:
+    """Any connected graph with ``count`` distinct forks, all of size ``d``.
+
+    ``count`` is at least 1, and ``d`` at least 2. It has d* = d, and S has the rate ``count``.
+    Twins count once. Its ``graph`` gives one such graph, the line.
+
+    >>> from symbolic_transition.symbols import d, n
+    >>> regular(n, d).mean("subcritical")
+    B**(d - 1)*(gamma_U*r)**(beta*(d - 1))/(d*n)
+    """
+    given = Arguments("regular", count=count, d=d)
+    count, d = given.least("count", 1), given.least("d", 2)
+    return given.family(graphs.line, d, Stages([count]))
+
+
+def complete(m: int | Expr, n: int | Expr) -> Family:
     """The complete bipartite graph, in which all forks are twins.
 
-    Parameters
-    ----------
-    m, n
-        The numbers of nodes in U and in V, at least 1. A size is a whole number, a sympy symbol or
-        an expression such as ``2*n``.
+    ``m`` and ``n`` are the numbers of nodes in U and in V, at least 1. It has d* = m, and S has
+    rate 1.
 
-    Returns
-    -------
-    Family
-        It has d* = m, and S has rate 1.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import m, n
     >>> complete(m, n).count_paths()
     factorial(n)
@@ -104,29 +102,12 @@ def complete(m: Size, n: Size) -> Family:
     return given.family(graphs.complete, m, Stages([1]), _factorial(n), twins=sympy.Ge(n, 2))
 
 
-def line(n: Size, d: Size = 2) -> Family:
+def line(n: int | Expr, d: int | Expr = 2) -> Family:
     """The forks {i, ..., i + d − 1} for i = 1, ..., n.
 
-    Parameters
-    ----------
-    n
-        The number of forks, at least 1.
-    d
-        The number of nodes in each fork, at least 2. A size is a whole number, a sympy symbol or an
-        expression such as ``2*n``.
+    ``n`` is the number of forks, at least 1. ``d`` is the number of nodes in each fork, at least 2.
+    It has d* = d, and S has rate n.
 
-    Returns
-    -------
-    Family
-        It has d* = d, and S has rate n.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import n
     >>> line(n).count_paths()
     2**(n - 1)
@@ -136,29 +117,12 @@ def line(n: Size, d: Size = 2) -> Family:
     return given.family(graphs.line, d, Stages([n]), _power(2, n - 1))
 
 
-def ring(n: Size, d: Size = 2) -> Family:
+def ring(n: int | Expr, d: int | Expr = 2) -> Family:
     """The forks {i, ..., i + d − 1} modulo n, for i = 1, ..., n.
 
-    Parameters
-    ----------
-    n
-        The number of forks, more than d.
-    d
-        The number of nodes in each fork, at least 2. A size is a whole number, a sympy symbol or an
-        expression such as ``2*n``.
+    ``n`` is the number of forks, more than d. ``d`` is the number of nodes in each fork, at least
+    2. It has d* = d, and S has rate n.
 
-    Returns
-    -------
-    Family
-        It has d* = d, and S has rate n.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import n
     >>> ring(n).mean("critical")
     gamma_U*r/(2*n/B + c - rho_U)
@@ -168,31 +132,12 @@ def ring(n: Size, d: Size = 2) -> Family:
     return given.family(graphs.ring, d, Stages([n]), n * _power(2, n - d - 1) * _factorial(d))
 
 
-def sunflower(m: Size, d: Size, core: Size = 1) -> Family:
+def sunflower(m: int | Expr, d: int | Expr, core: int | Expr = 1) -> Family:
     """Forks that all share some nodes, and are otherwise disjoint.
 
-    Parameters
-    ----------
-    m
-        The number of forks, at least 1.
-    d
-        The number of nodes in each fork, more than ``core``.
-    core
-        The number of shared nodes, at least 1. A size is a whole number, a sympy symbol or an
-        expression such as ``2*n``.
+    ``m`` is the number of forks, at least 1. ``d`` is the number of nodes in each fork, more than
+    ``core``. ``core`` is the number of shared nodes, at least 1. It has d* = d, and S has rate m.
 
-    Returns
-    -------
-    Family
-        It has d* = d, and S has rate m.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import d, m
     >>> sunflower(m, d).clock.mean()
     1/m
@@ -202,29 +147,12 @@ def sunflower(m: Size, d: Size, core: Size = 1) -> Family:
     return given.family(graphs.sunflower, d, Stages([m]), _factorial(m))
 
 
-def subsets(m: Size, d: Size) -> Family:
+def subsets(m: int | Expr, d: int | Expr) -> Family:
     """All sets of d out of m nodes as forks.
 
-    Parameters
-    ----------
-    m
-        The number of nodes in U, at least d.
-    d
-        The number of nodes in each fork, at least 2. A size is a whole number, a sympy symbol or an
-        expression such as ``2*n``.
+    ``m`` is the number of nodes in U, at least d. ``d`` is the number of nodes in each fork, at
+    least 2. It has d* = d, and the rate of S is the binomial coefficient C(m, d).
 
-    Returns
-    -------
-    Family
-        It has d* = d, and the rate of S is the binomial coefficient C(m, d).
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import d, m
     >>> subsets(m, d).clock.mean()
     1/binomial(m, d)
@@ -236,27 +164,11 @@ def subsets(m: Size, d: Size) -> Family:
     return given.family(graphs.subsets, d, Stages([forks]), forks * _factorial(m - d) * twins)
 
 
-def hypercube(k: Size) -> Family:
+def hypercube(k: int | Expr) -> Family:
     """The hypercube, with every other corner in V.
 
-    Parameters
-    ----------
-    k
-        The dimension, at least 3. A size is a whole number, a sympy symbol or an expression such as
-        ``2*n``.
+    ``k`` is the dimension, at least 3. It has d* = k, and S has rate 2^(k−1).
 
-    Returns
-    -------
-    Family
-        It has d* = k, and S has rate 2^(k−1).
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import k
     >>> hypercube(k).critical_beta
     1/(k - 1)
@@ -266,27 +178,11 @@ def hypercube(k: Size) -> Family:
     return given.family(graphs.hypercube, k, Stages([2 ** (k - 1)]))
 
 
-def torus(m: Size, n: Size) -> Family:
+def torus(m: int | Expr, n: int | Expr) -> Family:
     """The m × n grid with its opposite borders joined.
 
-    Parameters
-    ----------
-    m, n
-        The sides, even and at least 4. A size is a whole number, a sympy symbol or an expression
-        such as ``2*n``.
+    ``m`` and ``n`` are the sides, even and at least 4. It has d* = 4, and S has rate mn/2.
 
-    Returns
-    -------
-    Family
-        It has d* = 4, and S has rate mn/2.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import m, n
     >>> torus(m, n).clock.mean()
     2/(m*n)
@@ -298,27 +194,26 @@ def torus(m: Size, n: Size) -> Family:
     return given.family(graphs.torus, 4, Stages([m * n / 2]))
 
 
-def ladder(n: Size) -> Family:
+def cyclic_ladder(n: int | Expr) -> Family:
+    """Two cycles that are joined by rungs.
+
+    ``n`` is the number of rungs, even and at least 4. It has d* = 3, and S has rate n.
+
+    >>> from symbolic_transition.symbols import n
+    >>> cyclic_ladder(n).mean("critical")
+    gamma_U*r/(3*n/B**2 + c - rho_U)
+    """
+    given = Arguments("cyclic_ladder", n=n)
+    n = given.least("n", 4)
+    given.parity("n", 0)
+    return given.family(graphs.cyclic_ladder, 3, Stages([n]))
+
+
+def ladder(n: int | Expr) -> Family:
     """The 2 × n grid, in which only the two end forks race.
 
-    Parameters
-    ----------
-    n
-        The number of rungs, at least 3. A size is a whole number, a sympy symbol or an expression
-        such as ``2*n``.
+    ``n`` is the number of rungs, at least 3. It has d* = 2, and S has rate 2.
 
-    Returns
-    -------
-    Family
-        It has d* = 2, and S has rate 2.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import n
     >>> ladder(n).clock.mean()
     1/2
@@ -328,27 +223,11 @@ def ladder(n: Size) -> Family:
     return given.family(graphs.ladder, 2, Stages([2]), 4)
 
 
-def odd_grid(m: Size, n: Size) -> Family:
+def odd_grid(m: int | Expr, n: int | Expr) -> Family:
     """The m × n grid with its corners in U, in which only the forks on the border race.
 
-    Parameters
-    ----------
-    m, n
-        The sides, odd and at least 3. A size is a whole number, a sympy symbol or an expression
-        such as ``2*n``.
+    ``m`` and ``n`` are the sides, odd and at least 3. It has d* = 3, and S has rate m + n − 2.
 
-    Returns
-    -------
-    Family
-        It has d* = 3, and S has rate m + n − 2.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import m, n
     >>> odd_grid(m, n).clock.mean()
     1/(m + n - 2)
@@ -360,29 +239,12 @@ def odd_grid(m: Size, n: Size) -> Family:
     return given.family(graphs.grid, 3, Stages([m + n - 2]))
 
 
-def disjoint_forks(m: Size, d: Size = 2) -> Family:
+def disjoint_forks(m: int | Expr, d: int | Expr = 2) -> Family:
     """Forks that share no node.
 
-    Parameters
-    ----------
-    m
-        The number of forks, at least 1.
-    d
-        The number of nodes in each fork, at least 1. A size is a whole number, a sympy symbol or an
-        expression such as ``2*n``.
+    ``m`` is the number of forks, at least 1. ``d`` is the number of nodes in each fork, at least 1.
+    It has d* = d, and S adds exponentials with the rates 1, 2, ..., m.
 
-    Returns
-    -------
-    Family
-        It has d* = d, and S adds exponentials with the rates 1, 2, ..., m.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import m
     >>> disjoint_forks(m).clock.mean()
     harmonic(m)
@@ -392,29 +254,13 @@ def disjoint_forks(m: Size, d: Size = 2) -> Family:
     return given.family(graphs.disjoint_forks, d, Largest(m), _factorial(m))
 
 
-def star(m: Size, d: Size = 2) -> Family:
+def star(m: int | Expr, d: int | Expr = 2) -> Family:
     """Disjoint forks, and a hub that holds one node of each.
 
-    Parameters
-    ----------
-    m
-        The number of disjoint forks, at least d.
-    d
-        The number of nodes in each of them, at least 2. A size is a whole number, a sympy symbol or
-        an expression such as ``2*n``.
+    ``m`` is the number of disjoint forks, at least d. ``d`` is the number of nodes in each of them,
+    at least 2. It has d* = d, and S adds exponentials with the rates m, m − 1, ..., d + 1, and d +
+    1 again.
 
-    Returns
-    -------
-    Family
-        It has d* = d, and S adds exponentials with the rates m, m − 1, ..., d + 1, and d + 1 again.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import m
     >>> star(m, 3).clock.mean()
     harmonic(m) - 19/12
@@ -424,29 +270,12 @@ def star(m: Size, d: Size = 2) -> Family:
     return given.family(graphs.star, d, Star(m, d))
 
 
-def stages(k: Size, d: Size = 2) -> Family:
+def stages(k: int | Expr, d: int | Expr = 2) -> Family:
     """Forks that complete in turn: each is the one before, with d more nodes.
 
-    Parameters
-    ----------
-    k
-        The number of forks, at least 1.
-    d
-        The number of nodes that each fork adds, at least 1. A size is a whole number, a sympy
-        symbol or an expression such as ``2*n``.
+    ``k`` is the number of forks, at least 1. ``d`` is the number of nodes that each fork adds, at
+    least 1. It has d* = d, and S adds k exponentials of rate 1.
 
-    Returns
-    -------
-    Family
-        It has d* = d, and S adds k exponentials of rate 1.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import k
     >>> stages(k).clock.variance()
     k
@@ -456,27 +285,12 @@ def stages(k: Size, d: Size = 2) -> Family:
     return given.family(graphs.stages, d, Stages({1: k}), 1)
 
 
-def even_grid(n: Size) -> Family:
+def even_grid(n: int | Expr) -> Family:
     """The n × n grid, which is cleared from its two corners in V.
 
-    Parameters
-    ----------
-    n
-        The side, even and at least 2. A size is a whole number, a sympy symbol or an expression
-        such as ``2*n``.
+    ``n`` is the side, even and at least 2. It has d* = 2, and E[S] is a finite sum that is about
+    log(n)/2 + 0.052.
 
-    Returns
-    -------
-    Family
-        It has d* = 2, and E[S] is a finite sum that is about log(n)/2 + 0.052.
-
-    Raises
-    ------
-    ValueError
-        If a size is known to lie outside its range.
-
-    Examples
-    --------
     >>> from symbolic_transition.symbols import n
     >>> even_grid(n).clock.mean().subs(n=8)
     15059/13440

@@ -1,5 +1,7 @@
 """New families from old ones, with proved formulas. docs/families.md has the proofs."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
@@ -12,30 +14,16 @@ from .._graph.interference import InterferenceGraph, check_size, forks_of, numbe
 from .._model.regime import largest
 from .._theory.clocks import Clock
 from .._theory.families import in_turn, side_by_side
-from .catalogue import Arguments, Size
+from .catalogue import Arguments
 from .family import Facts, Family, Proved, facts_of
 
 
 def union(a: Family, b: Family, *more: Family) -> Family:
     """Graphs side by side.
 
-    Parameters
-    ----------
-    a, b, *more
-        Families from this module.
+    Its d* is the largest of theirs, and S is the maximum of the clocks with that degree. The ranges
+    must tell which degree is the largest, and which are equal.
 
-    Returns
-    -------
-    Family
-        Its d* is the largest of theirs, and S is the maximum of the clocks with that degree.
-
-    Raises
-    ------
-    ValueError
-        If symbols leave it open which degree is the largest, or whether two are equal.
-
-    Examples
-    --------
     >>> from symbolic_transition.families import line, ring
     >>> from symbolic_transition.symbols import m, n
     >>> union(ring(n), line(m)).clock.mean()
@@ -45,28 +33,11 @@ def union(a: Family, b: Family, *more: Family) -> Family:
     return Proved("union", _beside, (a, b, *more), facts)
 
 
-def copies(a: Family, m: Size) -> Family:
-    """Copies of a graph, side by side.
+def copies(a: Family, m: int | Expr) -> Family:
+    """``m`` copies of a graph, side by side.
 
-    Parameters
-    ----------
-    a
-        A family from this module.
-    m
-        The number of copies, at least 1: a whole number or a symbol.
+    It has the same d*, and the distribution function of S goes to the power m.
 
-    Returns
-    -------
-    Family
-        It has the same d*, and the distribution function of S goes to the power m.
-
-    Raises
-    ------
-    ValueError
-        If m is known to be no such number.
-
-    Examples
-    --------
     >>> from symbolic_transition.families import ring
     >>> from symbolic_transition.symbols import m, n
     >>> copies(ring(n), m).clock.mean()
@@ -82,24 +53,9 @@ def copies(a: Family, m: Size) -> Family:
 def series(a: Family, b: Family, *more: Family) -> Family:
     """Graphs in turn: every fork also holds all the nodes of U of the graphs before its own.
 
-    Parameters
-    ----------
-    a, b, *more
-        Families from this module.
+    Its d* is the largest of theirs, S is the sum of the clocks with that degree, and the numbers of
+    paths multiply. The ranges must tell which degree is the largest, and which are equal.
 
-    Returns
-    -------
-    Family
-        Its d* is the largest of theirs, S is the sum of the clocks with that degree, and the
-        numbers of paths multiply.
-
-    Raises
-    ------
-    ValueError
-        If symbols leave it open which degree is the largest, or whether two are equal.
-
-    Examples
-    --------
     >>> from symbolic_transition.families import disjoint_forks, ring
     >>> from symbolic_transition.symbols import m, n
     >>> series(ring(n), disjoint_forks(m)).clock.mean()
@@ -112,28 +68,11 @@ def series(a: Family, b: Family, *more: Family) -> Family:
     return Proved("series", _in_turn, parts, replace(facts, paths=paths))
 
 
-def blow_up(a: Family, k: Size) -> Family:
-    """A graph with k nodes in place of each node of U.
+def blow_up(a: Family, k: int | Expr) -> Family:
+    """A graph with ``k`` nodes in place of each node of U.
 
-    Parameters
-    ----------
-    a
-        A family from this module.
-    k
-        The factor, at least 1: a whole number or a symbol.
+    Its d* is k times as large, and it has the same clock and the same paths.
 
-    Returns
-    -------
-    Family
-        Its d* is k times as large, and it has the same clock and the same paths.
-
-    Raises
-    ------
-    ValueError
-        If k is known to be no such number.
-
-    Examples
-    --------
     >>> from symbolic_transition.families import ring
     >>> from symbolic_transition.symbols import k, n
     >>> blow_up(ring(n), k).d_star

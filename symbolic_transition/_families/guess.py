@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import sympy
@@ -44,7 +45,7 @@ def guess(build: Callable[[int], GraphLike], start: int = 1) -> Family:
     """Guess closed forms in ``st.symbols.n`` for a family of your own.
 
     Each result is guessed when it is asked for, from the exact values of up to 40 members, and is
-    checked on far ones. That takes about ten seconds at most. It finds rational functions,
+    checked on far ones, within a limit on work of some ten seconds. It finds rational functions,
     harmonic numbers, central binomials, powers, products, sums and cases by the remainder of n,
     and skips small members that are exceptions. A guess is never a proof: it is ``"conjectured"``,
     and its notes say which n were checked. Where nothing is found comes :class:`NoFormula`, with
@@ -85,7 +86,7 @@ class _Found(NamedTuple):
     """A guess of an expression or a clock, with what a result that uses it must say."""
 
     value: Any
-    provenance: Provenance
+    provenance: tuple[Ground, ...]
     setting: Setting
 
 
@@ -104,6 +105,18 @@ class Guessed(Family):
     @property
     def valid(self) -> Basic:
         return sympy.And(*(self.degree().setting + self.moment(1).setting).ranges())
+
+    @property
+    def critical_beta(self) -> Expr:
+        if self.least_degree > 1 or self.degree().value.is_Integer:
+            return super().critical_beta
+        return sympy.Piecewise((sympy.oo, self.degree().value <= 1), (super().critical_beta, True))
+
+    @cached_property
+    def least_degree(self) -> int:
+        """The least d* within the range, as far as it was checked."""
+        checked = self.degree().provenance[0].checked
+        return min(self._members[k].d_star for k in range(checked.first, checked.last + 1))
 
     def count_paths(self) -> Formula:
         return _formula(self._once("the number of paths", Analysis.count_paths), named("paths"))
@@ -187,12 +200,20 @@ class _GuessedClock(Clock):
 
     def grounds(self, quantity: Quantity) -> tuple[Provenance, Setting]:
         """What a quantity of the law of S rests on."""
-        if quantity.kind == "value":
-            return (), Setting()
-        if quantity.kind == "moment":
-            return _together([self._family.moment(int(quantity.at))] if quantity.at else [])
-        own = self._family.variance if quantity.kind == "variance" else self._family.whole_clock
-        return _together([own()])
+        family = self._family
+        if quantity.kind == "value" or (quantity.kind == "moment" and quantity.at == 0):
+            used = []
+        elif quantity.kind == "moment":
+            used = [family.moment(int(quantity.at))]
+        elif quantity.kind in ("variance", "deviation"):
+            used = [family.variance()]
+        else:
+            used = [family.whole_clock()]
+        provenance, setting = _together(used)
+        if quantity.of.scaled and family.least_degree == 0:
+            complaint = "The mean is 0 at {}, so there is no law on the scale of the mean."
+            setting += Setting((Condition(family.degree().value >= 1, complaint, True),))
+        return provenance, setting
 
 
 class _EachMember(Target):
@@ -225,12 +246,16 @@ class _EachMember(Target):
     def arranged(self, mean: Where) -> Where:
         """A mean that depends on a remainder of n has its cases on the outside."""
         body = replaced(mean.body, {THETA: mean.parts.get(THETA, THETA)})
-        remainders = body.atoms(sympy.Mod)
-        if not remainders or isinstance(body, sympy.Piecewise):
+        remainders = sympy.Tuple(body, self.degree).atoms(sympy.Mod)
+        by_regime = isinstance(body, sympy.Piecewise)
+        if self.degree != 0 and self._family.least_degree == 0:  # the theorems need d* >= 1
+            cases = body.args if by_regime else [(body, True)]
+            mean = Where(body := sympy.Piecewise((0, sympy.Eq(self.degree, 0)), *cases))
+        if by_regime or not remainders:
             return mean
         count = math.lcm(*(mod.args[1] for mod in remainders))
-        cases = ({mod: mod.subs(n, rest) for mod in remainders} for rest in range(count))
-        return Where(joined([replaced(body, case) for case in cases]))
+        values = ({mod: mod.subs(n, rest) for mod in remainders} for rest in range(count))
+        return Where(joined([replaced(body, case) for case in values]))
 
     def _guesses(self) -> tuple[Provenance, Setting]:
         used = [self._family.degree()]
@@ -277,12 +302,12 @@ def _search(
     test: Callable[[G], Callable[[int, T], bool]],
 ) -> tuple[_Found | None, dict[int, T]]:
     """A formula that also gives the terms farther out, if there is one, and all the terms."""
-    for terms in members.terms(value):
-        if found := fit(terms):
-            far, holds = members.farther(terms, value), test(found[0])
-            right = all(holds(*term) for term in far.items())
-            return _marked(*found, what, terms | far) if right else None, terms | far
-    return None, terms
+    terms = members.terms(value)
+    if not (found := fit(terms)):
+        return None, terms
+    far, holds = members.farther(terms, value), test(found[0])
+    right = all(holds(*term) for term in far.items())
+    return _marked(*found, what, terms | far) if right else None, terms | far
 
 
 def _marked(value: object, first: int, what: str, checked: Iterable[int]) -> _Found:

@@ -7,17 +7,20 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Symbol
 from sympy.printing.printer import Printer
 
 from .._base.numbers import expression
 from .equality import compared, same
-from .nodes import to_float
-from .numeric import Evaluator
-from .powers import StandIn
+from .numeric import Evaluator, to_float
+from .powers import Computed, StandIn
 from .where import Where
 
 _SYMPY_BITS = 250  # sympy's evalf gives up, without a word, a little past this precision
+_NO_LIMIT = (
+    "Sympy cannot be trusted with this limit. For a formula with cases, take it in one regime or "
+    "case. For an integral, use evaluate at a large value."
+)
 
 Operation = Callable[[Any, Any], Any]
 
@@ -47,12 +50,12 @@ def guarded(expr: Basic) -> Basic:
 
 def _by_cases(operation: Operation, a: Basic, b: Basic) -> Basic:
     """Two functions on one support combine case by case, so that cdf + sf is 1."""
-    if not (isinstance(a, Piecewise) and isinstance(b, Piecewise)):
+    if not (isinstance(a, OnSupport) and isinstance(b, OnSupport)):
         return operation(a, b)
     if [case.cond for case in a.args] != [case.cond for case in b.args]:
         return operation(a, b)
     cases = [(operation(p.expr, q.expr), p.cond) for p, q in zip(a.args, b.args, strict=True)]
-    return Piecewise(*cases, evaluate=False) if len(dict(cases)) > 1 else cases[0][0]
+    return OnSupport(*cases, evaluate=False) if len(dict(cases)) > 1 else cases[0][0]
 
 
 def _binary(operation: Operation, flip: bool = False) -> Operation:
@@ -109,23 +112,78 @@ class Cancelling(Arithmetic, StandIn):
     _op_priority = 11.0
 
     def _eval_evalf(self, prec: int) -> Expr:
-        return to_float(Evaluator(Where(self.args[0])).ball({}, prec + 4), prec)
+        return to_float(Where(self.args[0]), prec)
 
     def _eval_is_real(self) -> bool:
         return True
 
 
-class Piecewise(sympy.Piecewise):
-    """A law's function with its bounded support. It keeps sympy's name for sympy's printers.
+class _NoLimit(Expr):
+    """A node of sympy's, under its name and equal to it, whose limits sympy would get wrong.
+
+    Sympy takes the last case of a Piecewise for all, and takes a limit inside any integral.
+    """
+
+    __hash__ = Basic.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return type(other).__name__ == type(self).__name__ and self.args == other.args  # type: ignore[attr-defined]
+
+    def _eval_is_meromorphic(self, x: Symbol, a: Expr) -> bool:
+        if x.is_positive and a.is_nonzero and any(r.has(x) for r in self.atoms(sympy.Rel)):
+            raise NotImplementedError(_NO_LIMIT)  # sympy would take x − a to be positive too
+        return not self.has(x)
+
+    def _eval_as_leading_term(self, x: Symbol, logx: Expr | None, cdir: int) -> Expr:
+        raise sympy.PoleError  # so that a limit goes on to the tractable form
+
+    def _eval_rewrite_as_tractable(
+        self, *args: Basic, limitvar: Symbol | None = None, **hints: object
+    ) -> Expr | None:
+        if limitvar in self.free_symbols:
+            raise NotImplementedError(_NO_LIMIT)
+        return None
+
+
+class Integral(_NoLimit, Computed, sympy.Integral):
+    """An integral that gives no limit, and whose code finds its value at any scale."""
+
+
+class Piecewise(_NoLimit, sympy.Piecewise):
+    """Cases that give a limit only where it is known which of them holds."""
+
+    def _eval_rewrite_as_tractable(
+        self, *args: Basic, limitvar: Symbol | None = None, **hints: object
+    ) -> Expr | None:
+        for value, condition in self.args if limitvar else ():  # which tends to infinity
+            if condition.is_Relational and not condition.has(sympy.Mod):
+                near = sympy.Dummy(positive=True)
+                gap = (condition.lhs - condition.rhs).subs(limitvar, 1 / near)
+                condition = condition.func(gap.as_leading_term(near), 0)
+            if condition is sympy.true:
+                return value.rewrite("tractable", limitvar=limitvar)
+            if condition is not sympy.false:
+                break
+        return super()._eval_rewrite_as_tractable(limitvar=limitvar)
+
+
+def with_own_nodes(expr: Basic) -> Basic:
+    """The expression with our :class:`Piecewise` and :class:`Integral` for sympy's."""
+    if not expr.has(sympy.Piecewise, sympy.Integral):
+        return expr
+    args = [with_own_nodes(arg) for arg in expr.args]
+    if isinstance(expr, sympy.Piecewise):
+        return Piecewise(*args, evaluate=False)
+    return Integral(*args) if isinstance(expr, sympy.Integral) else expr.func(*args)
+
+
+class OnSupport(Piecewise):
+    """A law's function with its bounded support.
 
     Less its own body it is 0, so that ``simplify(formula - expected) == 0`` tests the body.
     """
 
     _op_priority = 11.0
-    __hash__ = sympy.Piecewise.__hash__
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, sympy.Piecewise) and self.args == other.args
 
     def _numpycode(self, printer: Printer) -> str:
         """numpy works out every case at every point, so no root may turn complex past the end."""
@@ -146,3 +204,6 @@ class Piecewise(sympy.Piecewise):
     def __rsub__(self, other: object) -> Basic:
         difference = self.__sub__(other)
         return difference if difference is NotImplemented else -difference
+
+
+OnSupport.__name__ = "Piecewise"

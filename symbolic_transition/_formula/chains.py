@@ -13,8 +13,8 @@ from sympy.printing.printer import Printer
 from .._base.numbers import to_flint, to_sympy
 from .._clock import emptying, weighted
 from .equality import generic_value
-from .nodes import Lazy, Namer, Table, decay, to_float
-from .numeric import Evaluator, precision
+from .nodes import Lazy, Namer, Table, decay
+from .numeric import Evaluator, precision, to_float
 from .where import Where, plain
 
 #: E[τ]; then of X = τ/E[τ] a moment, the variance, the tail and the density, and the place and the
@@ -36,7 +36,7 @@ class Evaluated(Lazy):
         return not self.free_symbols
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        return to_float(Evaluator(Where(self)).ball({}, prec + 4), prec) if self.is_number else None
+        return to_float(Where(self), prec) if self.is_number else None
 
 
 class Numerical(Evaluated):
@@ -75,13 +75,6 @@ class Numerical(Evaluated):
             return digits + (rf"\ldots \cdot 10^{{{int(power[1:])}}}" if power else r"{\ldots}\,")
         name, arguments = self.call()
         return rf"\operatorname{{{name}}}({', '.join(map(printer._print, arguments))})"
-
-    def _pythoncode(self, printer: Printer) -> str:
-        if not self.is_number:
-            raise ValueError("A numerical result has no code. Use its evaluate method.")
-        return f"({Evaluator(Where(self))({})!r})"
-
-    _numpycode = _mpmathcode = _lambdacode = _pythoncode
 
 
 class TailIntegral(Lazy):

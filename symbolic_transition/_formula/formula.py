@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import traceback
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -12,13 +12,15 @@ import sympy
 from sympy import Expr, Symbol
 
 from .._base.aliases import NumberLike
-from .._base.numbers import expression, float_point, is_array, printing, to_flint
+from .._base.numbers import expression, printing
 from .._base.options import whole
-from .arithmetic import Arithmetic, Cancelling, Piecewise, guarded, operand
+from .arithmetic import Arithmetic, Cancelling, OnSupport, guarded, operand, with_own_nodes
 from .equality import fingerprint, same
-from .nodes import Lazy, Series, structured, to_float
-from .numeric import Evaluator
+from .evaluation import evaluate
+from .nodes import Lazy, Series, structured
+from .numeric import to_float
 from .parts import GROUPS, grouped, used
+from .powers import Call
 from .provenance import Provenance, because
 from .quantity import Quantity
 from .result import Result
@@ -26,7 +28,6 @@ from .setting import Setting, by_name
 from .text import as_text, written_length
 from .typeset import layout
 from .typeset.heading import WARNINGS, Heading
-from .typeset.names import NameChanges
 from .where import Where, plain
 
 _TOO_LONG_TO_SHOW = 200  # terms
@@ -36,7 +37,7 @@ _POLES = (
     "give the limit."
 )
 _CANCELS = (
-    "Written out, as in .expr, its terms are large and cancel, so that lambdify and sympy's own "
+    "Written out, as in .expr, its terms are large and cancel, so that floats and sympy's own "
     "subs lose its value. Use .evaluate."
 )
 
@@ -44,10 +45,10 @@ _CANCELS = (
 class Formula(Result, Arithmetic):
     """An exact result, as a short body with named parts.
 
-    It works with ``sympify``, ``sympy.latex``, ``float`` and ``round``, and arithmetic on it gives
-    plain sympy. ``==`` compares values over the range, however each side was built, and equal
-    formulas have one hash. The package makes these, and :func:`formula` makes one from your own
-    expression.
+    It works with ``sympify``, ``lambdify``, ``sympy.latex``, ``float`` and ``round``, and
+    arithmetic on it gives plain sympy. ``==`` compares values over the range, however each side was
+    built, and equal formulas have one hash. The package makes these, and :func:`formula` makes one
+    from your own expression.
 
     Examples
     --------
@@ -103,12 +104,12 @@ class Formula(Result, Arithmetic):
     @cached_property
     def expr(self) -> Expr:
         """The formula in plain sympy, all written out. For a law in x, it holds on the support."""
-        return printing(plain(self._valued(), self._where.parts))
+        return printing(with_own_nodes(plain(self._valued(), self._where.parts)))
 
     @cached_property
     def piecewise(self) -> Expr:
         """The formula in plain sympy, on the whole line."""
-        return plain(self._where.whole(), self._where.parts)
+        return with_own_nodes(plain(self._where.whole(), self._where.parts))
 
     @property
     def free_symbols(self) -> set[Symbol]:
@@ -172,24 +173,7 @@ class Formula(Result, Arithmetic):
         >>> mean.evaluate(B=1, gamma_U=1, r=[100, 400]).tolist()
         [5.0, 10.0]
         """
-        arrays = {name: value for name, value in values.items() if is_array(value)}
-        scalars = {name: value for name, value in values.items() if name not in arrays}
-        if isinstance(at := scalars.get("x"), float) and math.isinf(at):
-            scalars["x"] = float_point(at)
-        setting, changes = self._setting.given(scalars, free := self.free_symbols)
-        # Fractions go in as balls: an exact power of one can be too long to hold.
-        point = {s: to_flint(v) for s, v in changes.items() if v.is_Rational}
-        where = self._where.substituted({s: v for s, v in changes.items() if s not in point})
-        if missing := sorted({s.name for s in where.free_symbols() - point.keys()} - set(arrays)):
-            raise ValueError(
-                f"The formula needs values for {', '.join(missing)}, as in "
-                f"evaluate({missing[0]}=...)."
-            )
-        if not arrays:
-            return Evaluator(where)(point)
-        from .arrays import evaluate_arrays  # numpy loads only when it is needed
-
-        return evaluate_arrays(Evaluator(where), setting, point, arrays, free)
+        return evaluate(self._where, self._setting, values)
 
     def evalf(self, n: int = 15, subs: Mapping[Any, NumberLike] | None = None) -> Expr:
         """Give plain sympy with floats of ``n`` digits. For a number, all of them are right.
@@ -201,15 +185,12 @@ class Formula(Result, Arithmetic):
         if self.free_symbols:
             return self._sympy_().evalf(n)
         bits = mpmath.libmp.dps_to_prec(whole(n, "The number of digits", 1))
-        return to_float(Evaluator(self._where).ball({}, bits + 4), bits)
+        return to_float(self._where, bits)
 
     def diff(self, *symbols: Symbol | str | int) -> Expr:
         """Differentiate, as sympy's ``diff`` does. A symbol may be given by its name.
 
-        Returns
-        -------
-        sympy.Expr
-            Plain sympy, since the derivative of a leading term need not be a leading term.
+        The result is plain sympy, since the derivative of a leading term need not be one.
 
         Examples
         --------
@@ -237,11 +218,12 @@ class Formula(Result, Arithmetic):
     def notes(self) -> tuple[str, ...]:
         """The reasons for the status, and what else to know, a sentence each."""
         nodes = [node for piece in self._where.pieces() for node in piece.atoms(Lazy)]
-        return (
-            super().notes
-            + (_CANCELS,) * any(node.cancels() for node in nodes)
-            + (_POLES,) * any(not node.always_holds() and not node.is_numerical for node in nodes)
-        )
+        notes = list(super().notes)
+        if any(node.cancels() for node in nodes):
+            notes.append(_CANCELS)
+        if any(not node.always_holds() and not node.is_numerical for node in nodes):
+            notes.append(_POLES)
+        return tuple(notes)
 
     def __int__(self) -> int:
         return int(self._sympy_())
@@ -256,7 +238,7 @@ class Formula(Result, Arithmetic):
         numeric = spec.endswith(tuple("eEfFgG%"))
         return format(float(self) if numeric else str(self), spec)
 
-    def latex(self, width: float = 360, *, names: NameChanges | None = None) -> str:
+    def latex(self, width: float = 360, *, names: Mapping[Any, str] | None = None) -> str:
         r"""Write the formula as math-mode LaTeX, which needs amsmath.
 
         Parameters
@@ -279,7 +261,7 @@ class Formula(Result, Arithmetic):
         """
         return layout.formula(self._where, width, names or {})
 
-    def inline(self, *, names: NameChanges | None = None) -> str:
+    def inline(self, *, names: Mapping[Any, str] | None = None) -> str:
         r"""Write the formula as one line of math-mode LaTeX, for a sentence or a table's cell.
 
         It has no stacked fraction and no named part, so its length has no limit. For a law in x it
@@ -310,7 +292,7 @@ class Formula(Result, Arithmetic):
         width: float = 360,
         *,
         label: str | None = None,
-        names: NameChanges | None = None,
+        names: Mapping[Any, str] | None = None,
         hypotheses: bool = True,
     ) -> str:
         r"""Write a whole displayed equation, with its left-hand side, [1+o(1)] and conditions.
@@ -363,10 +345,12 @@ class Formula(Result, Arithmetic):
 
     def _sympy_(self) -> Expr:
         """Past a bounded support the body means nothing, so sympy gets the cases too."""
+        if _inside_lambdify():
+            return Call.of(self._where, self._setting, self.free_symbols)
         support = self._where.support
         if support is None or support.end is sympy.oo or support.at.is_number:
             return guarded(self.expr)
-        return Piecewise(*self.piecewise.args, evaluate=False)
+        return OnSupport(*self.piecewise.args, evaluate=False)
 
     def __str__(self) -> str:
         return as_text(self._where)
@@ -433,6 +417,12 @@ def formula(expr: NumberLike) -> Formula:
         return Formula(expr._where, None, because("given"), Setting(expr._setting.conditions))
     value = expression(expr, "The expression").replace(Cancelling, lambda number: number)
     return Formula(Where(grouped(value)), None, because("given"))
+
+
+def _inside_lambdify() -> bool:
+    """``lambdify`` offers an object no hook but ``sympify``, so only the stack can tell."""
+    frames = traceback.walk_stack(None)
+    return any(frame.f_code is sympy.lambdify.__code__ for frame, _ in frames)
 
 
 def where_of(formula: Formula) -> Where:

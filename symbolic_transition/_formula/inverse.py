@@ -3,8 +3,9 @@
 import sympy
 
 from .._base.aliases import Array
-from .._base.numbers import is_array, rational, to_flint
+from .._base.numbers import rational, to_flint
 from ..symbols import x
+from .evaluation import each
 from .numeric import Evaluator, precision
 from .where import Where
 
@@ -21,15 +22,13 @@ class Inverse:
 
     def quantiles(self, p: object) -> float | Array:
         """The quantile at a user's probability, or at each of an array of them."""
-        if is_array(p):
-            from .arrays import as_array  # numpy loads only when it is needed
 
-            levels = as_array(p)
-            return as_array([self.quantiles(level) for level in levels.flat]).reshape(levels.shape)
-        level = rational(p, "p")
-        if not 0 <= level <= 1:
-            raise ValueError(f"p is a probability: give a value from 0 to 1, not {p}.")
-        return self.quantile(level)
+        def at(value: object) -> float:
+            if not 0 <= (level := rational(value, "p")) <= 1:
+                raise ValueError(f"p is a probability: give a value from 0 to 1, not {value}.")
+            return self.quantile(level)
+
+        return each(at, p)
 
     def quantile(self, level: sympy.Rational) -> float:
         """Bisect on the floats, using whichever tail is smaller so that no digit is lost."""

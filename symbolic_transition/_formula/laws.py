@@ -3,28 +3,33 @@
 from __future__ import annotations
 
 import math
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import sympy
 from sympy import Expr
 
 from .._base.aliases import Array, NumberLike, Numbers, SeedLike
 from .._base.errors import NoFormula
-from .._base.numbers import expression, is_array
+from .._base.numbers import expression, is_array, rational
 from .._base.options import checked_seed, whole
 from ..symbols import x
 from .distribution import Distribution
 from .equality import fingerprint
+from .evaluation import each
 from .formula import Formula, for_notebook, where_of
 from .inverse import Inverse
 from .nodes import tidy
 from .parts import GROUPS, Part
+from .powers import plain_power
 from .provenance import Provenance
 from .quantity import Kind, Quantity, Relation, Variable
 from .result import Result
 from .setting import Condition, Setting, by_name
 from .text import as_lines
 from .where import Support, Where, plain
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 class Law(Result):
@@ -64,7 +69,7 @@ class Law(Result):
     @overload
     def pdf(self, at: NumberLike = x) -> Formula: ...
 
-    def pdf(self, at: Numbers | NumberLike = x) -> Formula | Array:
+    def pdf(self, at: ArrayLike | NumberLike = x) -> Formula | Array:
         """Give the density. It leaves out the :attr:`atoms`, unless the law is a point mass.
 
         Parameters
@@ -85,7 +90,7 @@ class Law(Result):
     @overload
     def cdf(self, at: NumberLike = x) -> Formula: ...
 
-    def cdf(self, at: Numbers | NumberLike = x) -> Formula | Array:
+    def cdf(self, at: ArrayLike | NumberLike = x) -> Formula | Array:
         """Give the distribution function P(X ≤ at), with ``at`` as in :meth:`pdf`."""
         above = self._distribution.survival()
         below = sympy.piecewise_fold(1 - above) if self._distribution.is_point_mass else 1 - above
@@ -96,7 +101,7 @@ class Law(Result):
     @overload
     def sf(self, at: NumberLike = x) -> Formula: ...
 
-    def sf(self, at: Numbers | NumberLike = x) -> Formula | Array:
+    def sf(self, at: ArrayLike | NumberLike = x) -> Formula | Array:
         """Give the survival function P(X > at), with ``at`` as in :meth:`pdf`."""
         return self._function("sf", self._distribution.survival(), at, 1, 0)
 
@@ -124,9 +129,11 @@ class Law(Result):
         >>> st.analyze(st.graphs.disjoint_forks(2)).clock.variance()
         5/4
         """
-        law = self._distribution
-        value = law.variance() if law.variance else law.moment(2) - law.moment(1) ** 2
-        return self._formula(value, "variance")
+        return self._formula(self._variance(), "variance")
+
+    def std(self) -> Formula:
+        """Give the standard deviation, the root of :meth:`variance`."""
+        return self._formula(plain_power(self._variance(), sympy.S.Half), "deviation")
 
     def laplace(self, s: NumberLike) -> Formula:
         """Give the Laplace transform E[e^(−sX)].
@@ -138,14 +145,14 @@ class Law(Result):
 
         Raises
         ------
-        ValueError
+        NoFormula
             If the transform has no closed form, as for a critical law.
         """
         at = expression(s, "s")
         if at.is_negative:
             raise ValueError(f"The Laplace transform is given for s >= 0, not s = {at}.")
         if self._distribution.laplace is None:
-            raise ValueError("This law has no Laplace transform in closed form. Use its moments.")
+            raise NoFormula("This law has no Laplace transform in closed form. Use its moments.")
         self._setting.check_fixed("s", at)
         positive = Condition(at >= 0, "The Laplace transform is given for s >= 0, but {}.")
         more = Setting((positive,))
@@ -156,7 +163,7 @@ class Law(Result):
     @overload
     def quantile(self, p: NumberLike) -> float: ...
 
-    def quantile(self, p: Numbers | NumberLike) -> float | Array:
+    def quantile(self, p: ArrayLike | NumberLike) -> float | Array:
         """Give the least x with P(X ≤ x) ≥ p, as a float.
 
         Parameters
@@ -195,6 +202,30 @@ class Law(Result):
         """
         shape = [whole(n, "size", 0) for n in (size if isinstance(size, tuple | list) else [size])]
         return self._inverse("A sample").sample(shape, checked_seed(seed))
+
+    def ppf(self, q: ArrayLike | NumberLike) -> Any:
+        """Give :meth:`quantile` as scipy does: NaN stands for a ``q`` that is no probability."""
+        inverse = self._inverse("A quantile")
+
+        def at(level: object) -> float:
+            valid = (
+                level == level
+                and level not in (math.inf, -math.inf)
+                and 0 <= rational(level, "q") <= 1
+            )
+            return inverse.quantile(rational(level, "q")) if valid else math.nan
+
+        return each(at, q)
+
+    def rvs(
+        self, size: int | tuple[int, ...] | None = None, random_state: SeedLike | None = None
+    ) -> Any:
+        """Give :meth:`sample` as scipy does: without a ``size``, it draws one float."""
+        return (
+            float(self.sample(1, random_state)[0])
+            if size is None
+            else self.sample(size, random_state)
+        )
 
     @property
     def atoms(self) -> dict[Expr, Formula]:
@@ -295,6 +326,10 @@ class Law(Result):
             self._check_numbers("An array of values")
             return formula.evaluate(x=at)
         return formula if at is x else formula.subs(x=at)
+
+    def _variance(self) -> Expr:
+        law = self._distribution
+        return law.variance() if law.variance else law.moment(2) - law.moment(1) ** 2
 
     def _atoms(self) -> tuple[tuple[Expr, Expr], ...]:
         return tuple((point, tidy(mass)) for point, mass in self._distribution.atoms.items())

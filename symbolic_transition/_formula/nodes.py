@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-import mpmath
 import sympy
 from flint import arb, arb_poly, ctx, fmpq, fmpz
 from sympy import Basic, Expr
@@ -183,6 +182,9 @@ class Series(Rows):
         )
         return sympy.Add(*slopes)
 
+    def for_balls(self) -> Expr:
+        return self.structured()
+
     def ball(self, *arguments: arb) -> arb:
         scale, t, base, rate, shift = arguments
         table, log = self.args[0], 1 if self.args[3] is sympy.E else analytic_log(base)
@@ -315,12 +317,6 @@ def stage_transform(counts: Counts, s: Expr) -> Expr:
 def _in_numbers(counts: Counts) -> dict[int, int]:
     whole = {n: m for n, m in counts.items() if isinstance(n, int) and isinstance(m, int)}
     return {rate: count for rate, count in whole.items() if count <= _MOST_REPEATS}
-
-
-def to_float(value: arb, bits: int) -> sympy.Float:
-    """The middle of a ball, for sympy's ``evalf``."""
-    top, power = value.mid().man_exp()
-    return sympy.Float(mpmath.libmp.from_man_exp(int(top), int(power)), precision=bits)
 
 
 def _longest_run(numbers: Iterable[int]) -> range:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import partial, reduce
 from typing import Any, TypeAlias
 
+import mpmath
 import sympy
 from flint import acb, arb, ctx, fmpq
 from sympy import Basic
@@ -15,7 +16,7 @@ from sympy import Basic
 from .._base.numbers import to_flint
 from .nodes import Lazy, Ratio
 from .parts import GROUPS, Part, used
-from .powers import StandIn
+from .powers import Computed, StandIn
 from .quadrature import Quadrature, analytic_log
 from .where import Where
 
@@ -114,6 +115,8 @@ class Evaluator:
         if e.is_Rational:
             fraction = to_flint(e)
             return lambda _: arb(fraction)
+        if isinstance(e, Computed) and (quicker := e.for_balls()) is not e:
+            return self._compile(quicker)
         if e in _CONSTANTS:
             return lambda _: _CONSTANTS[e]()
         if isinstance(e, sympy.Piecewise):
@@ -175,6 +178,12 @@ class Evaluator:
 
             return running
         return lambda v: over(self._quadrature, partial(value, v), low(v), high(v), tame)
+
+
+def to_float(where: Where, bits: int, point: Point | None = None) -> sympy.Float:
+    """The value to this many bits, for sympy's ``evalf``."""
+    top, power = Evaluator(where).ball(point or {}, bits + 4).mid().man_exp()
+    return sympy.Float(mpmath.libmp.from_man_exp(int(top), int(power)), precision=bits)
 
 
 def _operation(e: Basic) -> Callable[..., Ball]:
@@ -246,6 +255,7 @@ _OPERATIONS: dict[type, Callable[..., Ball]] = {
     sympy.binomial: _binomial,
     sympy.RisingFactorial: arb.rising,
     sympy.harmonic: _harmonic,
+    sympy.uppergamma: lambda a, z: z.gamma_upper(a),
     sympy.polygamma: lambda m, a: acb(a).polygamma(m).real,
     sympy.Abs: lambda a: a * sign(a),
     sympy.sign: lambda a: arb(sign(a)),

@@ -8,6 +8,19 @@ from sympy import Basic, Expr
 from .. import symbols
 from .powers import Part as Part, replaced
 
+
+class Numbered(Part):
+    """One of a row of parts, which are listed from the first on."""
+
+
+class StepPart(Numbered):
+    """The value at one step of the paper's recursion."""
+
+
+class StatePart(Numbered):
+    """The value in one state of a Markov chain."""
+
+
 Definitions = Mapping[Part, Expr]  # each uses only the parts before it
 
 DELTA = Part("delta", positive=True)

@@ -4,12 +4,17 @@ Left to itself, sympy turns 360^(999/1000) into powers of primes with a thousand
 never finish with a longer exponent.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
+import pickle
+from collections.abc import Iterable, Mapping
 
 import sympy
 from flint import fmpq
 from sympy import Basic, Expr
+from sympy.core.symbol import Str
+from sympy.printing.numpy import SciPyPrinter
 from sympy.printing.printer import Printer
 
 from .._base.numbers import to_sympy
@@ -32,8 +37,45 @@ class Part(sympy.Symbol):
 TIME = Part("t", nonnegative=True, finite=True)
 
 
-class StandIn(Expr):
-    """A node that sympy's printers, and so ``lambdify``, show as another expression."""
+class Computed(Expr):
+    """A node whose code, as ``lambdify`` prints it, finds its value in balls."""
+
+    def for_balls(self) -> Expr:
+        """The form in which its value is quickest to find."""
+        return self
+
+    def _pythoncode(self, printer: Printer) -> str:
+        names = {s: sympy.Symbol(f"a{i}") for i, s in enumerate(sympy.ordered(self.free_symbols))}
+        call = Call.of(replaced(self, names), None, names.values())
+        return printer._print(call.xreplace({new: old for old, new in names.items()}))
+
+    _numpycode = _mpmathcode = _lambdacode = _pythoncode
+
+
+class Call(Expr):
+    """Code that evaluates a formula. It holds the formula as bytes, and then its arguments."""
+
+    is_commutative = True
+
+    @staticmethod
+    def of(value: object, setting: object, symbols: Iterable[sympy.Symbol]) -> Call:
+        """The call of an expression, or of a ``Where`` within its ``Setting``."""
+        arguments = sorted(symbols, key=str)
+        packed = pickle.dumps((value, setting, [symbol.name for symbol in arguments]))
+        return Call(Str(repr(packed)), *arguments)
+
+    def _pythoncode(self, printer: Printer, function: str = "float_of") -> str:
+        name = printer._module_format(f"{__package__}.evaluation.{function}")
+        return f"{name}({', '.join([self.args[0].name, *map(printer._print, self.args[1:])])})"
+
+    def _mpmathcode(self, printer: Printer) -> str:
+        return self._pythoncode(printer, "mpf_of")
+
+    _numpycode = _lambdacode = _pythoncode
+
+
+class StandIn(Computed):
+    """A node that sympy's printers show as another expression."""
 
     is_commutative = True
 
@@ -56,8 +98,6 @@ class StandIn(Expr):
 
     def _latex(self, printer: Printer) -> str:
         return rf"\left({printer._print(self.shown())}\right)"
-
-    _pythoncode = _numpycode = _mpmathcode = _lambdacode = _sympystr
 
 
 class Held(StandIn):
@@ -84,6 +124,11 @@ class Harmonic(StandIn):
 
     def _eval_evalf(self, prec: int) -> Expr:
         return self.args[0]._eval_evalf(prec)
+
+
+# Sympy 1.14 prints 2·H_n for scipy as 2*polygamma(0, n + 1) + γ, with no brackets.
+_unbracketed = SciPyPrinter._print_harmonic
+SciPyPrinter._print_harmonic = lambda printer, number: f"({_unbracketed(printer, number)})"
 
 
 def harmonic(n: Expr | int, j: int = 1) -> Expr:
@@ -143,7 +188,7 @@ def worked_out(function: type, *args: Basic) -> Basic:
         if (last - first).is_Integer and -1 <= last - first < _LONGEST_SUM:
             terms = [replaced(term, {index: first + k}) for k in range(last - first + 1)]
             return sympy.Add(*terms) if issubclass(function, sympy.Sum) else sympy.Mul(*terms)
-    if function is sympy.Integral and args[1:] == ((TIME, 0, sympy.oo),):
+    if issubclass(function, sympy.Integral) and args[1:] == ((TIME, 0, sympy.oo),):
         return over_time(args[0])
     if function in _GROWING and any(a.is_Rational and abs(a) > _LONGEST_SUM * 10 for a in args):
         return function(*args, evaluate=False)

@@ -33,6 +33,8 @@ class Quadrature:
         known = self._reached.setdefault(key, [(arb(), arb(), arb())])
         place = max(1, bisect.bisect(known, high.mid(), key=lambda entry: entry[0]))
         _, end, value = known[place - 1]
+        if end.mid() == high.mid() and end.contains(high):
+            return value
         value += self.integral(function, end, high, tame=True)
         if value.is_finite() and high > 0:
             known.insert(place, (high.mid(), high, value))
@@ -48,7 +50,7 @@ class Quadrature:
         length = high - low
         if tame and length.is_finite():
             found, error = self._panel(lambda t: function(low + length * t), fmpq(0), fmpq(1))
-            if length.is_zero() or found.rad() + error < abs(found) * self._goal:
+            if found.rad() + error < abs(found) * self._goal:
                 return length * (found + arb(0, error))
 
         def integrand(u: Any) -> Any:
@@ -72,16 +74,13 @@ class Quadrature:
         """The ends of the u that matter, and the size of the integrand within and at those."""
         heights = {u: integrand(arb(u)) for u in range(-_NEAR, _NEAR + 1, 4)}
         while True:
-            size = max(h.abs_lower() if h.is_finite() else arb() for h in heights.values())
-            seen = [
-                u
-                for u, h in heights.items()
-                if h.is_finite() and h.abs_lower() > size * self._goal / 16
-            ]
+            finite = {u: height for u, height in heights.items() if height.is_finite()}
+            size = max((height.abs_lower() for height in finite.values()), default=arb())
+            seen = [u for u, h in finite.items() if h.abs_lower() > size * self._goal / 16]
             ends = [u for u in (min(heights), max(heights)) if u in seen or not seen]
-            if not ends:
-                first = max(u for u in heights if u < min(seen))
-                last = min(u for u in heights if u > max(seen))
+            if not ends:  # a singular end can leave no finite value past those that matter
+                first = max((u for u in finite if u < min(seen)), default=min(seen))
+                last = min((u for u in finite if u > max(seen)), default=max(seen))
                 return first, last, size, 4 * (abs(heights[first]) + abs(heights[last]))
             if max(map(abs, ends)) > _FAR:
                 if seen:

@@ -9,7 +9,7 @@ from sympy import Basic, Expr
 from .parts import Part
 from .powers import replaced
 
-Kind = Literal["value", "moment", "variance", "pdf", "cdf", "sf", "mass", "laplace"]
+Kind = Literal["value", "moment", "variance", "deviation", "pdf", "cdf", "sf", "mass", "laplace"]
 #: Equal; equal up to a factor 1 + o(1); equal in the limit; or a conjecture for finite r.
 Relation = Literal["equal", "leading", "limit", "near"]
 

@@ -5,25 +5,24 @@ from __future__ import annotations
 import sympy
 from sympy import Basic, Expr, Symbol, loggamma
 
-from .nodes import to_float
-from .numeric import Evaluator
-from .powers import StandIn
+from .numeric import to_float
+from .powers import Computed, StandIn
 from .where import Where
 
 _MOST_ASKED = 8  # terms of a series: sympy asks for more only if all that are known cancel
 
 
-class _Range(Expr):
+class _Range(Computed):
     """Sympy takes minutes over the digits of a long range, and asks for them even to print."""
 
     def far_out(self) -> Expr | None:
-        """The same value for a long range, through an :class:`Expansion`, if that is known."""
+        """The value for a long range, through an :class:`Expansion`, if that is known."""
         return None
 
     def _eval_evalf(self, prec: int) -> Expr | None:
         if self.free_symbols:
             return None
-        return to_float(Evaluator(Where(self)).ball({}, prec + 4), prec)
+        return to_float(Where(self), prec)
 
     def _as_it_grows(self, x: Symbol, sign: int) -> Expr | None:
         """That form, if the end of the range alone holds x, and grows as x^sign does."""
@@ -45,6 +44,16 @@ class _Range(Expr):
 
 class Sum(_Range, sympy.Sum):
     """A finite sum."""
+
+
+class ExpSeries(Sum):
+    """Σ y^j/j! over j < k: the first terms of the series of e^y."""
+
+    def for_balls(self) -> Expr:
+        term, (j, _, last) = self.args
+        y = term.xreplace({j: sympy.S.One})
+        tail = sympy.uppergamma(last + 1, y, evaluate=False) / sympy.gamma(last + 1, evaluate=False)
+        return sympy.Mul(sympy.exp(y), tail, evaluate=False)
 
 
 class Product(_Range, sympy.Product):

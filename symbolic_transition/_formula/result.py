@@ -47,7 +47,7 @@ class Result:
 parameters fixed.')
         """
         setting = self._setting
-        given = (f"It is for {s} = {v}." for s, v in setting.values.items() if s.name != "x")
+        given = (f"It is for {s} = {v}." for s, v in setting.stated().items())
         ranges = (f"It needs {in_words(condition)}." for condition in setting.ranges())
         return (*given, *ranges, *(hypothesis.sentence for hypothesis in setting.hypotheses))
 

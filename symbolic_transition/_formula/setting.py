@@ -68,12 +68,19 @@ class Setting:
         )
 
     def ranges(self) -> list[Basic]:
-        """The conditions that a statement prints, apart from those that the values settle."""
+        """The conditions that a statement prints, apart from those that the values fulfil."""
         shown = (part for c in self.conditions if c.shown for part in sympy.And.make_args(c.holds))
         left = [c for c in dict.fromkeys(shown) if c.xreplace(self.values) is not sympy.true]
+        if self._reused():  # the old symbols would be read as the new
+            left = [c.xreplace(self.values) for c in left]
         bounds = [c for c in left if isinstance(c, sympy.Ge) and c.rhs.is_number]
         weaker = [c for c in bounds if any(b.lhs == c.lhs and b.rhs > c.rhs for b in bounds)]
         return [c for c in left if c not in weaker]
+
+    def stated(self) -> dict[Symbol, Expr]:
+        """The values that a statement prints."""
+        silent = {symbols.x, *self._reused()}
+        return {symbol: value for symbol, value in self.values.items() if symbol not in silent}
 
     def required(self) -> list[Basic]:
         """All conditions, the model's too, on the symbols that have no value yet."""
@@ -106,21 +113,30 @@ class Setting:
                 exact = expression(value, name)  # a symbol that has a known name is that symbol
                 same = {s: known.get(s.name, s) for s in exact.free_symbols}
                 changes[symbol] = exact.xreplace(same)
-        changes = {s: _with_numbers(v, {**self.values, **changes}, s) for s, v in changes.items()}
+        reused = self._reused()  # such a symbol has a new meaning, and no value yet
+        numbers = {s: v for s, v in self.values.items() if s not in reused} | changes
+        changes = {s: _with_numbers(v, numbers, s) for s, v in changes.items()}
         values = {s: v.xreplace(changes) for s, v in self.values.items()}
         for symbol, value in changes.items():
-            if symbol not in value.free_symbols and values.setdefault(symbol, value) != value:
+            if symbol in reused or value == symbol or (symbol is symbols.x and value.has(symbol)):
+                continue
+            if values.setdefault(symbol, value) != value:
                 raise ValueError(
                     f"This formula is for {symbol} = {values[symbol]}, not {value}. Ask for it "
                     f"again, or substitute in the original formula."
                 )
-        for symbol, value in (*values.items(), *changes.items()):
-            if symbol in value.free_symbols and value != symbol and symbol is not symbols.x:
+        for symbol, value in values.items():
+            if (
+                symbol.name in MODEL
+                and symbol is not symbols.x
+                and value != symbol
+                and value.has(symbol)
+            ):
                 raise ValueError(
-                    f"{symbol} cannot stand for {value}, since later values could not be checked "
-                    f"against the model. Use a symbol with another name."
+                    f"{symbol} cannot stand for {value}, since the hypotheses are about {symbol} "
+                    f"itself. Use a symbol with another name."
                 )
-        self._check(values)
+        self._check(values, changes)
         setting = replace(self, values=values)
         for symbol in {*known.values(), *values} - self.growing if changes else ():
             setting.check_fixed(symbol.name, symbol.xreplace(values))
@@ -158,16 +174,20 @@ class Setting:
     def _known(self, free: Collection[Symbol]) -> dict[str, Symbol]:
         return MODEL | {s.name: s for s in (*self.values, *self._constrained(), *free)}
 
+    def _reused(self) -> set[Symbol]:
+        """The symbols that have a value and are in one too, as after a swap of two sizes."""
+        return {s for value in self.values.values() for s in value.free_symbols if s in self.values}
+
     def _constrained(self) -> frozenset[Symbol]:
         return self.symbols.union(*(condition.holds.free_symbols for condition in self.conditions))
 
-    def _check(self, values: Mapping[Symbol, Expr]) -> None:
+    def _check(self, values: Mapping[Symbol, Expr], changes: Mapping[Symbol, Expr]) -> None:
         for holds, complaint, _ in (*self.conditions, DRAINING):
             if _is_false(sympy.S(holds.xreplace(values))):
                 names = sorted(holds.free_symbols & values.keys(), key=str)
                 found = " and ".join(f"{s} = {values[s]}" for s in names)
                 raise ValueError(complaint.replace("{}", found))
-        for symbol, value in values.items():
+        for symbol, value in (*values.items(), *changes.items()):
             if symbol.is_positive and value.is_positive is False:
                 raise ValueError(f"{symbol} must be positive, not {value}.")
             if symbol.is_integer and value.is_integer is False:

@@ -19,6 +19,7 @@ from .parts import (
     THETA,
     Definitions,
     Part,
+    StatePart,
     resolved,
     used,
 )
@@ -231,7 +232,7 @@ def as_text(where: Where) -> str:
     values = used(where.body, where.parts).values()
     if any(value.has(Harmonic) or structured(value).has(*intricate) for value in values):
         return "\n  where ".join(as_lines(where))
-    states = any(part.name.startswith("m_") for part in where.parts)
+    states = any(isinstance(part, StatePart) for part in where.parts)
     most = _LONGEST_CHAIN if states else max(_LONGEST_IN_PLACE, 3 * where.term_count())
     if written_length(where) > most:
         return "\n  where ".join(as_lines(where))

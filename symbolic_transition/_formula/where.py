@@ -12,7 +12,7 @@ import sympy
 from sympy import Basic, Expr
 
 from .nodes import Lazy, Ratio, Rows, structured
-from .parts import GROUPS, Definitions, Part, resolved, used
+from .parts import GROUPS, Definitions, Numbered, Part, StatePart, resolved, used
 from .powers import Harmonic, Held, long_calls, plain_power, replaced
 
 _BULKY = 12  # terms
@@ -91,7 +91,8 @@ class Where:
                 return value
             if value not in names:
                 counts[letter] += 1
-                names[value] = Part(f"{letter}_{counts[letter]}", positive=True)
+                kind = {"m": StatePart, "w": Numbered}.get(letter, Part)
+                names[value] = kind(f"{letter}_{counts[letter]}", positive=True)
                 parts[names[value]] = value
             return names[value]
 

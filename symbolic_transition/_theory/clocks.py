@@ -28,7 +28,7 @@ from .._formula.nodes import (
 )
 from .._formula.parts import index
 from .._formula.powers import TIME, over_time
-from .._formula.ranges import Sum
+from .._formula.ranges import ExpSeries
 
 MOST_STAGES = 2000  # that are listed one by one, where a sum over a range would do
 _HIGHEST_RATE = 10_000  # of a few stages, whose law the solver holds as a polynomial in e^−t
@@ -184,7 +184,7 @@ class Stages(Exponentials):
         if self._table:
             return self._table.sf(t)
         (rate, k), j = self._erlang(), index(*self.counts.values(), *self.counts)
-        return exp(-(rate * t)) * Sum((rate * t) ** j / factorial(j), (j, 0, k - 1))
+        return exp(-(rate * t)) * ExpSeries((rate * t) ** j / factorial(j), (j, 0, k - 1))
 
     def pdf(self, t: Expr) -> Expr:
         if self._table:

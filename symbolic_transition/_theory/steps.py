@@ -12,7 +12,7 @@ from sympy import Expr
 
 from .._formula.distribution import Distribution
 from .._formula.nodes import Ratio
-from .._formula.parts import DELTA, THETA, Definitions, Part
+from .._formula.parts import DELTA, THETA, Definitions, Part, StepPart
 from .._model.regime import Beta, Regime
 from ..symbols import gamma_U
 from .clocks import Clock, Stages
@@ -80,7 +80,7 @@ def gamma_after(numbers: Sequence[int]) -> Expr:
 @lru_cache(maxsize=256)
 def f_prime(k: int) -> Part:
     """f′_k as a named part."""
-    return Part(f"f_prime_{k}", positive=True)
+    return StepPart(f"f_prime_{k}", positive=True)
 
 
 def _gamma(k: int) -> Part:

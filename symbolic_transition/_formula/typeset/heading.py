@@ -68,9 +68,9 @@ class Heading(NamedTuple):
         quantity, setting = self.quantity, self.setting
         if self.bare:
             return
-        fixed = sorted(setting.values.items(), key=lambda item: item[0] != symbols.beta)
+        fixed = sorted(setting.stated().items(), key=lambda item: item[0] != symbols.beta)
         yield from map(show, setting.ranges())
-        yield from (f"{names.of(s)} = {_short(show(v))}" for s, v in fixed if s != symbols.x)
+        yield from (f"{names.of(s)} = {_short(show(v))}" for s, v in fixed)
         limit = rf"{names['r']} \to \infty"
         if quantity:
             yield from map(show, quantity.remarks)
@@ -114,6 +114,7 @@ def side(quantity: Quantity, names: Names, show: Show) -> str:
         "value": name,
         "moment": f"{E}[{power}{given}]",
         "variance": rf"\mathrm{{Var}}({name}{given})",
+        "deviation": rf"\sqrt{{\mathrm{{Var}}({name}{given})}}",
         "pdf": f"{names['p']}({at})",
         "cdf": rf"{P}({name} \le {at}{given})",
         "sf": f"{P}({name} > {at}{given})",

@@ -11,7 +11,7 @@ import sympy
 from sympy import Basic, Expr
 
 from ... import symbols
-from ..parts import GROUPS, QUEUE, Part, used
+from ..parts import GROUPS, QUEUE, Numbered, Part, StepPart, used
 from ..powers import replaced
 from ..text import arranged, is_always_named, written_out
 from ..where import Where
@@ -246,7 +246,7 @@ class _Page:
         needed = list(
             used(sympy.Tuple(*self.shown, *self.tables.definitions.values()), self.parts).items()
         )
-        if not any(re.match("[mw]_|.*prime", part.name) for part in self.parts):
+        if not any(isinstance(part, Numbered) for part in self.parts):
             needed.reverse()
         own = {part: self.prepared(value) for part, value in needed if self.is_new(part, value)}
         texts = [self.definition(*item) for item in (self.tables.definitions | own).items()]
@@ -271,7 +271,9 @@ class _Page:
         return new
 
     def definition(self, part: Part, value: Expr) -> Pieces:
-        flat = "prime" in part.name and len(self.parts) > 14  # a long recursion must fit a page
+        flat = (
+            isinstance(part, StepPart) and len(self.parts) > 14
+        )  # a long recursion must fit a page
         show = self.printer.inline if flat else self.value
         return [Piece(f"{self.names.of(part)} = "), *show(value)]
 
