@@ -175,7 +175,7 @@ def test_the_window_is_the_limit_of_the_crossover():
     near = example.crossover("1.002").sf().evaluate(x=scale, r=scale, **model)
     assert window == pytest.approx(1 - (1 - 0.5 ** (4 / math.e)) ** 2, rel=1e-12)
     assert near == pytest.approx(window, rel=2e-3)
-    assert example.window(1).status == "conjectured"
+    assert example.window(1).status == "proved"
 
 
 def test_many_exact_values_in_one_array():
