@@ -167,3 +167,5 @@ def test_the_crossover():
     # With g = 1 + Q the clock shows 4·log 3 when a queue of 2 runs empty.
     (atom,) = FORK.crossover(1 + Q).subs(r=2, **MODEL).atoms.items()
     assert (atom[0], float(atom[1])) == (4, pytest.approx(3**-4))
+    for g, atoms in (Max(1, sqrt(Q)), 1), (Min(Q, sqrt(Q)), 0), (sqrt(LOG), 1), (Q * LOG, 0):
+        assert len(FORK.crossover(g).subs(r=2, **MODEL).atoms) == atoms  # as ∫ 1/g near 0 is finite

@@ -120,10 +120,12 @@ def until_empty(race: Race, state: int, kind: Kind, meter: Meter) -> Phases:
     for part in sorted(parts, key=int.bit_count):
         found: Moves[tuple[int, ...]] = Counter()
         for forks, after in race.moves(part, meter):
+            left = shaped(after)
             for racing, count in forks.items():
-                found[kind(race, racing), shaped(after)] += count
+                found[kind(race, racing), left] += count
         shape_of[part] = shapes.setdefault(frozenset(found.items()), len(models))
-        models += [found] * (shape_of[part] == len(models))
+        if shape_of[part] == len(models):
+            models.append(found)
 
     def moves(parts: tuple[int, ...]) -> Moves[tuple[int, ...]]:
         found: Moves[tuple[int, ...]] = Counter()

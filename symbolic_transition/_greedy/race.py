@@ -33,7 +33,7 @@ class Race:
         self.level, self.merge, self._height = level, merge, height
         place: dict[int, int] = {}
         self.masks = [sum([1 << place.setdefault(u, len(place)) for u in fork]) for fork in forks]
-        self._nodes = list(place)
+        self._nodes, self._holding = list(place), _by_node(dict(enumerate(map(tuple, forks))))
         self._heights: dict[int, Level] = {}
         self._near: dict[int, list[int]] = {}
         self._moves: dict[int, list[Move]] = {}
@@ -61,7 +61,8 @@ class Race:
                     nodes, forks = fork, dict[int, int]()
                     for other in [other for other in clusters if other & fork]:
                         nodes |= other
-                        forks |= clusters.pop(other)
+                        fewer, forks = sorted([forks, clusters.pop(other)], key=len)
+                        forks |= fewer
                     forks[fork] = 1 if self.merge else forks.get(fork, 0) + 1
                     clusters[nodes] = forks
             meter.spend((3 + len(clusters) * (4 + len(self.masks) / 20)) * self._weight)
@@ -111,7 +112,8 @@ class Race:
 
     def _touching(self, nodes: int) -> list[int]:
         if nodes not in self._near:
-            self._near[nodes] = [mask for mask in self.masks if mask & nodes]
+            found = {i for bit in set_bits(nodes) for i in self._holding[self._nodes[bit]]}
+            self._near[nodes] = [self.masks[i] for i in sorted(found)]
         return self._near[nodes]
 
 

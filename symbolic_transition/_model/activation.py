@@ -141,8 +141,22 @@ def _checked(g: Expr) -> Activation:
     faults = (_fault(g.xreplace(dict.fromkeys(own, sympy.S(value)))) for value in _TRIALS)
     if (fault := next(faults)) and (not own or all(faults)):
         raise ValueError(f"g(Q) = {g} {fault}. Give a rate that is positive and never falls.")
-    index, factor = _growth(g, own)
-    return Activation(g, index, factor)
+    positive, back = sympy.posify(g)
+    factor, index = growth(positive)
+    if index == sympy.oo:
+        raise ValueError(
+            f"g(Q) = {g} grows faster than every power, and no formula is known for that. Take a "
+            "regularly varying function, such as a power or a logarithm."
+        )
+    if index.is_extended_negative or factor.is_extended_negative or index == factor == 0:
+        raise ValueError(f"g(Q) = {g} is decreasing for large Q. Give a rate that never falls.")
+    decided = (index == 0 or index.is_positive) and (factor == 0 or factor.is_extended_positive)
+    if not decided or sympy.Tuple(index, factor).has(Q):
+        raise ValueError(
+            f"Sympy cannot decide how fast g(Q) = {g} grows, and so which regime holds. Give "
+            "numbers for its symbols, or write it in a simpler form."
+        )
+    return Activation(g, index.xreplace(back), factor.xreplace(back))
 
 
 def _fault(g: Expr) -> str | None:
@@ -161,33 +175,16 @@ def _fault(g: Expr) -> str | None:
     return "is 0" if rates[-1][1].is_zero() else None
 
 
-def _growth(g: Expr, own: list[Symbol]) -> tuple[Expr, Expr]:
-    """The index β, and the limit of g(Q)/Q^β."""
-    positive = {symbol: sympy.Dummy(symbol.name, positive=True) for symbol in own}
-    rate = g.xreplace(positive)
+def growth(g: Expr) -> tuple[Expr, Expr]:
+    """The limit of g(Q)/Q^β and the index β, for positive symbols. They are nan if undecided."""
     try:
-        factor, index = _as_power(rate) or _limits(rate)
+        return _as_power(g) or _limits(g)
     except (NotImplementedError, ValueError, TypeError, sympy.PoleError):
-        factor = index = sympy.nan
-    if index == sympy.oo:
-        raise ValueError(
-            f"g(Q) = {g} grows faster than every power, and no formula is known for that. Take a "
-            "regularly varying function, such as a power or a logarithm."
-        )
-    if index.is_extended_negative or factor.is_extended_negative or index == factor == 0:
-        raise ValueError(f"g(Q) = {g} is decreasing for large Q. Give a rate that never falls.")
-    decided = (index == 0 or index.is_positive) and (factor == 0 or factor.is_extended_positive)
-    if not decided or sympy.Tuple(index, factor).has(Q):
-        raise ValueError(
-            f"Sympy cannot decide how fast g(Q) = {g} grows, and so which regime holds. Give "
-            "numbers for its symbols, or write it in a simpler form."
-        )
-    back = {dummy: symbol for symbol, dummy in positive.items()}
-    return index.xreplace(back), factor.xreplace(back)
+        return sympy.nan, sympy.nan
 
 
 def _limits(g: Expr) -> tuple[Expr, Expr]:
-    """The factor and the index. Sympy would take Q + Q^a for Q, so it sees no symbolic exponent."""
+    """Sympy would take Q + Q^a for Q, so it is shown no symbolic exponent."""
     g = g.replace(lambda e: isinstance(e, sympy.Min | sympy.Max), _last_branch)
     powers = [power.as_base_exp() for power in g.atoms(sympy.Pow, sympy.exp) if power.has(Q)]
     if not any(exponent.free_symbols - {Q} for _, exponent in powers):
@@ -216,8 +213,8 @@ def _last_branch(extreme: Expr) -> Expr:
         return extreme
     best, *others = extreme.args
     for other in others:
-        is_larger = bool(sympy.limit(other - best, Q, sympy.oo) > 0)
-        if is_larger == isinstance(extreme, sympy.Max):
+        gap = sympy.limit(other - best, Q, sympy.oo) or sympy.limit(other / best - 1, Q, sympy.oo)
+        if bool(gap > 0) == isinstance(extreme, sympy.Max):
             best = other
     return best
 

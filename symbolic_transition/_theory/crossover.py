@@ -9,6 +9,7 @@ from sympy import Expr
 from .._base.errors import NoFormula
 from .._formula.distribution import Distribution
 from .._formula.parts import DELTA, KAPPA, LAMBDA, QUEUE, Definitions, Part
+from .._model.activation import growth
 from ..symbols import Q, x
 from .clocks import Clock
 from .transition import tail_and_density
@@ -60,20 +61,16 @@ def of_activation(g: Expr, d: int | Expr) -> Crossover:
         return d * sympy.Integral(speed, (_U, 0, time))
 
     end = QUEUE / DELTA
-    last = until(end) if _is_integrable(g ** (1 - d)) else None
+    last = until(end) if _can_run_empty(g, d) else None
     return Crossover({LAMBDA: until(x)}, d * speed.xreplace({_U: x}), end, last)
 
 
-def _is_integrable(speed: Expr) -> bool:
-    """Whether the speed has a finite integral down to Q = 0, by the power that it has there."""
-    try:
-        order = sympy.limit(-sympy.log(speed) / sympy.log(Q), Q, 0)
-        if order != 1:
-            return bool(order < 1)
-        if sympy.limit(Q * speed, Q, 0).is_extended_positive:
-            return False
-    except (NotImplementedError, TypeError, ValueError):
-        pass
+def _can_run_empty(g: Expr, d: int | Expr) -> bool:
+    """Whether Λ stays finite down to Q = 0, by the power that g has there."""
+    inverse, index = growth(1 / sympy.posify(g)[0].xreplace({Q: 1 / Q}))
+    gap = 1 - index * (d - 1)
+    if gap.is_positive or gap.is_negative or (gap == 0 and inverse.is_extended_positive):
+        return bool(gap.is_positive)
     raise NoFormula(
         "Sympy cannot decide whether the queues can run empty before the clock ends, which the "
         "crossover needs. Give numbers for the degree and for the constants in g, or use predict."
