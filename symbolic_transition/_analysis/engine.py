@@ -27,7 +27,7 @@ from .._graph.interference import (
 from .._graph.wording import shown, some
 from .._greedy import paths
 from .._greedy.paths import Pairs
-from .._greedy.race import Height, Level, Levels, Race
+from .._greedy.race import Height, Left, Level, Levels, Race
 from .._theory.clocks import Solved, solved
 
 if TYPE_CHECKING:
@@ -128,23 +128,17 @@ class Engine:
         forks = self.levels.component(v)
         self._passed.update(forks)
         with suppress(TooLarge), self.meter(*_ALL_NODES) as meter:
-            found = phases.until_each_is_gone(forks, level, self.merge, None, lambda _: 0, meter)
-            for chain, nodes in found.items():
+            for w, chain in self.chains(forks, level, None, lambda fork: 0).items():
                 if chain not in self._solved:
                     self._solved[chain] = solved(phases.cdf(chain, meter))
-                self._clocks |= dict.fromkeys(nodes, self._solved[chain])
+                self._clocks[w] = self._solved[chain]
 
     def chains(
-        self,
-        forks: dict[int, tuple[int, ...]],
-        level: Level,
-        height: Height | None,
-        kind: Callable[[tuple[int, ...]], int],
+        self, forks: Left, level: Level, height: Height | None, kind: Callable[[tuple], int]
     ) -> dict[int, phases.Phases]:
-        """The chain of each node in a weighted race. There are none past the budget."""
+        """The chain of each node in one race. There are none past the budget."""
         with suppress(TooLarge), self.meter(*_ALL_NODES) as meter:
-            found = phases.until_each_is_gone(forks, level, True, height, kind, meter)
-            return {v: chain for chain, nodes in found.items() for v in nodes}
+            return phases.until_each_is_gone(forks, level, self.merge, height, kind, meter)
         return {}
 
     def _race(self, v: int) -> tuple[Race, int]:

@@ -56,22 +56,7 @@ class Estimate:
     factor: sympy.Expr = sympy.S.One
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """Give the normal confidence interval for :attr:`value`.
-
-        Parameters
-        ----------
-        level
-            The chance that such an interval holds the true value.
-
-        Returns
-        -------
-        tuple of float
-            Its two ends.
-
-        Raises
-        ------
-        ValueError
-            Unless 0 < level < 1.
+        """Give the normal interval that holds the true value with the chance ``level``.
 
         Examples
         --------
@@ -95,13 +80,6 @@ class ClockEstimate(Estimate):
     """An estimate of E[S], with the means and laws that follow from the same seed.
 
     It is the result of :meth:`Analysis.estimate`, and has the members of an :class:`Estimate`.
-
-    Examples
-    --------
-    >>> import symbolic_transition as st
-    >>> found = st.analyze(st.graphs.grid(8)).estimate(error=0.01, seed=0)
-    >>> round(found.value, 1), found.standard_error <= 0.01 * found.value
-    (1.1, True)
     """
 
     def __init__(self, sampler: Sampler, values: Array, paths: int, options: Data, engine: Engine):
@@ -136,11 +114,6 @@ class ClockEstimate(Estimate):
         **values
             Values for parameters. The critical regime needs B, c and rho_U.
 
-        Returns
-        -------
-        Estimate
-            Its ``factor`` holds the symbols that were given no value.
-
         Raises
         ------
         ValueError
@@ -162,29 +135,7 @@ class ClockEstimate(Estimate):
         return Estimate(found.value * float(factor), found.standard_error * float(factor))
 
     def law(self, beta: BetaLike, **values: NumberLike) -> EstimatedLaw:
-        """Estimate the limit law of T/E[T].
-
-        Parameters
-        ----------
-        beta, **values
-            As in :meth:`mean`.
-
-        Returns
-        -------
-        EstimatedLaw
-            Its ``cdf`` and ``sf`` give estimates at a point.
-
-        Raises
-        ------
-        ValueError
-            As :meth:`mean` does, and if the time is 0, so that it has no scale.
-
-        Examples
-        --------
-        >>> import symbolic_transition as st
-        >>> st.analyze(st.graphs.grid(8)).estimate(seed=0).law("subcritical")
-        <EstimatedLaw of T/E[T]>
-        """
+        """Estimate the limit law of T/E[T], with the arguments and the errors of :meth:`mean`."""
         import numpy as np
 
         _, s = self._in_theory(beta, values)
@@ -254,18 +205,7 @@ class EstimatedLaw:
         self.conjectured = conjectured
 
     def cdf(self, at: NumberLike) -> Estimate:
-        """Estimate P(X ≤ at).
-
-        Parameters
-        ----------
-        at
-            The point, a number.
-
-        Returns
-        -------
-        Estimate
-            Its standard error includes that of the estimated mean.
-        """
+        """Estimate P(X ≤ at). The standard error includes that of the estimated mean."""
         x, n = float(rational(at, "x")), len(self._draws)
         count = int(self._draws.searchsorted(x, "right"))
         if n == 1 or x <= 0:
@@ -278,18 +218,7 @@ class EstimatedLaw:
         return Estimate(count / n, math.hypot(error, 1.5 / n))  # an unseen tail is not certain
 
     def sf(self, at: NumberLike) -> Estimate:
-        """Estimate P(X > at).
-
-        Parameters
-        ----------
-        at
-            The point, a number.
-
-        Returns
-        -------
-        Estimate
-            One less the value of :meth:`cdf`, with the same standard error.
-        """
+        """Estimate P(X > at), which has the standard error of :meth:`cdf`."""
         below = self.cdf(at)
         return Estimate(1 - below.value, below.standard_error)
 

@@ -60,30 +60,7 @@ class Unequal(UnequalTime, Network):
     """
 
     def node(self, v: Hashable) -> UnequalNode:
-        """Give the wait of one node of V.
-
-        Parameters
-        ----------
-        v
-            The node.
-
-        Returns
-        -------
-        UnequalNode
-            It has ``mean``, ``law`` and ``regime``, as the network has.
-
-        Raises
-        ------
-        GraphError
-            If it is not a node of V.
-
-        Examples
-        --------
-        >>> import symbolic_transition as st
-        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
-        >>> network.node("w").mean("subcritical")
-        (gamma_U*r)**beta/2
-        """
+        """Give the wait of one node of V, as :meth:`Analysis.node` does."""
         return UnequalNode(self._wait.of_node(v))
 
     def path(
@@ -116,30 +93,7 @@ class Unequal(UnequalTime, Network):
         return self._path(places_in_V(self.graph, list(order)), beta)
 
     def paths(self, beta: BetaLike | PerNode = "subcritical") -> Iterator[UnequalPath]:
-        """Yield the admissible paths, each with its probability.
-
-        Parameters
-        ----------
-        beta
-            The exponents, on which both the paths and their probabilities can depend.
-
-        Returns
-        -------
-        iterator of UnequalPath
-            They are made as they are asked for.
-
-        Raises
-        ------
-        NoFormula
-            If the chances change with time, since queues run empty on the way.
-
-        Examples
-        --------
-        >>> import symbolic_transition as st
-        >>> network = st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(B={1: 2, 2: 2, 3: 1, 4: 1})
-        >>> [path.probability for path in network.paths()]
-        [1/3, 2/3]
-        """
+        """Yield the admissible paths one at a time, with ``beta`` as in :meth:`path`."""
         return (self._path(places, beta) for places in self._for_paths(beta).orders())
 
     def _for_paths(self, beta: BetaLike | PerNode) -> Case:

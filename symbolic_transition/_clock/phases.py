@@ -1,6 +1,6 @@
 """The labelled race as a small Markov chain, in which states with the same future are one."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
@@ -45,8 +45,8 @@ def until_each_is_gone(
     height: Height | None,
     kind: Callable[[tuple[int, ...]], int],
     meter: Meter,
-) -> dict[Phases, list[int]]:
-    """The chains of all forks of a connected race, each with its nodes of V, from one pass.
+) -> dict[int, Phases]:
+    """The chain of each fork of a connected race, by its node of V, from one pass.
 
     From the end back, each connected part gives each of its forks the number of a row of moves.
     No bit masks are used, so a part costs its edges times its moves, however long it is.
@@ -81,10 +81,9 @@ def until_each_is_gone(
                     row[racing_kind, number.get(v, FINISHED)] += count
             meter.spend(2 + len(row))
             own[v] = _numbered(row, rows)
-    table, nodes = [Counter(dict(row)) for row in rows], defaultdict(list)
-    for v, start in own.items():
-        nodes[start].append(v)
-    return {_lumped(start, table.__getitem__, meter): nodes[start] for start in nodes}
+    table = [Counter(dict(row)) for row in rows]
+    chains = {start: _lumped(start, table.__getitem__, meter) for start in set(own.values())}
+    return {v: chains[start] for v, start in own.items()}
 
 
 def _numbered(row: Moves[int], rows: dict[frozenset[tuple[tuple[int, int], int]], int]) -> int:
