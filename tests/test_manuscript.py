@@ -5,10 +5,12 @@ from collections import Counter
 
 import pytest
 import sympy
+from sympy.stats import Poisson
 from tex_tools import compile_document, needs_tex, pdf_text
 
 import symbolic_transition as st
-from symbolic_transition.symbols import Q, d, n
+from symbolic_transition import random_graphs
+from symbolic_transition.symbols import Q, d, n, p
 
 EXAMPLE = st.analyze(st.graphs.paper_example())
 UNEQUAL = EXAMPLE.unequal(B={"u1": 1, "u2": 2, "u3": 2, "u4": 1, "u5": 4, "u6": 4})
@@ -195,6 +197,22 @@ def test_every_document_counts_the_silent_nodes():
     for text in *texts, st.tex.comparison({"site": a}, 1):
         assert len(re.findall(r"2 other nodes[^.]* silent", text)) == 1
     assert st.tex.graph(a).count("lightgray") == 2
+
+
+def test_results_on_random_graphs():
+    paper, small = st.tex.Manuscript(), random_graphs.gnp(2, 2, p)
+    law = paper.proposition(small)
+    assert r"\mathrm{P}(d^* = 0) = (1 - p)^{4}" in law and r"\begin{proposition}" in law
+    assert "not peer reviewed" in law and "docs/random-graphs.md" in paper.bibtex()
+    assert r"> 1) = \frac{1}{8}" in paper.proposition(small.above(1), values={"p": "1/2"})
+    big = random_graphs.large(U=Poisson("U", 7), V=Poisson("V", 7))
+    limit = paper.proposition(big, beta="1/2")
+    assert r"\begin{conjecture}" in limit and "0.9551" in limit and "greedy" not in limit
+    assert re.search(r"First \$r\\to\\infty\$, and then", limit)
+    mixed = random_graphs.large(U=3, V={2: "1/5", 6: "4/5"}).above(2)
+    assert "be $3$, and that of a node of $V$ be $2$ or $6$, with" in paper.proposition(mixed)
+    with pytest.raises(st.NoFormula, match="which result"):
+        st.tex.proposition(big)
 
 
 @pytest.mark.parametrize("name", ["Łukasz", "Søren", "a–b", "Zoë", "東京"])

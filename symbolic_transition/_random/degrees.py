@@ -118,10 +118,10 @@ def _listed(law: Mapping, side: str) -> Degrees:
     elif sympy.cancel(total - 1) != 0:
         raise ValueError(f"The chances of the degrees in {side} add up to {total}. Make that 1.")
     chances = {degree: chances[degree] for degree in sorted(chances) if chances[degree] != 0}
-    template = listed(len(chances), "or")
+    words = Phrase(listed(len(chances), "or"), tuple(map(sympy.S, chances)))
     if len(chances) > 1:
-        template += f", with the chances {listed(len(chances), 'and')}"
-    words = Phrase(template, (*map(sympy.S, chances), *chances.values()))
+        template = f", with the chances {listed(len(chances), 'and')}"
+        words = words.then(Phrase(template, tuple(chances.values())))
     generating = sympy.Add(*(chance * Z**degree for degree, chance in chances.items()))
     bounds = tuple(chances.values())
     return Degrees(words, generating, sympy.Dict(chances), min(chances), max(chances), bounds)

@@ -43,6 +43,7 @@ _WIDTHS = {
     r"\exp": 1.9,
     r"\infty": 1.0,
     **dict.fromkeys([r"\min", r"\max", r"\sin", r"\cos", r"\tan"], 2.1),
+    r"\bmod": 2.5,
     r"\pmod": 4.0,
 }
 # The width of an operator, and the space that goes with it outside scripts.

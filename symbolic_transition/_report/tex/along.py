@@ -7,13 +7,14 @@ from ... import symbols
 from ..._analysis.case import Case
 from ..._analysis.signature import Signature
 from ..._base.errors import NoFormula
+from ..._formula.formula import formula
 from ..._formula.nodes import tidy
 from ..._formula.parts import DELTA, Part
 from ..._theory import sources, steps as theory
 from ..._theory.clocks import Stages
 from . import figures, passages, race, tables
 from .subjects import Topic
-from .words import counted, listing
+from .words import counted, listing, number
 from .writer import Equation, Writer, equation, stated
 
 _MOST_STEPS, _MOST_SLOW = 6, 4
@@ -39,19 +40,25 @@ def steps(out: Writer, topic: Topic) -> None:
         out.say("We leave out # more.", counted(len(order) - _MOST_STEPS, "step"))
 
 
+def chance(out: Writer, topic: Topic) -> None:
+    """The probability of an order, and how far the network follows it."""
+    if list(topic.regimes) == ["supercritical"]:
+        cited = out.cite(sources.CUT_PATH)
+        out.say("The network follows the path up to its first supercritical step #.", cited)
+    elif (value := formula(topic.subject.probability).expr).is_Rational:  # type: ignore[attr-defined]
+        passages.tell(out, "choice")
+        out.say("The probability of this path tends to #.", number(value, 20))
+
+
 def clock(out: Writer, topic: Topic, case: Case) -> None:
     """The rates of the slowest steps, and the convolution of their laws."""
     passages.tell(out, "steps")
     slow = _slow(topic) or {i: sympy.Add(*rates) for i, rates in enumerate(case.steps, 1)}
     names = race.named(out, list(dict.fromkeys(list(slow.values())[:8])))
     rates = listing(f"${out.math(names.get(rate, rate))}$" for rate in slow.values())
-    if topic.wait.target.pairs is None:
-        out.say(
-            "Here they are #, at the #.", counted(len(slow), "step"), _plural("rate", rates, slow)
-        )
-    else:
-        which = _plural("step", listing(map(str, slow)), slow)
-        out.say("Here that means #, at the #.", which, _plural("rate", rates, slow))
+    which = _plural("step", listing(map(str, slow)), slow)
+    which = counted(len(slow), "step") if topic.wait.target.pairs is None else which
+    out.say("Here that means #, at the #.", which, _plural("rate", rates, slow))
     first = dict(list(slow.items())[:_MOST_SLOW])
     if len(slow) > 1 and all(rate.is_Rational for rate in first.values()):
         intro = out.words("The density $p_k$ of the time up to step~$k$ follows by convolution:")

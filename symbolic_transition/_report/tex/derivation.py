@@ -52,6 +52,7 @@ def derive(out: Writer, topic: Topic, found: list[Item]) -> None:
     proposition.qualify(out, new)
     if wait.target.order is not None and out.once("steps of", topic.subject):
         along.steps(out, topic)
+        along.chance(out, topic)
     if raced := [
         name for name, case in cases.items() if isinstance(case.change, Linear | Draining)
     ]:
@@ -66,7 +67,7 @@ def derive(out: Writer, topic: Topic, found: list[Item]) -> None:
         given = listing(c for c in out.conditions(item.mean) if c not in shared)
         start = f"For {given}," if given else "Here"
         if not case.waits:
-            _conclude(out, topic, item, "No waiting is needed, so")
+            _conclude(out, topic, item, "No waiting is needed, which gives")
         elif isinstance(case.change, Linear):
             _linear(out, topic, item, case, start)
         elif isinstance(case.change, Draining):
@@ -81,7 +82,8 @@ def derive(out: Writer, topic: Topic, found: list[Item]) -> None:
             _emptying(out, topic, item, case, start)
     out.harmonic()
     proposition.attribute(out, new)
-    if unproved := [f"the {title}" for title, f in new.items() if f.status == "conjectured"]:
+    unproved = [f"the {title}" for title, f in new.items() if f.status == "conjectured"]
+    if unproved and not wait.target.grounds:  # a guess has said so
         out.say("We have not proved #.", "this" if len(unproved) == len(new) else listing(unproved))
 
 
@@ -107,8 +109,8 @@ def _clock(out: Writer, topic: Topic, case: Case) -> None:
     elif wait.graph is not None:
         race.write(out, topic, case)
     else:
-        for reason in families.reasons(target.recipe) if target.recipe else ():
-            out.say(reason if out.once(reason) else "The same argument applies to it.")
+        if target.recipe:
+            families.explain(out, target.recipe)
         intro = "So the clock has the law" if target.recipe else "The clock has the law"
         try:
             out.show(intro, stated(wait.clock_law().sf()), most=0.25)

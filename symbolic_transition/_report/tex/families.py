@@ -90,10 +90,13 @@ def member(out: Writer, recipe: Recipe) -> str:
     return out.words(_FAMILIES[name].member, *words)
 
 
-def reasons(recipe: Recipe) -> list[str]:
-    """Why the clock is what it is, from the parts to the whole."""
-    inner = [reason for part in _parts(recipe) for reason in reasons(part)]
-    return list(dict.fromkeys([*inner, _FAMILIES[recipe[0]].reason]))
+def explain(out: Writer, recipe: Recipe) -> None:
+    """Say why the clock is what it is, from the parts to the whole."""
+    for part in _parts(recipe):
+        out.say("Consider # by itself.", member(out, part))
+        explain(out, part)
+    reason = _FAMILIES[recipe[0]].reason
+    out.say(reason if out.once(reason) else "An argument above applies to it too.")
 
 
 def _parts(recipe: Recipe) -> list[Recipe]:

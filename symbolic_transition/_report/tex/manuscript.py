@@ -10,31 +10,39 @@ from typing import Any
 
 from ... import __version__
 from ..._analysis.subject import Subject
-from ..._base.aliases import BetaLike, NumberLike, PerNode
+from ..._base.aliases import BetaLike, Data, NumberLike, PerNode
+from ..._formula.formula import Formula
+from ..._random.finite import RandomGraph
+from ..._random.large import LargeGraph
 from ..._readers.convert import GraphLike
-from . import comparison as comparing, derivation as deriving, passages, proposition as stating
+from . import (
+    comparison as comparing,
+    derivation as deriving,
+    passages,
+    proposition as stating,
+    random_graphs,
+)
 from .subjects import Topic, as_subject
 from .writer import Writer
 
-_PROOF_KEY = "symbolic-transition-proof"
-_ENTRIES = {
-    "paper": f"""\
-@misc{{%s,
-  author = {{Borst, Sem C. and den Hollander, Frank and Nardi, Francesca R. and Sfragara, Matteo}},
-  title = {{{passages.TITLE}}},
-  howpublished = {{arXiv:2001.02841}},
-  year = {{2020}}
-}}
-""",
-    "proof": f"""\
-@misc{{%s,
-  author = {{{{The symbolic-transition developers}}}},
-  title = {{Proof of the limit laws}},
-  howpublished = {{Manual of symbolic-transition {__version__}, docs/proof.md}},
-  note = {{Written and checked by language models, and not peer reviewed}}
-}}
-""",
+_KEY = "borst2020bipartite"
+_PAPER = """\
+@misc{%s,
+  author = {Borst, Sem C. and den Hollander, Frank and Nardi, Francesca R. and Sfragara, Matteo},
+  title = {%s},
+  howpublished = {arXiv:2001.02841},
+  year = {2020}
 }
+"""
+_PAGES = {"proof": "Proof of the limit laws", "random-graphs": "Random graphs"}
+_PAGE = """\
+@misc{%s,
+  author = {{The symbolic-transition developers}},
+  title = {%s},
+  howpublished = {Manual of symbolic-transition %s, docs/%s.md},
+  note = {Written and checked by language models, and not peer reviewed}
+}
+"""
 _LEAST_WIDTH = 200  # a β that is this large was meant as a width
 
 
@@ -71,13 +79,15 @@ class Manuscript:
         width: float = 360,
         *,
         names: Mapping[Any, str] | None = None,
-        cite: str | None = "borst2020bipartite",
+        cite: str | None = _KEY,
     ) -> None:
         if cite is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", str(cite)):
             raise ValueError(
                 f"cite is a BibTeX key, of letters, digits and : . _ / + - only; not {cite!r}."
             )
-        self._keys = {"paper": cite or "borst2020bipartite", "proof": _PROOF_KEY}
+        self._keys = {"paper": cite or _KEY} | {
+            page: f"symbolic-transition-{page}" for page in _PAGES
+        }
         self._written = Writer(width, names, self._keys if cite else None)
 
     def model(self) -> str:
@@ -92,7 +102,7 @@ class Manuscript:
 
     def proposition(
         self,
-        subject: Subject | GraphLike,
+        subject: Subject | GraphLike | Formula | RandomGraph | LargeGraph,
         *,
         beta: BetaLike | PerNode | None = None,
         values: Mapping[str, NumberLike] | None = None,
@@ -100,6 +110,9 @@ class Manuscript:
         name: str | None = None,
     ) -> str:
         """Write :func:`proposition`, with any definitions that it needs before it."""
+        if isinstance(subject, random_graphs.Random):
+            options: Data = {"beta": beta, "values": values or {}, "label": label, "name": name}
+            return self._piece(partial(random_graphs.write, given=subject, **options))
         topic = Topic(as_subject(subject), beta, name, values or {})
         return self._piece(partial(stating.write, topic=topic, label=label))
 
@@ -124,9 +137,12 @@ class Manuscript:
         return table
 
     def bibtex(self) -> str:
-        """Give the BibTeX entry of the paper, and that of the proof if a piece so far cites it."""
-        works = ["paper", "proof"] if ("cited", "proof") in self._written.said else ["paper"]
-        return "\n".join(_ENTRIES[work] % self._keys[work] for work in works)
+        """Give the BibTeX entry of the paper, and of each proof that a piece so far cites."""
+        entries = [_PAPER % (self._keys["paper"], passages.TITLE)]
+        for page, title in _PAGES.items():
+            if ("cited", page) in self._written.said:
+                entries.append(_PAGE % (self._keys[page], title, __version__, page))
+        return "\n".join(entries)
 
     def _piece(self, write: Callable[[Writer], None]) -> str:
         out = self._written.following()
@@ -144,7 +160,7 @@ def _alone(width: float, names: Mapping[Any, str] | None, *known: str) -> Manusc
 
 
 def proposition(
-    subject: Subject | GraphLike,
+    subject: Subject | GraphLike | Formula | RandomGraph | LargeGraph,
     width: float = 360,
     *,
     beta: BetaLike | PerNode | None = None,
@@ -161,7 +177,8 @@ def proposition(
     Parameters
     ----------
     subject
-        Any subject, a graph, or a model of :mod:`~symbolic_transition.random_graphs`.
+        Any subject, a graph, or a result of :mod:`~symbolic_transition.random_graphs`. Its model
+        stands for the share that starves at ``beta``, or without that for the law of d*.
     width
         The width of the text, in points.
     beta

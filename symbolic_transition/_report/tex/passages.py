@@ -102,6 +102,10 @@ _PASSAGES: dict[str, tuple[str, *tuple[Sequence[Citation], ...]]] = {
         (sources.STEP_LAW, sources.FIRST_OF_FORKS),
     ),
     "parts": ("Parts that share no node run side by side, so their $F$ multiply.",),
+    "choice": (
+        "Each step takes a fork in proportion to its rate, and any node with that fork alike #.",
+        (sources.PATHS,),
+    ),
     "steps": (
         r"Along a path, the slowest steps take independent exponential times on the clock #, each "
         "at the total rate of the forks that race in it, and $S$ is their sum.",

@@ -105,12 +105,12 @@ def state(
     if label is None and out.keys:  # for later pieces to refer to
         label = f"st:{zlib.crc32(ascii((topic.keys, len(out.said))).encode()):x}"
     for i, (kind, group) in enumerate(by_kind.items()):
-        opening = _opening(kind, layout.labelled(None if i else label))
+        start = opening(kind, layout.labelled(None if i else label))
         out.paragraph()
-        out.add(opening if out.alone else "")
+        out.add(start if out.alone else "")
         subjects.prepare(out, topic)
         passages.tell(out, *sorted(set(map(extra_hypothesis, results_of(group).values()))))
-        out.add("" if out.alone else opening)
+        out.add("" if out.alone else start)
         place = rf"{kind.capitalize()}~\ref{{{label}}}" if label else None
         if i or (place is None and topic.keys == out.current):
             out.say("Take the setting above.")
@@ -123,11 +123,11 @@ def state(
         facts = [] if i else [subjects.degree(out, topic)]
         if len(group) == 1 and topic.wait.degree != 0:
             facts.append(f"the regime is {group[0].regime}")
-        start = "Then" if out.alone else "Under our hypotheses,"
+        basis = "Then" if out.alone else "Under our hypotheses,"
         facts.append(out.words(r"as $r \to \infty$"))
         out.say(
             "# ##",
-            start,
+            basis,
             ", and ".join(filter(None, [", ".join(facts[:-1]), facts[-1]])),
             ":" if group[1:] else ",",
         )
@@ -149,7 +149,9 @@ def results_of(found: list[Item]) -> Results:
 
 
 def shared_conditions(out: Writer, found: list[Item]) -> list[str]:
-    """The conditions that all their results have."""
+    """The conditions that all these regimes have."""
+    if not all(item.results for item in found):
+        return []
     first, *others = map(out.conditions, results_of(found).values())
     return [condition for condition in first if all(condition in own for own in others)]
 
@@ -173,8 +175,8 @@ def attribute(out: Writer, results: Results) -> None:
     """Say which results rest on our own proof, and for which n each guess was checked."""
     if proved := {title: f for title, f in results.items() if f.status == "proved"}:
         what = "this" if len(proved) == len(results) else _titles(list(proved))
-        cited = out.cite(*in_the_proof(proved.values()))
-        if out.once("not peer reviewed"):
+        cited = out.cite(*(citations := in_the_proof(proved.values())))
+        if out.once("not peer reviewed", citations[0].work):
             out.say("We take # from a separate proof #, which is not peer reviewed.", what, cited)
         else:
             out.say("For #, see the same proof #.", what, cited)
@@ -189,9 +191,9 @@ def attribute(out: Writer, results: Results) -> None:
 
 
 def in_the_proof(results: Iterable[Formula]) -> list[Citation]:
-    """The parts of our own proof that these results cite."""
+    """The parts of our own proofs that these results cite."""
     grounds = (ground for formula in results for ground in grounds_of(formula))
-    return [cited for ground in grounds for cited in ground.cites if cited.work == "proof"]
+    return [cited for ground in grounds for cited in ground.cites if cited.work != "paper"]
 
 
 def key(topic: Topic, formula: Formula) -> Hashable:
@@ -242,7 +244,7 @@ def _kind(item: Item) -> str | None:
     return next((_KINDS.get(f.status, "proposition") for f in item.results.values()), None)
 
 
-def _opening(kind: str, label: str) -> str:
+def opening(kind: str, label: str) -> str:
     """The start of an environment, which is declared if the document has none of that name."""
     title = kind.capitalize()
     # Beamer cannot declare a theorem within a frame that has overlays, so it gets a block.

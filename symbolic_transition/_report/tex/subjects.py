@@ -28,7 +28,7 @@ from .writer import Writer
 _MOST_FORKS, _MOST_EDGES = 6, 20  # of a graph that a sentence can define
 
 
-def as_subject(given: Subject | GraphLike) -> Subject:
+def as_subject(given: Subject | GraphLike | Formula) -> Subject:
     """The subject of a document. A graph stands for its analysis."""
     if isinstance(given, Formula | str):
         raise ValueError(

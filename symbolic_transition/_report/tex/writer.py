@@ -28,7 +28,11 @@ from .words import NodeNames, listing
 Equation = tuple[Where, Heading]
 
 #: The works that a document can cite, as it names them where it has no bibliography.
-WORKS = {"paper": "Borst et al.", "proof": "the manual of symbolic-transition"}
+WORKS = {
+    "paper": "Borst et al.",
+    "proof": "the manual of symbolic-transition",
+    "random-graphs": "the manual of symbolic-transition, on random graphs",
+}
 
 HARMONIC = r"Here $H_j = 1 + 1/2 + \dots + 1/j$."
 
