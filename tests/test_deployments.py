@@ -132,3 +132,102 @@ def test_adding_edges():
     for edges in ([("d", "a")], [("a", "new")], ("a", "d"), ["ad"], [("a", "d", 1)]):
         with pytest.raises(st.GraphError, match="not a pair"):
             SWITCH.adding(edges=edges)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, *radius, **options):
+        (tmp_path / "file").unlink(missing_ok=True)  # writing over a file waits for the disk
+        (tmp_path / "file").write_text(text, "utf-8")
+        return st.read_conflicts(tmp_path / "file", *radius, **options)
+
+    return read
+
+
+def numbered_edges(graph):
+    place = {node: i for i, node in enumerate(graph)}
+    return len(graph), sorted(sorted(map(place.get, edge)) for edge in graph.edges)
+
+
+PAW = nx.Graph(["ab", "ac", "bc", "cd"])  # a triangle with a tail
+FULL = nx.to_pandas_adjacency(PAW, dtype=int)
+UPPER = FULL * np.triu(np.ones((4, 4), int))
+BARE = {"header": False, "index": False, "sep": " "}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a b\na c\nb c\nc d\n",
+        "source,target\na,b\nb,a\na,c\nb,c\nc,d\nd,d\n",
+        "0 1 0.5\n0 2 1\n1 2 2\n2 3 1\n0 3 0\n",
+        "a: b c\nb: c\nc: d\n",
+        '{"0": [1, 2], "1": [2], "2": [3]}',
+        "graph { a -- b -- c -- a; c -- d }",
+        "% sym unweighted\n1 2\n1 3\n2 3\n3 4\n",
+        "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n2 1\n3 1\n3 2\n4 3\n",
+        nx.to_graph6_bytes(PAW).decode(),
+        json.dumps(nx.node_link_data(PAW, edges="edges")),
+        *("\n".join(write(PAW)) for write in (nx.generate_graphml, nx.generate_gexf)),
+        *("\n".join(write(PAW)) for write in (nx.generate_gml, nx.generate_pajek)),
+        *(matrix.to_csv(**BARE) for matrix in (FULL, UPPER, UPPER.T, 7 * FULL, FULL + np.eye(4))),
+        *(matrix.to_csv(index_label="AP") for matrix in (FULL, 3 * UPPER, FULL[::-1])),
+        UPPER.replace(0, "").to_csv(),
+        UPPER.T.replace(0, "").to_csv(),
+        FULL.to_csv(index=False),
+        FULL.to_csv(header=False),
+        "id,1,2,3,4\n1,0,1,1,0\n2,1,0,1,0\n3,1,1,0,1\n4,0,0,1,0\n",
+        ",x,y,z,w\nx,0,.5,1,0\ny,.5,0,1,0\nz,1,1,0,1\nw,0,0,1,0\n",
+    ],
+)
+def test_a_conflict_graph_in_each_format(read, text):
+    assert numbered_edges(read(text)) == numbered_edges(PAW)
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "note"),
+    [
+        ("node,x,y\n", "{n},{x},{y}", "within 2 conflict"),
+        ("Floor 2\n\nY [m];X[m];AP;channel\n", "{y},0;{x},0;{n};6", "Skipped 1 column: 'channel'"),
+        ("code;x(m);y(m);z(m);power\n", "{n};{x};{y};1.5;20", "'power'"),
+        (",name,x,y\n", "{i},{n},{x},{y}", "commas"),
+        ("name x (m) y (m)\n", "{n} {x} {y}", "spaces"),
+        ("# y x name\n", "{y:e} {x:e} {n}", "spaces"),
+        ("", "{n}\t{x}\t{y}", "a name, x and y"),
+        ("", "{x} {y}", "two columns as x and y"),
+        ("x,y\n", "{x},{y}", "Numbered the nodes from 1"),
+    ],
+)
+def test_tables_of_positions(read, head, row, note):
+    rows = [row.format(i=i, n=n, x=x, y=y) for i, (n, (x, y)) in enumerate(POINTS.items())]
+    graph = read(head + "\n".join(rows), 2)
+    assert list(graph) == (list(POINTS) if "{n}" in row else list(range(1, 8)))
+    assert [point[:2] for _, point in graph.nodes(data="pos")] == list(POINTS.values())
+    assert numbered_edges(graph) == (7, [[0, 1], [0, 2], [1, 2], [1, 3], [3, 4]])
+    assert note in " ".join(between(graph, [], list(graph)[:1]).notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "radius", "cause"),
+    [
+        ("id,x,y\n1,0,0\n2,3,4\n3,5,5\n", None, "positions.*--radius"),
+        ("ap,x,y,channel\na,0,0,1\nb,3,4,6\n", None, "positions.*--radius"),
+        ("1 0 1\n0 1 1\n", None, "adjacency matrix has the same nodes"),
+        (",1,1,1\n,,1,1\n,,,1\n,,,\n", None, "Write 0"),
+        ("n,x,y\na,0,0\na,1,1\n", 1, "Line 3 repeats the name 'a'"),
+        ("n,x,y\na,0,1\nb,2,2\nTotal,2,3\n", 1, "line 4.*totals"),
+        ("n,x,y\na,0,\n", 1, "Line 2: y is ''"),
+        ("n,x,y\na,0,nan\n", 1, "no finite number"),
+        ("n,x,y\na,0,5,1,5\n", 1, "line 2.*do not match"),
+        ("n;x;y\na;1,250;0\n", 1, "group thousands"),
+        ("n,x (m),y (km)\na,0,0\n", 1, "units"),
+        ("n,lat,lon\na,0,0\n", 1, "'lat'.*header that calls"),
+        ("0.5 0 1\n1.5 2 1\n", 1, "not clear which columns"),
+        ("a 0 1 2\n", 1, "not clear which columns"),
+        ("0 0\n", -1, "radius"),
+        ("0 0\n" * 6, 1, "--limit edges"),
+    ],
+)
+def test_files_that_are_refused(read, text, radius, cause):
+    with pytest.raises(st.GraphError, match=cause):
+        read(text, radius, limits=st.Limits(edges=14))

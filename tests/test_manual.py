@@ -51,10 +51,12 @@ def test_a_notebook_runs_and_prints_what_it_has_stored(path, tmp_path):
     assert any(cell.get("outputs") for cell in notebook.cells)
     strict = "import warnings; warnings.simplefilter('error')"
     notebook.cells.insert(0, nbformat.v4.new_code_cell(strict))
-    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (folder := tmp_path / "notebooks").mkdir()
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()
     assert printed(notebook) == stored
     if path.stem == "manuscript" and has_tex:
         for name in "paper.tex", "paper-ieee.tex":
-            log = compile_with_bibliography((tmp_path / name).read_text(), tmp_path)
+            log = compile_with_bibliography((folder / name).read_text(), tmp_path)
             assert re.search(r"page.pdf \([3-6] pages", log)
             (tmp_path / "page.aux").unlink()

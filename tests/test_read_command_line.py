@@ -8,8 +8,9 @@ import pytest
 from click.testing import CliRunner
 
 import symbolic_transition as st
-from symbolic_transition._cli.graph_input import describe, optional_graph_input
-from symbolic_transition._cli.many_values import ManyValues
+from symbolic_transition._cli import main as cli
+from symbolic_transition._cli.graph_input import describe, graph_input, optional_graph_input
+from symbolic_transition._cli.parameters import ManyValues
 
 
 @click.command(cls=ManyValues)
@@ -73,6 +74,31 @@ def test_reading_standard_input():
         source = parse("--U", "0", "-", "--swap-sides")[0]
         assert source.name == "standard input"
         assert list(source.read_all()) == [st.InterferenceGraph({"0": ["1"], "2": ["1"]})]
+
+
+@pytest.mark.parametrize("name", ["analyze", "paths", "simulate", "verify", "plot", "report"])
+def test_each_command_on_one_graph_takes_a_switch(name):
+    assert {"--U", "--V", "--radius"} <= set(
+        CliRunner().invoke(cli, [name, "--help"]).output.split()
+    )
+
+
+def test_a_switch_on_the_command_line(tmp_path):
+    (tmp_path / "line.csv").write_text("ap,x,y\na,0,0\nb,1,0\nc,2,0\nd,3,0\n")
+
+    def read(words):
+        run = click.command(cls=ManyValues)(graph_input(lambda source: source))
+        source = run.main([str(tmp_path / "line.csv"), *words.split()], standalone_mode=False)
+        assert source.options == words.split()
+        return source.read()
+
+    graph = read("--radius 1 --U a c --V b")
+    assert (graph, graph.silent) == (st.InterferenceGraph({"b": ["a", "c"]}), ("d",))
+    assert read("--radius 1 --U a") == st.InterferenceGraph({"b": ["a", "c"], "d": ["c"]})
+    with pytest.raises(st.GraphError, match=r"odd cycle.*--V"):
+        read("--radius 2 --U a")
+    with pytest.raises(click.UsageError, match="--U NODE"):
+        read("--radius 1")
 
 
 def test_the_first_lines_name_U_and_pass_no_control_characters():

@@ -59,11 +59,12 @@ def across(U: Mapping[Node, Point], V: Mapping[Node, Point], radius: float) -> I
     return with_layout(graph, partial(as_given, U, V))
 
 
-def pairs_in_range(points: Collection[Point], radius: float) -> list[tuple[int, int]]:
+def pairs_in_range(points: Collection[Point], radius: float) -> list[list[int]]:
     """The places of each two points that are at most ``radius`` apart, in rising order."""
     _check_edges(count_in_range(points, radius), _MOST_CONFLICTS)
     (tree,), reach = _trees([points], radius)
-    return sorted(tree.query_pairs(reach))
+    pairs = tree.query_pairs(reach, output_type="ndarray")
+    return pairs[(pairs[:, 0] * len(points) + pairs[:, 1]).argsort()].tolist()
 
 
 def count_in_range(points: Collection[Point], radius: float) -> int:

@@ -13,11 +13,12 @@ from .._graph.interference import InterferenceGraph, Node, Point
 from .._graph.positions import checked_radius, count_in_range
 from .._graph.wording import counted, shown, some
 from .cells import Row, Table, has_decimal_commas, plain_number, split_line
-from .columns import COORDINATE, coordinate_columns, is_index, is_index_title, is_measure
+from .columns import COORDINATE, coordinate_columns, is_index, is_index_title, is_measure, word
 from .margins import MOST_TITLES, add_corner, trim
 from .one_set import Found
 from .options import Limits
 from .read import found_in, naming, only, request, tables_in
+from .totals import TOTALS
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -198,4 +199,9 @@ def _names(table: Table, titles: Row, axes: list[int]) -> Sequence[Node]:
     if not others:
         table.notes.append("Numbered the nodes from 1.")
         return range(1, len(table.rows) + 1)
-    return table.column(others[0])
+    names = table.column(others[0])
+    if word(names[-1]) in TOTALS:
+        raise GraphError(
+            f"The row on {table.quote(-1)}, seems to hold totals. Delete or rename it."
+        )
+    return names

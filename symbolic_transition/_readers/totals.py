@@ -20,7 +20,7 @@ from .columns import shape, word
 
 SUMS = "holds the sums of the others"
 _COUNTS = "holds the counts of the others' entries"
-_TOTALS = {"total", "totals", "grandtotal", "all", "sum", "sums", "rowsum", "colsum", "abundance"}
+TOTALS = {"total", "totals", "grandtotal", "all", "sum", "sums", "rowsum", "colsum", "abundance"}
 _TALLY = re.compile(
     r"((sub|grand|row|col|column) ?)?(total|tot|sum|count|mean)s?|all|overall|margin(al)?s?"
     r"|degrees?|average|n|no|nr|num|numbers?|freq|frequency|sample size|samples|indiv(iduals)?"
@@ -126,7 +126,7 @@ def _titled(
     """A line that is called a total. Near the border, any plain word for a tally will do."""
     for axis, side in enumerate(names):
         for place, name in enumerate(() if isinstance(side, range) else side):
-            likely = isinstance(name, str) and word(name) in _TOTALS
+            likely = isinstance(name, str) and word(name) in TOTALS
             at_border = min(place, len(side) - 1 - place) < _DEEPEST
             if not likely and at_border and says_tally(name, side):
                 own = [x for edge, x in zip(edges, values, strict=True) if edge[axis] == place]
@@ -161,7 +161,7 @@ def tally_notes(
         own, rest = [side[row] for side in ends], [side[others] for side in ends]
         total = weights[row] if weights else ""
         finding = f"{where(row)} looks like a row of totals"
-        if (row == -1 and word(own[0]) in _TOTALS) or any(
+        if (row == -1 and word(own[0]) in TOTALS) or any(
             _is_tally(own[i], rest[i], own[1 - i], rest[1 - i], total, weights[others])
             for i in (0, 1)
         ):
