@@ -2,6 +2,7 @@ from . import (
     families as families,
     graphs as graphs,
     plot as plot,
+    random_graphs as random_graphs,
     strategies as strategies,
     symbols as symbols,
     tex as tex,
@@ -43,9 +44,9 @@ from ._checks.convergence import Comparison as Comparison
 from ._checks.search import find_counterexample as find_counterexample
 from ._checks.verdict import Point as Point, Theory as Theory, Verdict as Verdict
 from ._checks.verification import Check as Check, Verification as Verification, verify as verify
-from ._ensemble.ensembles import ensemble as ensemble
+from ._ensemble.ensembles import ensemble as ensemble, sweep as sweep
 from ._ensemble.proportions import Share as Share
-from ._ensemble.result import Ensemble as Ensemble
+from ._ensemble.result import Ensemble as Ensemble, Sweep as Sweep
 from ._ensemble.rows import Row as Row
 from ._families.family import Family as Family
 from ._families.guess import guess as guess
@@ -58,6 +59,8 @@ from ._model.regime import Regime as Regime
 from ._network.runs import NodeTimes as NodeTimes
 from ._network.simulation import Simulation as Simulation
 from ._prediction.prediction import PredictedWait as PredictedWait, Prediction as Prediction
+from ._random.finite import RandomGraph as RandomGraph
+from ._random.large import LargeGraph as LargeGraph
 from ._readers.conflicts import read_conflicts as read_conflicts
 from ._readers.convert import GraphLike as GraphLike
 from ._readers.options import Limits as Limits

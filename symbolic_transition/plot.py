@@ -5,8 +5,9 @@ Without one it makes a figure as wide as a column of a paper. Save that with
 are not given are B = γ_U = c = 1, ρ_U = c/2 and r = 1000.
 """
 
+from ._ensemble.plot import sweep
 from ._report.plots.densities import law, laws, times
 from ._report.plots.means import mean
 from ._report.plots.network import graph, waits
 
-__all__ = ["graph", "law", "laws", "mean", "times", "waits"]
+__all__ = ["graph", "law", "laws", "mean", "sweep", "times", "waits"]

@@ -114,7 +114,7 @@ def test_the_same_claim_resumes_and_a_changed_one_is_refused(script, define, tmp
     before = (tmp_path / "rows.csv").read_bytes()
     for same in claim, define("\n\n" + script, 2):
         again = ensemble(claim=same)
-        assert (again, again.resumed, again.notes) == (first, 3, ())
+        assert (again, again.resumed, again.notes) == (first, 3, first.notes)
     with pytest.raises(ValueError, match="another claim"):
         ensemble(claim=define(script, 1))
     assert (tmp_path / "rows.csv").read_bytes() == before
@@ -161,7 +161,7 @@ exec(prelude)
 graphs = [st.graphs.complete(m, 1) for m in (1, 2, 3)]
 for name, script in scripts.items():
     exec(script.replace("#", "2"))
-    result = st.ensemble(graphs, claim=claim, output=name + ".csv", workers=1)
+    result = st.ensemble(graphs, claim=claim, output=name + ".csv", workers=1, clock=False)
     print(result.resumed, len(result.notes))
 main("ensemble --family all --m 1 --n 2 --verify --workers 1 -o verify.csv".split())
 """
@@ -191,11 +191,12 @@ class Degree:
 graphs = [st.graphs.complete(m, 1) for m in (1, 2, 3)] + [st.graphs.grid(8)]
 options = {"claim": lambda g: len(g.U) <= settings.LIMIT, "statistic": Degree(2), "budget": 500}
 result = st.ensemble(graphs, workers=2, **options)
-assert result == st.ensemble(graphs, workers=1, **options) and not result.notes
+assert result == st.ensemble(graphs, workers=1, **options) and 'this process' not in str(result)
 assert result == st.ensemble(graphs, workers=-1, **options) and result.rows[3].estimate
 settings.LIMIT = 2  # which the workers' own copy of the module does not see
 result = st.ensemble(graphs, workers=2, **options)
-assert [row.claim for row in result.rows] == ["held", "held", "failed", "failed"] and result.notes
+assert [row.claim for row in result.rows] == ["held", "held", "failed", "failed"]
+assert "this process" in str(result)
 """
 
 

@@ -64,7 +64,7 @@ def solved(monkeypatch):
     return sizes
 
 
-def test_format_1_opens_whole_and_becomes_format_2(stored, solved, tmp_path):
+def test_format_1_opens_whole_and_becomes_the_newest(stored, solved, tmp_path):
     result = ensemble("gnp", output=(path := stored("1")), **GNP)
     assert result.resumed == 12 and not solved
     assert result == ensemble("gnp", output=tmp_path / "fresh.csv", **GNP)
@@ -165,7 +165,7 @@ def test_a_mean_that_became_something_else_is_computed_again(name, cell, stored,
     assert result.resumed == 3 and "damaged" in str(result) and cells(path)[4][8] == "1/4"
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 3])
 def test_no_edited_cell_is_trusted(version, stored, tmp_path):
     if version == 1:
         path, run = stored("1"), partial(ensemble, "gnp", **GNP)

@@ -315,14 +315,14 @@ def test_a_mean_of_thousands_of_digits_is_saved_whole(tmp_path, monkeypatch):
         (None, {"claim": lambda g: len(g.U) < 4}, "another claim"),
         (None, {"statistic": lambda g: 1}, "another statistic"),
         (lambda text: b"U,V\na,b", {}, "not the file of an ensemble"),
-        (lambda text: text.replace(b"\n2,3,", b"\n3,3,"), {}, "format 3"),
-        (lambda text: text.replace(b"\n2,3,", b"\n2,\xff,"), {}, "line 5"),
+        (lambda text: text.replace(b"\n3,3,", b"\n4,3,"), {}, "format 4"),
+        (lambda text: text.replace(b"\n3,3,", b"\n3,\xff,"), {}, "line 5"),
     ],
 )
 def test_another_runs_file_is_left_alone(edit, options, message, tmp_path):
     path, usual = tmp_path / "rows.csv", GNP | {"claim": lambda g: len(g.U) < 3}
     ensemble("gnp", output=path, **usual)
-    before = (edit or bytes)(path.read_bytes() + b"2,30,")
+    before = (edit or bytes)(path.read_bytes() + b"3,30,")
     path.write_bytes(before)
     with pytest.raises(ValueError, match=message):
         ensemble("gnp", output=path, **usual | options)

@@ -1,33 +1,41 @@
-"""An analysis, a claim or a statistic over many graphs."""
+"""An analysis, a claim or a statistic over many graphs, also for each value of a parameter."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
-from contextlib import ExitStack, closing
+import re
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import ExitStack, closing, suppress
+from itertools import chain
 
 from .._analysis.analysis import analyze
 from .._base.aliases import Counting, NumberLike, SeedLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
-from .._base.options import checked_workers
+from .._base.numbers import rational
+from .._base.options import checked_seed, checked_workers
 from .._base.output import progress_bar
 from .._checks.search import Predicate, check_callable
+from .._graph.interference import InterferenceGraph
+from .._random.finite import RandomGraph
+from .._random.large import LargeGraph
 from .._readers.convert import GraphLike
 from . import parallel
+from .identity import digest
 from .job import Job, Statistic
 from .labels import label
-from .members import members
-from .result import Ensemble
+from .members import members, model_of
+from .result import Ensemble, Sweep, of_rows
 from .row_file import RowFile
 from .row_format import Setting
 from .run import Run
 
 
 def ensemble(
-    graphs: str | os.PathLike[str] | Iterable[GraphLike],
+    graphs: str | os.PathLike[str] | Iterable[GraphLike] | RandomGraph | LargeGraph,
     *,
-    claim: Predicate | None = None,
-    statistic: Statistic | None = None,
+    claim: Callable[[InterferenceGraph], object] | None = None,
+    statistic: Callable[[InterferenceGraph], object] | None = None,
+    clock: bool = True,
     output: str | os.PathLike[str] | None = None,
     counting: Counting = "forks",
     budget: float | None = DEFAULT_BUDGET,
@@ -39,16 +47,18 @@ def ensemble(
 
     Parameters
     ----------
-    graphs : str or iterable of graphs
-        Any graphs, such as ``read_graphs(path)`` or ``graphs.every(m, n)``, or the name of a
-        family: ``"gnp"``, ``"fixed-degree"``, ``"geometric"``, or ``"all"`` for each of the
-        2^(m·n) graphs on named nodes.
+    graphs : model, str or iterable of graphs
+        A model of ``st.random_graphs``; any graphs, such as ``read_graphs(path)`` or
+        ``graphs.every(m, n)``; or the name of a family: ``"gnp"``, ``"fixed-degree"``,
+        ``"geometric"``, or ``"all"`` for each of the 2^(m·n) graphs on named nodes.
     claim : callable, optional
         A function from a graph to true or false. If it raises :class:`TooLarge` its outcome is
         ``"too large"``, and a failed ``assert`` is ``"failed"``.
     statistic : callable, optional
-        A function from a graph to a real number, which becomes ``row.statistic``. An exact number
-        stays exact.
+        A function from a graph to a real number, or to a dict of them, which becomes
+        ``row.statistic``. An exact number stays exact.
+    clock : bool, default True
+        Whether to find E[S]. Without it a graph takes time linear in its edges.
     output : path, optional
         A CSV file that gets each row as soon as it is known. If the file exists, the run goes on
         from it, and retries the rows that passed a lower budget. A claim or a statistic that may
@@ -66,7 +76,7 @@ def ensemble(
     **family
         For a family, the numbers of nodes ``m`` in U and ``n`` in V. The three random families
         take ``p``, ``d`` and ``radius`` in turn, a ``count`` (1,000 by default), and a ``seed``
-        (0), which may be a random generator.
+        (0), which may be a random generator. A model takes those two, and a large one ``n`` too.
 
     Returns
     -------
@@ -92,6 +102,94 @@ def ensemble(
     >>> paths.rows[7].graph, paths.rows[7].statistic
     (InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1']}), 1)
     """
+    found = _ensembles(
+        {"": ("", graphs)},
+        claim=claim,
+        statistic=statistic,
+        clock=clock,
+        output=output,
+        counting=counting,
+        budget=budget,
+        workers=workers,
+        progress=progress,
+        **family,
+    )
+    return found[0]
+
+
+def sweep(build: Callable[..., object], values: Iterable[Hashable], **options: object) -> Sweep:
+    """Run an ensemble for each value of a parameter.
+
+    Parameters
+    ----------
+    build : callable
+        A function from a value to a model of ``st.random_graphs``, or to a list of graphs.
+    values : iterable
+        The values, such as mean degrees.
+    **options
+        Those of :func:`ensemble`, such as ``count``, ``clock`` and ``statistic``. Every value gets
+        the same seeds. One ``output`` file holds all rows, and a later call may add values to it.
+
+    Returns
+    -------
+    Sweep
+        A mapping from each value to the ensemble of ``build(value)``.
+
+    Raises
+    ------
+    ValueError
+        If there is no value or one comes twice, and as :func:`ensemble` does.
+
+    Examples
+    --------
+    >>> from symbolic_transition.random_graphs import gnp
+    >>> found = sweep(lambda a: gnp(20, 20, a / 20), [3, 9], count=50, clock=False, workers=1)
+    >>> [found[a].starved("1/2").value > 0.5 for a in found]
+    [False, True]
+    """
+    if not callable(build):
+        raise TypeError(
+            "build is a function from a value to a model, such as "
+            f"lambda a: st.random_graphs.gnp(50, 50, a / 50), not {build!r}."
+        )
+    listed = [] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
+    points = {_point(value): value for value in listed}
+    if not listed or len(points) < len(listed) or len(set(listed)) < len(listed):
+        raise ValueError("A sweep needs a list of values, in which none comes twice.")
+    if "seed" in options:  # a generator gives one seed for all values
+        options["seed"] = checked_seed(options["seed"])  # type: ignore[arg-type]
+    sources = {point: (_shown(value), build(value)) for point, value in points.items()}
+    found = _ensembles(sources, **options)  # type: ignore[arg-type]
+    return Sweep(dict(zip(listed, found, strict=True)), build)
+
+
+def _point(value: object) -> str:
+    """A digest by which a resumed sweep knows a value. A number's type does not count."""
+    with suppress(ValueError):
+        value = rational(value, "A value")
+    return f"v{digest(value)}"
+
+
+def _shown(value: object) -> str:
+    """A value as a cell for people, which no spreadsheet takes for a formula."""
+    text = re.sub(r"[^\w .,+/()-]", "", str(value)).strip()
+    return f"({text})" if text.startswith(("-", "+")) else text
+
+
+def _ensembles(
+    sources: dict[str, tuple[str, object]],
+    *,
+    claim: Predicate | None = None,
+    statistic: Statistic | None = None,
+    clock: bool = True,
+    output: str | os.PathLike[str] | None = None,
+    counting: Counting = "forks",
+    budget: float | None = DEFAULT_BUDGET,
+    workers: int | None = None,
+    progress: bool | None = None,
+    **family: object,
+) -> list[Ensemble]:
+    """One run over several sources of graphs. Each has a value's text, and goes by its digest."""
     if claim is not None:
         check_callable(claim)
     if statistic is not None and not callable(statistic):
@@ -100,29 +198,41 @@ def ensemble(
             f"lambda graph: st.analyze(graph).count_paths(), not {statistic!r}."
         )
     analyze({"v": []}, counting=counting)  # refuses an unknown count before a file is made
-    job = Job(claim, statistic, counting, checked_budget(budget))
+    job = Job(claim, statistic, counting, checked_budget(budget), bool(clock))
     checked_workers(workers)
-    found, total = members(graphs, family)
-    file, cautions = (None, []) if output is None else _file(output, job)
+    found = {point: members(source, family) for point, (_, source) in sources.items()}
+    counts = [count for _, count in found.values()]
+    total = None if None in counts else sum(filter(None, counts))
+    values = {point: text for point, (text, _) in sources.items()}
+    file, cautions = (None, []) if output is None else _file(output, job, values)
     with ExitStack() as stack:
         if file:
             stack.enter_context(file.locked())
-        run = Run(found, job, file)
+        saved = file.read() if file else {}
+        runs = {p: Run(graphs, p, job, file, saved.get(p, {})) for p, (graphs, _) in found.items()}
         save = stack.enter_context(file.appending()) if file else lambda row: None
-        bar = stack.enter_context(progress_bar("Ensemble", total, " graphs", progress))
-        bar.n = bar.initial = bar.last_print_n = len(run.rows)
-        results = parallel.results(job, run.tasks(), int(workers or -1))
-        for row in stack.enter_context(closing(results)):
-            save(run.record(row))
+        title = "Ensemble" if "" in runs else "Sweep"
+        bar = stack.enter_context(progress_bar(title, total, " graphs", progress))
+        bar.n = bar.initial = bar.last_print_n = sum(len(run.rows) for run in runs.values())
+        tasks = chain.from_iterable(run.tasks() for run in runs.values())
+        for row in stack.enter_context(closing(parallel.results(job, tasks, int(workers or -1)))):
+            save(runs[row.point].record(row))
             bar.update()
-    rows = tuple(run.rows[index] for index in range(len(run.rows)))
-    counterexample = next((row.graph for row in rows if row.claim == "failed"), None)
-    census = isinstance(graphs, str) and graphs == "all"
-    notes = (*run.notes(), *(cautions if run.resumed else ()))
-    return Ensemble(rows, counterexample, census, run.resumed, notes)
+    return [
+        of_rows(
+            run.finished(),
+            isinstance(source, str) and source == "all",
+            run.resumed,
+            (*run.notes(), *(cautions if run.resumed else ())),
+            model_of(source, family),
+        )
+        for run, (_, source) in zip(runs.values(), sources.values(), strict=True)
+    ]
 
 
-def _file(output: str | os.PathLike[str], job: Job) -> tuple[RowFile, list[str]]:
+def _file(
+    output: str | os.PathLike[str], job: Job, values: dict[str, str]
+) -> tuple[RowFile, list[str]]:
     """The file of a job, and a note on each function whose saved results cannot be trusted."""
     labels, notes = [], []
     for role, function in ("claim", job.claim), ("statistic", job.statistic):
@@ -132,4 +242,4 @@ def _file(output: str | os.PathLike[str], job: Job) -> tuple[RowFile, list[str]]
             notes.append(
                 f"The {role} uses {unknown[0]}, so it may have changed since it was saved."
             )
-    return RowFile(output, Setting(job.counting, *labels)), notes
+    return RowFile(output, Setting(job.counting, *labels), values), notes

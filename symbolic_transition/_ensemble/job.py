@@ -21,7 +21,7 @@ from .._checks.verification import Verification
 from .._graph.interference import Forks, InterferenceGraph, forks_of, from_indices
 from .identity import digest, identify
 from .members import Member
-from .rows import KILLED, TOO_LARGE, Row, fingerprint, names_digest
+from .rows import KILLED, NO_CLOCK, TOO_LARGE, Row, fingerprint, level_counts, names_digest
 from .statistic import checked
 
 Statistic: TypeAlias = Callable[[InterferenceGraph], object]
@@ -39,6 +39,7 @@ class Task(NamedTuple):
     place: int
     member: Member
     known: Row | None = None
+    point: str = ""  # in a sweep, a digest of the value
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,13 @@ class Job:
     statistic: Statistic | None
     counting: Counting
     budget: float
+    clock: bool
 
     def run(self, task: Task) -> Row:
         """The row of one graph. Only what the task lacks is computed."""
         graph = task.member.graph()
         row = task.known or self._solved(task, graph)
-        if row.status == TOO_LARGE:
+        if self.clock and row.status == TOO_LARGE:
             row = replace(row, status="estimated", estimate=self._estimate(row, graph))
         if self.claim is not None and row.claim is None:
             row = replace(row, claim=_outcome(self.claim, graph))
@@ -65,7 +67,7 @@ class Job:
     def lacks(self, row: Row) -> bool:
         """Whether a part of the row is still to be computed."""
         return (
-            row.status == TOO_LARGE
+            (self.clock and row.status == TOO_LARGE)
             or (self.claim is not None and row.claim is None)
             or (self.statistic is not None and row.statistic_kind is None)
         )
@@ -79,6 +81,10 @@ class Job:
         return replace(row, status=KILLED, claim=claim, statistic_kind=kind)
 
     def _solved(self, task: Task, graph: InterferenceGraph) -> Row:
+        if not self.clock:
+            levels = level_counts(graph)
+            row = self._row(task, graph, len(levels) - 1, None)
+            return replace(row, status=NO_CLOCK, levels=levels)
         if max(len(graph.U), 1) * len(graph.V) > _REMEMBERED_UP_TO:
             return self._row(task, graph, *_solve(graph, self.counting, self.budget))
         forks = tuple(sorted(forks_of(graph)))
@@ -100,6 +106,7 @@ class Job:
             TOO_LARGE if mean is None else "ok",
             names=names_digest(graph),
             member=task.member,
+            point=task.point,
         )
 
     def _estimate(self, row: Row, graph: InterferenceGraph) -> Estimate:

@@ -1,4 +1,4 @@
-"""The graphs of an ensemble: a named family, or the user's own."""
+"""The graphs of an ensemble: samples of a model, a named family, or the user's own."""
 
 import marshal
 import os
@@ -15,6 +15,8 @@ from .._base.numbers import rational
 from .._base.options import checked_seed, whole
 from .._graph.interference import InterferenceGraph
 from .._graph.small import Small
+from .._random.finite import RandomGraph, fixed_degree, gnp
+from .._random.large import LargeGraph
 from .._readers.convert import GraphLike, as_graph
 from .._readers.read import read_graphs
 
@@ -23,6 +25,7 @@ _RANDOM: dict[str, tuple[Callable[..., InterferenceGraph], str]] = {
     "fixed-degree": (graphs.random_fixed_degree, "d"),
     "geometric": (graphs.random_geometric, "radius"),
 }
+_MODELS: dict[str, Callable[..., RandomGraph]] = {"gnp": gnp, "fixed-degree": fixed_degree}
 _NAMES = ", ".join([*_RANDOM, "all"])
 _DEFAULT_COUNT = 1000
 _SEEDS_APART = 10**9  # so that two seeds share no graph
@@ -43,22 +46,44 @@ class Member:
         return self.make(self.argument)
 
 
-def members(
-    source: str | os.PathLike[str] | Iterable[GraphLike], options: Data
-) -> tuple[Iterator[Member], int | None]:
+def members(source: object, options: Data) -> tuple[Iterator[Member], int | None]:
     """The graphs, lazily, and their number if it is known. Bad options are refused at once."""
+    if isinstance(source, RandomGraph):
+        _check_names("A finite model", options, [], ["count", "seed"])
+        return _samples(source.sample, options)
+    if isinstance(source, _Draw):
+        return _samples(source, options)
+    if isinstance(source, LargeGraph):
+        _check_names("A large model", options, ["n"], ["count", "seed"])
+        return _samples(partial(source.sample, options["n"]), options)
     if isinstance(source, str):
         return _family(source, options)
     if options:
-        raise ValueError(f"{next(iter(options))} is for a named family ({_NAMES}). Leave it out.")
+        raise ValueError(
+            f"{next(iter(options))} is for a model or a named family ({_NAMES}). Leave it out."
+        )
     if isinstance(source, os.PathLike):
         source = read_graphs(source)
     if not isinstance(source, Iterable) or isinstance(source, Mapping) or hasattr(source, "adj"):
         raise ValueError(
-            f"Give the name of a family ({_NAMES}) or a list of graphs, not a "
-            f"{type(source).__name__}. For one graph, use analyze."
+            f"Give a model of st.random_graphs, the name of a family ({_NAMES}) or a list of "
+            f"graphs, not a {type(source).__name__}. For one graph, use analyze."
         )
     return _converted(source), len(source) if isinstance(source, Sized) else None
+
+
+def family_at(name: str, options: Data, swept: str, value: object) -> object:
+    """A random family at one value of a sweep: its model, or else the means to draw a graph."""
+    options = options | {swept: value}
+    draw = _sampler(name, options)
+    return model_of(name, options) or draw
+
+
+def model_of(source: object, options: Data) -> RandomGraph | LargeGraph | None:
+    """The model that the graphs are samples of, if its theory is known."""
+    if isinstance(source, str) and source in _MODELS:
+        return _MODELS[source](options["m"], options["n"], options[_RANDOM[source][1]])
+    return source if isinstance(source, RandomGraph | LargeGraph) else None
 
 
 def _converted(source: Iterable[GraphLike]) -> Iterator[Member]:
@@ -82,20 +107,32 @@ def _packed(graph: InterferenceGraph) -> Member:
 
 def _family(name: str, options: Data) -> tuple[Iterator[Member], int]:
     if name == "all":
-        _check_names(name, options, ["m", "n"], [])
+        _check_names(f"The family {name}", options, ["m", "n"], [])
         return _all(whole(options["m"], "m", 0), whole(options["n"], "n", 1))
+    return _samples(_sampler(name, options), options)
+
+
+class _Draw(partial):
+    """A function from a seed to a graph of a random family."""
+
+
+def _sampler(name: str, options: Data) -> _Draw:
     if name not in _RANDOM:
         raise ValueError(
             f"There is no family {name!r}. Choose from {_NAMES}. For a file, use read_graphs."
         )
     function, third = _RANDOM[name]
-    _check_names(name, options, ["m", "n", third], ["count", "seed"])
+    _check_names(f"The family {name}", options, ["m", "n", third], ["count", "seed"])
+    value = options[third] if third == "d" else float(rational(options[third], third))
+    return _Draw(function, options["m"], options["n"], value)
+
+
+def _samples(draw: Callable[..., InterferenceGraph], options: Data) -> tuple[Iterator[Member], int]:
     count = whole(options.get("count", _DEFAULT_COUNT), "count", 1)
     if count > _SEEDS_APART:
         raise ValueError(f"count can be at most {_SEEDS_APART:,}.")
     first = checked_seed(options.get("seed", 0)) * _SEEDS_APART
-    value = options[third] if third == "d" else float(rational(options[third], third))
-    make = partial(_seeded, partial(function, options["m"], options["n"], value))
+    make = partial(_seeded, draw)
     make(first)
     return (Member(make, seed, seed) for seed in range(first, first + count)), count
 
@@ -121,6 +158,6 @@ def _from_bits(m: int, n: int, bits: int) -> InterferenceGraph:
 
 def _check_names(name: str, options: Data, needed: list[str], more: list[str]) -> None:
     if missing := [option for option in needed if option not in options]:
-        raise ValueError(f"The family {name} needs a value for {', '.join(missing)}.")
+        raise ValueError(f"{name} needs a value for {', '.join(missing)}.")
     if extra := [option for option in options if option not in needed + more]:
-        raise ValueError(f"The family {name} takes {', '.join(needed + more)}, but not {extra[0]}.")
+        raise ValueError(f"{name} takes {', '.join(needed + more)}, but not {extra[0]}.")

@@ -4,9 +4,12 @@ import importlib.util
 import multiprocessing
 import threading
 import warnings
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from functools import partial
+from itertools import islice
+from types import ModuleType
 
 from tqdm import tqdm
 
@@ -29,11 +32,9 @@ def results(job: Job, tasks: Iterator[Task], workers: int) -> Generator[Row, Non
     if type(backend).__name__ == "DaskDistributedBackend":
         stream = cluster.results(backend.client, backend.submit_kwargs, work, tasks, job.given_up)
     else:
-        parallel = joblib.Parallel(workers, return_as="generator_unordered")
-        stream = parallel(map(joblib.delayed(work), tasks))
+        stream = _through_joblib(joblib, workers, work, tasks)
     try:
-        for result in stream:  # noqa: UP028 (`yield from` would close the stream, with a warning)
-            yield result
+        yield from stream
     except BrokenExecutor as error:
         raise OSError(
             "A worker process died, perhaps for lack of memory. Lower the budget or the number of "
@@ -41,9 +42,30 @@ def results(job: Job, tasks: Iterator[Task], workers: int) -> Generator[Row, Non
         ) from error
     except CancelledError as error:
         raise cluster.dropped() from error
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # that unfinished tasks are cancelled
-            stream.close()
+
+
+def _through_joblib(
+    joblib: ModuleType, workers: int, work: Callable[[Task], Row], tasks: Iterator[Task]
+) -> Generator[Row, None, None]:
+    """joblib takes its tasks in another thread, where a user's iterable may not be read.
+
+    So this thread reads ahead into a queue: two tasks for each row, so that the queue grows.
+    """
+    ready = deque(islice(tasks, 8 * joblib.effective_n_jobs(workers)))
+
+    def queued() -> Iterator[object]:
+        while ready:
+            yield joblib.delayed(work)(ready.popleft())
+
+    while ready:
+        stream = joblib.Parallel(workers, return_as="generator_unordered")(queued())
+        try:
+            for row in stream:
+                yield row
+                ready.extend(islice(tasks, 2))
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # that unfinished tasks are cancelled
+                stream.close()
 
 
 def _on_a_worker(job: Shipped, task: Task) -> Row:

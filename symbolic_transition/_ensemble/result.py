@@ -5,26 +5,32 @@ from __future__ import annotations
 import math
 import statistics
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import sympy
 
-from .. import __version__
-from .._base.aliases import Data, NumberLike
+from .._analysis.estimate import Estimate
+from .._base.aliases import BetaLike, Data, NumberLike
+from .._base.errors import require
 from .._base.numbers import rational
+from .._base.options import whole
 from .._graph.interference import InterferenceGraph
+from .._random.finite import RandomGraph
+from .._random.large import LargeGraph
+from .._random.results import starving
+from . import summary
 from .proportions import Share, quantile_interval, share, standard_error
-from .rows import KILLED, TOO_LARGE, Row, best_mean
-from .statistic import Value, as_float, as_text
+from .rows import NO_CLOCK, TOO_LARGE, Row, best_mean, level_counts
+from .statistic import Value, as_float, by_name
+
+if TYPE_CHECKING:
+    import pandas
 
 _Key = TypeVar("_Key")
-
-_MOST_VALUES = 12  # in a table; past it comes a summary
-_LONGEST_VALUE = 20
-_LEVELS = ("0.05", "0.25", "0.5", "0.75", "0.95")
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,9 @@ class Ensemble:
     resumed : int
         How many rows had their ``d*`` and E[S] from the output file.
     notes : tuple of str
-        What was computed again although the file had it, and why.
+        What was computed again although the file had it, and why; and a caution on :attr:`mean`.
+    model : RandomGraph, LargeGraph or None
+        The model of which the graphs are samples, if its theory is known.
 
     Examples
     --------
@@ -61,6 +69,15 @@ class Ensemble:
     census: bool
     resumed: int = field(compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
+    model: RandomGraph | LargeGraph | None = field(default=None, compare=False)
+
+    @cached_property
+    def by_d_star(self) -> dict[int, Ensemble]:
+        """For each ``d*``, the ensemble of the graphs that have it."""
+        return {
+            d: of_rows(tuple(row for row in self.rows if row.d_star == d), self.census)
+            for d in self.d_star
+        }
 
     @cached_property
     def d_star(self) -> dict[int, Share]:
@@ -70,12 +87,53 @@ class Ensemble:
     @cached_property
     def clock_mean(self) -> dict[sympy.Rational | None, Share]:
         """The law of the exact E[S]. Graphs that are past the budget come last, under ``None``."""
-        return self._law_of_numbers(row.clock_mean for row in self.rows)
+        return self._law_of_numbers(r.clock_mean for r in self.rows if r.status != NO_CLOCK)
 
     @cached_property
-    def statistic(self) -> dict[Value | None, Share]:
-        """The law of the statistic, if any. Graphs without a value come last, under ``None``."""
-        return self._law_of_numbers(row.statistic for row in self.rows if row.statistic_kind)
+    def statistic(self) -> dict:
+        """The law of the statistic, if any. Graphs without a value come last, under ``None``.
+
+        If the statistic returns a dict, this is a dict from each name to such a law.
+        """
+        if any(isinstance(row.statistic, dict) for row in self.rows):
+            return {name: self._law_of_numbers(own) for name, own in self._statistics.items()}
+        asked = (row for row in self.rows if row.statistic_kind)
+        return self._law_of_numbers(by_name(row.statistic).get("statistic") for row in asked)
+
+    @cached_property
+    def averages(self) -> dict[str, Estimate]:
+        """The average of each statistic, where it has a value. A single one is ``"statistic"``."""
+        known = {n: [v for v in own if v is not None] for n, own in self._statistics.items()}
+        return {n: self._average(list(map(as_float, own))) for n, own in known.items() if own}
+
+    def above(self, level: int) -> Estimate:
+        """Give the average share of V whose level is higher than ``level``."""
+        first = whole(level, "level", 0) + 1
+        return self._average([sum(counts[first:]) / sum(counts) for counts in self._levels])
+
+    def starved(self, beta: BetaLike) -> Estimate:
+        """Give the average share of V that waits for a time of order r, at a β or an activation."""
+        return self.above(int(min(starving(beta)[0], max(self.d_star))))
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """Give a frame with one row a graph. E[S], or its estimate, and fractions become floats.
+
+        Each statistic has a column. It needs the ``tables`` extra.
+        """
+        names = "index", "seed", "U", "V", "edges", "d_star", "status", "claim"
+        columns: Data = {name: [getattr(row, name) for row in self.rows] for name in names}
+        columns = {name: cells for name, cells in columns.items() if cells[0] is not None}
+        if max(columns.get("seed", [0])) >= 2**63:
+            columns["seed"] = list(map(str, columns["seed"]))
+        columns["clock_mean"] = [_plain(best_mean(row)) for row in self.rows]
+        columns["standard_error"] = [
+            row.estimate.standard_error if row.estimate else mean * 0
+            for row, mean in zip(self.rows, columns["clock_mean"], strict=True)
+        ]
+        for name, values in self._statistics.items():
+            taken = name in columns or name == "value"
+            columns[f"statistic_{name}" if taken else name] = list(map(_plain, values))
+        return require("pandas", "tables").DataFrame(columns)
 
     @cached_property
     def claim(self) -> dict[str, Share]:
@@ -87,7 +145,11 @@ class Ensemble:
 
     @property
     def mean(self) -> float:
-        """The average of E[S], with its estimate for a graph that is past the budget."""
+        """The average of E[S], with its estimate for a graph that is past the budget.
+
+        E[S] multiplies a power of r that depends on ``d*``, so compare it within :attr:`by_d_star`.
+        With ``clock=False`` it is NaN.
+        """
         return statistics.fmean(self._means) if self._means else math.nan
 
     @property
@@ -131,7 +193,7 @@ class Ensemble:
         return float(low), float(high)
 
     def __str__(self) -> str:
-        return _text(self)
+        return summary.text(self)
 
     def __repr__(self) -> str:
         late = sum(row.past_budget for row in self.rows)
@@ -144,6 +206,19 @@ class Ensemble:
     @cached_property
     def _exact(self) -> list[float]:
         return sorted(as_float(row.clock_mean) for row in self.rows if row.clock_mean is not None)
+
+    @cached_property
+    def _levels(self) -> list[tuple[int, ...]]:
+        return [row.levels or level_counts(row.graph) for row in self.rows]
+
+    @cached_property
+    def _statistics(self) -> dict[str, list[Value | None]]:
+        answers = [by_name(row.statistic) for row in self.rows]
+        names = dict.fromkeys(name for answer in answers for name in answer)
+        return {name: [answer.get(name) for answer in answers] for name in names}
+
+    def _average(self, values: list[float]) -> Estimate:
+        return Estimate(sum(values) / len(values), standard_error(values, [], census=self.census))
 
     def _law_of_numbers(self, values: Iterable[Value | None]) -> dict[Value | None, Share]:
         given = list(values)
@@ -163,131 +238,61 @@ class Ensemble:
         return {name: share(count, len(self.rows), census=self.census)} if count else {}
 
 
-def data(result: Ensemble) -> Data:
-    """The laws for JSON. What is past the budget, or not finite, is null."""
-    failure = _first_failure(result)
-    return {
-        "version": __version__,
-        "graphs": len(result.rows),
-        "resumed": result.resumed,
-        "past_budget": sum(row.past_budget for row in result.rows),
-        "estimated": [
-            {"index": row.index, "value": found.value, "standard_error": found.standard_error}
-            for row in result.rows
-            if (found := row.estimate)
-        ],
-        "killed_workers": [row.index for row in result.rows if row.status == KILLED],
-        "d_star": _entries(result.d_star.items()),
-        "clock_mean": _entries(_named(result.clock_mean, None)),
-        "mean": _finite(result.mean),
-        "standard_error": _finite(result.standard_error),
-        "quantile_intervals": {p: list(map(_finite, result.quantile_interval(p))) for p in _LEVELS},
-        "claim": _entries(result.claim.items()),
-        "first_failure": failure and failure.index,
-        "notes": list(result.notes),
-    }
+def of_rows(
+    rows: tuple[Row, ...],
+    census: bool,
+    resumed: int = 0,
+    notes: tuple[str, ...] = (),
+    model: RandomGraph | LargeGraph | None = None,
+) -> Ensemble:
+    """The ensemble of these rows."""
+    counterexample = next((row.graph for row in rows if row.claim == "failed"), None)
+    if len({row.d_star for row in rows if row.status != NO_CLOCK}) > 1:
+        notes += (summary.UNLIKE,)
+    return Ensemble(rows, counterexample, census, resumed, notes, model)
 
 
-def _text(result: Ensemble) -> str:
-    """The laws of d*, of E[S], of the statistic and of the claim's outcome."""
-    resumed = f", of which {result.resumed:,} were already in the file" if result.resumed else ""
-    parts = ["\n".join([f"Graphs: {len(result.rows):,}{resumed}", *result.notes])]
-    parts.append(_law("d*", result.d_star.items(), result))
-    if table := _short_law("E[S]", _named(result.clock_mean, "too large"), result):
-        parts.append(table)
-    else:
-        rows = [[p, _span(result.quantile_interval(p))] for p in _LEVELS]
-        parts.append(_table([["quantile of E[S]", _bounds(result)], *rows]))
-    parts.append("\n".join(_average_lines(result)))
-    if result.statistic:
-        parts.append(_short_law("statistic", _named(result.statistic, "no value"), result))
-        parts.append("\n".join(_statistic_lines(result)))
-    if result.claim:
-        parts.append(_law("claim", result.claim.items(), result))
-    if failure := _first_failure(result):
-        seed = "" if failure.seed is None else f" (seed {failure.seed})"
-        parts.append(
-            f"The first to fail is graph {failure.index}{seed}:\n{result.counterexample!r}"
-        )
-    return "\n\n".join(filter(None, parts))
+def _plain(value: Value | None) -> float:
+    if value is None:
+        return math.nan
+    return value if isinstance(value, int) and abs(value) < 2**63 else as_float(value)
 
 
-def _average_lines(result: Ensemble) -> Iterator[str]:
-    total = len(result.rows)
-    if not math.isnan(result.mean):
-        yield _average("E[S]", result.mean, result.standard_error, result)
-    if estimated := sum(row.estimate is not None for row in result.rows):
-        yield (
-            f"Past the budget: {estimated:,} of {total:,} graphs. Their E[S] is estimated. The "
-            "average includes them,\nand the intervals allow any value for them. Raise the budget "
-            "to solve them."
-        )
-    if killed := [row for row in result.rows if row.status == KILLED]:
-        left_out = sum(row.clock_mean is None and row.estimate is None for row in killed)
-        yield (
-            f"Graphs that killed workers: {len(killed):,}, the first being graph {killed[0].index}."
-            f" The average leaves out {left_out:,}.\nLower the budget, or give the workers more "
-            "memory, and run again."
-        )
+class Sweep(Mapping[Hashable, Ensemble]):
+    """The result of :func:`sweep`: a mapping from each value to its ensemble. Print it for a table.
 
+    Attributes
+    ----------
+    build : callable or None
+        The function that made the models. A pickled sweep leaves it out.
+    """
 
-def _statistic_lines(result: Ensemble) -> Iterator[str]:
-    known = [(row.statistic, row.index) for row in result.rows if row.statistic is not None]
-    if values := [as_float(value) for value, _ in known]:
-        error = standard_error(values, [], census=result.census)
-        yield _average("the statistic", sum(values) / len(values), error, result)
-        for name, end in ("Least", min), ("Greatest", max):
-            value, index = known[values.index(end(values))]
-            shown = as_text(value)
-            shown = shown if len(shown) <= _LONGEST_VALUE else f"about {as_float(value):.6g}"
-            yield f"{name}: {shown}, first on graph {index}"
-    if missing := len(result.rows) - len(known):
-        yield f"Graphs without a value of the statistic, which are left out: {missing:,}"
+    def __init__(self, ensembles: dict[Hashable, Ensemble], build: Callable | None = None) -> None:
+        self._ensembles, self.build = ensembles, build
 
+    def to_pandas(self) -> pandas.DataFrame:
+        """Give the frames of :meth:`Ensemble.to_pandas` as one, with a first column ``value``."""
+        frames = [found.to_pandas() for found in self.values()]
+        for value, frame in zip(self, frames, strict=True):
+            plain = _plain(value) if isinstance(value, Fraction | sympy.Number) else value
+            frame.insert(0, "value", [plain] * len(frame))
+        return require("pandas", "tables").concat(frames, ignore_index=True)
 
-def _average(name: str, mean: float, error: float, result: Ensemble) -> str:
-    exact = result.census and not error
-    return f"Average of {name}: {mean:.5g}" + ("" if exact else f" +- {error:.2g} (standard error)")
+    def __getitem__(self, value: Hashable) -> Ensemble:
+        return self._ensembles[value]
 
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._ensembles)
 
-def _first_failure(result: Ensemble) -> Row | None:
-    return next((row for row in result.rows if row.claim == "failed"), None)
+    def __len__(self) -> int:
+        return len(self._ensembles)
 
+    def __reduce__(self) -> tuple[type, tuple[object]]:
+        return Sweep, (self._ensembles,)
 
-def _named(law: dict[Value | None, Share], rest: str | None) -> list[tuple[str | None, Share]]:
-    return [(rest if value is None else as_text(value), share) for value, share in law.items()]
+    def __str__(self) -> str:
+        return summary.of_sweep(self)
 
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _entries(law: Iterable[tuple[object, Share]]) -> list[Data]:
-    return [{"value": value, **vars(share)} for value, share in law]
-
-
-def _bounds(result: Ensemble) -> str:
-    return "value" if result.census else "95% interval"
-
-
-def _span(interval: tuple[float, float]) -> str:
-    return " to ".join(dict.fromkeys(f"{end:.4g}" for end in interval))
-
-
-def _short_law(title: str, law: list[tuple[str | None, Share]], result: Ensemble) -> str:
-    """The table of a law, or nothing if it would be long."""
-    short = len(law) <= _MOST_VALUES and all(len(str(name)) <= _LONGEST_VALUE for name, _ in law)
-    return _law(title, law, result) if short else ""
-
-
-def _law(title: str, law: Iterable[tuple[object, Share]], result: Ensemble) -> str:
-    rows = [[title, "graphs", "share", "95% interval"]]
-    for value, one in law:
-        interval = "{:.4f} to {:.4f}".format(*one.interval)
-        rows.append([str(value), f"{one.count:,}", f"{one.share:.4f}", interval])
-    return _table([row[:3] for row in rows] if result.census else rows)
-
-
-def _table(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("   ".join(map(str.rjust, row, widths)) for row in rows)
+    def __repr__(self) -> str:
+        graphs = sum(len(found.rows) for found in self.values())
+        return f"<Sweep over {len(self):,} values, {graphs:,} graphs>"

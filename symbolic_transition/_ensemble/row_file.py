@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._base.output import replacing
-from .row_format import COLUMNS, FORMAT, HEADER, Setting, line, row_of, setting_of, split
+from .row_format import COLUMNS, FORMAT, HEADER, Setting, joined, line, row_of, setting_of, split
 from .rows import Row
 
-_WAY_ON = "It is left as it is. Name another file, or delete this one to start afresh."
+_HINT = "It is left as it is. Name another file, or delete this one to start afresh."
 _MADE_WITH = (
     "it was made with another {0}, or another version of this one (a {0} includes the functions "
     "that it calls and the values that it reads, as they are when the run starts)"
@@ -35,12 +35,17 @@ class Saved(NamedTuple):
 
 
 class RowFile:
-    """The rows on disk of a run with this setting."""
+    """The rows on disk of a run with this setting.
 
-    def __init__(self, path: str | os.PathLike[str], setting: Setting) -> None:
-        self.setting = setting
+    ``values`` has the text of each value of a sweep, by its digest. An ensemble's one is empty.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str], setting: Setting, values: dict[str, str]
+    ) -> None:
+        self.setting, self._values = setting, values
         self._path = Path(path).expanduser()
-        self._lines: dict[int, str] = {}
+        self._lines: dict[tuple[str, int], str] = {}
         if not self._path.parent.is_dir():
             raise FileNotFoundError(f"Cannot write {path}: create {self._path.parent} first.")
         if self._path.exists() and not self._path.is_file():
@@ -48,7 +53,7 @@ class RowFile:
 
     def refusal(self, fault: str) -> ValueError:
         """The error for a file that this run cannot continue."""
-        return ValueError(f"Cannot continue {self._path}: {fault}. {_WAY_ON}")
+        return ValueError(f"Cannot continue {self._path}: {fault}. {_HINT}")
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -70,22 +75,26 @@ class RowFile:
                 with suppress(OSError):  # this is safe: filelock never takes an unlinked file
                     path.unlink()
 
-    def read(self) -> dict[int, Saved]:
-        """The lines so far, by index. This changes nothing in the file."""
-        saved: dict[int, Saved] = {}
+    def read(self) -> dict[str, dict[int, Saved]]:
+        """The lines so far, by value and index. This changes nothing in the file."""
+        saved: dict[str, dict[int, Saved]] = {point: {} for point in self._values}
         settings: dict[Setting, Setting] = {}
         for cells in self._table():
             if (setting := setting_of(cells)) not in settings:
                 self._check(settings.setdefault(setting, setting), cells["format"])
-            index, row = int(cells["index"]), row_of(cells)
-            if row is not None or index not in saved:
+            index, point, row = int(cells["index"]), cells.get("point", ""), row_of(cells)
+            if (point == "") != ("" in saved):
+                raise self.refusal(f"it is the file of {'a sweep' if point else 'one ensemble'}")
+            if point not in saved:  # a value that this run leaves out
+                self._lines[point, index] = joined(cells.values())
+            elif row is not None or index not in saved[point]:
                 checked = "checksum" in cells
-                saved[index] = Saved(row, cells["fingerprint"], settings[setting], checked)
+                saved[point][index] = Saved(row, cells["fingerprint"], settings[setting], checked)
         return saved
 
     def keep(self, row: Row, setting: Setting) -> None:
         """Carry a row over from the file that was read."""
-        self._lines[row.index] = line(row, setting)
+        self._lines[row.point, row.index] = line(row, setting, self._values[row.point])
 
     @contextmanager
     def appending(self) -> Iterator[Callable[[Row], None]]:
@@ -97,7 +106,7 @@ class RowFile:
 
                 def save(row: Row) -> None:
                     self.keep(row, self.setting)
-                    stream.write(self._lines[row.index].encode())
+                    stream.write(self._lines[row.point, row.index].encode())
                     stream.flush()
 
                 yield save
@@ -105,7 +114,9 @@ class RowFile:
             self._tidy()
 
     def _tidy(self) -> None:
-        content = "".join([HEADER, *(self._lines[i] for i in sorted(self._lines))]).encode()
+        order = {point: place for place, point in enumerate(self._values)}
+        keys = sorted(self._lines, key=lambda key: (order.get(key[0], len(order)), key))
+        content = "".join([HEADER, *map(self._lines.__getitem__, keys)]).encode()
         if not self._path.exists() or self._path.read_bytes() != content:
             with replacing(self._path) as scratch, scratch.open("wb") as stream:
                 stream.write(content)
@@ -131,8 +142,8 @@ class RowFile:
             header = lines.readline(_LONGEST_HEADER)
             if hinted := header.startswith("sep="):
                 header = lines.readline(_LONGEST_HEADER)
-            elif HEADER.startswith(header) and not header.endswith("\n"):
-                return
+            elif any(",".join(known).startswith(header) for known in COLUMNS.values()):
+                return  # it was cut in its first line
             separator = max(",;\t", key=header.count)
             columns = tuple(split(header.rstrip(), separator))
             version = next((v for v, known in COLUMNS.items() if known == columns), None)

@@ -1,11 +1,12 @@
 """A row as the cells of a line in the CSV file of an ensemble.
 
-In format 2 a checksum covers the value of every cell that a resumed run uses. Format 1 had the
-first 15 columns and no checksum: there, E[S] must agree with its decimal.
+A checksum covers the value of every cell that a resumed run uses. Format 2 lacks the columns for
+levels and sweeps. Format 1 has the first 15 and no checksum: there, E[S] must match its decimal.
 """
 
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from flint import fmpq
@@ -17,14 +18,18 @@ from .labels import Label
 from .rows import TOO_LARGE, Row, best_mean
 from .statistic import as_text, from_text
 
-FORMAT = "2"
+FORMAT = "3"
 
 _FIRST = (
     *("format", "index", "seed", "U", "V", "edges", "d_star", "status", "clock_mean"),
     *("clock_mean_float", "claim", "claim_name", "counting", "budget", "fingerprint"),
 )
-_SECOND = ("standard_error", "statistic", "statistic_type", "statistic_name", "names", "checksum")
-COLUMNS = {"1": _FIRST, "2": _FIRST + _SECOND}
+_SECOND = ("standard_error", "statistic", "statistic_type", "statistic_name", "names")
+COLUMNS = {
+    "1": _FIRST,
+    "2": (*_FIRST, *_SECOND, "checksum"),
+    "3": (*_FIRST, *_SECOND, "levels", "value", "point", "checksum"),
+}
 HEADER = ",".join(COLUMNS[FORMAT]) + "\n"
 
 _DECIMALS = ("clock_mean_float", "standard_error", "budget")
@@ -38,18 +43,23 @@ class Setting(NamedTuple):
     statistic: Label
 
 
-def line(row: Row, setting: Setting) -> str:
-    """The line of a row."""
+def line(row: Row, setting: Setting, value: str) -> str:
+    """The line of a row. In a sweep it shows the ``value``."""
     values = (
         *(FORMAT, row.index, row.seed, row.U, row.V, row.edges, row.d_star, row.status),
-        None if row.clock_mean is None else as_text(row.clock_mean),
+        as_text(row.clock_mean),
         *(best_mean(row), row.claim, setting.claim, setting.counting, f"{row.budget:.17g}"),
         *(row.fingerprint, row.estimate and row.estimate.standard_error),
-        None if row.statistic is None else as_text(row.statistic),
-        *(row.statistic_kind, setting.statistic, row.names),
+        *(as_text(row.statistic), row.statistic_kind, setting.statistic, row.names),
+        *(f"[{' '.join(map(str, row.levels))}]" if row.levels else None, value, row.point),
     )
-    texts = ["" if value is None else str(value) for value in values]
+    texts = ["" if cell is None else str(cell) for cell in values]
     texts.append(_checksum(dict(zip(COLUMNS[FORMAT], texts, strict=False))))
+    return joined(texts)
+
+
+def joined(texts: Iterable[str]) -> str:
+    """The line with these cells."""
     return ",".join(f'"{text}"' if "," in text else text for text in texts) + "\n"
 
 
@@ -82,7 +92,9 @@ def row_of(cells: dict[str, str]) -> Row | None:
             kind = None if statistic is None else kind
         found = d_star, mean, cells["claim"] or None, _float(cells["budget"]), cells["fingerprint"]
         more = cells["status"], estimate, statistic, kind, cells.get("names", "")
-        return Row(int(cells["index"]), None, U, V, edges, *found, *more)
+        levels = tuple(map(int, cells.get("levels", "").strip("[]").split()))
+        place = int(cells["index"]), None, U, V, edges
+        return Row(*place, *found, *more, None, cells.get("point", ""), levels)
     except (ValueError, ArithmeticError):
         return None
 
@@ -100,7 +112,7 @@ def _is_intact(cells: dict[str, str]) -> bool:
 
 def _checksum(cells: dict[str, str]) -> str:
     """Of values, not of their spelling. It leaves out the cells that others determine."""
-    used = cells | {"seed": "", "checksum": ""}
+    used = cells | dict.fromkeys(cells.keys() & {"seed", "value"}, "") | {"checksum": ""}
     if not cells["standard_error"]:
         used["clock_mean_float"] = ""
     for column in (*_DECIMALS, "statistic") if cells["statistic_type"] == "float" else _DECIMALS:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import sympy
 
 from .._analysis.estimate import Estimate
 from .._graph.interference import InterferenceGraph, forks_of
+from .._greedy.step import peel
 from .identity import digest
 from .members import Member
-from .statistic import Value, as_float, as_text
+from .statistic import Answer, as_float, as_text
 
 TOO_LARGE = "too large"
 KILLED = "killed workers"
+NO_CLOCK = "no clock"
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -31,7 +34,7 @@ class Row:
     d_star : int
         The largest degree that the greedy algorithm meets.
     clock_mean : sympy.Rational or None
-        The exact E[S], or ``None`` if it is past the budget.
+        The exact E[S], or ``None`` if it is past the budget or was not asked for.
     claim : str or None
         ``"held"``, ``"failed"`` or ``"too large"``; ``None`` without a claim.
     budget : float
@@ -39,11 +42,11 @@ class Row:
     fingerprint : str
         A digest of the edges, by which a resumed run knows the graph.
     status : str
-        ``"ok"`` if E[S] is exact, ``"estimated"`` if it is past the budget, and
-        ``"killed workers"`` if a Dask cluster gave the graph up.
+        ``"ok"`` if E[S] is exact, ``"estimated"`` if it is past the budget, ``"no clock"`` with
+        ``clock=False``, and ``"killed workers"`` if a Dask cluster gave the graph up.
     estimate : Estimate or None
         In place of an exact E[S], its estimated ``value`` and ``standard_error``.
-    statistic : int, float, Fraction, sympy number or None
+    statistic : int, float, Fraction, sympy number, dict of those, or None
         What the statistic returned, with a ``Formula`` as its sympy number. It is ``None`` without
         a statistic, and if that returned NaN or raised ``TooLarge``.
 
@@ -69,12 +72,15 @@ class Row:
     fingerprint: str
     status: str = "ok"
     estimate: Estimate | None = None
-    statistic: Value | None = None
+    statistic: Answer | None = None
     # The rest is for resuming: the statistic's type, or why it has no value; a digest of the nodes'
-    # names, on which a claim may depend; and the means to make the graph.
+    # names, on which a claim may depend; the means to make the graph; a digest of a sweep's value;
+    # and, from a run without the clock, the number of nodes of V at each level.
     statistic_kind: str | None = None
     names: str = field(default="", compare=False)
     member: Member | None = field(default=None, compare=False)
+    point: str = field(default="", compare=False)
+    levels: tuple[int, ...] = field(default=(), compare=False)
 
     @property
     def graph(self) -> InterferenceGraph:
@@ -86,13 +92,16 @@ class Row:
     @property
     def past_budget(self) -> bool:
         """Whether the exact E[S], the claim or the statistic was left out for its cost."""
-        return self.clock_mean is None or TOO_LARGE in (self.claim, self.statistic_kind)
+        no_mean = self.clock_mean is None and self.status != NO_CLOCK
+        return no_mean or TOO_LARGE in (self.claim, self.statistic_kind)
 
     def __repr__(self) -> str:
         mean = None if self.clock_mean is None else as_text(self.clock_mean)
         more = "" if self.status == "ok" else f", status={self.status!r}"
         more += "" if self.estimate is None else f", estimate={self.estimate}"
-        more += "" if self.statistic is None else f", statistic={as_text(self.statistic)}"
+        if self.statistic is not None:
+            several = isinstance(self.statistic, dict)
+            more += f", statistic={self.statistic if several else as_text(self.statistic)}"
         return (
             f"Row(index={self.index}, seed={self.seed}, U={self.U}, V={self.V}, edges={self.edges}"
             f", d_star={self.d_star}, clock_mean={mean}, claim={self.claim!r}{more})"
@@ -104,6 +113,12 @@ def best_mean(row: Row) -> float | None:
     if row.clock_mean is not None:
         return as_float(row.clock_mean)
     return None if row.estimate is None else row.estimate.value
+
+
+def level_counts(graph: InterferenceGraph) -> tuple[int, ...]:
+    """The number of nodes of V at each level from 0 to d*."""
+    counts = Counter(peel(forks_of(graph)).of_fork)
+    return tuple(counts[level] for level in range(max(counts) + 1))
 
 
 def fingerprint(graph: InterferenceGraph) -> str:

@@ -12,7 +12,7 @@ from .labels import Label
 from .members import Member
 from .row_file import RowFile, Saved
 from .row_format import Setting
-from .rows import KILLED, TOO_LARGE, Row, fingerprint, names_digest
+from .rows import KILLED, NO_CLOCK, TOO_LARGE, Row, fingerprint, names_digest
 
 _NOTES = {
     "damaged": "Rows of the file that were damaged or edited, and were computed again: {:,}.",
@@ -26,15 +26,21 @@ _NOTES = {
 class Run:
     """Matches every saved row with its graph, before anything is written."""
 
-    def __init__(self, found: Iterator[Member], job: Job, file: RowFile | None) -> None:
+    def __init__(
+        self,
+        found: Iterator[Member],
+        point: str,
+        job: Job,
+        file: RowFile | None,
+        saved: dict[int, Saved],
+    ) -> None:
         self.rows: dict[int, Row] = {}
         #: How many rows have their d* and E[S] from the file.
         self.resumed = 0
         self._job = job
         self._waiting: dict[int, Task] = {}
         self._events: Counter[str] = Counter()
-        self._coming = (Task(index, member) for index, member in enumerate(found))
-        saved = file.read() if file else {}
+        self._coming = (Task(index, member, None, point) for index, member in enumerate(found))
         needed, seen = max(saved, default=0) + 1, 0
         for task in islice(self._coming, needed):
             row, seen = None, seen + 1
@@ -67,6 +73,18 @@ class Run:
         self.rows[row.index] = row
         return row
 
+    def finished(self) -> tuple[Row, ...]:
+        """All rows, in order. A run without the clock leaves out the E[S] that the file had."""
+        rows = (self.rows[index] for index in range(len(self.rows)))
+        if self._job.clock:
+            return tuple(rows)
+        return tuple(
+            row
+            if row.status in (NO_CLOCK, KILLED)
+            else replace(row, status=NO_CLOCK, clock_mean=None, estimate=None)
+            for row in rows
+        )
+
     def notes(self) -> list[str]:
         """What was done otherwise than a user might expect."""
         return [text.format(self._events[key]) for key, text in _NOTES.items() if self._events[key]]
@@ -86,7 +104,8 @@ class Run:
             setting = setting._replace(statistic=file.setting.statistic)
         file.keep(row, setting)
         raised = row.past_budget and row.budget < self._job.budget
-        if row.status == KILLED or (raised and row.clock_mean is None):
+        again = row.status == NO_CLOCK or (raised and row.clock_mean is None)
+        if row.status == KILLED or (again and self._job.clock):
             return None
         return self._without_stale(row, setting, file.setting, names, raised)
 

@@ -3,11 +3,13 @@
 import ast
 import math
 import operator
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Integral, Rational, Real
 from typing import TypeAlias
+from urllib.parse import quote, unquote
 
 import sympy
 from flint import fmpq, fmpz
@@ -16,6 +18,7 @@ from .._base.numbers import digits, to_sympy
 from .._graph.interference import InterferenceGraph
 
 Value: TypeAlias = int | float | Fraction | sympy.Expr
+Answer: TypeAlias = Value | dict[str, Value | None]  # one statistic, or several by name
 
 _OPERATIONS = {
     ast.Add: operator.add,
@@ -29,8 +32,23 @@ _CONSTANTS = {"E": sympy.E, "pi": sympy.pi, "oo": sympy.oo}
 _LARGEST_POWER = 10_000
 
 
-def checked(answer: object, graph: InterferenceGraph) -> tuple[Value | None, str]:
-    """What a statistic returned, as a plain value, and the name of its kind. NaN has no value."""
+def checked(answer: object, graph: InterferenceGraph) -> tuple[Answer | None, str]:
+    """What a statistic returned, in plain values, and the name of its kind. NaN has no value."""
+    if not isinstance(answer, Mapping):
+        return _number(answer, graph)
+    found = {str(name): _number(value, graph) for name, value in answer.items()}
+    kinds = (kind for _, kind in found.values())
+    return {name: value for name, (value, _) in found.items()}, "|".join(["dict", *kinds])
+
+
+def by_name(answer: Answer | None) -> dict[str, Value | None]:
+    """The values of a row's statistics. A single one is called "statistic"."""
+    if isinstance(answer, dict):
+        return answer
+    return {} if answer is None else {"statistic": answer}
+
+
+def _number(answer: object, graph: InterferenceGraph) -> tuple[Value | None, str]:
     value = answer._sympy_() if hasattr(answer, "_sympy_") else answer
     if getattr(value, "shape", None) == () and hasattr(value, "item"):  # from numpy
         value = value.item()
@@ -49,7 +67,7 @@ def checked(answer: object, graph: InterferenceGraph) -> tuple[Value | None, str
         return (None, "undefined") if math.isnan(value) else (float(value), "float")
     raise TypeError(
         f"The statistic must return a real number, but on {graph!r} it gave {answer!r}. Give "
-        "values to any symbols, and return math.nan where there is no value."
+        "values to any symbols, return math.nan where there is no value, and a dict for several."
     )
 
 
@@ -63,8 +81,12 @@ def as_float(value: Value) -> float:
         return math.inf if value > 0 else -math.inf
 
 
-def as_text(value: Value) -> str:
-    """The value in full, however long."""
+def as_text(value: Answer | None) -> str:
+    """The value in full, however long. Several read {name=value|name=value}."""
+    if value is None:
+        return ""
+    if isinstance(value, dict):
+        return "{" + "|".join(f"{quote(name, ' ')}={as_text(v)}" for name, v in value.items()) + "}"
     if isinstance(value, int | Fraction | sympy.Rational):
         top, bottom = digits(value.numerator), digits(value.denominator)
         return top if bottom == "1" else f"{top}/{bottom}"
@@ -77,8 +99,17 @@ def as_text(value: Value) -> str:
     return f"({text})" if text.startswith("-") else text  # or a spreadsheet takes it for a formula
 
 
-def from_text(text: str, kind: str) -> Value | None:
-    """The value of this kind that has this text, or ``None`` if that is not certain."""
+def from_text(text: str, kind: str) -> Answer | None:
+    """The answer of this kind that has this text, or ``None`` if that is not certain."""
+    if not kind.startswith("dict"):
+        return _value(text, kind)
+    entries = (entry.partition("=") for entry in text[1:-1].split("|"))
+    pairs = zip(entries, kind.split("|")[1:], strict=False)
+    found = {unquote(name): _value(cell, own) for (name, _, cell), own in pairs}
+    return found if as_text(found) == text else None
+
+
+def _value(text: str, kind: str) -> Value | None:
     value: Value
     try:
         if kind == "float":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from random import Random
 
@@ -23,6 +23,7 @@ from .._formula.setting import Setting
 from .._graph.interference import InterferenceGraph, check_size, numbered
 from .chances import Question, chance
 from .degrees import DegreeLaw, Degrees, binomial, degrees
+from .large import LargeGraph
 from .phrase import Phrase
 from .results import RandomFormula, starving
 
@@ -129,6 +130,21 @@ class _Law(Mapping[int, Formula]):
 
     def __repr__(self) -> str:
         return f"<Law on {self._values[0]} to {self._values[-1]}: index it for a chance>"
+
+
+def within(model: RandomGraph, budget: float) -> RandomGraph:
+    """The model on a smaller budget."""
+    return replace(model, _budget=min(budget, model._budget))
+
+
+def limit_of(model: RandomGraph) -> LargeGraph:
+    """The large graph with the model's mean degrees. A binomial law becomes Poisson's."""
+    from sympy.stats import Poisson
+
+    law = model._law
+    U = degrees(Poisson("U", law.mean * model.n / model.m), "U")
+    listed = isinstance(law.chances, sympy.Dict)
+    return LargeGraph(U, law if listed else degrees(Poisson("V", law.mean), "V"))
 
 
 def gnp(m: int, n: int, p: NumberLike, *, budget: float | None = DEFAULT_BUDGET) -> RandomGraph:
