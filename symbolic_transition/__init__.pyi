@@ -44,10 +44,11 @@ from ._checks.convergence import Comparison as Comparison
 from ._checks.search import find_counterexample as find_counterexample
 from ._checks.verdict import Point as Point, Theory as Theory, Verdict as Verdict
 from ._checks.verification import Check as Check, Verification as Verification, verify as verify
-from ._ensemble.ensembles import ensemble as ensemble, sweep as sweep
+from ._ensemble.ensembles import ensemble as ensemble
 from ._ensemble.proportions import Share as Share
-from ._ensemble.result import Ensemble as Ensemble, Sweep as Sweep
+from ._ensemble.result import Ensemble as Ensemble
 from ._ensemble.rows import Row as Row
+from ._ensemble.sweeps import Sweep as Sweep, sweep as sweep
 from ._families.family import Family as Family
 from ._families.guess import guess as guess
 from ._formula.formula import Formula as Formula, formula as formula

@@ -70,8 +70,8 @@ def command(
     same -o goes on where it stopped. The exit status is 1 if --verify finds a failure.
     """
     from .._checks.verification import verify
-    from .._ensemble import cluster, summary
-    from .._ensemble.ensembles import ensemble, sweep
+    from .._ensemble import cluster, result, sweeps
+    from .._ensemble.ensembles import ensemble
     from .._ensemble.members import family_at
     from .._random.results import starving
 
@@ -101,13 +101,15 @@ def command(
             options["output"] = Path(stack.enter_context(tempfile.TemporaryDirectory()), "rows.csv")
         if family and swept:
             own = {name: options.pop(name) for name in ("m", "n", *lists) if name in options}
-            found = sweep(partial(family_at, family, own, swept[0]), lists[swept[0]], **options)
+            found = sweeps.sweep(
+                partial(family_at, family, own, swept[0]), lists[swept[0]], **options
+            )
             results = list(found.values())
-            data = {"values": [{"value": v} | summary.data(found[v], beta) for v in found]}
-            text = summary.of_sweep(found, beta)
+            data = {"values": [{"value": v} | result.data(found[v], beta) for v in found]}
+            text = sweeps.tables(found, beta)
         else:
             results = [ensemble(family or source.read_all(), **options)]
-            data, text = summary.data(results[0], beta), summary.text(results[0], beta)
+            data, text = result.data(results[0], beta), result.text(results[0], beta)
         if piped:
             say(options["output"].read_bytes())
         say(json.dumps(data, indent=2) if as_json else text, aside=piped or plot == "-")
@@ -116,4 +118,4 @@ def command(
             from .._report.plots.canvas import add_axes
 
             draw(found, beta=beta, ax=add_axes(figure)).set_xlabel(swept[0])
-    ctx.exit(int(any(result.counterexample is not None for result in results)))
+    ctx.exit(int(any(one.counterexample is not None for one in results)))

@@ -1,18 +1,16 @@
-"""An analysis, a claim or a statistic over many graphs, also for each value of a parameter."""
+"""An analysis, a claim or a statistic over many graphs."""
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable, Hashable, Iterable
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
 from itertools import chain
 
 from .._analysis.analysis import analyze
 from .._base.aliases import Counting, NumberLike, SeedLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
-from .._base.numbers import rational
-from .._base.options import checked_seed, checked_workers
+from .._base.options import checked_workers
 from .._base.output import progress_bar
 from .._checks.search import Predicate, check_callable
 from .._graph.interference import InterferenceGraph
@@ -20,11 +18,10 @@ from .._random.finite import RandomGraph
 from .._random.large import LargeGraph
 from .._readers.convert import GraphLike
 from . import parallel
-from .identity import digest
 from .job import Job, Statistic
 from .labels import label
 from .members import members, model_of
-from .result import Ensemble, Sweep, of_rows
+from .result import Ensemble, of_rows
 from .row_file import RowFile
 from .row_format import Setting
 from .run import Run
@@ -102,7 +99,7 @@ def ensemble(
     >>> paths.rows[7].graph, paths.rows[7].statistic
     (InterferenceGraph({'v1': ['u1', 'u2'], 'v2': ['u1']}), 1)
     """
-    found = _ensembles(
+    found = ensembles(
         {"": ("", graphs)},
         claim=claim,
         statistic=statistic,
@@ -117,66 +114,7 @@ def ensemble(
     return found[0]
 
 
-def sweep(build: Callable[..., object], values: Iterable[Hashable], **options: object) -> Sweep:
-    """Run an ensemble for each value of a parameter.
-
-    Parameters
-    ----------
-    build : callable
-        A function from a value to a model of ``st.random_graphs``, or to a list of graphs.
-    values : iterable
-        The values, such as mean degrees.
-    **options
-        Those of :func:`ensemble`, such as ``count``, ``clock`` and ``statistic``. Every value gets
-        the same seeds. One ``output`` file holds all rows, and a later call may add values to it.
-
-    Returns
-    -------
-    Sweep
-        A mapping from each value to the ensemble of ``build(value)``.
-
-    Raises
-    ------
-    ValueError
-        If there is no value or one comes twice, and as :func:`ensemble` does.
-
-    Examples
-    --------
-    >>> from symbolic_transition.random_graphs import gnp
-    >>> found = sweep(lambda a: gnp(20, 20, a / 20), [3, 9], count=50, clock=False, workers=1)
-    >>> [found[a].starved("1/2").value > 0.5 for a in found]
-    [False, True]
-    """
-    if not callable(build):
-        raise TypeError(
-            "build is a function from a value to a model, such as "
-            f"lambda a: st.random_graphs.gnp(50, 50, a / 50), not {build!r}."
-        )
-    listed = [] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
-    points = {_point(value): value for value in listed}
-    if not listed or len(points) < len(listed) or len(set(listed)) < len(listed):
-        raise ValueError("A sweep needs a list of values, in which none comes twice.")
-    if "seed" in options:  # a generator gives one seed for all values
-        options["seed"] = checked_seed(options["seed"])  # type: ignore[arg-type]
-    sources = {point: (_shown(value), build(value)) for point, value in points.items()}
-    found = _ensembles(sources, **options)  # type: ignore[arg-type]
-    return Sweep(dict(zip(listed, found, strict=True)), build)
-
-
-def _point(value: object) -> str:
-    """A digest by which a resumed sweep knows a value. A number's type does not count."""
-    with suppress(ValueError):
-        value = rational(value, "A value")
-    return f"v{digest(value)}"
-
-
-def _shown(value: object) -> str:
-    """A value as a cell for people, which no spreadsheet takes for a formula."""
-    text = re.sub(r"[^\w .,+/()-]", "", str(value)).strip()
-    return f"({text})" if text.startswith(("-", "+")) else text
-
-
-def _ensembles(
+def ensembles(
     sources: dict[str, tuple[str, object]],
     *,
     claim: Predicate | None = None,

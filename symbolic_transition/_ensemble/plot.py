@@ -20,7 +20,8 @@ from .._random.finite import RandomGraph, limit_of, within
 from .._random.large import LargeGraph
 from .._report.plots.canvas import axes, font_size, legend, rate_label
 from .proportions import share
-from .result import Ensemble, Sweep
+from .result import Ensemble
+from .sweeps import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
