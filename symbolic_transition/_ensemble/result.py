@@ -287,9 +287,13 @@ def data(result: Ensemble, beta: BetaLike | None = None) -> Data:
         "resumed": result.resumed,
         "past_budget": sum(row.past_budget for row in result.rows),
         "estimated": [
-            {"index": row.index, "value": found.value, "standard_error": found.standard_error}
+            {
+                "index": row.index,
+                "value": row.estimate.value,
+                "standard_error": row.estimate.standard_error,
+            }
             for row in result.rows
-            if (found := row.estimate)
+            if row.estimate
         ],
         "killed_workers": [row.index for row in result.rows if row.status == KILLED],
         "d_star": _entries(result.d_star.items()),

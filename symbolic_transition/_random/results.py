@@ -75,7 +75,7 @@ class Computed(Numerical):
 def solved(function: Callable, *values: Expr) -> Expr:
     """A :class:`Computed`. If it is a number it is worked out now, and an exact 0 becomes that."""
     node = Computed(Table(function), *values)
-    is_zero = node.is_number and Evaluator(Where(node)).ball({}, None).is_zero()
+    is_zero = node.is_number and Evaluator(Where(node)).for_float({}, -45).is_zero()
     return sympy.S.Zero if is_zero else node
 
 
