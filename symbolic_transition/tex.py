@@ -1,7 +1,8 @@
 """Manuscripts, propositions, derivations, tables, TikZ figures and reports, as LaTeX source.
 
 Each piece is a string that fits ``width`` points in a font of up to 11 pt, and needs no package but
-amsmath, booktabs and tikz. The exact text is no part of the compatibility promise.
+amsmath, booktabs and tikz. ``names`` renames symbols, as in :class:`Manuscript`. The exact text is
+no part of the compatibility promise.
 """
 
 from ._formula.typeset.escape import raw, text

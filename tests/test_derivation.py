@@ -169,7 +169,7 @@ def test_what_is_not_proved_is_headed_as_a_conjecture():
         assert r"\begin{conjecture}" in text and "proposition" not in text
     both = st.tex.proposition(EMPTYING)
     proved, conjectured = both.split(r"\begin{conjecture}")
-    assert "the regime is subcritical" in proved and "(critical)" in conjectured
+    assert "in the subcritical regime" in proved and "(critical)" in conjectured
     assert re.search(r"We checked .* for \$n = \d+\$ to \d+", guessed)
     with pytest.raises(ValueError, match="refuted"):
         st.tex.proposition(st.analyze(st.graphs.complete(2, 2), counting="nodes"))
@@ -214,7 +214,7 @@ def test_a_node_that_never_waits_has_a_row():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: st.tex.graph(st.families.ring(n)), "member"),
+        (lambda: st.tex.graph(st.families.ring(n)), "one graph"),
         (lambda: st.tex.derivation(EXAMPLE.mean(1), 1), "statement"),
         (lambda: st.tex.derivation(EXAMPLE, "criticl"), "subcritical"),
         (lambda: st.tex.proposition(EXAMPLE, values={"r": 5}), "limit"),

@@ -6,6 +6,7 @@ from sympy import Expr
 from ... import symbols
 from ..._analysis.case import Case
 from ..._analysis.signature import Signature
+from ..._base.aliases import Data
 from ..._base.errors import NoFormula
 from ..._formula.formula import formula
 from ..._formula.nodes import tidy
@@ -22,20 +23,17 @@ _MOST_STEPS, _MOST_SLOW = 6, 4
 
 def steps(out: Writer, topic: Topic) -> None:
     """The graph at each of the first steps, or a table of them if it is too large to draw."""
-    order, pairs = topic.wait.target.order, topic.wait.target.pairs
-    if order is None:
-        return
-    turns = tables.turns_for(topic.subject, "A picture")
+    order, pairs = topic.wait.target.order or (), topic.wait.target.pairs
+    options: Data = {"most": _MOST_STEPS, "names": out.changes}
     if out.once("shrinking", pairs is None):
         race_in_it = ", in which $n_k$ forks have the least degree $d_k$" if pairs else ""
         out.say(f"Step~$k$ finds the graph $G_k${race_in_it}.")
     try:
-        picture = figures.panels(out, turns, _MOST_STEPS, labels=True)
+        picture = figures.shrinking(topic.subject, out.room, **options)
     except NoFormula:
-        out.centred(tables.of_steps(out, turns, _MOST_STEPS))
+        out.centred(tables.steps(topic.subject, out.room, **options))
         return
-    out.say("In each picture, the bold fork completes." if out.once("bold") else "")
-    out.add(picture)
+    out.add("In each picture, the bold fork completes." if out.once("bold") else "", picture)
     if len(order) > _MOST_STEPS:
         out.say("We leave out # more.", counted(len(order) - _MOST_STEPS, "step"))
 
@@ -94,15 +92,12 @@ def _plural(noun: str, words: str, items: dict[int, Expr]) -> str:
 
 
 def _convolutions(out: Writer, rates: dict[int, Expr]) -> list[Equation]:
-    places, equations = list(rates), []
-    for i, k in enumerate(places):
-        sides = [out.words("$p_{#}(t)$", k).strip("$")]
+    places, equations, u = list(rates), [], Part("u", positive=True)
+    for i, (k, rate) in enumerate(rates.items()):
+        sides = [out.names.applied(f"p_{{{k}}}(t)")]
         if i:
-            u = Part("u", positive=True)
-            kernel = out.math(
-                rates[k] * sympy.exp(sympy.Mul(-rates[k], race.T - u, evaluate=False))
-            )
-            integral = out.words(r"$\int_0^t p_{#}(u) \cdot #\,\mathrm{d}u$", places[i - 1], kernel)
-            sides.append(integral.strip("$"))
+            before = out.names.applied(rf"\int_0^t p_{{{places[i - 1]}}}(u)")
+            kernel = out.math(rate * sympy.exp(sympy.Mul(-rate, race.T - u, evaluate=False)))
+            sides.append(rf"{before} \cdot {kernel}\,\mathrm{{d}}{out.math(u)}")
         equations.append(equation(*sides, tidy(Stages(list(rates.values())[: i + 1]).pdf(race.T))))
     return equations

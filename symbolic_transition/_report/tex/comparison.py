@@ -144,7 +144,8 @@ def _foot(out: Writer, rows: list[_Row], beta: BetaLike, shared: list[str]) -> l
             out.words("$S$ is the time on a clock on which the slowest forks have rate $1$.")
         )
     if any(topic.node is not None for topic in topics):
-        foot.append(out.words("For a node, both times are its wait. A graph's level is $d^*$."))
+        words = "For a node, $S$ and $T$ end when it is active. A whole graph has the level $d^*$."
+        foot.append(out.words(words))
     if any(topic.wait.target.time.given for topic in topics):
         foot.append("For a path, the means are conditional on it.")
     formulas = [formula for row in rows for formula in row.shown]

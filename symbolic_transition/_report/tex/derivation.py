@@ -80,7 +80,6 @@ def derive(out: Writer, topic: Topic, found: list[Item]) -> None:
             _conclude(out, topic, item, f"{start} the empty queues give")
         else:
             _emptying(out, topic, item, case, start)
-    out.harmonic()
     proposition.attribute(out, new)
     unproved = [f"the {title}" for title, f in new.items() if f.status == "conjectured"]
     if unproved and not wait.target.grounds:  # a guess has said so

@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 
 from ..._analysis.engine import Engine
-from ..._analysis.path import CutPath, Turns, forks_in_turn
-from ..._analysis.subject import Subject
+from ..._analysis.path import CutPath, forks_in_turn
+from ..._analysis.subject import Subject, wait_of
 from ..._base.errors import NoFormula
 from ..._base.options import whole
 from ..._formula.typeset.layout import checked_width
@@ -18,7 +18,7 @@ from ..._greedy.paths import follow
 from ..._greedy.step import Step
 from ..._readers.convert import GraphLike
 from .sheet import MOST_NODES, Labels, Sheet
-from .subjects import as_subject, graph_of
+from .subjects import as_subject
 from .tables import turns_for, whole_graph
 from .words import number
 from .writer import Writer
@@ -39,10 +39,6 @@ def graph(
 
     Parameters
     ----------
-    graph
-        A graph, or a subject that has one.
-    width
-        The most points that the picture may take.
     pos
         A dict from each node to its (x, y), as networkx's layouts give it. If both sides use one
         name, the keys are ``("U", name)`` and ``("V", name)``.
@@ -54,7 +50,7 @@ def graph(
     NoFormula
         For over 300 nodes in a shape, or over 36 in a column.
     """
-    graph = graph_of(as_subject(graph), "A picture")
+    graph = wait_of(as_subject(graph)).engine.graph
     sheet = Sheet(graph, pos, checked_width(width), 1, labels)
     return r"\noindent" + _picture(sheet.lines(graph.U, graph.V)) + sheet.legend
 
@@ -69,33 +65,12 @@ def shrinking(
 ) -> str:
     """Draw the graphs G_1, G_2, ... along a path, as a centred run of TikZ pictures.
 
-    In each, the fork that completes is bold.
-
-    Parameters
-    ----------
-    path
-        A path, such as ``a.sample_path(seed=0)``.
-    width
-        The width of the text, in points.
-    most
-        How many of the first steps to draw. By default, all.
-    labels
-        Whether to print the names of the nodes.
-    names
-        As in :class:`Manuscript`.
-
-    Raises
-    ------
-    NoFormula
-        If the graph is too large for :func:`graph`.
+    In each, the fork that completes is bold. ``most`` keeps only so many of the first steps, and
+    ``labels`` is as in :func:`graph`, whose limits hold too.
     """
-    turns = turns_for(path, "The shrinking graph")
-    return panels(Writer(width, names), turns, most and whole(most, "most", 1), labels)
-
-
-def panels(out: Writer, turns: Turns, most: int | None, labels: bool) -> str:
-    """Those pictures, in the notation of a document."""
+    turns, out = turns_for(path, "The shrinking graph"), Writer(width, names)
     sheet = Sheet(turns.graph, None, out.room, 0.5, labels)
+    most = most and whole(most, "most", 1)
     U, V, pictures = set(turns.graph.U), set(turns.graph.V), []
     for k, (v, fork) in enumerate(islice(forks_in_turn(turns), most), 1):
         caption = out.words("$G_{#}$", k)
@@ -114,19 +89,7 @@ def tree(analysis: Subject, width: float = 360) -> str:
     """Draw the tree of the algorithm's choices in TikZ, to the depth that fits.
 
     Each node of V has its degree in brackets, and a box if that is d*. At the right stands the
-    probability of each branch.
-
-    Parameters
-    ----------
-    analysis
-        The result of :func:`analyze`.
-    width
-        The most points that the picture may take.
-
-    Raises
-    ------
-    NoFormula
-        If the first step has over 36 branches.
+    probability of each branch. A first step with over 36 branches raises :class:`NoFormula`.
     """
     engine = whole_graph(analysis, "The tree of choices").engine
     graph = engine.graph

@@ -91,13 +91,7 @@ class Manuscript:
         self._written = Writer(width, names, self._keys if cite else None)
 
     def model(self) -> str:
-        """State the model, its hypotheses and its terms, for a section of their own.
-
-        Returns
-        -------
-        str
-            Text-mode LaTeX. What earlier pieces have said is left out.
-        """
+        """State the model, its hypotheses and its terms, but for what earlier pieces have said."""
         return self._piece(passages.model)
 
     def proposition(
@@ -231,28 +225,9 @@ def derivation(
     a picture of each step, and a family the reason for its clock. The text cites each theorem, says
     where it departs from it, and says what it leaves out.
 
-    Parameters
-    ----------
-    subject
-        Any subject, or a graph.
-    beta
-        An exponent, a regime or an activation function. Without it, each regime comes in turn.
-    width
-        The width of the text, in points.
-    opening
-        Whether to say what G and T are. Turn it off where a proposition has just done so.
-    name, names
-        As in :func:`proposition`.
-
-    Returns
-    -------
-    str
-        Text-mode LaTeX, which needs amsmath and booktabs, and tikz for a path.
-
-    Raises
-    ------
-    NoFormula, TooLarge
-        Where ``subject.mean(beta)`` does.
+    Without ``beta``, each regime comes in turn. Turn ``opening`` off where a proposition has just
+    said what G and T are. The other arguments and the errors are those of :func:`proposition`. The
+    text needs amsmath and booktabs, and tikz for a path.
 
     Examples
     --------
@@ -281,23 +256,9 @@ def comparison(
     A formula that is too wide for its column gets a line of its own. A row's range follows its
     name, and a result that is not in the paper or derived from it has a mark.
 
-    Parameters
-    ----------
-    subjects
-        A dict from the name of each row to a subject or a graph. Names stay text unless
-        :func:`raw`.
-    beta
-        One exponent or activation function for all rows, or a regime. Each row then has its own
-        range of β.
-    width
-        The most points that the table may take.
-    names
-        As in :class:`Manuscript`.
-
-    Returns
-    -------
-    str
-        One ``tabular``, which needs amsmath and booktabs.
+    ``subjects`` is a dict from the name of each row to a subject or a graph. ``beta`` is one
+    exponent or activation function for all, or a regime. The result is one ``tabular``, which needs
+    amsmath and booktabs.
 
     Examples
     --------

@@ -120,25 +120,18 @@ def state(
         out.add(f"Let {listing(shared, 30)}." if shared else "")
         out.once("range", topic.keys)
         qualify(out, results_of(group), None if i else place)
-        facts = [] if i else [subjects.degree(out, topic)]
+        facts = "Then " if out.alone else "Under our hypotheses, "
+        if not i:
+            facts += f"{subjects.degree(out, topic)}, and "
         if len(group) == 1 and topic.wait.degree != 0:
-            facts.append(f"the regime is {group[0].regime}")
-        basis = "Then" if out.alone else "Under our hypotheses,"
-        facts.append(out.words(r"as $r \to \infty$"))
-        out.say(
-            "# ##",
-            basis,
-            ", and ".join(filter(None, [", ".join(facts[:-1]), facts[-1]])),
-            ":" if group[1:] else ",",
-        )
+            facts += f"in the {group[0].regime} regime, "
+        out.say(r"#as $r \to \infty$#", facts, ":" if group[1:] else ",")
         for item, mark in zip(group, _MARKS, strict=False):
-            own = listing(
-                (c for c in out.conditions(*item.results.values()) if c not in shared), 30
-            )
+            conditions = out.conditions(*item.results.values())
+            own = listing((c for c in conditions if c not in shared), 30)
             intro = f"If {own} ({item.regime}), then" if own else f"In the {item.regime} regime,"
             out.add(rf"\par\smallskip\noindent\textup{{({mark})}}" if group[1:] else "")
             _item(out, topic, item, intro if group[1:] else "", most)
-        out.harmonic()
         out.add(rf"\end{{{kind}}}")
     attribute(out, results_of(found))
 

@@ -41,12 +41,13 @@ class _Branch(NamedTuple):
 class _States:
     """The first states of a race. They count from 1, and 0 is the end.
 
-    With a ``target``, the race ends when that node's fork is gone. Without one, a state that is
-    not connected is given by its ``parts``.
+    For a node, the race ends when its fork is gone. For all of V, a state that is not
+    connected is given by its ``parts``.
     """
 
-    def __init__(self, case: Case, target: int | None) -> None:
-        self._case, self._race, self._V, self._target = case, case.race, list(case.shell), target
+    def __init__(self, case: Case) -> None:
+        target = case.target.node
+        self.case, self._race, self._V, self._target = case, case.race, list(case.shell), target
         self._own = None if target is None else case.race.masks[self._V.index(target)]
         self.masks, self._affordable = [0], True
         #: P(S > t) from each state on, as far as the budget reaches.
@@ -79,7 +80,7 @@ class _States:
         with metered(math.inf, "", "", False) as meter:
             moves = self._race.moves(state, meter)
         after = {fork: move.after for move in moves for fork in move.forks}
-        weighing = self._case.weighing
+        weighing = self.case.weighing
         kinds = {(v, f): weighing.kind(self._race, f) for v, f in self.forks(state) if f in after}
         return [
             _Branch(v, f, weighing.rates[k], self._number(after[f])) for (v, f), k in kinds.items()
@@ -91,7 +92,7 @@ class _States:
             return self.masks.index(state)
         try:
             if self._affordable:
-                tail = self._case.clock_from(state).sf(T)
+                tail = self.case.clock_from(state).sf(T)
                 size = state.bit_count()  # a larger state may be one that leads to this one
                 equal = (i for i, known in self.tails.items() if known == tail)
                 if same := [i for i in equal if self.masks[i].bit_count() <= size]:
@@ -105,12 +106,11 @@ class _States:
 
 def write(out: Writer, topic: Topic, case: Case) -> None:
     """Write what goes before the race, and its table. F_1 is the distribution function of S."""
-    graph, target = topic.wait.graph, topic.wait.target.node
-    assert graph is not None
+    graph, target = case.engine.graph, case.target.node
     if len(case.shell) > _MOST_FORKS:
         out.say("The race starts with #, so we leave it out.", counted(len(case.shell), "fork"))
         return
-    states = _States(case, target)
+    states = _States(case)
     out.once("table of", topic.subject)
     passages.tell(out, "states", *(["parts"] if states.parts else []))
     levels = zip(graph.V, case.levels.of_fork, strict=True)
@@ -130,7 +130,7 @@ def write(out: Writer, topic: Topic, case: Case) -> None:
         if i in states.parts:
             forks, slope = _parts(out, states, i)
         else:
-            forks, slope = _racing(out, topic, case, states, i, names, left)
+            forks, slope = _racing(out, states, i, names, left)
         cells = forks, [slope, *_solution(out, i, states.tails.get(i), room - left)]
         rows.append([str(i), *(r"\newline ".join(lines) for lines in cells)])
     head = [out.words("$i$"), "forks, and next state", "equation"]
@@ -158,22 +158,13 @@ def _parts(out: Writer, states: _States, i: int) -> tuple[list[str], str]:
 
 
 def _racing(
-    out: Writer,
-    topic: Topic,
-    case: Case,
-    states: _States,
-    i: int,
-    names: dict[Expr, Expr],
-    room: float,
+    out: Writer, states: _States, i: int, names: dict[Expr, Expr], room: float
 ) -> tuple[list[str], str]:
     """A line for each fork that races, or for each state that many leave, and the equation."""
-    graph, branches = topic.wait.graph, states.branches[i]
-    assert graph is not None
+    case, graph, branches = states.case, states.case.engine.graph, states.branches[i]
 
     def arrow(branch: _Branch) -> str:
-        sign = (
-            r"\to" if topic.wait.model.equal else rf"\xrightarrow{{{out.math(names[branch.rate])}}}"
-        )
+        sign = r"\to" if case.model.equal else rf"\xrightarrow{{{out.math(names[branch.rate])}}}"
         return rf" ${sign}$~{branch.after or 'end'}"
 
     def few(V: list[int]) -> str:

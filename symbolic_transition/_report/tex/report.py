@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ... import __version__
+from ..._analysis.analysis import Analysis
 from ..._analysis.signature import Signature
 from ..._analysis.subject import Subject
 from ..._base.aliases import BetaLike, Data, NumberLike, PerNode
@@ -48,29 +49,19 @@ def report(
 ) -> str:
     r"""Write a short article: the model, the results, their derivation and the wait of each node.
 
-    What is too long, or past the budget, is left out, and the last section says so.
+    What is too long, or past the budget, is left out, and the last section says so. The result is
+    ASCII. ``beta`` and ``names`` are as in :func:`proposition`.
 
     Parameters
     ----------
     analysis
         Any subject, or a graph. Only a whole graph gets the tables of paths and of nodes.
-    width
-        The width of the text, in points.
-    beta
-        An exponent, a regime or an activation function, to keep one of the three.
     values
         Values for parameters, by name. With ``r``, a prediction stands beside the leading term.
     body
         Whether to leave out the preamble and the title, for ``\input``.
     source
         Where the graph came from. Of a path, only the file's name is printed.
-    names
-        As in :class:`Manuscript`.
-
-    Returns
-    -------
-    str
-        LaTeX in ASCII, which needs amsmath, booktabs and tikz.
     """
     topic = Topic(subjects.as_subject(analysis), beta, None, values or {})
     out, wait = Writer(width, names), topic.wait
@@ -187,7 +178,9 @@ def _at_r(out: Writer, topic: Topic) -> Scenario | None:
 
 def _paths(out: Writer, topic: Topic) -> None:
     try:
-        table = tables.of_signatures(out, topic.wait.briefly(), 8, slow=True)
+        table = tables.signatures(
+            Analysis(topic.wait.briefly()), out.room, slow=True, names=out.changes
+        )
     except TooLarge:
         out.left_out.append("the table of paths")
         return

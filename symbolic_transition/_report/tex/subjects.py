@@ -13,12 +13,11 @@ from ..._analysis.analysis import analyze
 from ..._analysis.subject import Subject, wait_of
 from ..._analysis.wait import Wait
 from ..._base.aliases import BetaLike, Data, NumberLike, PerNode
-from ..._base.errors import NoFormula
-from ..._base.numbers import MODEL, expression
+from ..._base.numbers import MODEL
 from ..._formula.formula import Formula
 from ..._formula.typeset import escape
-from ..._graph.interference import InterferenceGraph, Node, assumptions_of
-from ..._graph.per_node import is_per_node, per_node
+from ..._graph.interference import Node, assumptions_of
+from ..._graph.per_node import is_per_node
 from ..._model.activation import Activation, as_activation
 from ..._readers.convert import GraphLike
 from . import families, passages
@@ -142,19 +141,17 @@ def introduce(out: Writer, topic: Topic, place: str | None = None) -> None:
 
 def _particulars(out: Writer, topic: Topic) -> None:
     """Rates and parameters that are not the usual ones, and the node or the path of the time."""
-    graph, target = topic.wait.graph, topic.wait.target
-    columns = dict(topic.wait.model.columns)
-    if graph is not None and topic.own_beta:
-        own = per_node(graph, "beta", topic.beta, None)
-        columns["beta"] = tuple(expression(value, "beta") for value in own)
+    wait, target = topic.wait, topic.wait.target
+    columns = dict(wait.model.columns)
+    if topic.own_beta:
+        columns["beta"] = tuple(wait.at(topic.beta).betas)
     for name, column in columns.items():
-        assert graph is not None
-        _parameter(out, name, dict(zip(graph.U, column, strict=True)))
+        _parameter(out, name, dict(zip(wait.engine.graph.U, column, strict=True)))
     if topic.activation:
         rate = r"g(Q)" if topic.activation.power is None else r"BQ^{\beta}"
         out.say(f"Let ${rate} = #$.", topic.activation.expr)
-    if graph is not None and target.node is not None:
-        node = out.nodes.text(graph.V[target.node])
+    if topic.node is not None:
+        node = out.nodes.text(topic.node)
         out.say("Let $#$ be the time until # is active.", target.time.name, node)
     if target.order is not None:
         order = out.nodes.listed(target.order, 12)
@@ -166,24 +163,12 @@ def _particulars(out: Writer, topic: Topic) -> None:
 def degree(out: Writer, topic: Topic) -> str:
     """A clause on d*, on the level of a node, or on the highest barrier."""
     if topic.own_beta:
-        case = topic.wait.at(topic.beta)
-        return out.words("the highest barrier is $h = #$", case.barrier)
-    if topic.wait.graph is not None and topic.wait.target.node is not None:
-        node = out.nodes.text(topic.wait.graph.V[topic.wait.target.node])
-        return out.words("# has level $#$", node, topic.wait.degree)
+        return out.words("the highest barrier is $h = #$", topic.wait.at(topic.beta).barrier)
+    if topic.node is not None:
+        return out.words("# has level $#$", out.nodes.text(topic.node), topic.wait.degree)
     if out.once("degree"):
         return out.words(r"the maximum least \mbox{degree is $d^* = #$}", topic.wait.degree)
     return out.words("$d^* = #$", topic.wait.degree)
-
-
-def graph_of(subject: Subject, what: str) -> InterferenceGraph:
-    """The one graph of a subject, for ``what`` needs one."""
-    if (graph := wait_of(subject).graph) is None:
-        raise NoFormula(
-            f"{what} needs one graph, and {subject!r} has none. Of a family, take a member, as in "
-            "st.analyze(family.graph(n=4))."
-        )
-    return graph
 
 
 def _graph(out: Writer, wait: Wait, name: str) -> str:

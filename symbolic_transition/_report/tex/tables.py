@@ -49,28 +49,13 @@ def steps(
 ) -> str:
     """Make a table of the steps of a path: d_k, n_k, the node, and its fork at its turn.
 
-    Degrees equal to d* are bold. A path of unequal nodes has only the nodes and their forks.
-
-    Parameters
-    ----------
-    path
-        A path, such as ``a.sample_path(seed=0)``.
-    width
-        The most points that the table may take. It needs booktabs.
-    most
-        The most rows.
-    names
-        As in :class:`Manuscript`.
+    Degrees equal to d* are bold. A path of unequal nodes has only the nodes and their forks. The
+    table has at most ``most`` rows, and needs booktabs.
     """
     turns, out = turns_for(path, "A table of steps"), Writer(width, names)
     out.turn_to(turns.graph, ())
-    return of_steps(out, turns, whole(most, "most", 1))
-
-
-def of_steps(out: Writer, turns: Turns, most: int) -> str:
-    """That table, in the notation of a document."""
-    forks = list(islice(forks_in_turn(turns), most))
-    pairs = (turns.pairs or [])[:most]
+    forks = list(islice(forks_in_turn(turns), whole(most, "most", 1)))
+    pairs = (turns.pairs or [])[: len(forks)]
     digits = len(str(max(map(max, pairs), default=0)))
     room = out.room - 4 * _GAP - 3 * max(13, 6.4 * digits) - 2
     node = min(room / 2, max([26, *(escape.width(v) for v, _ in forks)]))
@@ -83,11 +68,7 @@ def of_steps(out: Writer, turns: Turns, most: int) -> str:
     ]
     for row, (d, n) in zip(rows, pairs, strict=False):
         row[1:1] = rf"\textbf{{{d}}}" if d == turns.d_star else str(d), str(n)
-    head = (
-        ["$k$", "node", "fork"]
-        if turns.pairs is None
-        else ["$k$", "$d_k$", "$n_k$", "node", "fork"]
-    )
+    head = ["$k$", *([] if turns.pairs is None else ["$d_k$", "$n_k$"]), "node", "fork"]
     return tabular(list(map(out.words, head)), rows, widths, len(turns.order) - len(rows), "step")
 
 
@@ -116,36 +97,15 @@ def signatures(
 ) -> str:
     """Make a table of the likeliest signatures, with their probability and their mean of S.
 
-    Steps of degree d* are bold. A fraction too long for its column is rounded, and marked ≈.
-
-    Parameters
-    ----------
-    analysis
-        The result of :func:`analyze`.
-    width
-        The most points that the table may take. It needs booktabs.
-    most
-        The most rows.
-    slow
-        Whether to keep only the steps of degree d*, as :meth:`Analysis.signatures` can.
-    names
-        As in :class:`Manuscript`.
-
-    Raises
-    ------
-    TooLarge
-        If listing them would take more work than the budget allows.
+    Steps of degree d* are bold, and ``slow`` keeps only those. A fraction too long for its column
+    is rounded, and marked ≈. The table has at most ``most`` rows, and needs booktabs. Past the
+    budget comes :class:`TooLarge`.
     """
-    wait = whole_graph(analysis, "A table of signatures")
-    return of_signatures(Writer(width, names), wait, whole(most, "most", 1), slow)
-
-
-def of_signatures(out: Writer, wait: Wait, most: int, slow: bool) -> str:
-    """That table, in the notation of a document."""
+    wait, out = whole_graph(analysis, "A table of signatures"), Writer(width, names)
     room = out.room - 2 * _GAP - 2 * 62
     found = Analysis(wait).signatures(slow=slow)
     rows, widest = [], 50.0
-    for signature, probability in islice(found.items(), most):
+    for signature, probability in islice(found.items(), whole(most, "most", 1)):
         bold = None if slow else wait.degree
         pairs = [rf"\textbf{{({d},{n})}}" if d == bold else f"({d},{n})" for d, n in signature]
         fitting = 3 * int(room // 30)  # about three lines

@@ -112,19 +112,17 @@ class Writer:
         self.add(r"\begin{center}", tex, r"\end{center}")
 
     def cite(self, *citations: Citation) -> str:
-        """A reference in brackets to numbered results, which may be in several works."""
-        by_work: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for kind, number, work in dict.fromkeys(citations):
-            by_work[work][kind].append(number.replace(" ", "~"))
-        references = []
-        for work, kinds in by_work.items():
-            self.once("cited", work)
-            results = ", ".join(_numbered(kind, numbers) for kind, numbers in kinds.items())
-            if self.keys:
-                references.append(rf"\cite[{results}]{{{self.keys[work]}}}")
-            else:
-                references.append(f"({WORKS[work]}, {results})")
-        return " and ".join(references)
+        """A reference in brackets to numbered results of one work."""
+        kinds: dict[str, list[str]] = defaultdict(list)
+        for citation in dict.fromkeys(citations):
+            kinds[citation.kind].append(citation.number.replace(" ", "~"))
+        results = ", ".join(_numbered(kind, numbers) for kind, numbers in kinds.items())
+        self.once("cited", work := citations[0].work)
+        return (
+            rf"\cite[{results}]{{{self.keys[work]}}}"
+            if self.keys
+            else f"({WORKS[work]}, {results})"
+        )
 
     def note(self, sentence: str, *citations: Citation) -> str:
         """One of the package's plain notes, with its symbols as math, and a citation at each {}."""
@@ -147,8 +145,7 @@ class Writer:
     def conditions(self, *formulas: Formula) -> list[str]:
         """The ranges and the values of the symbols for which these results all hold, β first."""
         setting = sum((heading_of(formula).setting for formula in formulas), Setting())
-        values = {symbol: value for symbol, value in setting.values.items() if symbol != symbols.x}
-        fixed = [sympy.Eq(*item, evaluate=False) for item in values.items()]
+        fixed = [sympy.Eq(*item, evaluate=False) for item in setting.stated().items()]
         found = sorted([*setting.ranges(), *fixed], key=lambda c: not c.has(symbols.beta))
         return [f"${self.math(condition)}$" for condition in found]
 
@@ -171,14 +168,9 @@ class Writer:
             return False
         self.add(intro, tex)
         self.defined, self._numbered = defined, numbered
-        if any(has_harmonic(where) for where, _ in equations):
-            self.once("uses harmonic numbers")
-        return True
-
-    def harmonic(self) -> None:
-        """Define H_j, if a display has used it and the text has not done so."""
-        if ("uses harmonic numbers",) in self.said and self.once("harmonic"):
+        if stop == "." and any(has_harmonic(w) for w, _ in equations) and self.once("harmonic"):
             self.say(HARMONIC)
+        return True
 
     def text(self) -> str:
         """All of this piece, with the leeway that a narrow column needs."""
@@ -207,7 +199,7 @@ def _renumbered(where: Where, numbered: dict[tuple[str, Basic], Part]) -> Where:
         value, (letter, _, index) = value.xreplace(names), part.name.partition("_")
         if letter in ("m", "w", "s") and index.isdigit():
             count = sum(key[0] == letter for key in numbered)
-            fresh = Part(f"{letter}_{count + 1}", positive=True)
+            fresh = type(part)(f"{letter}_{count + 1}", positive=True)
             names[part] = numbered.setdefault((letter, value), fresh)
         parts[names.get(part, part)] = value
     return Where(where.body.xreplace(names), parts, where.support)
