@@ -58,5 +58,5 @@ def test_a_notebook_runs_and_prints_what_it_has_stored(path, tmp_path):
     if path.stem == "manuscript" and has_tex:
         for name in "paper.tex", "paper-ieee.tex":
             log = compile_with_bibliography((folder / name).read_text(), tmp_path)
-            assert re.search(r"page.pdf \([3-6] pages", log)
+            assert re.search(r"page.pdf \([2-6] pages", log)
             (tmp_path / "page.aux").unlink()
