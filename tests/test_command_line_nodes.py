@@ -1,6 +1,7 @@
 """`analyze` with nodes, tables of parameters and a value for r; and `family`."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -88,7 +89,7 @@ def test_the_warning_comes_only_when_it_is_due(run):
     assert "Leading term: 500\n" in close and "apart" not in close
     assert "Prediction" not in text("beta=1/2") and "needs a number for beta" in text("r=100")
     assert "floating point" in " ".join(text("beta=1/2", "r=1e400").split())
-    assert "rho_U = 1/8, rho_V = 1/8" in text("beta=1", "r=100", "c=1/4")
+    assert "rho_U = 1/8." in text("beta=1", "r=100", "c=1/4")
 
 
 def test_the_prediction_comes_before_a_refusal(run):
@@ -174,3 +175,57 @@ def test_a_member_of_a_family_at_one_r(run):
     assert (near["leading"], near["apart"]) == (1, True)
     assert "no prediction" in run("family", "ring", "--set", "beta=1/2", "r=10000").stdout
     assert "paths has no closed form" in run("family", "star").stdout
+
+
+def test_an_activation_function(run):
+    fork, words = {"v": ["a", "b"]}, ["--activation", "a*log(1+Q)", "--set", "a=3", "r=1e6"]
+    found = data(run("analyze", fork, *words, "gamma_U=1", "--nodes", "--json"))
+    regime, leading = found["regimes"]["subcritical"], 1.5 * math.log(1 + 1e6)
+    assert regime["range"] == "g(Q) = 3*log(Q + 1)" and regime["mean"]["status"] == "proved"
+    assert regime["mean"]["value"] == found["nodes"][0]["mean"]["value"] == pytest.approx(leading)
+    assert found["prediction"]["mean"] == pytest.approx(leading + 1.5, rel=0.1)  # (g + 3)/2
+    assert "B" not in found["prediction"]["values"]
+    for more in ["--nodes"], ["--estimate"]:
+        text = run("analyze", fork, *words, *more).stdout
+        assert "[proved in the project's docs, not peer reviewed]" in text
+    assert "any of the 1 supercritical" in run("paths", fork, "--activation", "Q*log(1+Q)").stdout
+    assert run("plot", fork, *words, "-o", "a.svg").exit_code == 0
+    assert r"g(Q) = 3 \log" in Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["log(1+Q)", "--beta", "1"], "not both"),
+        (["log(1+Q)", "--set", "beta=1"], "Keep one"),
+        (["log(1+Q)", "--set", "B=2"], "Write the factor B"),
+        (["open('made', 'w')"], "no activation function"),
+        (["1/Q"], "decreasing"),
+    ],
+)
+def test_a_bad_activation_function(run, words, message):
+    result = run("analyze", EXAMPLE, "--activation", *words)
+    assert (result.exit_code, result.stdout) == (2, "") and message in result.stderr
+    assert not Path("made").exists()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "analyze",
+        "analyze --json",
+        "paths",
+        "paths --json",
+        "verify",
+        "verify --json",
+        "plot --kind graph -o a.svg",
+        "report -o a.tex",
+        "simulate --beta 1/2 --r 10 --runs 10",
+        "simulate --beta 1/2 --r 10 --runs 10 --json",
+    ],
+)
+def test_each_command_says_that_other_nodes_are_silent(run, command):
+    Path("points.csv").write_text("name,x,y\na,0,0\nb,2,0\ns,1,1\nt,3,1\nc,4,0\n")
+    name, *words = command.split()
+    result = run(name, "points.csv", "--radius", 2, "--U", "a", "c", "--V", "b", *words)
+    assert "The 2 other nodes are in neither schedule, and taken as silent." in result.stdout

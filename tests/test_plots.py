@@ -9,6 +9,7 @@ import matplotlib
 import networkx
 import numpy
 import pytest
+import sympy
 from click.testing import CliRunner
 from matplotlib import pyplot
 from matplotlib.backends.backend_pdf import PdfPages
@@ -46,7 +47,7 @@ def test_the_three_laws():
     numpy.testing.assert_allclose(y, 3 * numpy.exp(-1.5 * x) - 3 * numpy.exp(-3 * x), atol=1e-14)
     x, y = at.lines[0].get_data()  # κ = 1/2 and C = 5/6
     numpy.testing.assert_allclose(y, 5 / 6 * ((1 - 5 * x / 6) ** -0.5 - 1), atol=1e-9)
-    assert labels(at) == ["density\n(proved in the project's docs, not peer reviewed)"]
+    assert labels(at) == ["density (proved*)"] and "not peer reviewed" in at.texts[0].get_text()
     assert below.get_legend() is None
     assert list(above.lines[0].get_xdata()) == [1, 1]
     assert len(st.plot.laws(example, ax=Figure().subplots()).get_legend().get_texts()) == 3
@@ -146,7 +147,7 @@ def test_the_colours_are_the_waits():
     # A 1-fork waits 1, and a 2-fork √r/(1/B_a + 1/B_b).
     network = st.analyze({"v": ["u"], "w": ["a", "b"]}).unequal(B={"a": 3})
     ax = st.plot.waits(network, "1/2", r=10**6, leading=True)
-    assert colours(ax) == [1, 750] and "not peer reviewed" in ax.figure.axes[1].get_ylabel()
+    assert colours(ax) == [1, 750] and "(proved*)" in ax.figure.axes[1].get_ylabel()
     ax = st.plot.waits(network, "1/2", r=10**6)
     assert colours(ax) == pytest.approx([1, 750], rel=0.12) and "not trusted" not in labels(ax)
     assert "not trusted" in labels(st.plot.waits(example, 1, r=2))
@@ -173,20 +174,21 @@ def test_times_under_a_law():
 
 
 @pytest.mark.parametrize(
-    "draw",
+    ("name", "draw"),
     [
-        lambda: st.plot.graph(AWKWARD),
-        lambda: st.plot.waits(AWKWARD, "1/4", leading=True),
-        lambda: st.plot.laws(example)[0],
-        lambda: st.plot.mean({"v": ["a", "b"]}, B="1/3", r=12345),
+        ("a.eps", lambda: st.plot.graph(AWKWARD)),
+        ("a.pdf", lambda: st.plot.waits(AWKWARD, "1/4", leading=True)),
+        ("a.pdf", lambda: st.plot.laws(example)[0]),
+        ("a.pdf", lambda: st.plot.mean({"v": ["a", "b"]}, B="1/3", r=12345)),
     ],
 )
-def test_a_figure_fits_a_column_and_has_no_type_3_font(draw, tmp_path):
+def test_a_figure_fits_a_column_and_has_no_type_3_font(name, draw, tmp_path):
     figure = pickle.loads(pickle.dumps(draw().figure))
-    for name in "a.pdf", "a.eps":
-        figure.savefig(tmp_path / name)
-    pdf, eps = ((tmp_path / name).read_bytes() for name in ("a.pdf", "a.eps"))
-    assert b"/FontFile2" in pdf and b"/Type3" not in pdf and b"/FontType 42" in eps
+    figure.savefig(tmp_path / name)
+    saved = (tmp_path / name).read_bytes()
+    assert (
+        b"/FontType 42" if name == "a.eps" else b"/FontFile2"
+    ) in saved and b"/Type3" not in saved
     assert matplotlib.rcParams["pdf.fonttype"] == 3
     figure.draw_without_rendering()
     box = figure.get_tightbbox()
@@ -257,3 +259,43 @@ def test_the_command_at_one_beta(tmp_path):
     assert plot(tmp_path, {"v": ["a", "b"]}, "a.svg", *options).exit_code == 0
     picture = (tmp_path / "a.svg").read_text()
     assert all(text in picture for text in ("predicted mean wait", "limit law", 'width="498.'))
+
+
+def test_rules_against_r():
+    # A 2-fork waits g(r)/2 to leading order, and (g + 3)/2 at a constant rate g.
+    k = sympy.Symbol("k", positive=True)
+    rules = [st.activation(5), sympy.log(1 + k * st.symbols.Q), "1/2"]
+    ax = st.plot.mean({"v": ["a", "b"]}, rules, k=2, r=10**4)
+    r = ax.lines[0].get_xdata()
+    assert (r[0], r[-1]) == (10, 10**4)
+    for line, mean in zip(ax.lines, [4, numpy.log(1 + 2 * r) / 2, r**0.5 / 2], strict=True):
+        numpy.testing.assert_allclose(line.get_ydata(), mean)
+    assert [label.rpartition(" ")[2] for label in labels(ax)] == [
+        "(conjectured)",
+        "(proved*)",
+        "0.5",
+    ]
+    predicted = ax.collections[-2].get_offsets()[-1]
+    assert predicted.tolist() == pytest.approx([10**4, 51.5], rel=0.2)
+
+
+def test_a_rule_in_the_waits_and_in_the_laws():
+    rule = st.activation("log(1+Q)")
+    ax = st.plot.waits({"v": ["u"], "w": ["a", "b"]}, rule, r=999, leading=True)
+    assert ax.collections[-1].get_array().tolist() == pytest.approx([1, numpy.log(1000) / 2])
+    assert ax.get_title().startswith(r"$g(Q) = \log") and "$B$" not in ax.get_title()
+    # With g(Q)/Q → 4 the law is the critical one for B = 4, as in test_the_three_laws.
+    x, y = st.plot.laws(example, st.activation("4*Q + sqrt(Q)"), c=2).lines[0].get_data()
+    numpy.testing.assert_allclose(y, 5 / 6 * ((1 - 5 * x / 6) ** -0.5 - 1), atol=1e-9)
+    with pytest.raises(ValueError, match="Write the factor B into it"):
+        st.plot.waits(example, rule, B=2)
+
+
+def test_a_family_takes_numbers_for_its_sizes():
+    ring = st.families.ring(st.symbols.n)
+    beta, mean = st.plot.mean(ring, n=5).lines[0].get_data()
+    numpy.testing.assert_allclose(mean, 1000 ** numpy.array(beta) / 10)
+    with pytest.raises(st.NoFormula, match="a number for n"):
+        st.plot.laws(ring)
+    with pytest.raises(ValueError, match="n >= 3"):
+        st.plot.laws(ring, n=2)

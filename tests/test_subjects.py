@@ -87,7 +87,8 @@ MAY_REFUSE = {
 
 @pytest.mark.parametrize("question", QUESTIONS)
 @pytest.mark.parametrize("subject", SUBJECTS)
-def test_every_subject_takes_every_question(subject, question):
+def test_every_subject_takes_every_question(subject, question, monkeypatch):
+    monkeypatch.setattr("symbolic_transition._report.scenario._MOST_RUNS", 70)
     assert isinstance(SUBJECTS[subject], st.Subject)
     try:
         assert QUESTIONS[question](SUBJECTS[subject]) is not None

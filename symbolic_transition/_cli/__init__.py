@@ -4,13 +4,14 @@ Each command is the ``command`` of the module with its name. Those modules impor
 inside the command's body, so that ``--help`` does not wait for sympy.
 """
 
+import sys
 from importlib import import_module
 
 import click
 
 from .. import __version__
 from .._base.errors import MissingExtra, TooLarge
-from .streams import escape_what_cannot_be_encoded, silence
+from .streams import silence
 
 _COMMANDS = ("analyze", "paths", "family", "report", "plot", "verify", "simulate", "ensemble")
 
@@ -27,7 +28,9 @@ class _Commands(click.Group):
         return import_module(f"{__name__}.{cmd_name}").command if cmd_name in _COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> object:
-        escape_what_cannot_be_encoded()
+        for stream in sys.stdout, sys.stderr:
+            if hasattr(stream, "reconfigure"):  # to show each character that a terminal lacks
+                stream.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except BrokenPipeError:

@@ -15,13 +15,6 @@ from .._base.errors import require
 from .._base.output import replacing
 
 
-def escape_what_cannot_be_encoded() -> None:
-    """Let a terminal show as an escape each character that it lacks."""
-    for stream in sys.stdout, sys.stderr:
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-
-
 def say(text: str | bytes, *, aside: bool = False) -> None:
     """Print a line, to standard error if ``aside``. If the reader has left, the work goes on."""
     try:
@@ -40,7 +33,7 @@ def silence(errors: bool = False) -> None:
 def written(output: str, *inputs: str | None) -> Iterator[Path]:
     """A scratch path that becomes ``output`` on success, or goes to standard output for ``-``."""
     if output != "-":
-        refuse_to_overwrite(output, *inputs)
+        _refuse_to_overwrite(output, *inputs)
         with replacing(output) as scratch:
             yield scratch
         return
@@ -49,7 +42,7 @@ def written(output: str, *inputs: str | None) -> Iterator[Path]:
         say(scratch.read_bytes())
 
 
-def refuse_to_overwrite(output: str, *inputs: str | None) -> None:
+def _refuse_to_overwrite(output: str, *inputs: str | None) -> None:
     """Raise ``ValueError`` if the output is one of the inputs, of which ``-`` is standard input."""
     for path in filter(None, inputs):
         with suppress(OSError, AttributeError):  # a file that is not there, or no real stream

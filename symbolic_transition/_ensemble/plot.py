@@ -18,7 +18,8 @@ from .._base.numbers import rational
 from .._formula.formula import Formula
 from .._random.finite import RandomGraph, limit_of, within
 from .._random.large import LargeGraph
-from .._report.plots.canvas import axes, font_size, legend, rate_label
+from .._report.plots.canvas import axes, font_size, legend
+from .._report.plots.values import rate_label
 from .proportions import share
 from .result import Ensemble
 from .sweeps import Sweep

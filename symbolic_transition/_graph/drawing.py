@@ -71,10 +71,19 @@ def on_a_star(m: int, d: int, node: str, in_U: bool) -> Place:
     return on_a_circle(m, leg + (own - d / 2) / d * 0.7 * bool(own), in_U, 3 if own else 1)
 
 
-def given(
-    U: Sequence[Hashable], V: Sequence[Hashable], pos: Positions
-) -> tuple[list[Place], list[Place]]:
-    """The user's places for both sides. A key is a node, or ("U", node) or ("V", node)."""
+def places(
+    U: Sequence[Hashable],
+    V: Sequence[Hashable],
+    others: Sequence[Hashable],
+    pos: Layout | Positions,
+) -> tuple[list[Place], list[Place], dict[Hashable, Place]]:
+    """The places of both sides and of other nodes, from a layout or from the user's dict.
+
+    A key of the dict is a node, or ("U", node) or ("V", node). It may leave out the others.
+    """
+    if callable(pos):
+        aside = {node: pos(node, False) for node in others}
+        return [pos(u, True) for u in U], [pos(v, False) for v in V], aside
     if not isinstance(pos, Mapping):
         raise GraphError(f"pos must be a dict from each node to its (x, y), not {shown(pos)}.")
     shared = set(U) & set(V)
@@ -96,21 +105,8 @@ def given(
             )
         return x, y
 
-    return [place("U", u) for u in U], [place("V", v) for v in V]
-
-
-def places(
-    U: Sequence[Hashable],
-    V: Sequence[Hashable],
-    layout: Layout | None,
-    others: Sequence[Hashable] = (),
-) -> list[list[Place]]:
-    """The places of both sides, and of any others, in a unit square. Two columns by default."""
-    if layout is None:
-        span = min(0.8, 5 / max(len(U), len(V)))
-        return [_column(len(U), 0), _column(len(V), max(span, 0.35))]
-    groups = [U, V, others] if others else [U, V]
-    return normalised(*([layout(n, i == 0) for n in nodes] for i, nodes in enumerate(groups)))
+    aside = {node: place("neither side", node) for node in others if node in pos}
+    return [place("U", u) for u in U], [place("V", v) for v in V], aside
 
 
 def normalised(*groups: list[Place]) -> list[list[Place]]:
@@ -136,7 +132,11 @@ def picture(
     if count + sum(map(len, forks)) > _MOST_EDGES:
         return None
     size, margin = min(_SIZE, 70 * count**0.5), 60 if count <= _MOST_LABELS else 8
-    groups = places(U, V, layout, others)
+    if layout is None:
+        groups = [_column(len(U), 0), _column(len(V), max(0.35, min(0.8, 5 / max(len(U), len(V)))))]
+    else:
+        left, right, aside = places(U, V, others, layout)
+        groups = normalised(left, right, [*aside.values()])
     width, top = (max(axis) for axis in zip(*chain(*groups), strict=True))
     groups = [[(margin + size * x, 14 + size * (top - y)) for x, y in group] for group in groups]
     lines = " ".join(

@@ -60,17 +60,11 @@ class Scenario:
         """Whether the leading term and the prediction are more than 20% apart."""
         return are_apart(self.leading, self.prediction.mean)
 
-    @property
-    def of_V(self) -> Data:
-        """ρ_V = c/2, where the simulator's default would not let V drain; else nothing."""
-        speed, *others = set(self.wait.model.columns.get("c") or [self.values["c"]])
-        return {"rho_V": speed / 2} if not others and speed <= PARAMETERS["rho_V"].default else {}
-
     def predict(self, share: float) -> Prediction:
         """A prediction in this share of a few seconds. A large graph gets fewer runs."""
         runs = max(_FEWEST_RUNS, int(share * min(_MOST_RUNS, _affordable_runs(self.wait))))
         progress = self.wait.engine.progress if share == 1 else False
-        return self.wait.predict(self.beta, runs=runs, progress=progress, **self.rest, **self.of_V)
+        return self.wait.predict(self.beta, runs=runs, progress=progress, **self.rest)
 
 
 def beside(wait: Wait, beta: AnyBeta | None, values: Mapping[str, NumberLike]) -> Scenario | None:
@@ -102,15 +96,21 @@ def number_for(wait: Wait, beta: AnyBeta | None) -> AnyBeta | None:
     return value if value.is_number else None
 
 
+def constants_of(beta: AnyBeta | None) -> set[str]:
+    """The names of the parameters that belong to the activation rate alone."""
+    rate = as_activation(beta)
+    names = {symbol.name for symbol in rate.expr.free_symbols} if rate else {"B"}
+    return names - {"Q", "gamma_U", "rho_U", "c"}
+
+
 def with_constants(beta: AnyBeta | None, values: Data) -> tuple[AnyBeta | None, Data]:
-    """An activation function with the values of its own constants put in, and the other values."""
+    """An activation function with the values of its symbols put in, and the other values."""
     if not (rate := as_activation(beta)):
         return beta, values
-    own = {symbol.name for symbol in rate.expr.free_symbols} & values.keys()
-    if "B" in values.keys() - own:
+    rest = {name: value for name, value in values.items() if name not in constants_of(rate)}
+    if "B" in rest:
         raise ValueError(f"{rate} is the whole activation rate. Write the factor B into it.")
-    shared = {"gamma_U", "rho_U", "c"}
-    rest = {name: value for name, value in values.items() if name in shared or name not in own}
+    own = {symbol.name for symbol in rate.expr.free_symbols} & values.keys()
     return rate.subs({name: values[name] for name in own}), rest
 
 
@@ -127,8 +127,7 @@ def _with_defaults(wait: Wait, beta: AnyBeta | None, values: Mapping[str, Number
     if (speed := min((c for c in speeds if c.is_number), default=sympy.oo)) <= usual["rho_U"]:
         usual["rho_U"] = speed / 2
     needed = set(_OF_U) if wait.model.equal else {symbol.name for symbol in wait.model.symbols}
-    if (rate := as_activation(beta)) and not rate.expr.has(symbols.B):
-        needed.discard("B")
+    needed -= {"B"} - constants_of(beta)
     return {name: usual[name] for name in _OF_U if name in needed} | given
 
 

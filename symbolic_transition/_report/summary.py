@@ -24,7 +24,7 @@ from .._formula.text import as_source, in_pieces
 from .._graph.per_node import is_per_node
 from .._model.activation import as_activation
 from .._model.regime import Regime
-from .scenario import Scenario, are_apart, number_for
+from .scenario import Scenario, are_apart, constants_of, number_for
 
 Values = Mapping[str, sympy.Rational]
 
@@ -90,8 +90,7 @@ def estimated(wait: Wait, sample: ClockEstimate, beta: BetaLike | None, values: 
 
 def needed_to_estimate(wait: Wait, beta: BetaLike, values: Values) -> str | None:
     """What is missing for an estimate: in the critical regime the samples depend on parameters."""
-    needed = ["c", "rho_U"] if as_activation(beta) else ["B", "c", "rho_U"]
-    missing = [name for name in needed if name not in values]
+    missing = sorted({*constants_of(beta), "c", "rho_U"} - values.keys())
     if missing and wait.regime(beta) == Regime.CRITICAL:
         return f"values for {', '.join(missing)}: give them with --set"
     return None
@@ -138,10 +137,8 @@ def at_r(
         "runs": len(prediction.times),
         "trusted": prediction.trusted,
         "notes": list(prediction.notes),
-        "values": {
-            name: fraction(value) for name, value in (scenario.values | scenario.of_V).items()
-        },
-        "defaults": [*scenario.defaults, *scenario.of_V],
+        "values": {name: fraction(value) for name, value in scenario.values.items()},
+        "defaults": list(scenario.defaults),
         "leading": term if term is None or math.isfinite(term) else None,
         "apart": are_apart(term, prediction.mean),
     }

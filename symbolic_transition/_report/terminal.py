@@ -11,8 +11,8 @@ from .._model.regime import Regime
 _WIDTH = 96
 _LONGEST_LINE = 2000
 _LONGEST_CELL = 72
-#: How a status is shown where no note explains it.
-STATUS_WORDS = {"proved": "proved in the project's docs, not peer reviewed"}
+#: The status "proved", where no note explains it.
+PROVED = "proved in the project's docs, not peer reviewed"
 
 
 def heading_lines(data: Data) -> Iterator[str]:
@@ -89,7 +89,7 @@ def node_lines(rows: list[Data], has_beta: bool) -> Iterator[str]:
     if not has_beta:
         notes.append("Without --beta it is the one below the node's threshold.")
     statuses = dict.fromkeys(row["mean"]["status"] for row in rows if row["mean"])
-    notes += [f"[{STATUS_WORDS.get(status, status)}]" for status in statuses]
+    notes += [f"[{PROVED if status == 'proved' else status}]" for status in statuses]
     if any("mean_estimate" in row for row in rows):
         notes.append("A mean with ± is estimated from sampled paths, with one standard error.")
     if apart := sum(row["prediction"]["apart"] for row in rows if "prediction" in row):
@@ -141,7 +141,7 @@ def _regime_lines(data: Data) -> Iterator[str]:
             for x, value in entry.get("sf_estimate", {}).items():
                 yield f"  P(X > {x}) is about {value['text']}{mark}"
             if entry.get("law_proved"):
-                yield f"    [{STATUS_WORDS['proved']}]"
+                yield f"    [{PROVED}]"
             if name == Regime.SUPERCRITICAL:
                 yield "  X tends to 1."
         if entry.get("mean"):

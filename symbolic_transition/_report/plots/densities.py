@@ -15,19 +15,8 @@ from ..._model.regime import Regime, is_regime_name
 from ..._network.runs import NodeTimes, Times
 from ..._prediction.prediction import PredictedWait, Prediction
 from ..._readers.convert import GraphLike
-from .canvas import (
-    add_axes,
-    axes,
-    caption,
-    font_size,
-    legend,
-    marked,
-    new_figure,
-    rate_label,
-    scenario_for,
-    wait_for,
-)
-from .curves import quantiles, values_at
+from .canvas import add_axes, axes, font_size, legend, marked, new_figure
+from .values import caption, rate_label, scenario_for, wait_for
 
 if TYPE_CHECKING:
     from ..._network.simulation import Simulation
@@ -48,10 +37,6 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
     **style
         Options of matplotlib's ``plot``, such as ``label`` and ``color``.
 
-    Returns
-    -------
-    matplotlib.axes.Axes
-
     Raises
     ------
     ValueError
@@ -63,7 +48,7 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
     >>> ax = st.plot.law(st.analyze(st.graphs.paper_example()).law("subcritical"), color="black")
     """
     _check(law, "law")
-    low, most, high = quantiles(law, 0.001, 0.75, 0.999)
+    low, most, high = law.quantile([0.001, 0.75, 0.999])
     ax = axes(ax)
     if law.support.is_FiniteSet:
         _arrow(ax, high, 1, **style)
@@ -72,7 +57,7 @@ def law(law: Law, *, ax: Axes | None = None, **style: Any) -> Axes:
     else:
         points = np.union1d(np.linspace(0, high, 150), np.linspace(low, high, 150))
         points = points[points < float(law.support.sup) * (1 - 1e-3)]
-        density = values_at(law.pdf(), points)
+        density = law.pdf(points)
         (line,) = ax.plot(points, density, **style)
         usual = density[points <= min(most, 0.98 * points[-1])].max()
         if density[-1] > 4 * usual > 0:  # the density has a pole at the end of its support
@@ -142,13 +127,14 @@ def laws(
         label = "point mass" if limit.support.is_FiniteSet else "density"
         if not apart:
             label = f"{name}: {label}" if limit.support.is_FiniteSet else name
-        law(limit, ax=one, label=marked(label, limit), color=f"C{i}", linestyle=_STYLES[i])
+        shown = marked(one, label, limit)
+        law(limit, ax=one, label=shown, color=f"C{i}", linestyle=_STYLES[i])
         one.set_xlabel(_SCALED)
         if apart:
             title = f"{name}: {given}" if name == Regime.CRITICAL and given else name
             one.set_title(title, size=font_size(one))
-        if apart and marked("", limit):
-            one.set_ylim(top=1.35 * one.get_ylim()[1])
+        if apart and shown != label:
+            one.set_ylim(top=1.2 * one.get_ylim()[1])
             legend(one, loc="upper right")
     if not apart:
         top = _peak(ax)
@@ -156,7 +142,7 @@ def laws(
             shaft, tip = ax.lines[-2:]  # on a scale of densities, an arrow's height means nothing
             shaft.set_ydata([0, top])
             tip.set_ydata([top])
-        ax.set(ylim=(0, (1.15 + 0.17 * len(found)) * top), ylabel="density")
+        ax.set(ylim=(0, (1 + 0.17 * len(found)) * top), ylabel="density")
         ax.set_title(
             ", ".join([*rate, given] if Regime.CRITICAL in found else rate), size=font_size(ax)
         )
@@ -178,10 +164,6 @@ def times(runs: Simulation | Prediction | NodeTimes, law: Law, *, ax: Axes | Non
         A law whose parameters have values.
     ax
         The axes to draw on. By default a new figure is made, as wide as a column.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------
@@ -208,7 +190,7 @@ def times(runs: Simulation | Prediction | NodeTimes, law: Law, *, ax: Axes | Non
     ax = axes(ax)
     bins = int(np.clip(1.5 * len(sample) ** 0.4, 5, 60))
     top = ax.hist(sample, bins, density=True, color="0.8", label=label)[0].max()  # type: ignore[union-attr]
-    name = marked("limit law" if variable.scaled else "law", law)
+    name = marked(ax, "limit law" if variable.scaled else "law", law)
     if law.support.is_FiniteSet:
         _arrow(ax, law.quantile(0.5), top, label=f"{name}: point mass", color="C0")
     else:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.aliases import Array, Axes, Data
 from ..._base.errors import require
-from ..._graph.drawing import Place, Positions, given
+from ..._graph.drawing import Place, Positions, places
 from ..._graph.interference import InterferenceGraph, Node, forks_of, layout_of
 from ..placement import first_hidden, name_sides
 from .canvas import SMALL, font_size
@@ -23,18 +23,13 @@ class Drawing:
     def __init__(
         self, network: InterferenceGraph, pos: Positions | None, turns: Mapping[Node, list[Node]]
     ) -> None:
-        self.network, layout = network, layout_of(network)
-        self.columns = pos is None and layout is None
-        others = [*network.silent, *network.always_on]
-        if pos is not None:
-            U, V = given(network.U, network.V, pos)
-            others = [node for node in others if node in pos]
-            self._others = dict(zip(others, given(others, (), pos)[0], strict=True))
-        elif layout is not None:
-            U, V = [layout(u, True) for u in network.U], [layout(v, False) for v in network.V]
-            self._others = {node: layout(node, False) for node in others}
-        else:
-            (U, V), self._others = _columns(network, turns), {}
+        self.network, source = network, layout_of(network) if pos is None else pos
+        self.columns = source is None
+        U, V, self._others = (
+            _columns(network, turns)
+            if source is None
+            else places(network.U, network.V, [*network.silent, *network.always_on], source)
+        )
         self.U, self.V = (np.array(side, float).reshape(-1, 2) for side in (U, V))
         self.names = [*network.U, *network.V, *self._others]
         self.points = np.array([*U, *V, *self._others.values()], float)
@@ -73,28 +68,19 @@ class Drawing:
         normal = np.array([-along[1], along[0]]) * (1 if tuple(along) > (0, 0) else -1)
         return a + steps * along + 1.4 * hidden * steps * (1 - steps) * normal
 
-    def draw_others(self, ax: Axes, size: float) -> None:
-        """The nodes that take no part in the switch. Those without a place are only counted."""
-        others = (
-            (self.network.silent, "taken as silent", "full"),
-            (self.network.always_on, "always on", "left"),
-        )
-        for nodes, what, fill in others:
-            if nodes:
-                points = np.array([self._others[n] for n in nodes if n in self._others]).reshape(
-                    -1, 2
-                )
+    def finish(self, ax: Axes, v: int | None) -> None:
+        """Add the nodes outside the switch in grey, ring this node of V, and hide the axes."""
+        size, network = 0.9 * self.dot, self.network
+        for nodes, what, fill in (
+            (network.silent, "taken as silent", "full"),
+            (network.always_on, "always on", "left"),
+        ):
+            if nodes:  # those without a place are only counted
+                points = np.reshape([self._others[n] for n in nodes if n in self._others], (-1, 2))
                 style: Data = {"color": "0.7", "fillstyle": fill, "ms": size, "mew": size / 7}
                 ax.plot(*points.T, "o", label=f"{len(nodes):,} {what}", clip_on=False, **style)
-
-    def draw_ring(self, ax: Axes, v: int | None) -> None:
-        """A ring around the node at this position in V."""
         if v is not None:
-            size = 2 * self.dot + 2
-            ax.plot(*self.V[v], "o", c="C0", ms=size, fillstyle="none", clip_on=False, zorder=4)
-
-    def frame(self, ax: Axes) -> None:
-        """Fit the axes to the picture, and hide them."""
+            ax.plot(*self.V[v], "C0o", ms=2 * self.dot, fillstyle="none", clip_on=False, zorder=4)
         ax.set_axis_off()
         if self.columns:
             ax.set(xlim=(0, 1), ylim=(-1.02, 0.02))
@@ -113,9 +99,8 @@ class Drawing:
         else:
             lengths = {i: min(len(f"{self.names[i]}{after}"), 24) for i, after in nodes.items()}
             sizes = {i: (0.6 * size * length, size) for i, length in lengths.items()}
-            sides = name_sides(
-                self.points * _PICTURE / (self.span.max() or 1), self.pairs, sizes, gap
-            )
+            scale = _PICTURE / (self.span.max() or 1)
+            sides = name_sides(scale * self.points, self.pairs, sizes, gap)
         for i, (x, y) in sides.items():
             style: Data = {
                 "xytext": (gap * x / math.hypot(x, y), gap * y / math.hypot(x, y)),
@@ -128,10 +113,10 @@ class Drawing:
 
 def _columns(
     network: InterferenceGraph, turns: Mapping[Node, list[Node]]
-) -> tuple[list[Place], list[Place]]:
+) -> tuple[list[Place], list[Place], dict[Node, Place]]:
     """Both sides from top to bottom, in the order in which a path reaches them."""
     turns = turns or {v: list(network.neighbors(v)) for v in network.V}
     U = dict.fromkeys([*(u for fork in turns.values() for u in fork), *network.U])
     V = dict.fromkeys([*turns, *network.V])
     left, right = ({n: -(i + 0.5) / len(side) for i, n in enumerate(side)} for side in (U, V))
-    return [(0, left[u]) for u in network.U], [(1, right[v]) for v in network.V]
+    return [(0, left[u]) for u in network.U], [(1, right[v]) for v in network.V], {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -15,19 +16,9 @@ from ..._base.errors import NoFormula, TooLarge, require
 from ..._formula.laws import Law
 from ..._model.regime import Regime, critical_beta
 from ..._readers.convert import GraphLike
-from ..scenario import Scenario, is_costly
-from .canvas import (
-    at_one_beta,
-    axes,
-    caption,
-    font_size,
-    legend,
-    marked,
-    rate_label,
-    scenario_for,
-    wait_for,
-)
-from .curves import quantiles, values_at
+from ..scenario import Scenario, constants_of, is_costly
+from .canvas import axes, font_size, footnote, legend, marked
+from .values import at_one_beta, caption, rate_label, scenario_for, wait_for
 
 _SHARE = 0.15  # of the work of one prediction, at each dot
 
@@ -58,10 +49,6 @@ def mean(
     **values
         Numbers for B, gamma_U, c, rho_U and r, and for any other symbol.
 
-    Returns
-    -------
-    matplotlib.axes.Axes
-
     Raises
     ------
     NoFormula
@@ -80,8 +67,11 @@ def mean(
         ax = _against_beta(scenario_for(wait_for(analysis), None, values), ax)
     else:
         rates = beta if isinstance(beta, list | tuple) and beta else [beta]
-        given: Data = {"r": 10**6} | values
-        ax = _against_r([at_one_beta(wait_for(analysis, g), g, given) for g in rates], ax)
+        constants, scenarios = {name for g in rates for name in constants_of(g)}, []
+        for g in rates:
+            own = {k: v for k, v in values.items() if k in constants_of(g) or k not in constants}
+            scenarios.append(at_one_beta(wait_for(analysis, g), g, {"r": 10**6, **own}))
+        ax = _against_r(scenarios, ax)
     ax.set(ylabel=r"$\mathrm{E}[T]$", yscale="log")
     return ax
 
@@ -95,21 +85,17 @@ def _against_beta(scenario: Scenario, ax: Axes | None) -> Axes:
         )
     if wait.beta is not None:
         raise NoFormula("A path of unequal nodes is made for one beta. Give that beta to the plot.")
-    threshold, leading = critical_beta(degree), {}
+    threshold = critical_beta(degree)
     below, above = ([threshold * i / 20 for i in span] for span in (range(1, 20), range(21, 36)))
     near = threshold / 10**6
-    spans = [*below, threshold - near], [threshold + near, *above], [threshold]
-    for regime, betas in zip(
-        (Regime.SUBCRITICAL, Regime.SUPERCRITICAL, Regime.CRITICAL), spans, strict=True
-    ):
-        with suppress(NoFormula):  # as unequal queues can have none from the threshold on
-            leading[wait.mean(regime).subs(numbers), regime] = betas
-    if not leading:
-        wait.mean(Regime.SUBCRITICAL)
-    ax, label = axes(ax), marked("leading term", *(formula for formula, _ in leading))
-    for (formula, regime), betas in leading.items():
-        style = "D" if regime == Regime.CRITICAL else "-"
-        means = [formula.evaluate(beta=beta) for beta in betas]
+    pieces = [(wait.mean(Regime.SUBCRITICAL), [*below, threshold - near], "-")]
+    with suppress(NoFormula):  # as unequal queues can have none from the threshold on
+        pieces.append((wait.mean(Regime.SUPERCRITICAL), [threshold + near, *above], "-"))
+        pieces.append((wait.mean(Regime.CRITICAL), [threshold], "D"))
+    ax = axes(ax)
+    label = marked(ax, "leading term", *(formula for formula, _, _ in pieces))
+    for formula, betas, style in pieces:
+        means = formula.evaluate(beta=betas, **numbers)
         ax.plot(list(map(float, betas)), means, style, color="C0", markersize=4, label=label)
         label = "_"
     across = [*below, threshold, *above]
@@ -130,19 +116,17 @@ def _against_r(scenarios: list[Scenario], ax: Axes | None) -> Axes:
         raise NoFormula("There is no wait, so its mean is 0 at every r.")
     last = scenarios[0].values["r"]
     scales = np.geomspace(min(10, float(last) / 100), float(last), 41)
-    leading = [
-        one.wait.mean(one.beta).subs({k: v for k, v in one.rest.items() if k != "r"})
-        for one in scenarios
-    ]
+    leading = [one.wait.mean(one.beta) for one in scenarios]
     ax = axes(ax)
     for i, (one, formula) in enumerate(zip(scenarios, leading, strict=True)):
-        means = [formula.evaluate(r=r) for r in scales]
-        ax.plot(scales, means, "--", color=f"C{i}", label=marked(rate_label(one.beta), formula))
+        means = formula.evaluate(**one.rest | {"r": scales})
+        ax.plot(scales, means, "--", color=f"C{i}", label=marked(ax, rate_label(one.beta), formula))
         dots = {r: Scenario(one.wait, one.beta, one.rest | {"r": r}) for r in scales[::8]}
-        _draw_predictions(ax, dots, f"C{i}", "prediction")
+        _draw_predictions(ax, dots, f"C{i}", "_")
+    key = " Dots: prediction, open if not trusted." if ax.collections else ""
+    footnote(ax, f"Dashed: leading term.{key}")
     ax.set(xlabel="$r$", xscale="log")
-    shown = {name: value for one in scenarios for name, value in one.values.items()}
-    ax.set_title(caption(shown, "r"), size=font_size(ax))
+    ax.set_title(caption(ChainMap(*(one.values for one in scenarios)), "r"), size=font_size(ax))
     legend(ax, loc="upper left")
     return ax
 
@@ -166,15 +150,12 @@ def _draw_predictions(ax: Axes, dots: Mapping[float, Scenario], colour: str, lab
     ax.add_collection(lines(list(pairwise(zip(x, y, strict=True))), linestyles=styles, **thin))
     ax.vlines(x, np.maximum(y - error, y / 10), y + error, **thin)
     style: Data = {"s": 11, "edgecolors": colour, "linewidths": 0.7, "zorder": 4}
-    for chosen, face, text in (
-        (trusted, colour, label),
-        (~trusted, "white", f"{label}, not trusted"),
-    ):
+    for chosen, face, remark in (trusted, colour, ""), (~trusted, "white", ", not trusted"):
         if chosen.any():
-            ax.scatter(x[chosen], y[chosen], facecolors=face, label=text, **style)
+            ax.scatter(x[chosen], y[chosen], facecolors=face, label=label + remark, **style)
 
 
 def _rough_mean(law: Law) -> float:
     """The area under the survival function, to the three digits that a plot can show."""
-    points = np.linspace(0, quantiles(law, 0.9999)[0], 201)
-    return float(values_at(law.sf(), points[1::2]).sum() * points[2])
+    half, (points, weights) = law.quantile(0.9999) / 2, np.polynomial.legendre.leggauss(32)
+    return float(half * weights @ law.sf(half * (1 + points)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,9 @@ from ..._base.aliases import Axes, BetaLike, Data, NumberLike, PerNode
 from ..._base.errors import NoFormula
 from ..._graph.interference import forks_of, layout_of
 from ..._readers.convert import GraphLike
-from .canvas import at_one_beta, axes, caption, font_size, legend, marked, rate_label, wait_for
+from .canvas import axes, font_size, legend, marked
 from .drawing import MOST_NAMES, Drawing
+from .values import at_one_beta, caption, rate_label, wait_for
 
 _PLAIN, _FAINT, _FORK, _SLOWEST = ("0.55", 0.8), ("0.82", 0.8), ("0.25", 1.1), ("C3", 1.8)
 
@@ -43,10 +45,6 @@ def graph(
         ``("U", name)`` and ``("V", name)``, as in :meth:`InterferenceGraph.to_networkx`.
     ax
         The axes to draw on. By default a new figure is made, as wide as a column.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------
@@ -85,18 +83,18 @@ def graph(
         ax.set_title(f"One path: $d^* = {turns.d_star}$", size=font_size(ax))
     for (colour, width), chosen in edges.items():
         drawing.draw_edges(ax, colour, width, chosen)
-    first = len(ax.lines)
-    for points, face, side in (drawing.U, "black", "$U$"), (drawing.V, "white", "$V$"):
+    count = len(network.U) + len(network.V)
+    named = (drawing.rows if drawing.columns else count) <= MOST_NAMES
+    pairs = dict(zip(forks, turns.pairs, strict=True)) if named and turns and turns.pairs else {}
+    of_V = "$V$, with $(d_k, n_k)$" if pairs else "$V$"
+    for points, face, side in (drawing.U, "black", "$U$"), (drawing.V, "white", of_V):
         dots: Data = {"markersize": drawing.dot, "markeredgewidth": drawing.dot / 7, "label": side}
         ax.plot(*points.T, "ko", markerfacecolor=face, clip_on=False, **dots)
-    drawing.draw_others(ax, drawing.dot)
-    drawing.draw_ring(ax, node)
-    drawing.frame(ax)
-    if (drawing.rows if drawing.columns else len(drawing.points)) <= MOST_NAMES:
-        after = dict.fromkeys(range(len(drawing.points)), "")
-        for v, (d, n) in zip(forks, turns.pairs or (), strict=False) if turns else ():
-            after[len(network.U) + network.V.index(v)] = f": ({d}, {n})"
-            ax.lines[first + 1].set_label("$V$, with $(d_k, n_k)$")
+    drawing.finish(ax, node)
+    if named:
+        everyone = len(drawing.names)
+        after = dict.fromkeys(range(everyone if everyone <= MOST_NAMES else count), "")
+        after |= {len(network.U) + network.V.index(v): f": {pair}" for v, pair in pairs.items()}
         drawing.draw_names(ax, after, drawing.dot / 2 + 3)
     _key(ax, 5 / drawing.dot)
     return ax
@@ -132,10 +130,6 @@ def waits(
     **values
         Numbers for B, gamma_U, c, rho_U and r, and for any other symbol.
 
-    Returns
-    -------
-    matplotlib.axes.Axes
-
     Raises
     ------
     ValueError
@@ -158,19 +152,14 @@ def waits(
     if leading:
         found = list(Waits(scenario.wait, scenario.beta).values())
         means, unsure = [mean.evaluate(**scenario.rest) for mean in found], [False] * len(found)
-        label = marked("mean wait, leading term", *found)
     else:
         nodes = list(map(scenario.prediction.node, network.V))
         means, unsure = [node.mean for node in nodes], [not node.trusted for node in nodes]
-        label = "predicted mean wait"
     ax = axes(ax, drawing.height(2.6))
     drawing.draw_edges(ax, "0.7", 0.6, [True] * network.number_of_edges())
     ax.plot(*drawing.U.T, "s", c="0.35", ms=0.5 * drawing.dot, mew=0, label="$U$", clip_on=False)
     # A node without neighbours is on at once, and would stretch the scale down to nothing.
-    low = min(
-        (mean for mean, fork in zip(means, forks_of(network), strict=True) if fork), default=0
-    )
-    high = max(means) or 1
+    low, high = min(compress(means, forks_of(network)), default=0), max(means) or 1
     scale: Data = {"norm": "log" if high > 30 * low > 0 else "linear", "vmin": low, "vmax": high}
     if high < 1.2 * low:  # or noise would fill the whole range of colours
         scale["vmin"] = 0
@@ -178,28 +167,25 @@ def waits(
     style["clip_on"] = False
     x, y = drawing.V.T
     dots = ax.scatter(x, y, c=means, cmap="YlOrRd", edgecolors="black", **scale, **style)
-    ax.plot(
-        [], [], "ko", markerfacecolor="white", markersize=1.5 * drawing.dot, mew=0.5, label="$V$"
-    )
-    drawing.draw_others(ax, 0.8 * drawing.dot)
-    drawing.draw_ring(ax, wait.target.node)
+    ax.plot([], [], "ko", mfc="white", ms=1.5 * drawing.dot, mew=0.5, label="$V$")
     if any(unsure):
         cross: Data = {"markersize": 1.1 * drawing.dot, "mew": drawing.dot / 12, "mec": "white"}
         ax.plot(*drawing.V[unsure].T, "kX", label="not trusted", zorder=4, clip_on=False, **cross)
-    drawing.frame(ax)
+    drawing.finish(ax, wait.target.node)
     named = len(network.U) + np.argsort(means)[::-1]  # the longest wait comes first
     if drawing.columns and drawing.rows <= MOST_NAMES:
         named = np.arange(len(drawing.points))
     elif len(named) > MOST_NAMES // 2:
         named = named[:1]
     drawing.draw_names(ax, dict.fromkeys(named.tolist(), ""), 0.75 * drawing.dot + 2)
+    _key(ax, 4 / drawing.dot)
+    label = marked(ax, "mean wait,\nleading term", *found) if leading else "predicted mean wait"
     _colour_bar(ax, dots, label, "min" if min(means) < scale["vmin"] else "neither")
     title = f"{rate_label(scenario.beta)}, {caption({'r': scenario.values['r']})}"
     rest = caption(scenario.values, "r")
     if wait.model.differing:
         title, rest = f"{title}, unequal nodes", rest and f"else {rest}"
     ax.set_title(f"{title}\n{rest}".strip(), size=font_size(ax))
-    _key(ax, 4 / drawing.dot)
     return ax
 
 

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from ..._analysis.subject import Subject, wait_of
 from ..._analysis.wait import AnyBeta
 from ..._base.aliases import Axes, Data, Figure, NumberLike
-from .canvas import add_axes, at_one_beta
+from .canvas import add_axes
 from .densities import laws, times
 from .drawing import Drawing
 from .means import mean
 from .network import graph, waits
+from .values import at_one_beta
 
 _PANEL = 2.9  # inches: a figure that has room for each panel sets them side by side
 _MOST_ROWS = 200  # of a graph in two columns, past which its edges merge

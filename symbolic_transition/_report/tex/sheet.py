@@ -82,10 +82,13 @@ class Sheet:
             }
         else:
             others = [] if small else [*graph.silent, *graph.always_on][:_MOST_IN_A_SHAPE]
-            if pos is None:
-                groups = drawing.places(graph.U, graph.V, layout, others)
-            else:
-                groups = drawing.normalised(*drawing.given(graph.U, graph.V, pos))
+            left, right, aside = drawing.places(
+                graph.U,
+                graph.V,
+                others,
+                layout if pos is None else pos,  # type: ignore[arg-type]
+            )
+            groups = drawing.normalised(left, right, [*aside.values()])
             points = np.array([place for group in groups for place in group], float)
             labels = Labels(graph, 44, "uv" if named and count <= _MOST_NAMED * scale else "")
             self._at, step = _fitted(points, edges, room * scale - 2 * labels.width - 24, scale)
