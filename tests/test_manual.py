@@ -57,6 +57,6 @@ def test_a_notebook_runs_and_prints_what_it_has_stored(path, tmp_path):
     assert printed(notebook) == stored
     if path.stem == "manuscript" and has_tex:
         for name in "paper.tex", "paper-ieee.tex":
-            log = compile_with_bibliography((folder / name).read_text(), tmp_path)
+            log = compile_with_bibliography((folder / name).read_text(), folder)
             assert re.search(r"page.pdf \([2-6] pages", log)
-            (tmp_path / "page.aux").unlink()
+            (folder / "page.aux").unlink()
