@@ -194,8 +194,9 @@ def test_every_document_counts_the_silent_nodes():
     places = {"a": (0, 0), "b": (2, 0), "s": (1, 1), "z": (3, 1), "k": (4, 0)}
     a = st.analyze(st.graphs.between(st.graphs.conflicts(places, 2), {"a", "k"}, {"b"}))
     texts = [st.tex.proposition(a), st.tex.derivation(a.node("b"), 1), st.tex.report(a)]
-    for text in *texts, st.tex.comparison({"site": a}, 1):
+    for text in *texts, st.tex.comparison({"site": a}, 1), a.law(1).sf().statement():
         assert len(re.findall(r"2 other nodes[^.]* silent", text)) == 1
+    assert "2 other nodes silent" in a.mean(1).statement()
     assert st.tex.graph(a).count("lightgray") == 2
 
 

@@ -229,6 +229,8 @@ class Wait:
         if ours or rate or not self.model.equal:
             stated = self._hypotheses(case, [hypotheses.FIXED], [hypotheses.CUT])
             limit = replace(limit, hypotheses=stated)
+        elif silent := hypotheses.silent(self.graph):
+            limit = replace(limit, hypotheses=(*limit.hypotheses, *silent))
         return case.target.setting + beta + self.model.setting + limit
 
     def _hypotheses(
@@ -236,7 +238,8 @@ class Wait:
     ) -> tuple[Hypothesis, ...]:
         rate = case.beta and case.beta.activation
         network = hypotheses.network(rate.expr if rate else None)
-        return self.model.stated([*first, *network, *last], own_beta=case.beta is None)
+        every = [*first, *network, *last, *hypotheses.silent(self.graph)]
+        return self.model.stated(every, own_beta=case.beta is None)
 
     # Numbers.
 

@@ -8,6 +8,7 @@ from sympy import Basic, Expr
 
 from .._formula.parts import Part
 from .._formula.setting import Hypothesis, Setting
+from .._graph.interference import InterferenceGraph
 from ..symbols import beta, c, gamma_U, r, rho_U
 
 _gamma_V, _rho_V = sympy.symbols("gamma_V rho_V", positive=True)
@@ -60,6 +61,14 @@ def network(rate: Expr | None) -> tuple[Hypothesis, ...]:
     )
     g = sympy.Eq(Part("g"), rate, evaluate=False)
     return Hypothesis("activation", sentence, g), DRAINS, EAGER_THAN_G, FIRST
+
+
+def silent(graph: InterferenceGraph | None) -> tuple[Hypothesis, ...]:
+    """That the other nodes of a deployment are silent, with their number."""
+    if graph is None or not graph.silent:
+        return ()
+    sentence = "The nodes that are in neither schedule stay silent."
+    return (Hypothesis("silent", sentence, sympy.Integer(len(graph.silent))),)
 
 
 def at_each_node(hypothesis: Hypothesis, own: Mapping[Basic, Basic]) -> Hypothesis:

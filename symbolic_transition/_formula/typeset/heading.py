@@ -100,6 +100,8 @@ class Heading(NamedTuple):
                 yield r"\text{means cut at } Kr", None
                 yield "K > ", math.args[0]
                 yield "K < ", math.args[1]
+            elif name == "silent":
+                yield rf"\text{{{math} other {'node' if math == 1 else 'nodes'} silent}}", None
             elif math is not None:
                 yield "", math
 
