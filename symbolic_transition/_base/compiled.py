@@ -131,8 +131,8 @@ class Kernel(Generic[State]):
         advance: Callable[[int], object],
     ) -> None:
         """Work in short batches, in this thread too, so that an interrupt soon stops them all."""
+        workers = min(workers, math.ceil(len(samples) / _batch(each)))
         most, lock, stop = len(samples) // workers + 1, Lock(), Event()
-        helpers = min(workers, math.ceil(len(samples) / _batch(each, most))) - 1
 
         def take(count: int) -> range:
             nonlocal samples
@@ -157,7 +157,8 @@ class Kernel(Generic[State]):
         self._load(state)  # the compiler works here, where an interrupt reaches it
         with ThreadPoolExecutor(workers) as pool:
             try:
-                jobs = [pool.submit(work, _for_numba(new_state()), each) for _ in range(helpers)]
+                others = [_for_numba(new_state()) for _ in range(workers - 1)]
+                jobs = [pool.submit(work, other, each) for other in others]
                 work(state, each)
                 for job in jobs:
                     job.result()
