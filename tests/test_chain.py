@@ -12,7 +12,7 @@ import symbolic_transition as st
 from symbolic_transition._base.budget import metered
 from symbolic_transition._graph.interference import forks_of
 from symbolic_transition._network.chain import Chain
-from symbolic_transition._network.leading import leading_terms, node_leading_terms
+from symbolic_transition._network.leading import leading_terms
 
 FUNCTIONS, G = field("g", QQ)
 
@@ -103,7 +103,7 @@ def test_nodes_of_three_levels():
     # A node of level d waits E[S_v]·g^(d − 1)/d. The third waits for both others, then for itself.
     forks = [(0, 1), (2, 3), (1, 2, 4, 5), (4, 6, 7, 8), (9,), ()]
     with budget() as meter:
-        terms = node_leading_terms(forks, meter)
+        terms = leading_terms(forks, meter)[1]
     half = fmpq(1, 2)
     assert terms == [(1, half), (1, half), (1, fmpq(5, 4)), (2, fmpq(1, 3)), (0, 1), (0, 0)]
 

@@ -29,7 +29,7 @@ from .subject import NodeAnalysis
 from .targets import Whole
 from .unequal import Unequal
 from .wait import Wait
-from .waits import Network
+from .waits import AllOfV
 
 _SAMPLE = "Single paths stay cheap: a.sample_path(seed), or a.paths(), which is lazy."
 
@@ -88,7 +88,7 @@ def analyze(
     return Analysis(Wait(EQUAL, Whole(engine)))
 
 
-class Analysis(Network):
+class Analysis(AllOfV):
     """The result of :func:`analyze`: the time T from "all of U on" to "all of V on".
 
     It is a :class:`Subject`, whose d is :attr:`d_star`. Two analyses are equal if their graphs and

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, suppress
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -52,7 +53,7 @@ class Engine:
     def __post_init__(self) -> None:
         self.forks: Forks = forks_of(self.graph)
         self.merge = self.counting == "forks"
-        self._clocks: dict[int | None, Solved | str] = {}  # or why one was refused
+        self._clocks: dict[int | None, Solved | TooLarge] = {}  # or why one was refused
         self._races: dict[int, Race] = {}
         self._passed: set[int] = set()  # the nodes whose race has had its one pass
         self._solved: dict[phases.Phases, Solved] = {}
@@ -164,9 +165,9 @@ class Engine:
             try:
                 self._clocks[key] = solve()
             except TooLarge as error:
-                self._clocks[key], self._races = str(error), {}
-        if isinstance(clock := self._clocks[key], str):
-            raise TooLarge(clock)
+                self._clocks[key], self._races = error.with_traceback(None), {}
+        if isinstance(clock := self._clocks[key], TooLarge):
+            raise copy(clock)
         return clock
 
     def _whole_clock(self) -> Solved:

@@ -23,7 +23,7 @@ from .path import in_brief, places_in_V
 from .subject import OfNode, OnGraph, Subject
 from .targets import InOrder
 from .wait import Wait
-from .waits import Network
+from .waits import AllOfV
 
 
 class UnequalTime(OnGraph):
@@ -42,7 +42,7 @@ class UnequalNode(UnequalTime, OfNode):
         return f"<UnequalNode {shown(self.name)}: level {self.level}>"
 
 
-class Unequal(UnequalTime, Network):
+class Unequal(UnequalTime, AllOfV):
     """The result of :meth:`Analysis.unequal`: the transition time of a network of unequal nodes.
 
     It is a :class:`Subject`, whose ``beta`` can be a dict with a number for each node of U. A

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Network(OnGraph):
+class AllOfV(OnGraph):
     """The time until all of V is on."""
 
     def waits(self, beta: BetaLike | PerNode | None = None) -> Waits:

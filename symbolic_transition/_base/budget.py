@@ -63,8 +63,8 @@ class Meter:
 
     def _refuse(self, resource: str) -> None:
         raise TooLarge(
-            f"{self._task} needs more {resource} than the budget of {self._budget:,.0f} allows. "
-            f"{self._hint} Or raise the budget: analyze(graph, budget=...), or --budget."
+            f"{self._task} needs more {resource} than the budget of {self._budget:,.0f} allows.",
+            f"{self._hint} Or raise the budget: analyze(graph, budget=...), or --budget.",
         )
 
 

@@ -12,6 +12,11 @@ class GraphError(ValueError):
 class TooLarge(RuntimeError):
     """A computation that would pass its budget. The message says what to do instead."""
 
+    def __init__(self, cause: str, hint: str = "") -> None:
+        super().__init__(f"{cause} {hint}".strip())
+        #: The message without its hint.
+        self.cause = cause
+
 
 class NoFormula(ValueError):
     """No closed form is known, or none was found. The message says why, and what to do instead.

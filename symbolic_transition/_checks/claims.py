@@ -96,16 +96,16 @@ class Audit:
 
     def signatures(self) -> dict[Signature, sympy.Rational]:
         """The signatures of all admissible paths. A refusal is remembered too."""
-        if isinstance(self._signatures, str):
-            raise TooLarge(self._signatures)
+        if isinstance(self._signatures, TooLarge):
+            raise self._signatures
         return self._signatures
 
     @cached_property
-    def _signatures(self) -> dict[Signature, sympy.Rational] | str:
+    def _signatures(self) -> dict[Signature, sympy.Rational] | TooLarge:
         try:
             return self.analysis.signatures()
         except TooLarge as error:
-            return str(error)
+            return error.with_traceback(None)
 
     def kinds(self, formulas: Callable[[Signature], int]) -> dict[Signature, sympy.Rational]:
         """One signature for each sequence of leading steps, with the chance of that sequence."""

@@ -151,8 +151,7 @@ def _decide(claim: Claim, audit: Audit) -> Check:
     except NotRun as reason:
         return Check(*about, "not run", str(reason))
     except TooLarge as error:
-        cause = str(error).partition(". ")[0].rstrip(".")  # the ways on are for other commands
-        return Check(*about, "not run", f"{cause}.", past_budget=True)
+        return Check(*about, "not run", error.cause, past_budget=True)
 
 
 def data(verification: Verification) -> Data:

@@ -278,15 +278,6 @@ def _count_active(net: Worker) -> int:
 
 
 @part
-def _first_above(rising: Array, value: float) -> int:
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (low, middle) if rising[middle] > value else (middle + 1, high)
-    return low
-
-
-@part
 def _arrive(net: Worker, pick: float, now: float, size: float) -> None:
     """Add ``size`` mean packets to the node on whose share of the arrivals ``pick`` falls."""
     U = net.sides[_U]
@@ -294,7 +285,7 @@ def _arrive(net: Worker, pick: float, now: float, size: float) -> None:
     side = net.sides[_u64(in_V)]
     place = int((pick - in_V * U.size * U.arrivals) / side.arrivals)
     if len(net.shares) and not in_V:
-        place = _first_above(net.shares, pick)
+        place = int(np.searchsorted(net.shares, pick, "right"))
     node = net.nodes[_u64(in_V * U.size + min(place, side.size - 1))]
     _drain(net, node, now)
     node.change += side.packet * size

@@ -68,11 +68,6 @@ def leading_terms(
     return total(-1), [total(1 << bit) for bit in states.bits]
 
 
-def node_leading_terms(forks: Forks, meter: Meter, rates: Rates | None = None) -> list[Leading]:
-    """The second half of :func:`leading_terms`."""
-    return leading_terms(forks, meter, rates)[1]
-
-
 def _exits(
     stage: int, groups: list[Group], width: int, meter: Meter
 ) -> tuple[int, dict[int, fmpq]]:

@@ -20,13 +20,12 @@ from .._model.regime import Beta, is_regime_name
 from ..symbols import Q
 from .network import Kind, Network, in_floats
 
-_BY_NODE = ("B", "gamma_U", "rho_U", "c")
 _MOST_DIGITS = 290  # the rates of all nodes must add up within a float, as queues grow
 
 
 def read_network(
     graph: InterferenceGraph,
-    own: Mapping[str, PerNode] | None = None,
+    own: Mapping[str, Mapping[Node, sympy.Expr]] | None = None,
     target: int | None = None,
     /,
     *,
@@ -41,7 +40,7 @@ def read_network(
     ``ValueError`` for values outside the model, but with ``any_V`` not for those of V.
     """
     check_names(values)
-    if own:
+    if own and graph.U:
         values |= _filled(graph, own, values)
     values = {name: value for name, value in values.items() if value is not None}
     values["beta"], r = beta, positive(r, "r")
@@ -197,52 +196,48 @@ def _check_range(kind: Kind, r: float, at: str) -> None:
 
 
 def _filled(
-    graph: InterferenceGraph, own: Mapping[str, PerNode], values: Mapping[str, PerNode | None]
-) -> dict[str, PerNode]:
-    """A network's own parameters as numbers, each one value for all if it can be.
+    graph: InterferenceGraph, own: Mapping[str, Mapping[Node, sympy.Expr]], values: Data
+) -> Data:
+    """The parameters of unequal nodes as numbers, each one value for all if it can be.
 
     The model's symbols stand for their keywords, or their defaults. An entry that is any other
     symbol takes the keyword of its parameter. A keyword that would change nothing is refused.
     """
-    given = {name: per_node(graph, name, values.get(name), None) for name in {*_BY_NODE, *own}}
+    given = {name: per_node(graph, name, values.get(name), None) for name in own}
     used: set[tuple[str, int]] = set()
 
-    def keyword(name: str, u: int, symbol: sympy.Symbol) -> sympy.Expr:
+    def keyword(name: str, u: int) -> sympy.Rational:
         used.add((name, u))
         value = given[name][u]
-        if value is None and not (symbol.name == name and name in _BY_NODE):
-            raise ValueError(
-                f"{name} at the node {shown(graph.U[u])} is the symbol {symbol}, and a number is "
-                f"needed. Give {name}=..., as one value or a dict from nodes."
-            )
         return rational(PARAMETERS[name].default if value is None else value, name)
 
-    def number(name: str, u: int, entry: object) -> object:
-        if not isinstance(entry, sympy.Expr) or entry.is_Rational:
-            return entry
-        if entry.is_Symbol and entry.name not in given:
-            return keyword(name, u, entry)
-        if others := sorted(s.name for s in entry.free_symbols if s.name not in given):
+    def number(name: str, u: int, entry: sympy.Expr) -> sympy.Expr:
+        others = sorted(s.name for s in entry.free_symbols if s.name not in own)
+        if not others:
+            exact = entry.xreplace({s: keyword(s.name, u) for s in entry.free_symbols})
+            return exact if exact.is_Rational else exact.evalf(20)
+        if entry.is_Symbol and given[name][u] is not None:
+            return keyword(name, u)
+        at = f"{name} at the node {shown(graph.U[u])} is"
+        if entry.is_Symbol:
             raise ValueError(
-                f"{name} at the node {shown(graph.U[u])} is {entry}, and {others[0]} has no "
-                "value. Build the network with a number in its place."
+                f"{at} the symbol {entry}, and a number is needed. Give {name}=..., as one value "
+                "or a dict from nodes."
             )
-        return entry.subs({s: keyword(s.name, u, s) for s in entry.free_symbols}).evalf(20)
+        raise ValueError(
+            f"{at} {entry}, and {others[0]} has no value. Build the network with a number in its "
+            "place."
+        )
 
-    filled: dict[str, PerNode] = {}
+    filled: Data = {}
     for name, entries in own.items():
-        column = per_node(graph, name, entries, sympy.Symbol(name))
-        numbers: dict[Node, Any] = {
-            node: number(name, u, column[u]) for u, node in enumerate(graph.U)
-        }
-        if numbers:
-            distinct = set(numbers.values())
-            filled[name] = distinct.pop() if len(distinct) == 1 else numbers
-    for name in filled:
-        idle = [u for u, x in enumerate(given[name]) if x is not None and (name, u) not in used]
-        if idle and (is_per_node(values[name]) or len(idle) == len(graph.U)):
+        numbers = {node: number(name, u, entries[node]) for u, node in enumerate(graph.U)}
+        filled[name] = numbers[graph.U[0]] if len(set(numbers.values())) == 1 else numbers
+    for name in own:
+        unused = [u for u, x in enumerate(given[name]) if x is not None and (name, u) not in used]
+        if unused and (is_per_node(values[name]) or len(unused) == len(graph.U)):
             raise ValueError(
-                f"The network has its own {name} at the node {shown(graph.U[idle[0]])}. Leave "
+                f"The network has its own {name} at the node {shown(graph.U[unused[0]])}. Leave "
                 "that value out, or build the network with the new one."
             )
     return filled

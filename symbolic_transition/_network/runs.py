@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from .._base.aliases import Array
 from .._base.errors import GraphError, TooLarge
-from .._graph.interference import InterferenceGraph, isolated_U
+from .._graph.interference import InterferenceGraph, isolated_U, positions_in_V
 from .._graph.sides import locate
 from .._graph.wording import shown, some
 
@@ -129,16 +129,6 @@ class Runs(Times):
     def node(self, v: Hashable) -> NodeTimes:
         """The wait of one node of V: the time at which it first switches on.
 
-        Parameters
-        ----------
-        v
-            A node of V.
-
-        Returns
-        -------
-        NodeTimes
-            Its ``times`` in each run, with their ``mean`` and ``standard_error``.
-
         Raises
         ------
         GraphError
@@ -153,11 +143,20 @@ class Runs(Times):
         >>> abs(wait.mean - 1) < 4 * wait.standard_error
         True
         """
-        [place] = locate([v], self.graph.V)
+        place = positions_in_V(self.graph).get(v) if isinstance(v, Hashable) else None
+        if place is None:  # such as "7" for 7
+            [place] = locate([v], self.graph.V)
         if place is None:
             raise GraphError(f"{shown(v)} is not a node of V. Take one of {some(self.graph.V)}.")
-        times = self.step_times.min(1, where=self.orders == place, initial=self.until)
+        times = self._waits[:, place].copy()
         return NodeTimes(times, self.graph.V[place], until=self.until, _notes=self._notes)
+
+    @cached_property
+    def _waits(self) -> Array:
+        """The step times by node. A step that was not reached lands in a last, spare column."""
+        waits = np.full((len(self.times), len(self.graph.V) + 1), self.until)
+        np.put_along_axis(waits, self.orders, self.step_times, 1)
+        return waits
 
 
 def check_memory(runs: int, each: int, or_else: str = "") -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,9 +12,9 @@ from .._base.compiled import key
 from .._base.options import checked_seed, checked_workers, whole
 from .._base.output import progress_bar
 from .._graph.interference import assumptions_of, forks_of, positions_in_V
-from .._greedy.sampler import Sampler
+from .._greedy.step import peel
 from .._network.network import Network
-from .._network.runs import NodeTimes, Runs, check_memory
+from .._network.runs import NodeTimes, Runs, Times, check_memory
 from . import race
 from .state import EMPTIED, REASONS, SLOW_U, SLOW_V, new_race, new_records
 
@@ -32,31 +32,44 @@ _CAUSES = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PredictedWait(NodeTimes):
-    """The predicted time at which one node of V first switches on, in each run.
-
-    It has ``times``, ``mean``, ``standard_error``, ``trusted`` and ``notes``, as a
-    :class:`Prediction` does. One node can be trusted where the whole is not, and the other way.
-    """
-
-    _risks: Array
+class _Predicted(Times):
+    _risks: Array = field(kw_only=True)  # for each reason, as a share of the mean
 
     @property
     def trusted(self) -> bool:
-        """Whether the approximation is expected to be within 10% for this node's mean."""
-        return _trusted(self._risks)
+        """Whether the approximation is expected to be within 10% for the mean.
+
+        This is about the method. The noise of the runs, ``standard_error``, comes on top.
+        """
+        return bool(self._risks.sum() <= _MOST_RISK)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """That this is an approximation, and why it is not trusted if it is not."""
-        return *_notes(self._risks), *super().notes
+        """That this is an approximation, why it is not trusted if it is not, and what T means."""
+        if self.trusted:
+            return _APPROXIMATION, *super().notes
+        causes = [text for i, text in _CAUSES.items() if self._risks[i] > _MOST_RISK / REASONS]
+        doubt = (
+            f"It is not trusted, and may be more than 10% off: {'; and '.join(causes)}. "
+            "Use simulation (st.simulate) instead."
+        )
+        return _APPROXIMATION, doubt, *super().notes
 
     def _summary(self) -> str:
         return super()._summary() + ("" if self.trusted else ", not trusted")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Prediction(Runs):
+class PredictedWait(_Predicted, NodeTimes):
+    """The predicted time at which one node of V first switches on, in each run.
+
+    It has ``times``, ``mean``, ``standard_error``, ``trusted`` and ``notes``, as a
+    :class:`Prediction` does. One node can be trusted where the whole is not, and the other way.
+    """
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prediction(_Predicted, Runs):
     """The result of :meth:`Analysis.predict`. Look at ``trusted`` before you use it.
 
     Arrays are read-only, and have one row for each run. A *step* is the first activation of a node
@@ -79,52 +92,16 @@ class Prediction(Runs):
     (11, True, (1000, 4))
     """
 
-    _risks: Array  # by reason, for each node of V and then for the whole
-
-    @property
-    def trusted(self) -> bool:
-        """Whether the approximation is expected to be within 10% for the mean.
-
-        This is about the method. The noise of the runs, ``standard_error``, comes on top.
-        """
-        return _trusted(self._risks[-1])
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """That this is an approximation, why it is not trusted if it is not, and what T means."""
-        return *_notes(self._risks[-1]), *super().notes
+    _node_risks: Array
 
     def node(self, v: Hashable) -> PredictedWait:
-        """The predicted wait of one node of V: the time at which it first switches on.
-
-        Parameters
-        ----------
-        v
-            A node of V.
-
-        Returns
-        -------
-        PredictedWait
-            Its ``times`` in each run, their ``mean`` and ``standard_error``, and ``trusted``.
-
-        Raises
-        ------
-        GraphError
-            If ``v`` is not a node of V.
-
-        Examples
-        --------
-        >>> import symbolic_transition as st
-        >>> wait = st.analyze({"v": ["a"], "w": ["b", "c"]}).predict(1, r=1000).node("v")
-        >>> round(wait.mean), wait.trusted
-        (1, True)
-        """
+        """The predicted wait of one node of V, with its own ``trusted``."""
         wait = super().node(v)
-        risks = self._risks[positions_in_V(self.graph)[wait.node]]
-        return PredictedWait(wait.times, wait.node, risks, _notes=self._notes)
+        risks = self._node_risks[positions_in_V(self.graph)[wait.node]]
+        return PredictedWait(wait.times, wait.node, _risks=risks, _notes=self._notes)
 
     def __repr__(self) -> str:
-        return f"<Prediction: mean time {self._summary()}{'' if self.trusted else ', not trusted'}>"
+        return f"<Prediction: mean time {self._summary()}>"
 
 
 def predict(
@@ -133,9 +110,9 @@ def predict(
     """The work of :meth:`Analysis.predict`, for all of V whatever the network's target."""
     runs, seed, threads = whole(runs, "runs", 1), checked_seed(seed), checked_workers(workers)
     graph = network.graph
-    forks, size = forks_of(graph), len(graph.V)
+    size = len(graph.V)
     check_memory(runs, 16 + size * (20 + 8 * REASONS))
-    records, d_star = new_records(runs, size), Sampler(forks, None, True).degree
+    records, d_star = new_records(runs, size), max(peel(forks_of(graph)).of_fork)
     orders, step_times = records.orders.reshape(runs, size), records.step_times.reshape(runs, size)
     with progress_bar("Predicting", runs, " runs", progress) as bar:
         race.run.run(
@@ -152,20 +129,6 @@ def predict(
         sums = np.vstack([risks.sum(0), risks[np.arange(runs), orders[:, -1]].sum(0)])
         shares = sums / np.append(waits, times.sum())[:, None]
         shares[:, SLOW_V] += _RISK_OF_A_RELAPSE * records.relapses.mean()
-    return Prediction(
-        times, graph, orders, step_times, np.fmin(shares, 1e100), _notes=assumptions_of(graph)
-    )
-
-
-def _trusted(risks: Array) -> bool:
-    return bool(risks.sum() <= _MOST_RISK)
-
-
-def _notes(risks: Array) -> tuple[str, ...]:
-    if _trusted(risks):
-        return (_APPROXIMATION,)
-    causes = [cause for reason, cause in _CAUSES.items() if risks[reason] > _MOST_RISK / REASONS]
-    return _APPROXIMATION, (
-        f"It is not trusted, and may be more than 10% off: {'; and '.join(causes)}. "
-        "Use simulation (st.simulate) instead."
-    )
+    shares, notes = np.fmin(shares, 1e100), assumptions_of(graph)
+    nodes, total = shares[:-1], shares[-1]
+    return Prediction(times, graph, orders, step_times, nodes, _risks=total, _notes=notes)

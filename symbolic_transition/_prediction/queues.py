@@ -7,7 +7,7 @@ packets come at random. So a queue falls, with noise, until g is near ρ/(c − 
 import math
 
 from .._base.compiled import part, uniform
-from .state import LATEST, Race
+from .state import LATEST, RaceState
 
 _LARGEST_LOG = 667.0  # of a rate, which leaves room to add up many
 _EMPTY = 1e-6  # a function is not asked about smaller queues, but for 0
@@ -27,19 +27,19 @@ def _power(B: float, beta: float, queue: float) -> float:
 
 
 @part
-def rate(race: Race, u: int, queue: float) -> float:
+def rate(race: RaceState, u: int, queue: float) -> float:
     """The activation rate of a node of U at this queue."""
     return _power(race.B[u], race.beta[u], queue) if race.is_power else race.function(queue)
 
 
 @part
-def rate_V(race: Race, queue: float) -> float:
+def rate_V(race: RaceState, queue: float) -> float:
     """The activation rate in V at this queue."""
     return _power(race.B_V, race.beta_V, queue) if race.is_power_V else race.function_V(queue)
 
 
 @part
-def next_step(race: Race, now: float) -> float:
+def next_step(race: RaceState, now: float) -> float:
     """A length of time in which no fork's rate changes much."""
     step = 100 * now if now else LATEST
     for u in range(len(race.speeds)):
@@ -61,7 +61,7 @@ def next_step(race: Race, now: float) -> float:
 
 
 @part
-def _arrivals(race: Race, work: float) -> float:
+def _arrivals(race: RaceState, work: float) -> float:
     """The work in a Poisson number of exponential packets, given its mean."""
     if work * race.mu > _FEW_PACKETS:
         spread = uniform(race.stream) - uniform(race.stream)
@@ -74,7 +74,7 @@ def _arrivals(race: Race, work: float) -> float:
 
 
 @part
-def _balance(race: Race, u: int, work: float, capacity: float) -> float:
+def _balance(race: RaceState, u: int, work: float, capacity: float) -> float:
     """The queue Q that is left of this work, if the node is served at Q's own share."""
     B, beta, low, high = race.B[u], race.beta[u], work - capacity, work
     if not race.is_power:
@@ -94,7 +94,7 @@ def _balance(race: Race, u: int, work: float, capacity: float) -> float:
 
 
 @part
-def advance(race: Race, time: float) -> None:
+def advance(race: RaceState, time: float) -> None:
     """Move the live queues to the end of a step of this length, and set their speeds for it.
 
     A node is served at the very share with which it races, so its mean share of time off is right

@@ -10,7 +10,7 @@ import math
 from .._base.compiled import Kernel, part, start_stream, uniform
 from .queues import advance, next_step, rate, rate_V
 from .risks import add_risks, count_relapses
-from .state import LATEST, REASONS, Race
+from .state import LATEST, REASONS, RaceState
 
 _ON, _OFF, _OWN, _PIVOT = range(4)  # a pivot is on, and is all that holds back some fork
 _TOO_LONG = (
@@ -20,7 +20,7 @@ _TOO_LONG = (
 
 
 @part
-def _fork_rate(race: Race, f: int) -> float:
+def _fork_rate(race: RaceState, f: int) -> float:
     """One over the mean time until the fork's live nodes are all off, at their present rates.
 
     With speeds l = 1 + g, that mean is φ·∏l/Σl. For d equal speeds φ is the sum of l^(−j)·d/(d − j)
@@ -49,7 +49,7 @@ def _fork_rate(race: Race, f: int) -> float:
 
 
 @part
-def _set_rate(race: Race, f: int, value: float) -> None:
+def _set_rate(race: RaceState, f: int, value: float) -> None:
     at = len(race.tree) // 2 + f
     while at:
         race.tree[at] = value
@@ -58,7 +58,7 @@ def _set_rate(race: Race, f: int, value: float) -> None:
 
 
 @part
-def _refresh(race: Race, now: float) -> None:
+def _refresh(race: RaceState, now: float) -> None:
     """Set the rate of every fork that is in the race. Each sum is made afresh from its parts."""
     tree, leaves = race.tree, len(race.tree) // 2
     for f in range(len(race.sizes)):
@@ -70,7 +70,7 @@ def _refresh(race: Race, now: float) -> None:
 
 
 @part
-def _enter(race: Race, f: int, now: float) -> None:
+def _enter(race: RaceState, f: int, now: float) -> None:
     """Start a fork's wait. While it waits, the nodes of a small fork are less likely to be off."""
     race.since[f], race.hazards[f] = now, 0.0
     if 0 < race.sizes[f] <= 2:
@@ -86,14 +86,14 @@ def _enter(race: Race, f: int, now: float) -> None:
 
 
 @part
-def _retire(race: Race, f: int) -> None:
+def _retire(race: RaceState, f: int) -> None:
     """Take a fork out of the race until it shrinks."""
     race.hazards[f] = -1.0
     _set_rate(race, f, 0.0)
 
 
 @part
-def _pick(race: Race) -> int:
+def _pick(race: RaceState) -> int:
     tree, at = race.tree, 1
     pick = uniform(race.stream) * tree[1]
     while at < len(tree) // 2:
@@ -104,7 +104,7 @@ def _pick(race: Race) -> int:
 
 
 @part
-def _look(race: Race, u: int, f: int, attempt: int, now: float) -> int:
+def _look(race: RaceState, u: int, f: int, attempt: int, now: float) -> int:
     """Whether a live node is off, drawn once for each attempt of a fork."""
     if race.looks[u] != attempt:
         race.looks[u], race.off[u] = attempt, _ON
@@ -120,7 +120,7 @@ def _look(race: Race, u: int, f: int, attempt: int, now: float) -> int:
 
 
 @part
-def _attempt(race: Race, f: int, attempt: int, now: float) -> tuple[int, float]:
+def _attempt(race: RaceState, f: int, attempt: int, now: float) -> tuple[int, float]:
     """List the forks that complete with this one. Gives their number, or 0, and the crowding."""
     nodes, speeds = race.fork_nodes, race.speeds
     last, total = -1, 0.0  # the node that is the last to go off
@@ -171,7 +171,7 @@ def _attempt(race: Race, f: int, attempt: int, now: float) -> tuple[int, float]:
 
 
 @part
-def _complete(race: Race, row: int, step: int, ready: int, now: float) -> int:
+def _complete(race: RaceState, row: int, step: int, ready: int, now: float) -> int:
     """Remove the ready forks and their nodes, record them in random order, and give the step."""
     winner, first, touched = race.ready[0], step, ready
     for i in range(ready):  # a visit of −1 marks the forks that are listed as touched
@@ -210,7 +210,7 @@ def _complete(race: Race, row: int, step: int, ready: int, now: float) -> int:
 
 
 @part
-def _restart(race: Race, row: int) -> None:
+def _restart(race: RaceState, row: int) -> None:
     for u in range(len(race.speeds)):
         race.queues[u] = race.first_queues[u]
         g = rate(race, u, race.queues[u])
@@ -230,7 +230,7 @@ def _restart(race: Race, row: int) -> None:
 
 
 @Kernel
-def run(race: Race, first: int, last: int) -> int:
+def run(race: RaceState, first: int, last: int) -> int:
     """Make these runs."""
     forks = len(race.sizes)
     for number in range(first, last):

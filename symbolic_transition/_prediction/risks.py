@@ -9,11 +9,11 @@ import math
 
 from .._base.compiled import part
 from .queues import rate, rate_V
-from .state import EMPTIED, REASONS, SLOW_U, SLOW_V, Race
+from .state import EMPTIED, REASONS, SLOW_U, SLOW_V, RaceState
 
 
 @part
-def add_risks(race: Race, row: int, f: int, now: float, crowd: float) -> None:
+def add_risks(race: RaceState, row: int, f: int, now: float, crowd: float) -> None:
     """Add the risks of its own wait to those that a completing fork was handed.
 
     ``crowd`` is about the mean number of overlapping forks that are all off when this one is.
@@ -36,14 +36,14 @@ def add_risks(race: Race, row: int, f: int, now: float, crowd: float) -> None:
 
 
 @part
-def _low_rate_V(race: Race, age: float) -> float:
+def _low_rate_V(race: RaceState, age: float) -> float:
     """A low value for the rate of a node of V that has been on for this long, but at least 1."""
     lost = (race.c_V - race.rho_V) * age + math.sqrt(2 * race.rho_V / race.mu_V * age)
     return max(1.0, rate_V(race, race.queue_V - lost))
 
 
 @part
-def count_relapses(race: Race, row: int, end: float) -> float:
+def count_relapses(race: RaceState, row: int, end: float) -> float:
     """About how often a node of V would be off at the end, or lose its place to one of U."""
     total = 0.0
     for step in range(len(race.sizes)):

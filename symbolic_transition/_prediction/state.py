@@ -32,7 +32,7 @@ class Records(NamedTuple):
     relapses: Array
 
 
-class Race(NamedTuple):
+class RaceState(NamedTuple):
     """The network, the records, and one thread's working space."""
 
     key: int
@@ -134,14 +134,14 @@ def _empty_error(kind: Kind) -> float:
     return change * max(0.5, 1 / (1 + resting / kind.c)) ** 2
 
 
-def new_race(network: Network, d_star: int, key: int, records: Records) -> Race:
+def new_race(network: Network, d_star: int, key: int, records: Records) -> RaceState:
     """Lay out the network for the kernel."""
     forks, each, U, V = forks_of(network.graph), network.each, network.kinds[0], network.V
     size_U, size_V = len(network.kind_of), len(forks)
     sizes = [len(fork) for fork in forks]
     nodes = np.fromiter(chain.from_iterable(forks), "u4", sum(sizes))
     owners = np.repeat(np.arange(size_V, dtype="u4"), sizes)
-    return Race(
+    return RaceState(
         key, *records,
         fork_starts=np.cumsum([0, *sizes]).astype("u4"),
         fork_nodes=nodes,
