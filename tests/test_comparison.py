@@ -17,7 +17,9 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import symbolic_transition as st
+from symbolic_transition._analysis.simulate import wait_for
 from symbolic_transition._checks import comparison, convergence
+from symbolic_transition._checks.verdict import rough_crossover
 from symbolic_transition._cli import main
 from symbolic_transition._formula.where import Where
 from symbolic_transition._theory import transition
@@ -182,6 +184,13 @@ def test_activation_functions(rate, scale, mean, verdict):
     result = st.compare(TWO_FORK, activation=rate, r=scale, runs=1000)
     assert (result.verdict, result.points[0].theory.mean) == (verdict, pytest.approx(mean))
     assert str(result).startswith("g(Q) = ") and result.plot(Figure().subplots())
+
+
+def test_draining_is_allowed_for_with_any_function():
+    """With g = Q + 1 on one 2-fork, P(T > t) = (g(t)/g(0))^4 until the queue is empty."""
+    network = wait_for(TWO_FORK).network(st.activation("Q + 1"), r=9)
+    mean = rough_crossover(st.analyze(TWO_FORK).clock, 2, 3.6, network)
+    assert mean == pytest.approx(4 * (1 - 0.1**5), rel=1e-3)
 
 
 def test_wrong_formulas_for_activation_functions_are_rejected():

@@ -41,6 +41,7 @@ from .verdict import (
     judge,
     law_distance,
     reaches,
+    rough_crossover,
 )
 
 _EVENTS_BY_DEFAULT = 2e8  # at the largest r, when the user names none
@@ -237,8 +238,12 @@ class _Trial:
         if self.bounded:
             top = float(self.beta.factor.subs(symbols.B, self.values["B"]))
             return allow_for_bounded_rate(claim, top, self.forecast, network)
-        crossover = self.true.crossover(self.beta).mean().evaluate(**self.values, r=network.r)
-        return allow_for_finite_r(claim, self.limit(network.r), crossover, self.forecast, network)
+        limit, d = self.limit(network.r), self.forecast.d_star
+        if network.U.function:
+            crossover = rough_crossover(self.true.clock, d, limit, network)
+        else:
+            crossover = self.true.crossover(self.beta).mean().evaluate(**self.values, r=network.r)
+        return allow_for_finite_r(claim, limit, crossover, self.forecast, network)
 
 
 def _by_race(trial: _Trial, points: list[Point], beta: float, options: Data) -> list[Point]:

@@ -109,6 +109,17 @@ def allow_for_finite_r(
     return Theory(claim, *(claim * value / limit for value in (crossover, low, high)))
 
 
+def rough_crossover(clock: Law, d: int, limit: float, network: Network) -> float:
+    """The mean of the crossover to about 1%, by the midpoint rule. The exact one takes seconds."""
+    end = network.emptying_time
+    edges = np.append(0, np.geomspace(1e-3 * min(limit, end), min(100 * limit, end), 1000))
+    steps, queues = np.diff(edges), network.queue * (1 - (edges[1:] + edges[:-1]) / 2 / end)
+    with np.errstate(divide="ignore", over="ignore"):
+        ticks = d * steps / np.array([network.U.rate(queue) for queue in queues]) ** (d - 1)
+    ticks = np.minimum(ticks, 1e9)
+    return float(steps @ clock.sf().evaluate(x=np.cumsum(ticks) - ticks / 2))
+
+
 def allow_for_bounded_rate(
     claim: float, top: float, forecast: Forecast, network: Network
 ) -> Theory:

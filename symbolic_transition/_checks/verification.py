@@ -16,6 +16,7 @@ from .._base.budget import checked_budget
 from .._base.errors import TooLarge
 from .._base.numbers import fraction
 from .._base.output import printable, progress_bar
+from .._graph.interference import assumptions_of
 from .._readers.convert import GraphLike
 from .._report.summary import heading
 from .claims import CLAIMS, Audit, Claim, Failed, NotRun
@@ -183,7 +184,7 @@ def _text(verification: Verification) -> str:
             details.append("Witness: " + "; ".join(f"{n}={value}" for n, value in shown.items()))
         for detail in details:
             lines += textwrap.wrap(detail, 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
-    lines += ["", f"{_tally(verification)}."]
+    lines += ["", *assumptions_of(verification.analysis.graph), f"{_tally(verification)}."]
     if any(check.past_budget for check in verification.checks.values()):
         lines.append(
             "To run more checks, raise the budget: verify(graph, budget=...), or --budget."
