@@ -191,6 +191,10 @@ def test_an_activation_function(run):
     assert "any of the 1 supercritical" in run("paths", fork, "--activation", "Q*log(1+Q)").stdout
     assert run("plot", fork, *words, "-o", "a.svg").exit_code == 0
     assert r"g(Q) = 3 \log" in Path("a.svg").read_text()
+    assert "times are left out" in run("plot", fork, "--activation", 5, "-o", "b.svg").stdout
+    assert "a number for a in --set" in " ".join(
+        run("analyze", fork, *words[:3], "r=9").stdout.split()
+    )
 
 
 @pytest.mark.parametrize(

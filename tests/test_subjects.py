@@ -24,6 +24,9 @@ SUBJECTS = {
     "level 1": st.analyze({"v": ["a"], "w": ["b", "c"]}).node("v"),
     "own symbols": graph.unequal(B="each"),
     "queues apart": st.analyze({"v": [1, 2, 3]}).unequal(gamma_U={1: 1, 2: 2, 3: 2}),
+    "weights in beta": st.analyze({"v": [1, 2], "w": [3, 4]}).unequal(
+        gamma_U={1: 1, 2: 1, 3: 2, 4: 2}, c={1: 2, 2: 2, 3: 3, 4: 3}, rho_U=1
+    ),
     "open degree": st.families.ring(n, d),
     "open signature": st.Signature([(d, n)]),
     "no law": st.families.series(st.families.ring(n), st.families.line(n)),
@@ -88,7 +91,11 @@ MAY_REFUSE = {
 @pytest.mark.parametrize("question", QUESTIONS)
 @pytest.mark.parametrize("subject", SUBJECTS)
 def test_every_subject_takes_every_question(subject, question, monkeypatch):
-    monkeypatch.setattr("symbolic_transition._report.scenario._MOST_RUNS", 70)
+    # Rough plots are quick, and their values are tested elsewhere.
+    monkeypatch.setattr("symbolic_transition._report.scenario._MOST_RUNS", 10)
+    monkeypatch.setattr(
+        "symbolic_transition._report.plots.means._rough_mean", lambda law: float(law.sf(1))
+    )
     assert isinstance(SUBJECTS[subject], st.Subject)
     try:
         assert QUESTIONS[question](SUBJECTS[subject]) is not None

@@ -43,6 +43,7 @@ def command(
         raise ValueError("Signatures are those of whole paths: drop --signatures to cut them.")
     analysis = analyze(source.read(), counting=counting, budget=budget)
     data = summary.heading(analysis)
+    found: Iterator[Data]
     if signatures:
         key, found = "signatures", starmap(summary.signature_data, analysis.signatures().items())
     else:

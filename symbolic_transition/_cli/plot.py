@@ -53,7 +53,7 @@ def command(
     B = gamma_U = c = 1, rho_U = c/2 and r = 1000.
     """
     from .._analysis.analysis import analyze
-    from .._base.errors import NoFormula, TooLarge
+    from .._base.errors import TooLarge
     from .._report.plots.sheet import fill
 
     beta, values = parameters.model_parameters(beta, assignments)
@@ -66,7 +66,7 @@ def command(
     with saved_figure(output, source.path, table) as figure:
         analysis = analyze(source.read(), counting=counting, budget=budget)
         subject, at, values = with_table(analysis, table, source, beta, values)
-        if at is None and kind in _AT_ONE_BETA:
+        if at is None and (kind in _AT_ONE_BETA or (table and kind == "all")):
             raise ValueError("This plot needs a number for beta, as in --beta 1/2.")
         say("\n".join(describe(analysis.graph)), aside=output == "-")
         try:
@@ -76,8 +76,6 @@ def command(
                 "The laws and the mean are past the budget. Use --kind graph or --kind waits, or "
                 "raise --budget."
             ) from None
-        except NoFormula as error:
-            raise NoFormula(f"{error} The plot --kind waits needs no formula.") from None
     for note in notes:
         say(note, aside=output == "-")
     if output != "-":

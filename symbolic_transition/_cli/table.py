@@ -58,7 +58,7 @@ def columns(table: str, source: Source, graph: InterferenceGraph, common: Data) 
 
 def with_table(
     analysis: Analysis, table: str | None, source: Source, beta: BetaLike | None, values: Data
-) -> tuple[Analysis | Unequal, PerNode | None, Data]:
+) -> tuple[Analysis | Unequal, BetaLike | PerNode | None, Data]:
     """The subject of a command, its β, and the values that are not yet part of it."""
     from .._model.model import NAMES
 
@@ -66,7 +66,7 @@ def with_table(
         return analysis, beta, values
     if analysis.counting != "forks":
         raise ValueError("With --parameters twins count once. Leave out --counting nodes.")
-    given = values | {"beta": beta}
+    given: Data = values | {"beta": beta}
     given |= columns(table, source, analysis.graph, given)
     network = analysis.unequal(**{name: given.get(name) for name in NAMES})
     return network, given["beta"], {k: v for k, v in values.items() if k not in NAMES}

@@ -1,11 +1,12 @@
 """A row of plain data for each node of V: its level, threshold, regime and mean wait."""
 
 from collections.abc import Callable, Hashable
+from typing import cast
 
 from .._analysis.estimate import ClockEstimate
 from .._analysis.wait import AnyBeta, Wait
 from .._analysis.waits import Waits, beta_of_node
-from .._base.aliases import Data
+from .._base.aliases import BetaLike, Data
 from .._base.errors import NoFormula, TooLarge
 from .._base.output import progress_bar
 from .._formula.formula import where_of
@@ -106,7 +107,7 @@ class NodeRows:
         self, v: Hashable, draw: Callable[[Wait], ClockEstimate]
     ) -> tuple[Data, float | None]:
         node = self._wait.of_node(v)
-        sample, beta = draw(node), beta_of_node(self._wait, node, self._beta)
+        sample, beta = draw(node), cast(BetaLike, beta_of_node(self._wait, node, self._beta))
         leading = sample.mean(beta, **self._scenario.values).value if self._scenario else None
         if needs := needed_to_estimate(node, beta, self._values):
             return {"no_formula": f"An estimate needs {needs}."}, leading

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cached_property
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
@@ -64,7 +64,7 @@ class Scenario:
         """A prediction in this share of a few seconds. A large graph gets fewer runs."""
         runs = max(_FEWEST_RUNS, int(share * min(_MOST_RUNS, _affordable_runs(self.wait))))
         progress = self.wait.engine.progress if share == 1 else False
-        return self.wait.predict(self.beta, runs=runs, progress=progress, **self.rest)
+        return self.wait.predict(self.beta, runs=runs, progress=progress, **self.rest)  # type: ignore[return-value]
 
 
 def beside(wait: Wait, beta: AnyBeta | None, values: Mapping[str, NumberLike]) -> Scenario | None:
@@ -103,7 +103,7 @@ def constants_of(beta: AnyBeta | None) -> set[str]:
     return names - {"Q", "gamma_U", "rho_U", "c"}
 
 
-def with_constants(beta: AnyBeta | None, values: Data) -> tuple[AnyBeta | None, Data]:
+def with_constants(beta: AnyBeta | None, values: Data) -> tuple[Any, Data]:
     """An activation function with the values of its symbols put in, and the other values."""
     if not (rate := as_activation(beta)):
         return beta, values
@@ -118,7 +118,7 @@ def _with_defaults(wait: Wait, beta: AnyBeta | None, values: Mapping[str, Number
     """Where a default would break ρ_U < c, c is twice the largest ρ_U, or ρ_U half the least c."""
     given = {name: rational(value, name) for name, value in values.items()}
     columns = wait.model.columns or {name: (getattr(symbols, name),) for name in _OF_U}
-    usual = {name: PARAMETERS[name].default for name in _OF_U}
+    usual: Data = {name: PARAMETERS[name].default for name in _OF_U}
     rows = set(zip(columns["rho_U"], columns["c"], strict=True))
     loads = [given.get(str(rho), rho) for rho, c in rows if c == symbols.c]
     if (load := max((rho for rho in loads if rho.is_number), default=0)) >= usual["c"]:

@@ -125,6 +125,8 @@ def at_r(
     """The prediction beside the leading term, which ``leading`` gives if there is one."""
     if (number := number_for(wait, beta)) is None:
         return {"mean": None, "reason": "It needs a number for beta, as in --beta 1/2."}, None
+    if missing := sorted(constants_of(number) - {"B"} - values.keys()):
+        return {"mean": None, "reason": f"It needs a number for {missing[0]} in --set."}, None
     try:
         scenario = Scenario(wait, number, values)
         prediction = scenario.prediction

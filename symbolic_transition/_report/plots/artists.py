@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib import font_manager, rc_context
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_pgf import FigureCanvasPgf
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.text import Annotation
 
 from ..._formula.typeset import escape
@@ -48,7 +48,7 @@ class Name(Annotation):
         return self._for_tex if self.figure and _is_set_by_tex(self.figure) else super().get_text()
 
 
-def _is_set_by_tex(figure: FigureBase) -> bool:
+def _is_set_by_tex(figure: Figure | SubFigure) -> bool:
     return isinstance(figure.canvas, FigureCanvasPgf)  # while it saves, it has that of the format
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._analysis.subject import Subject
 from ..._base.aliases import Axes, BetaLike, NumberLike, PerNode
+from ..._base.errors import NoFormula
 from ..._formula.formula import heading_of
 from ..._formula.laws import Law
 from ..._model.regime import Regime, is_regime_name
@@ -111,8 +112,9 @@ def laws(
     scenario = scenario_for(wait_for(analysis, beta), beta, values)
     regimes = scenario.wait.regimes(scenario.beta)
     found = {name: scenario.wait.law(at).subs(scenario.rest) for name, at in regimes.items()}
-    for limit in found.values():
-        limit.sf()  # which may have no formula, and is refused before anything is drawn
+    for name, limit in found.items():
+        if len(limit.sf().free_symbols) > 1:  # as β weighs the nodes whose first queues differ
+            raise NoFormula(f"The {name} law of these nodes depends on beta. Give it a number.")
     if ax is None:
         figure = new_figure(0.6 + 1.4 * len(found))
         made = [add_axes(figure, len(found), 1, i + 1) for i in range(len(found))]

@@ -6,6 +6,7 @@ from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import sympy
@@ -66,7 +67,7 @@ def mean(
     if beta is None:
         ax = _against_beta(scenario_for(wait_for(analysis), None, values), ax)
     else:
-        rates = beta if isinstance(beta, list | tuple) and beta else [beta]
+        rates: Sequence[Any] = beta if isinstance(beta, list | tuple) and beta else [beta]
         constants, scenarios = {name for g in rates for name in constants_of(g)}, []
         for g in rates:
             own = {k: v for k, v in values.items() if k in constants_of(g) or k not in constants}
@@ -133,14 +134,14 @@ def _against_r(scenarios: list[Scenario], ax: Axes | None) -> Axes:
 
 def _draw_predictions(ax: Axes, dots: Mapping[float, Scenario], colour: str, label: str) -> None:
     rows = []
-    for x, scenario in dots.items():
+    for at, scenario in dots.items():
         # A path or a family has none, and the rates or the time can be beyond floating point.
         with suppress(ValueError, TooLarge):
             if is_costly(scenario.wait, _SHARE):
                 ax.plot([], [], " ", label="too large to predict at each point")
                 return
             found = scenario.predict(_SHARE)
-            rows.append((x, found.mean, 2 * found.standard_error, found.trusted))
+            rows.append((at, found.mean, 2 * found.standard_error, found.trusted))
     if not rows:
         return
     x, y, error, trusted = map(np.array, zip(*rows, strict=True))

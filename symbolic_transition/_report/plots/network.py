@@ -191,7 +191,8 @@ def waits(
 
 def _colour_bar(ax: Axes, dots: Any, label: str, extend: str) -> None:
     bar = ax.figure.colorbar(dots, ax=ax, shrink=0.9, extend=extend)
-    if bar.ax.get_yscale() == "log" and 0.01 < bar.vmin < bar.vmax < 10**4:  # 20, and not 2 × 10¹
+    low, high = dots.get_clim()
+    if bar.ax.get_yscale() == "log" and 0.01 < low < high < 10**4:  # 20, and not 2 × 10¹
         bar.ax.yaxis.set_major_formatter("{x:g}")
         bar.ax.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")
     if bar.solids:  # as an image, it would need a second file beside a .pgf

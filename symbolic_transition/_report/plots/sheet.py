@@ -5,6 +5,9 @@ from collections.abc import Callable
 from ..._analysis.subject import Subject, wait_of
 from ..._analysis.wait import AnyBeta
 from ..._base.aliases import Axes, Data, Figure, NumberLike
+from ..._base.errors import NoFormula
+from ..._formula.laws import Law
+from ..scenario import Scenario
 from .canvas import add_axes
 from .densities import laws, times
 from .drawing import Drawing
@@ -37,6 +40,11 @@ def fill(
     if kind == "all":
         least = {"graph": 0, "mean": 2, "laws": 1} if beta is None else {"waits": 0, "times": 1}
         kinds = [name for name, degree in least.items() if wait.degree >= degree]
+    if kinds == ["waits", "times"] and beta is not None:
+        try:
+            _limit(at_one_beta(wait, beta, values))
+        except NoFormula as error:
+            notes.append(f"The {kinds.pop()} are left out. {error}")
     if len(kinds) > 1 and drawing.columns and drawing.rows > _MOST_ROWS:
         notes.append(
             f"The graph is too large to be legible. --kind {kinds.pop(0)} draws it anyway."
@@ -56,5 +64,8 @@ def fill(
 
 def _times(subject: Subject, beta: AnyBeta, ax: Axes, **values: NumberLike) -> Axes:
     scenario = at_one_beta(wait_of(subject), beta, values)
-    law = scenario.wait.law(scenario.beta).subs(scenario.rest)
-    return times(scenario.prediction, law, ax=ax)
+    return times(scenario.prediction, _limit(scenario), ax=ax)
+
+
+def _limit(scenario: Scenario) -> Law:
+    return scenario.wait.law(scenario.beta).subs(scenario.rest)
