@@ -311,3 +311,7 @@ def _size(name: str, value: object, least: int, *, even: bool = False) -> int:
         kind, why = ("an even", " An odd cycle is not bipartite.") if even else ("a whole", "")
         raise GraphError(f"{name} must be {kind} number of at least {least}, not {value!r}.{why}")
     return int(value)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -159,3 +159,7 @@ def _parameters(draw: DrawFn) -> dict[str, sympy.Rational]:
 def _fractions() -> SearchStrategy[sympy.Rational]:
     terms = _hypothesis.integers(1, _LARGEST_TERM)
     return _hypothesis.builds(sympy.Rational, terms, terms)
+
+
+def __dir__() -> list[str]:
+    return __all__
