@@ -37,7 +37,9 @@ PEERS: dict[str, Callable[[Path], object]] = {
     "graphml": nx.read_graphml,
     "gexf": nx.read_gexf,
     "dot": nx.nx_agraph.read_dot,
-    "xlsx": lambda path: nx.from_pandas_edgelist(pandas.read_excel(path), "U", "V"),
+    "xlsx": lambda path: nx.from_pandas_edgelist(
+        pandas.read_excel(path, engine="openpyxl"), "U", "V"
+    ),
     "gml": lambda path: nx.read_gml(path, label="id"),
     "json": lambda path: nx.node_link_graph(json.loads(path.read_text()), edges="edges"),
     "graph6": nx.read_graph6,

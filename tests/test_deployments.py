@@ -191,6 +191,7 @@ def test_a_conflict_graph_in_each_format(read, text):
         ("Floor 2\n\nY [m];X[m];AP;channel\n", "{y},0;{x},0;{n};6", "Skipped 1 column: 'channel'"),
         ("code;x(m);y(m);z(m);power\n", "{n};{x};{y};1.5;20", "'power'"),
         (",name,x,y\n", "{i},{n},{x},{y}", "commas"),
+        ('"x" "y"\n', '"{n}" {x} {y}', "spaces"),
         ("name x (m) y (m)\n", "{n} {x} {y}", "spaces"),
         ("# y x name\n", "{y:e} {x:e} {n}", "spaces"),
         ("", "{n}\t{x}\t{y}", "a name, x and y"),

@@ -269,6 +269,8 @@ def test_U_is_used_or_checked(read):
         (matrix("{j},{r}", ","), "number the rows"),
         (",x,y\na,1,0\na,0,1\n", "line 3 repeats the name 'a'"),
         ("ap,p,q,r\na,1,,\nb,,2,1\nb ,,,1\n", "line 4 repeats the name 'b'"),
+        ("ap,p,q,r\na,1,0,0\nb,0,1,1\nb,0,0,1\n", "line 4 repeats the name 'b'"),
+        ("code;kind;net;x(m);y(m)\nAP;0;A;0;0\nSTA;1;A;0;2\n", "positions.*--radius"),
         (",x,y,Total\na,1,0,1\nb,1,1,2\n", "Column 4.*totals"),
         (",x,y\na,1,0\nb,1,1\nc,?,1\n", r"Line 4 has '\?' in column 2"),
         ("é,x\n".encode() + "é,y\n".encode("cp1252"), "mixes encodings"),

@@ -11,6 +11,7 @@ from .._base.errors import GraphError
 from .._graph.conflicts import conflicts
 from .._graph.interference import InterferenceGraph, Node, Point
 from .._graph.positions import checked_radius, count_in_range
+from .._graph.values import nonzero
 from .._graph.wording import counted, shown, some
 from .cells import Row, Table, has_decimal_commas, plain_number, split_line
 from .columns import COORDINATE, coordinate_columns, is_index, is_index_title, is_measure, word
@@ -152,6 +153,10 @@ def _take_titles(table: Table) -> Row:
         table.drop_first(start)
     table.rows[0] = _with_units(table.rows[0])
     add_corner(table, quoted_only=True)
+    if all(
+        len(row) == len(table.rows[0]) + 1 and nonzero(row[0]) is None for row in table.rows[1:]
+    ):
+        table.rows[0] = ("", *table.rows[0])  # R gives the names no title
     titles = table.rows[0]
     table.drop(titles)
     if not table.rows:

@@ -37,7 +37,7 @@ def read(text: str, options: Options) -> Iterator[OneSet]:
             tokens.expect("graph")
         if tokens.kind == "name":
             tokens.name()
-        graph = _Graph(tokens, options, strict=strict, directed=directed)
+        graph = _Statements(tokens, options, strict=strict, directed=directed)
         try:
             graph.follow(_Scope(ChainMap(), ChainMap(), {}, {}))
         except RecursionError:
@@ -111,7 +111,12 @@ class _Scope(NamedTuple):
     named: dict[str, "_Scope"]
 
 
-class _Graph:
+def _flat(defaults: ChainMap[str, str]) -> dict[str, str]:
+    """The defaults as they stand now. ``dict(defaults)`` is several times slower."""
+    return {key: value for level in reversed(defaults.maps) for key, value in level.items()}
+
+
+class _Statements:
     """The nodes and edges so far."""
 
     def __init__(self, tokens: _Tokens, options: Options, *, strict: bool, directed: bool) -> None:
@@ -151,7 +156,7 @@ class _Graph:
                 pair = (a, b) if self.directed else (min(a, b), max(a, b))
                 # An edge that comes again, in a strict graph or by its key, only sets attributes.
                 edge = pair if self.strict else (pair, given.get("key", self.listed))
-                self.edges.setdefault(edge, (a, b, dict(scope.edge)))[2].update(given)
+                self.edges.setdefault(edge, (a, b, _flat(scope.edge)))[2].update(given)
 
     def _end(self, scope: _Scope) -> Collection[str]:
         """The nodes of a subgraph, or of a list of names. New ones get the defaults."""
@@ -172,7 +177,7 @@ class _Graph:
             while tokens.take(":"):  # a port
                 tokens.name()
             if names[-1] not in self.nodes:
-                self.nodes[names[-1]] = dict(scope.node)
+                self.nodes[names[-1]] = _flat(scope.node)
                 self.options.check(nodes=len(self.nodes))
         scope.members.update(dict.fromkeys(names))
         return names

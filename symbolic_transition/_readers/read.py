@@ -37,6 +37,7 @@ def read_graph(
 
     The first column of an edge list, and the rows of a matrix, are U unless the file names its
     sides. A file that is open to two readings is refused, and the error names the option to give.
+    The graph's ``notes`` say how the file was read.
 
     Parameters
     ----------
@@ -55,11 +56,6 @@ def read_graph(
         Whether the first row of a table holds titles. By default its cells tell.
     limits
         Other :class:`Limits` on the file's size.
-
-    Returns
-    -------
-    InterferenceGraph
-        Its ``notes`` say how the file was read.
 
     Raises
     ------

@@ -42,8 +42,14 @@ def from_table(table: Table, options: Options) -> Found:
         _refuse_positions(table, options)
     if options.one_set and options.format != "edgelist" and options.header is None:
         options = _as_adjacency(table, options)
-    matrix = options.format == "matrix" if options.format else _is_matrix(table, options)
-    return read_matrix(table, options) if matrix else read_edge_list(table, options)
+    titled_as_positions = not options.format and bool(coordinate_columns(table.rows[0]))
+    try:
+        matrix = options.format == "matrix" if options.format else _is_matrix(table, options)
+        return read_matrix(table, options) if matrix else read_edge_list(table, options)
+    except GraphError as error:
+        if titled_as_positions:
+            raise GraphError(f"{error} If x and y are positions, {USE_RADIUS}.") from None
+        raise
 
 
 def _refuse_positions(table: Table, options: Options) -> None:
@@ -129,7 +135,9 @@ def _is_matrix(table: Table, options: Options) -> bool:
     if bits and width > 3 and 2 * sum(name in _BITS for name in names) > len(names):
         return True  # and any other cell is a slip, which the matrix reader points out
     if not (distinct or numbered):  # a matrix can only have repeated a row by mistake
-        return titled and not (words or names_ends(first)) and _is_scattered(body)
+        flags = bits and width > 3 and any("0" in row[2:3] for row in body)
+        plain = titled and not (words or names_ends(first)) and weight_column(first) is None
+        return plain and (flags or _is_scattered(body))
     if width == 3 and not (titled or numbered) and all(row[-1] == "1" for row in body):
         raise _either("a name, a number and a 1 in each row")
     if bits and (not numbered or set(names) <= {*_BITS, ""} or width > 3):
