@@ -54,21 +54,19 @@ def read(text: str, options: Options) -> Iterator[OneSet]:
 class _Tokens:
     """The text, with a look at its next token, whose ``kind`` is a keyword, a sign or "name"."""
 
-    match: re.Match[str]
-
     def __init__(self, text: str) -> None:
         self.text, self.matches = text, _TOKEN.finditer(text)
-        self._advance()
+        self._look_at(next(self.matches))
 
-    def _advance(self) -> None:
-        self.match = next(self.matches, None) or self.match
-        name, sign = self.match.groups()
+    def _look_at(self, match: re.Match[str]) -> None:
+        self.match = match
+        name, sign = match.groups()
         self.kind = sign if name is None else name.lower() if name.lower() in _KEYWORDS else "name"
 
     def take(self, *kinds: str) -> bool:
         """Pass the next token if it is of one of these kinds."""
         if found := self.kind in kinds:
-            self._advance()
+            self._look_at(next(self.matches, self.match))  # the end stays the end
         return found
 
     def expect(self, kind: str) -> None:
