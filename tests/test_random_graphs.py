@@ -85,8 +85,10 @@ def test_laws_with_several_symbols_and_from_sympy():
     assert dict(with_degrees(4, 2, stats.Die("D", 3) + 1).d_star) == die
     assert dict(fixed_degree(9, 5, 3).d_star) == {3: 1}
     assert (dict(gnp(3, 2, 0).d_star), dict(gnp(3, 2, 1).d_star)) == ({0: 1}, {3: 1})
-    with pytest.raises(ValueError, match="between 0 and 1"):
-        gnp(3, 3, a / 3).above(1).subs(a=4)
+    assert list(gnp(2, 1, p).d_star[2].evaluate(p=[0, 0.5, 1])) == [0, 0.25, 1]
+    for chance, value in (a / 3, 4), (p, -1):
+        with pytest.raises(ValueError, match="between 0 and 1"):
+            gnp(3, 3, chance).above(1).subs(*chance.free_symbols, value)
 
 
 def test_digits_agree_with_the_fraction_where_both_can_be_had():

@@ -23,7 +23,7 @@ from .labels import label
 from .members import members, model_of
 from .result import Ensemble, of_rows
 from .row_file import RowFile
-from .row_format import Setting
+from .row_format import MadeWith
 from .run import Run
 
 
@@ -180,4 +180,4 @@ def _file(
             notes.append(
                 f"The {role} uses {unknown[0]}, so it may have changed since it was saved."
             )
-    return RowFile(output, Setting(job.counting, *labels), values), notes
+    return RowFile(output, MadeWith(job.counting, *labels), values), notes

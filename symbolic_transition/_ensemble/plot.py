@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 _STEPS = 48  # of a curve of the theory
 _CHEAP = 3e5  # units of the budget, for each point of an exact curve
-_MOST_CURVES = 8
+_MOST_CURVES = 6
 
 Model = RandomGraph | LargeGraph
 Interval = tuple[float, float, float]  # a value, and the two ends of its interval
@@ -71,10 +72,6 @@ def sweep(
     ax
         The axes to draw on. By default a new figure is made, as wide as a column.
 
-    Returns
-    -------
-    matplotlib.axes.Axes
-
     Raises
     ------
     ValueError
@@ -110,14 +107,14 @@ def sweep(
             ax.plot([], [], line, color="0.3", linewidth=0.9, label=kind)
     ax.set_xlabel(ax.get_xlabel() or "value", size=font_size(ax))
     ax.set_ylabel(title, size=font_size(ax))
-    legend(ax)
+    legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3 if len(series) > 2 else 2)
     return ax
 
 
 def _chosen(result: Sweep, what: str | None, beta: BetaLike | None) -> tuple[str, list[_Series]]:
     """The title of the vertical axis, and what to draw."""
     names = list(dict.fromkeys(name for found in result.values() for name in found.averages))
-    degrees = sorted({d for found in result.values() for d in found.d_star})
+    degrees = Counter(row.d_star for found in result.values() for row in found.rows)
     if beta is not None:
         if what is not None:
             raise ValueError(f"beta draws the share that starves. Leave out {what!r}, or beta.")
@@ -130,15 +127,11 @@ def _chosen(result: Sweep, what: str | None, beta: BetaLike | None) -> tuple[str
             _Series(*pair) for pair in zip(plain, map(_average, chosen), strict=True)
         ]
     if what == "d_star":
-        return "share of graphs", list(map(_d_star, _spread(degrees)))
+        return "share of graphs", [_d_star(d) for d, _ in sorted(degrees.most_common(_MOST_CURVES))]
     if what in (None, "levels"):
-        return "share of $V$", list(map(_above, _spread(range(1, max(2, degrees[-1])))))
+        levels = range(1, max(2, *degrees))
+        return "share of $V$", list(map(_above, levels[:: math.ceil(len(levels) / _MOST_CURVES)]))
     raise ValueError(f"A sweep draws {', '.join(['levels', 'd_star', *names])}, not {what!r}.")
-
-
-def _spread(values: Sequence[int]) -> Sequence[int]:
-    """So few of the values that their curves can be told apart."""
-    return values[:: math.ceil(len(values) / _MOST_CURVES)]
 
 
 def _share(found: Estimate) -> Interval:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._base.output import replacing
-from .row_format import COLUMNS, FORMAT, HEADER, Setting, joined, line, row_of, setting_of, split
+from .row_format import COLUMNS, FORMAT, HEADER, MadeWith, joined, line, row_of, setting_of, split
 from .rows import Row
 
 _HINT = "It is left as it is. Name another file, or delete this one to start afresh."
@@ -29,7 +29,7 @@ class Saved(NamedTuple):
 
     row: Row | None
     fingerprint: str
-    setting: Setting
+    setting: MadeWith
     #: False in format 1, which has no checksum.
     checked: bool
 
@@ -41,7 +41,7 @@ class RowFile:
     """
 
     def __init__(
-        self, path: str | os.PathLike[str], setting: Setting, values: dict[str, str]
+        self, path: str | os.PathLike[str], setting: MadeWith, values: dict[str, str]
     ) -> None:
         self.setting, self._values = setting, values
         self._path = Path(path).expanduser()
@@ -78,7 +78,7 @@ class RowFile:
     def read(self) -> dict[str, dict[int, Saved]]:
         """The lines so far, by value and index. This changes nothing in the file."""
         saved: dict[str, dict[int, Saved]] = {point: {} for point in self._values}
-        settings: dict[Setting, Setting] = {}
+        settings: dict[MadeWith, MadeWith] = {}
         for cells in self._table():
             if (setting := setting_of(cells)) not in settings:
                 self._check(settings.setdefault(setting, setting), cells["format"])
@@ -92,7 +92,7 @@ class RowFile:
                 saved[point][index] = Saved(row, cells["fingerprint"], settings[setting], checked)
         return saved
 
-    def keep(self, row: Row, setting: Setting) -> None:
+    def keep(self, row: Row, setting: MadeWith) -> None:
         """Carry a row over from the file that was read."""
         self._lines[row.point, row.index] = line(row, setting, self._values[row.point])
 
@@ -123,7 +123,7 @@ class RowFile:
                 stream.flush()
                 os.fsync(stream.fileno())
 
-    def _check(self, saved: Setting, version: str) -> None:
+    def _check(self, saved: MadeWith, version: str) -> None:
         own = self.setting
         if saved.counting != own.counting:
             raise self.refusal(f"it counts {saved.counting}, and this run counts {own.counting}")

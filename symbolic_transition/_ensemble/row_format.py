@@ -35,7 +35,7 @@ HEADER = ",".join(COLUMNS[FORMAT]) + "\n"
 _DECIMALS = ("clock_mean_float", "standard_error", "budget")
 
 
-class Setting(NamedTuple):
+class MadeWith(NamedTuple):
     """What a row was made with."""
 
     counting: str
@@ -43,7 +43,7 @@ class Setting(NamedTuple):
     statistic: Label
 
 
-def line(row: Row, setting: Setting, value: str) -> str:
+def line(row: Row, setting: MadeWith, value: str) -> str:
     """The line of a row. In a sweep it shows the ``value``."""
     values = (
         *(FORMAT, row.index, row.seed, row.U, row.V, row.edges, row.d_star, row.status),
@@ -71,10 +71,10 @@ def split(text: str, separator: str) -> list[str]:
     return [cell.strip('"') for cell in cells]
 
 
-def setting_of(cells: dict[str, str]) -> Setting:
+def setting_of(cells: dict[str, str]) -> MadeWith:
     """The setting in a line."""
     labels = (Label.read(cells.get(column, "")) for column in ("claim_name", "statistic_name"))
-    return Setting(cells["counting"], *labels)
+    return MadeWith(cells["counting"], *labels)
 
 
 def row_of(cells: dict[str, str]) -> Row | None:

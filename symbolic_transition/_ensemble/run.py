@@ -11,7 +11,7 @@ from .job import Job, Task
 from .labels import Label
 from .members import Member
 from .row_file import RowFile, Saved
-from .row_format import Setting
+from .row_format import MadeWith
 from .rows import KILLED, NO_CLOCK, TOO_LARGE, Row, fingerprint, names_digest
 
 _NOTES = {
@@ -110,7 +110,7 @@ class Run:
         return self._without_stale(row, setting, file.setting, names, raised)
 
     def _without_stale(
-        self, row: Row, saved: Setting, own: Setting, names: str, raised: bool
+        self, row: Row, saved: MadeWith, own: MadeWith, names: str, raised: bool
     ) -> Row:
         def stale(outcome: str | None, before: Label, now: Label) -> bool:
             retry = outcome == TOO_LARGE and (raised or before.budget != now.budget)

@@ -39,7 +39,7 @@ class Core(NamedTuple):
     node_forks: Array
 
 
-class Job(NamedTuple):
+class Workspace(NamedTuple):
     """A core, what is asked of it, and one thread's working space."""
 
     degree: int
@@ -69,14 +69,16 @@ class Job(NamedTuple):
     saved_words: Array
 
 
-def new_job(core: Core, s: float, key: int, offset: int, values: Array, draws: Array) -> Job:
+def new_workspace(
+    core: Core, s: float, key: int, offset: int, values: Array, draws: Array
+) -> Workspace:
     """A job that writes its samples to ``values`` and ``draws``."""
     forks, nodes = len(core.fork_starts) - 1, len(core.node_starts) - 1
     # A point has no more live forks than its live nodes have edges.
     edges = np.cumsum(np.diff(core.node_starts)[::-1], dtype="i8")
     counts = [nodes // _SHRINK**depth for depth in range(_DEEPEST)]
     room = 1 + sum(min(forks, int(edges[count - 1])) for count in counts if count)
-    return Job(
+    return Workspace(
         *core, s, key, offset, values, draws,
         stream=np.zeros(16, "i8"),  # on a cache line of its own
         words=np.empty(forks, "i8"),
@@ -93,7 +95,7 @@ def new_job(core: Core, s: float, key: int, offset: int, values: Array, draws: A
 
 
 @part
-def _has_racing_twin(job: Job, f: int) -> bool:
+def _has_racing_twin(job: Workspace, f: int) -> bool:
     nodes, live, words = job.fork_nodes, job.live, job.words
     first, twin = int(job.fork_starts[f]), words[f] | _RACES
     while not live[nodes[first]]:
@@ -116,7 +118,7 @@ def _has_racing_twin(job: Job, f: int) -> bool:
 
 
 @part
-def _admit(job: Job, fresh: int, pooled: int) -> int:
+def _admit(job: Workspace, fresh: int, pooled: int) -> int:
     """Let the fresh forks that still have the degree join the race, and give the pool's size."""
     for i in range(fresh):
         f = job.fresh[i]
@@ -129,7 +131,7 @@ def _admit(job: Job, fresh: int, pooled: int) -> int:
 
 
 @part
-def _tidy(job: Job, pooled: int) -> int:
+def _tidy(job: Workspace, pooled: int) -> int:
     """Keep only the racing forks in the pool, and give their number."""
     pool, words, full, kept = job.pool, job.words, job.degree * _ONE, 0
     for i in range(pooled):
@@ -139,7 +141,7 @@ def _tidy(job: Job, pooled: int) -> int:
 
 
 @part
-def _pick(job: Job, pooled: int) -> int:
+def _pick(job: Workspace, pooled: int) -> int:
     """The fork that completes next."""
     while True:
         f = job.pool[int(uniform(job.stream) * pooled)]
@@ -148,7 +150,7 @@ def _pick(job: Job, pooled: int) -> int:
 
 
 @part
-def _cascade(job: Job, winner: int, gone: int, racers: int) -> tuple[int, int, int]:
+def _cascade(job: Workspace, winner: int, gone: int, racers: int) -> tuple[int, int, int]:
     """Remove a fork and all that follow at once. Gives the gone nodes, racers and fresh forks.
 
     Each list is written to in any case, and grows if the entry belongs: that spares the branches.
@@ -191,7 +193,7 @@ def _cascade(job: Job, winner: int, gone: int, racers: int) -> tuple[int, int, i
 
 
 @part
-def _save(job: Job, at: int, start: int, racers: int, gone: int) -> None:
+def _save(job: Workspace, at: int, start: int, racers: int, gone: int) -> None:
     """Make the present state the branching point in place ``at``. The pool must be tidy."""
     saved, end = job.saved, start + racers
     for i in range(racers):
@@ -206,7 +208,7 @@ def _save(job: Job, at: int, start: int, racers: int, gone: int) -> None:
 
 
 @part
-def _restore(job: Job, at: int, gone: int) -> tuple[int, int]:
+def _restore(job: Workspace, at: int, gone: int) -> tuple[int, int]:
     """Go back to a branching point, and give its gone nodes and its racers."""
     start, racers = job.points[at + _START], job.points[at + _RACERS]
     for i in range(job.points[at + _GONE], gone):
@@ -219,7 +221,7 @@ def _restore(job: Job, at: int, gone: int) -> tuple[int, int]:
 
 
 @part
-def _set_up(job: Job) -> None:
+def _set_up(job: Workspace) -> None:
     for u in range(len(job.live)):
         job.live[u] = 1
     for f in range(len(job.words)):
@@ -230,7 +232,7 @@ def _set_up(job: Job) -> None:
 
 
 @Kernel
-def sample(job: Job, first: int, last: int) -> int:
+def sample(job: Workspace, first: int, last: int) -> int:
     """Add up (1 − E[e^(−sS)])/s along each path.
 
     At total rates n_k, step k adds 1/(n_k + s) times the product of n_i/(n_i + s) over i < k.

@@ -65,7 +65,7 @@ def _small_key(forks: Key) -> Key:
     return Shape(forks).key()
 
 
-class _States:
+class _Remainders:
     """What is left of a graph, as a sorted tuple of the numbers of its components' shapes."""
 
     def __init__(self, merge: bool, meter: Meter, least: int = 0) -> None:
@@ -132,7 +132,7 @@ def _forced(forks: Forks, merge: bool) -> tuple[list[Step], Forks]:
 def count_paths(forks: Forks, merge: bool, meter: Meter) -> int:
     """The number of admissible paths. It is the same however twins are counted."""
     forced, forks = _forced(forks, merge)
-    states = _States(merge, meter)
+    states = _Remainders(merge, meter)
     size = sum(map(bool, forks))
     levels: defaultdict[int, Counter[tuple[int, ...]]] = defaultdict(Counter)
     levels[size][states.state(forks)] = factorial(len(forks) - size)
@@ -154,20 +154,19 @@ def signatures(
     """
     size_of_step = 3 if both else 2
 
-    def idle(count: int) -> Pairs:
-        return tuple(
-            (0, 1 if merge else n, n)[:size_of_step] for n in range(count * (not least), 0, -1)
-        )
+    def isolated(count: int) -> Pairs:
+        """The steps of degree 0 that take this many nodes with no neighbour left."""
+        if least:
+            return ()
+        return tuple((0, 1 if merge else n, n)[:size_of_step] for n in range(count, 0, -1))
 
     forced, forks = _forced(forks, merge)
-    forced, forks = (
-        [s for s in forced if s.degree >= least],
-        below(forks, least) if least else forks,
-    )
-    states = _States(merge, meter, least)
+    if least:
+        forced, forks = [step for step in forced if step.degree >= least], below(forks, least)
+    states = _Remainders(merge, meter, least)
     size = sum(map(bool, forks))
     levels: defaultdict[int, dict[tuple[int, ...], dict[Pairs, Fraction]]] = defaultdict(dict)
-    levels[size][states.state(forks)] = {idle(len(forks) - size): Fraction(1)}
+    levels[size][states.state(forks)] = {isolated(len(forks) - size): Fraction(1)}
     entry = 250 + 8 * len(forks)
     for left in range(size, 0, -1):
         for state, starts in levels.pop(left, {}).items():
@@ -177,7 +176,7 @@ def signatures(
             for move, count in steps.items():
                 meter.spend(len(starts) * (6 + len(forks) / 30))
                 more, chance = (
-                    ((move.degree, choices, nodes)[:size_of_step], *idle(move.emptied)),
+                    ((move.degree, choices, nodes)[:size_of_step], *isolated(move.emptied)),
                     Fraction(count, choices),
                 )
                 target = levels[left - 1 - move.emptied].setdefault(move.after, {})

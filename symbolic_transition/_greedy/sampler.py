@@ -11,7 +11,7 @@ from .._base.compiled import key
 from .._base.errors import TooLarge
 from .._base.options import checked_workers
 from .._base.output import progress_bar
-from .branching import Core, new_job, sample
+from .branching import Core, new_workspace, sample
 from .step import Forks, peel
 
 _FEWEST_SAMPLES = 100
@@ -105,12 +105,15 @@ class Sampler:
     ) -> tuple[Array, Array]:
         if not 0 <= s < math.inf:
             raise ValueError(f"The clock's transform needs a finite s ≥ 0, not {s}.")
-        _check_count((samples.stop - samples.start) * (1 + draw), "Ask for fewer.")
-        draws, values = np.zeros(len(samples) * draw), np.zeros(len(samples))
+        count = samples.stop - samples.start
+        _check_count(2 * count if draw else count, "Ask for fewer.")
+        draws, values = np.zeros(count if draw else 0), np.zeros(count)
         workers = checked_workers(workers)
         if self.degree:
             sample.run(
-                lambda: new_job(self._core, float(s), key(seed), samples.start, values, draws),
+                lambda: new_workspace(
+                    self._core, float(s), key(seed), samples.start, values, draws
+                ),
                 samples,
                 size=5 + len(self._core.fork_nodes),
                 workers=workers,

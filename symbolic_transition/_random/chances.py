@@ -17,7 +17,7 @@ from .counting import freed
 from .degrees import Degrees
 from .results import solved
 
-_CHEAP_FRACTION = 2.5e6  # units of the budget; a fraction that costs more gives way to digits
+_FOR_A_FRACTION = 0.04  # of the budget: a fraction that costs more gives way to digits
 
 
 class Question(NamedTuple):
@@ -71,7 +71,7 @@ def chance(question: Question, low: int, high: float) -> Expr:
     if all(weight.is_Rational for weight in weights):
         scale = math.lcm(*(weight.q for weight in weights))
         bits = n * math.log2(scale)
-        if bits < PRINTABLE_BITS and question.cost(bits) < min(_CHEAP_FRACTION, question.budget):
+        if bits < PRINTABLE_BITS and question.cost(bits) < question.budget * _FOR_A_FRACTION:
             whole = tuple(int(weight * scale) for weight in weights)
             return sympy.Rational(_scaled(question, low, high, whole, scale), n * scale**n)
     return solved(partial(digits, question, low, high))

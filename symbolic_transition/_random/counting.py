@@ -5,8 +5,7 @@ for as long as there are any. The n forks are independent, and ``weights[k]`` is
 given set of k nodes. The numbers are all balls or all fractions.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from math import comb, perm
 
 from flint import arb, arb_series, ctx, fmpq_series
@@ -32,7 +31,8 @@ def freed(weights: Sequence[Ball], n: int, level: int) -> list[Ball]:
 
     # R[i] is Σ z^j/j! times the chance that j forks cover i given nodes and free each other.
     R: list = []
-    with _terms(n + 1), progress_bar(f"Level {level}", comb(m + 1, 2), " products") as bar:
+    with precision(ctx.prec), progress_bar(f"Level {level}", comb(m + 1, 2), " products") as bar:
+        ctx.cap = n + 1  # the terms of a series, until this block ends
         for k in range(m + 1):
             total = series([0, inside[k][0]]).exp()
             for i in range(k):
@@ -47,14 +47,3 @@ def freed(weights: Sequence[Ball], n: int, level: int) -> list[Ball]:
         perm(n, j) * sum(comb(m, i) * R[i][j] * stuck[i] ** (n - j) for i in range(m + 1))
         for j in range(n + 1)
     ]
-
-
-@contextmanager
-def _terms(count: int) -> Iterator[None]:
-    """Let series have this many terms. flint has one such limit for all threads."""
-    with precision(ctx.prec):
-        before, ctx.cap = ctx.cap, count
-        try:
-            yield
-        finally:
-            ctx.cap = before

@@ -28,7 +28,7 @@ from .phrase import Phrase
 from .results import RandomFormula, starving
 
 _LEVEL = r" Let $\ell_v$ be the level of a given node of $V$."
-_PROVED = because("proved", "It is the {}.", Citation("Proposition", "", "random-graphs"))
+_PROVED = because("proved", "It follows from {}.", Citation("Theorem", "1", "random-graphs"))
 
 
 @dataclass(frozen=True, repr=False)

@@ -20,7 +20,7 @@ from .._formula.provenance import Ground
 from .._formula.setting import Condition, Hypothesis, Setting
 from .._graph.interference import InterferenceGraph, check_size, numbered
 from . import limits
-from .degrees import DegreeLaw, Degrees, degrees
+from .degrees import DegreeLaw, Degrees, Z, degrees
 from .limits import System, X
 from .phrase import Phrase
 from .results import Equation, LimitFormula, solved, starving
@@ -161,7 +161,7 @@ class LargeGraph:
         if limits.avalanche(below, own, 96) is None:
             return None
         head = Equation("", _T, solved(partial(limits.avalanche, below, own)))
-        words = Phrase("the first time of a jump in $x$, the largest solution in $[0,1]$ of")
+        words = Phrase("the first jump of the largest solution $x$ in $[0,1]$ of")
         name = Phrase("The avalanche in that clock comes at")
         return self._result(name, head, [words, *lines], (), _race(level))
 
@@ -214,7 +214,8 @@ class LargeGraph:
         """The systems below and at a level, and the equations of its clock."""
         own = self._system(whole(level, "The level of a clock", 2))
         below = self._system(level - 1)
-        racing = sympy.factor(below.y_slope) * X ** (2 - level) / (level - 1)
+        racing = self._V.generating.diff(Z, level).subs(Z, 1 - X) / self._V.mean
+        racing /= sympy.factorial(level - 1)
         lines = [Equation("x", own.x), Equation("y", below.y - _F * X ** (level - 1))]
         return below, own, [*lines, Equation("f'", racing - _F), Equation("f(0)", sympy.S.Zero)]
 

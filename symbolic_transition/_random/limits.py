@@ -60,7 +60,7 @@ def _at_least(generating: Expr, least: int) -> Expr:
     )
     forms = [1 - sympy.factor_terms(fewer, clear=False)]
     if fewer.is_rational_function(X) and all(abs(p.exp) < 9 for p in fewer.atoms(sympy.Pow)):
-        forms += [1 - fewer.expand(), sympy.factor(1 - fewer)]
+        forms.append(1 - fewer.expand() if fewer.is_polynomial(X) else sympy.factor(1 - fewer))
     return min(forms, key=sympy.count_ops)
 
 
@@ -91,20 +91,20 @@ class _Solution:
         )
 
 
-def share(equations: System, bits: int, *values: arb) -> arb:
-    """The share of V above the level."""
-    with working(bits):
-        found = _Solution(equations, *values)
-        x = found.x(found.largest)
-        return arb(0) if x == 0 else arb(found.share(x), resolution())
-
-
 def solution(equations: System, bits: int, *values: arb) -> arb:
     """The largest solution x."""
     with working(bits):
         found = _Solution(equations, *values)
         x = found.x(found.largest)
         return arb(0) if x == 0 else arb(x, resolution())
+
+
+def share(equations: System, bits: int, *values: arb) -> arb:
+    """The share of V above the level."""
+    with working(bits):
+        found = _Solution(equations, *values)
+        x = found.x(found.largest)
+        return arb(0) if x == 0 else arb(found.share(x), resolution())
 
 
 def threshold(equations: System, bits: int) -> arb:

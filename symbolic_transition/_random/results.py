@@ -31,7 +31,7 @@ from .phrase import Phrase
 _LIMITS = Phrase(r"(conjectured, as $r\to\infty$ and then $|V|\to\infty$)")
 _ROOM_FOR_A_NUMBER = 34  # points
 _NEGLIGIBLE = arb((1, -1100))  # below every float
-_POINTS_A_LETTER = 5.6
+_POINTS_A_LETTER = 4.9
 
 
 def starving(beta: BetaLike) -> tuple[float, Phrase]:
@@ -54,8 +54,8 @@ def starving(beta: BetaLike) -> tuple[float, Phrase]:
     return int(level), given.then(Phrase(words, (level,)))
 
 
-class Computed(Numerical):
-    """``Computed(Table(f), *values)`` is the ball ``f(bits, *values)``, for enough bits."""
+class Digits(Numerical):
+    """``Digits(Table(f), *values)`` is the ball ``f(bits, *values)``, for enough bits."""
 
     def call(self) -> tuple[str, list[Expr]]:
         return self.args[0].content.func.__name__, list(self.args[1:])
@@ -73,8 +73,8 @@ class Computed(Numerical):
 
 
 def solved(function: Callable, *values: Expr) -> Expr:
-    """A :class:`Computed`. If it is a number it is worked out now, and an exact 0 becomes that."""
-    node = Computed(Table(function), *values)
+    """A :class:`Digits`. If it is a number it is worked out now, and an exact 0 becomes that."""
+    node = Digits(Table(function), *values)
     is_zero = node.is_number and Evaluator(Where(node)).for_float({}, -45).is_zero()
     return sympy.S.Zero if is_zero else node
 
