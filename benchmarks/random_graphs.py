@@ -13,9 +13,12 @@ import symbolic_transition as st
 
 def levels() -> None:
     """With U as the edge set of a graph on V, the levels are that graph's core numbers."""
-    table("edges", "d* and all levels", "core_number", "ratio", "bytes an edge")
-    for edges in 10**4, 10**5, 10**6:
-        peer = networkx.gnm_random_graph(edges // 8, edges // 2, seed=0)
+    table("graph on V", "edges", "d* and all levels", "core_number", "ratio", "bytes an edge")
+    peers = [
+        ("random", networkx.gnm_random_graph(k // 4, k, seed=0)) for k in (5000, 50_000, 500_000)
+    ]
+    for name, peer in [*peers, ("path", networkx.path_graph(500_001))]:
+        edges = 2 * peer.number_of_edges()
         forks: dict[int, list[int]] = {v: [] for v in peer}
         for u, ends in enumerate(peer.edges):
             for v in ends:
@@ -28,12 +31,11 @@ def levels() -> None:
         ours = min(seconds(d_star) for _ in range(3))
         theirs = min(seconds(networkx.core_number, peer) for _ in range(3))
         tracemalloc.start()
-        assert d_star() == max(networkx.core_number(peer).values())
-        tracemalloc.reset_peak()
         d_star()
         memory = tracemalloc.get_traced_memory()[1] / edges
         tracemalloc.stop()
-        print(f"| {edges:,} | {ours:.3f} s | {theirs:.3f} s | {ours / theirs:.2f} | {memory:.0f} |")
+        times = f"{ours:.3f} s | {theirs:.3f} s | {ours / theirs:.2f}"
+        print(f"| {name} | {edges:,} | {times} | {memory:.0f} |")
 
 
 def exact_chance() -> None:

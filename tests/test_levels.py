@@ -6,6 +6,7 @@ from fractions import Fraction
 import networkx as nx
 
 import symbolic_transition as st
+from symbolic_transition._graph.interference import forks_of
 from symbolic_transition._greedy.step import peel
 
 
@@ -34,3 +35,12 @@ def test_levels_by_any_key_are_those_of_taking_one_least_fork_at_a_time():
                 of_node |= dict.fromkeys(gone, level)
                 left = {w: fork - gone for w, fork in left.items()}
             assert peel(forks, key) == ([of_fork[v] for v in range(7)], of_node)
+
+
+def test_the_waves_of_a_large_graph_give_the_levels_of_single_steps():
+    graphs = [st.graphs.random_bipartite(900, 1000, a / 900, seed=a) for a in (3, 7, 30)]
+    for graph in *graphs, st.graphs.grid(40), st.graphs.cycle(3000):
+        forks = [*forks_of(graph), ()]
+        waves, steps = peel(forks), peel(forks, len)
+        assert waves.of_fork == steps.of_fork
+        assert {u: waves.of_node[u] for u in steps.of_node} == steps.of_node

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from itertools import chain
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from .._base.options import checked_workers
 from .._base.output import progress_bar
 from .branching import Core, new_workspace, sample
 from .step import Forks, peel
+from .waves import by_row, edges
 
 _FEWEST_SAMPLES = 100
 _MOST_SAMPLES = 250_000_000  # 2 GB
@@ -34,10 +34,8 @@ class Sampler:
             places = {fork: f for f, fork in enumerate(dict.fromkeys(map(tuple, forks)))}
             target = None if target is None else places[tuple(forks[target])]
             forks = list(places)
-        sizes = np.fromiter(map(len, forks), "i8", len(forks))
-        v = np.repeat(np.arange(len(forks)), sizes)
-        u = np.fromiter(chain.from_iterable(forks), "i8", len(v))
-        levels = np.fromiter(map(peel(forks).of_node.get, chain.from_iterable(forks)), "i8", len(v))
+        v, u = edges(forks)
+        levels = np.fromiter(map(peel(forks).of_node.__getitem__, u.data), "i8", len(u))
         self.degree = int((levels if target is None else levels[v == target]).max(initial=0))
         if degree not in (None, self.degree):
             raise ValueError(f"This clock has degree {self.degree}, not {degree}.")
@@ -48,7 +46,7 @@ class Sampler:
         counts[nodes] = np.arange(len(nodes))
         u = counts[u]
         place = -1 if target is None else int(np.searchsorted(names, target))
-        self._core = Core(self.degree, bool(merge), place, *_rows(v, u), *_rows(u, v))
+        self._core = Core(self.degree, bool(merge), place, *by_row(v, u), *by_row(u, v))
 
     def values(
         self, s: float, count: int, seed: int, progress: bool | None, *, workers: int | None = None
@@ -125,9 +123,3 @@ class Sampler:
 def _check_count(count: float, remedy: str) -> None:
     if count > _MOST_SAMPLES:
         raise TooLarge(f"This needs {count:.2g} samples, which would not fit in memory. {remedy}")
-
-
-def _rows(rows: Array, columns: Array) -> tuple[Array, Array]:
-    """The start of each row, and the rising columns of one row after another."""
-    starts = np.concatenate([[0], np.cumsum(np.bincount(rows))])
-    return starts.astype("u4"), np.sort(rows << 32 | columns).astype("u4")

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 Forks = Sequence[Sequence[int]]
 
+_MANY_EDGES = 2000
+
 
 class Step(NamedTuple):
     """The node of V that was picked, d_k, n_k, and the number t_k of nodes with its fork."""
@@ -138,7 +140,7 @@ class Peeling(NamedTuple):
     """The level of each fork, and that at which each node of U in a fork goes."""
 
     of_fork: list
-    of_node: dict
+    of_node: dict | list
 
 
 def peel(forks: Forks, key: Callable[[Sequence[int]], Any] | None = None) -> Peeling:
@@ -151,11 +153,15 @@ def peel(forks: Forks, key: Callable[[Sequence[int]], Any] | None = None) -> Pee
     >>> peel([[0], [0, 1, 2], [2, 3]]).of_fork
     [1, 2, 2]
     """
+    sizes = list(map(len, forks))
+    if key is None and sum(sizes) > _MANY_EDGES:
+        from . import waves  # numpy loads only when it is needed
+
+        return Peeling(*waves.levels(forks))
     touching = defaultdict(list)  # its keys are the nodes of U that are left
     for v, fork in enumerate(forks):
         for u in fork:
             touching[u].append(v)
-    sizes = list(map(len, forks))
     of_fork, of_node = found = Peeling([None] * len(forks), {})
     waiting: dict[object, list[int]] = {}  # forks by key
     keys: list = []  # those of `waiting`, as a heap
