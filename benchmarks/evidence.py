@@ -30,7 +30,6 @@ GRAPHS = {
     "K(2,1)": st.graphs.complete(2, 1),
     "K(2,2)": st.graphs.complete(2, 2),
     "twins after one step": forks([1], [1, 2, 3], [2, 3]),
-    "four forks": forks([1, 2], [1, 3, 4], [3, 4], [5, 6]),
     "{1,2}, {1,2}, {3,4}": forks([1, 2], [1, 2], [3, 4]),
     "{1}, {2,3}": forks([1], [2, 3]),
     "{1,2}, {1,2,3}": forks([1, 2], [1, 2, 3]),
@@ -71,23 +70,6 @@ def estimate(sample):
 
 def distance(times, law, r, **changes):
     return f"{law_distance(times, law.subs(**VALUES | changes, r=r)):.3f}"
-
-
-@section("graph", "r", "β", "simulated", "leading order", "crossover")
-def means():
-    cases = [("example", 1e8, 0.25), *(("example", 1e3, beta) for beta in (0.95, 1, 1.05, 2))]
-    cases += [("K(2,1)", 1e3, 1)]
-    cases += [(name, 1e12, 0.25) for name in ("K(2,2)", "twins after one step", "four forks")]
-    for name, r, beta in cases:
-        a, times = st.analyze(GRAPHS[name]), run(name, r, beta).times
-        yield (
-            name,
-            r,
-            beta,
-            estimate(times),
-            value(a.mean(beta), r),
-            value(a.crossover(beta).mean(), r),
-        )
 
 
 @section("graph", "quantity", "simulated", "corrected", "the paper's formula")
