@@ -162,6 +162,7 @@ def new_worker(network: Network, out: Traces, until: float) -> Worker:
     )
 
 
+_u32: Callable[[int], Any] = np.uint32  # an unsigned index spares the test for a negative one
 _u64 = np.uint64
 
 
@@ -304,8 +305,8 @@ def _switch_off(net: Worker, pick: float, now: float) -> None:
     _set_free(net, w)
     watcher, node.watcher = node.watcher, _NOBODY
     while watcher != _NOBODY:
-        following = net.nodes[np.uint32(watcher)].next
-        _block_or_free(net, np.uint32(watcher))
+        following = net.nodes[_u32(watcher)].next
+        _block_or_free(net, _u32(watcher))
         watcher = following
 
 
@@ -338,7 +339,7 @@ def _restart(net: Worker) -> None:
         node.change, node.since, node.low, node.high = 0, 0, 1, 0
         node.state, node.watcher, node.removed, net.active[w] = _ACTIVE, _NOBODY, False, w
         if node.side == _V:
-            _block_or_free(net, np.uint32(w))
+            _block_or_free(net, _u32(w))
 
 
 @part

@@ -118,8 +118,11 @@ def _nodes_of_U(graph: InterferenceGraph, values: Data, r: float) -> list[Kind]:
 
     if rate := as_activation(values["beta"]):
         values = values | {"beta": 1}
-    rows = list(zip(*map(each, ["B", "beta", "gamma_U", "rho_U", "c"]), strict=True))
-    kinds = {row: Kind(*(*row, _value(values, "mu_U"))) for row in dict.fromkeys(rows)}
+    rows = list(
+        zip(each("B"), each("beta"), each("gamma_U"), each("rho_U"), each("c"), strict=True)
+    )
+    mu = _value(values, "mu_U")
+    kinds = {row: Kind(*row, mu) for row in dict.fromkeys(rows)}
     if rate:
         kinds = {row: _with_rate(kind, rate, "B", r) for row, kind in kinds.items()}
         if len({kind.function for kind in kinds.values()}) > 1:

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._base.aliases import Array
+from .._base.aliases import Array, Data
 from .._base.errors import GraphError, TooLarge
 from .._graph.interference import InterferenceGraph, isolated_U, positions_in_V
 from .._graph.sides import locate
@@ -68,7 +68,7 @@ class Times:
         """A power of two near the times, in whose units their squares fit a float."""
         return math.ldexp(1, math.frexp(self.times.max())[1])
 
-    def _values(self) -> dict[str, object]:
+    def _values(self) -> Data:
         return {member.name: getattr(self, member.name) for member in fields(self)}
 
     def _summary(self) -> str:
