@@ -207,3 +207,10 @@ def test_r_for_accuracy_on_a_graph_too_large_for_the_chain():
 def test_r_for_accuracy_refuses(accuracy, options, message):
     with pytest.raises(ValueError, match=message):
         r_for_accuracy(EXAMPLE, accuracy, **options)
+
+
+def test_the_r_for_an_accuracy_takes_powers_alone():
+    power = r_for_accuracy(EXAMPLE, 0.1, beta=st.activation("2*sqrt(Q)"))
+    assert power == r_for_accuracy(EXAMPLE, 0.1, beta="1/2", B=2)
+    with pytest.raises(st.NoFormula, match="use predict"):
+        r_for_accuracy(EXAMPLE, 0.1, beta=st.activation("log(1+Q)"))

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from .. import symbols
 from .._base.aliases import BetaLike, Data, NumberLike
 from .._base.budget import DEFAULT_BUDGET, checked_budget
 from .._base.errors import NoFormula, TooLarge
@@ -108,7 +107,7 @@ def r_for_accuracy(
             "In the supercritical regime the error comes from the last of the queues, which the "
             "frozen chain does not see. Measure it with predict, or with st.compare."
         )
-    if known.activation or known.factor != symbols.B:
+    if known.activation:
         raise NoFormula("This needs a number for beta. For an activation function, use predict.")
     if not known.value.is_number:
         raise ValueError("The accuracy depends on beta. Give a number, such as '1/4'.")
@@ -116,8 +115,8 @@ def r_for_accuracy(
         raise ValueError("This needs equal nodes. For unequal ones, use predict.")
     rate = as_activation(beta) or known.value
     network = read_network(graph, beta=rate, r=1, any_V=False, **values)
-    if network.U.function or network.V.function:
-        raise NoFormula("This needs rates that are powers. For others, use predict at your r.")
+    if network.V.function:
+        raise NoFormula("This needs a number for beta_prime. For a function, use predict.")
     U, critical = network.U, known.regime == Regime.CRITICAL
     clock, wait = _clock(engine)
     frozen = _frozen_error(engine, clock)

@@ -57,7 +57,7 @@ def command(
     """
     from .._checks import convergence
     from .._checks.comparison import compare
-    from .._model.activation import Activation, parse_activation
+    from .._model.activation import Activation
     from .._model.parameters import PARAMETERS
     from .._network.reading import check_names
     from .._report.plots.canvas import add_axes
@@ -71,8 +71,6 @@ def command(
     rule, values = with_constants(values.pop("beta", beta), values)
     if rule is None and table is None:
         raise click.UsageError(_NO_BETA)
-    if "Q" in values.get("beta_prime", ""):
-        values["beta_prime"] = parse_activation(values["beta_prime"])
     scales += (values.pop("r"),) if "r" in values else ()
     check_names(values)
     options = {name: value for name, value in options.items() if value is not None}

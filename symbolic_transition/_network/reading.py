@@ -146,6 +146,8 @@ def _nodes_of_V(U: dict[Kind, str], values: Data, r: float) -> tuple[Kind, dict[
     beta = values.get("beta_prime", eager.beta + 2)
     B, mu = _value(values, "B_prime"), _value(values, "mu_V")
     V = Kind(B, 0.0, positive(gamma, "gamma_V"), rho, c, mu)
+    if isinstance(beta, str) and "Q" in beta:
+        beta = activation(beta)
     if rate := as_activation(beta):
         V = _with_rate(V, rate, "B_prime", r)
     elif rational(beta, "beta_prime") != 0:
