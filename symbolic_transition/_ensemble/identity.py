@@ -9,11 +9,15 @@ import builtins
 import dis
 import hashlib
 import inspect
+import re
 import sys
+import sysconfig
 from collections.abc import Iterable, Iterator
 from copyreg import dispatch_table
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
+from importlib.machinery import EXTENSION_SUFFIXES
 from itertools import takewhile
+from pathlib import Path
 from types import (
     CellType,
     CodeType,
@@ -24,12 +28,32 @@ from types import (
     MethodType,
     ModuleType,
 )
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from .._analysis.analysis import Analysis
 from .._base.errors import TooLarge
 from .._formula.formula import Formula
-from .libraries import OURS, owner, reads_files
+
+Owner = Literal["library", "user", "unknown"]
+
+_OURS = __name__.partition(".")[0]
+
+# What these return depends on their arguments alone, but for the exceptions below.
+_PACKAGES = {_OURS, "flint", "mpmath", "networkx", "numpy", "pandas", "scipy", "sympy"}
+_STANDARD = re.compile(
+    r"_?(abc|array|bisect|builtins|cmath|collections|collections_abc|contextlib|copy|copyreg"
+    r"|dataclasses|decimal|enum|fractions|functools|graphlib|heapq|itertools|json|math|numbers"
+    r"|operator|re|statistics|string|types|typing|warnings)"
+)
+_HARMLESS = {"time.sleep", "_thread.get_ident"}  # the second is in the repr of every dataclass
+_IMPURE = re.compile(
+    r"builtins\.(eval|exec|globals|input|__import__)|numpy\.random\.mtrand\..*"
+    r"|_?decimal\.getcontext"
+)
+_READS = re.compile(  # the functions of a library that read a file
+    r"read_\w+|(mm|hb_)?read|load(txt|mat|_npz)?|(open_)?memmap|(gen)?from(txt|file|regex)"
+    r"|ExcelFile|HDFStore"
+)
 
 _ATOMS = {type(None), type(...), type(NotImplemented), bool, float, complex, str}
 _VARIABLES = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
@@ -66,7 +90,7 @@ def identify(function: object) -> Identity:
         return Identity("opaque", "", ("a value that cannot be inspected",))
     walk.unknown |= walk.names & _REFLECTION
     if walk.holds_a_module:  # any name may then be looked up in it
-        walk.unknown.update(filter(reads_files, walk.names))
+        walk.unknown.update(filter(_READS.fullmatch, walk.names))
     versions = [
         (name, getattr(sys.modules.get(name), "__version__", "")) for name in sorted(walk.libraries)
     ]
@@ -80,7 +104,7 @@ def digest(value: object) -> str:
 
 class _Walk:
     def __init__(self) -> None:
-        self.libraries = {OURS}
+        self.libraries = {_OURS}
         self.unknown: set[str] = set()
         self.names: set[str] = set()
         self.holds_a_module = False
@@ -164,14 +188,14 @@ class _Walk:
 
     def _by_name(self, module: str, name: str) -> list[object]:
         """The parts of a thing that is not the user's own, and else none."""
-        kind, top = owner(module, name), module.partition(".")[0]
+        kind, top = _owner(module, name), module.partition(".")[0]
         if kind == "user":
             return []
         if kind == "unknown":
             self.unknown.add(f"{module}.{name}".strip("._"))
         elif top not in sys.stdlib_module_names:
             self.libraries.add(top)
-        return [kind, top if top == OURS and name else module, name]
+        return [kind, top if top == _OURS and name else module, name]
 
     def _reached(self, code: CodeType, function: FunctionType) -> Iterator[object]:
         """The globals and imports of some code. Of a module, only the attributes that it names."""
@@ -182,7 +206,7 @@ class _Walk:
             if step.opname == "IMPORT_NAME":
                 self.holds_a_module = True
                 relative = steps[at - 2].argval
-                if relative or owner(step.argval) != "library":
+                if relative or _owner(step.argval) != "library":
                     self.unknown.add(f"an import of {step.argval or 'a module'} inside a function")
                 self.libraries.update({step.argval.partition(".")[0]} - sys.stdlib_module_names)
             elif step.opname in _VARIABLES and step.argval in scope:
@@ -190,7 +214,7 @@ class _Walk:
                 for next_step in takewhile(lambda s: s.opname in _ATTRIBUTES, steps[at + 1 :]):
                     if not isinstance(value, ModuleType):
                         break
-                    if owner(value.__name__, next_step.argval) == "unknown":
+                    if _owner(value.__name__, next_step.argval) == "unknown":
                         self.unknown.add(f"{value.__name__}.{next_step.argval}")
                         break
                     value = getattr(value, next_step.argval, None)
@@ -201,7 +225,7 @@ class _Walk:
 
     def _instance(self, value: object) -> list[object]:
         kind = type(value)
-        whose = owner(str(kind.__module__), kind.__qualname__)
+        whose = _owner(str(kind.__module__), kind.__qualname__)
         if whose == "unknown":
             return [kind]
         try:
@@ -267,3 +291,30 @@ def _namespace(holder: object) -> list[tuple[str, object]]:
 def _is_cache(kind: type, name: object) -> bool:
     lazy = isinstance(getattr(kind, str(name), None), cached_property)
     return lazy or name == "__networkx_cache__"
+
+
+def _owner(module: str, name: str = "") -> Owner:
+    """Whose code a name stands for: a library's that only computes, the user's, or neither."""
+    if f"{module}.{name}" in _HARMLESS:
+        return "library"
+    found = _module_owner(module, getattr(sys.modules.get(module), "__file__", None))
+    if found == "library" and (_IMPURE.fullmatch(f"{module}.{name}") or _READS.fullmatch(name)):
+        return "unknown"
+    return found
+
+
+@cache
+def _module_owner(module: str, file: str | None) -> Owner:
+    top = module.partition(".")[0]
+    if top in _PACKAGES:
+        return "library"
+    if top == "__main__":
+        return "user"
+    path = None if file is None else Path(file).resolve()
+    if path is not None and {"site-packages", "dist-packages"} & set(path.parts):
+        return "unknown"
+    compiled = path is not None and path.name.endswith(tuple(EXTENSION_SUFFIXES))
+    standard = Path(sysconfig.get_path("stdlib")).resolve()
+    if top in sys.stdlib_module_names and (not path or compiled or standard in path.parents):
+        return "library" if _STANDARD.fullmatch(top) else "unknown"
+    return "unknown" if compiled else "user"

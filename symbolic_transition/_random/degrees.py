@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from random import Random
-from typing import TypeAlias
 
 import sympy
 from sympy import Expr
@@ -14,9 +13,6 @@ from .._base.options import whole
 from .._formula.parts import Part
 from .._formula.setting import Condition
 from .phrase import Phrase, listed
-
-#: A whole number, a dict from degrees to chances, or a variable of ``sympy.stats``.
-DegreeLaw: TypeAlias = int | Mapping[int, object] | Expr
 
 Z = Part("z", positive=True)  # the variable of a generating function
 _K = Part("k", integer=True, nonnegative=True)
@@ -82,7 +78,7 @@ def _mean(generating: Expr) -> Expr:
     return generating.diff(Z).subs(Z, 1)
 
 
-def degrees(law: DegreeLaw, side: str) -> Degrees:
+def degrees(law: int | Mapping[int, object] | Expr, side: str) -> Degrees:
     """The law that a user gives for the degrees in U or in V."""
     if isinstance(law, Mapping):
         return _listed(law, side)

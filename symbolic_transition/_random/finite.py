@@ -22,7 +22,7 @@ from .._formula.quantity import Kind, Quantity, Variable
 from .._formula.setting import Setting
 from .._graph.interference import InterferenceGraph, check_size, numbered
 from .chances import Question, chance
-from .degrees import DegreeLaw, Degrees, binomial, degrees
+from .degrees import Degrees, binomial, degrees
 from .large import LargeGraph
 from .phrase import Phrase
 from .results import RandomFormula, starving
@@ -70,10 +70,7 @@ class RandomGraph:
     def starved(self, beta: BetaLike) -> Formula:
         """Give the expected share of V that waits for a time of order r.
 
-        Parameters
-        ----------
-        beta
-            The exponent as a number, or an activation function. A node starves if β(level − 1) ≥ 1.
+        A node does so if β(level − 1) ≥ 1. An activation function may stand for β.
         """
         level, meaning = starving(beta)
         return self._result("level", "sf", int(min(level, self.m)), meaning)
@@ -183,7 +180,11 @@ def fixed_degree(m: int, n: int, d: int, *, budget: float | None = DEFAULT_BUDGE
 
 
 def with_degrees(
-    m: int, n: int, law: DegreeLaw, *, budget: float | None = DEFAULT_BUDGET
+    m: int,
+    n: int,
+    law: int | Mapping[int, object] | sympy.Expr,
+    *,
+    budget: float | None = DEFAULT_BUDGET,
 ) -> RandomGraph:
     """The graph in which each node of V draws its degree, and takes so many nodes of U uniformly.
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from random import Random
@@ -20,7 +20,7 @@ from .._formula.provenance import Ground
 from .._formula.setting import Condition, Hypothesis, Setting
 from .._graph.interference import InterferenceGraph, check_size, numbered
 from . import limits
-from .degrees import DegreeLaw, Degrees, Z, degrees
+from .degrees import Degrees, Z, degrees
 from .limits import System, X
 from .phrase import Phrase
 from .results import Equation, LimitFormula, solved, starving
@@ -70,10 +70,7 @@ class LargeGraph:
     def starved(self, beta: BetaLike) -> Formula:
         """Give the share of V that waits for a time of order r.
 
-        Parameters
-        ----------
-        beta
-            The exponent as a number, or an activation function. A node starves if β(level − 1) ≥ 1.
+        A node does so if β(level − 1) ≥ 1. An activation function may stand for β.
         """
         level, meaning = starving(beta)
         return self._above(level, Phrase("The share of $V$ that starves is"), meaning)
@@ -257,7 +254,9 @@ def _race(level: int) -> Phrase:
     return Phrase(words, (sympy.S(level),))
 
 
-def large(*, U: DegreeLaw, V: DegreeLaw) -> LargeGraph:
+def large(
+    *, U: int | Mapping[int, object] | sympy.Expr, V: int | Mapping[int, object] | sympy.Expr
+) -> LargeGraph:
     """The limit of large graphs with these laws of degrees, whose edges are joined at random.
 
     G(n, n, a/n) has the law Poisson(a) on both sides.
