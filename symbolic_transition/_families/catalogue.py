@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import sympy
-from sympy import Basic, Expr, binomial, factorial
+from sympy import Basic, Expr
 
 from .. import graphs
 from .._analysis.signature import size
 from .._formula.parts import index
-from .._formula.powers import worked_out
+from .._formula.powers import binomial, factorial, power
 from .._formula.setting import Condition, in_words
 from .._graph.interference import InterferenceGraph
 from .._theory.clocks import Clock, Stages
@@ -99,7 +99,7 @@ def complete(m: int | Expr, n: int | Expr) -> Family:
     """
     given = Arguments("complete", m=m, n=n)
     m, n = given.least("m", 1), given.least("n", 1)
-    return given.family(graphs.complete, m, Stages([1]), _factorial(n), twins=sympy.Ge(n, 2))
+    return given.family(graphs.complete, m, Stages([1]), factorial(n), twins=sympy.Ge(n, 2))
 
 
 def line(n: int | Expr, d: int | Expr = 2) -> Family:
@@ -114,7 +114,7 @@ def line(n: int | Expr, d: int | Expr = 2) -> Family:
     """
     given = Arguments("line", n=n, d=d)
     n, d = given.least("n", 1), given.least("d", 2)
-    return given.family(graphs.line, d, Stages([n]), _power(2, n - 1))
+    return given.family(graphs.line, d, Stages([n]), power(2, n - 1))
 
 
 def ring(n: int | Expr, d: int | Expr = 2) -> Family:
@@ -129,7 +129,7 @@ def ring(n: int | Expr, d: int | Expr = 2) -> Family:
     """
     given = Arguments("ring", n=n, d=d)
     n, d = given.least("n", "d", 1), given.least("d", 2)
-    return given.family(graphs.ring, d, Stages([n]), n * _power(2, n - d - 1) * _factorial(d))
+    return given.family(graphs.ring, d, Stages([n]), n * power(2, n - d - 1) * factorial(d))
 
 
 def sunflower(m: int | Expr, d: int | Expr, core: int | Expr = 1) -> Family:
@@ -144,7 +144,7 @@ def sunflower(m: int | Expr, d: int | Expr, core: int | Expr = 1) -> Family:
     """
     given = Arguments("sunflower", m=m, d=d, core=core)
     m, d, _ = given.least("m", 1), given.least("d", "core", 1), given.least("core", 1)
-    return given.family(graphs.sunflower, d, Stages([m]), _factorial(m))
+    return given.family(graphs.sunflower, d, Stages([m]), factorial(m))
 
 
 def subsets(m: int | Expr, d: int | Expr) -> Family:
@@ -159,9 +159,9 @@ def subsets(m: int | Expr, d: int | Expr) -> Family:
     """
     given = Arguments("subsets", m=m, d=d)
     m, d = given.least("m", "d"), given.least("d", 2)
-    forks, j = worked_out(binomial, m, d), index(m, d)
-    twins = sympy.Product(factorial(worked_out(binomial, j, d - 1)), (j, d, m - 1))
-    return given.family(graphs.subsets, d, Stages([forks]), forks * _factorial(m - d) * twins)
+    forks, j = binomial(m, d), index(m, d)
+    twins = sympy.Product(factorial(binomial(j, d - 1)), (j, d, m - 1))
+    return given.family(graphs.subsets, d, Stages([forks]), forks * factorial(m - d) * twins)
 
 
 def hypercube(k: int | Expr) -> Family:
@@ -175,7 +175,7 @@ def hypercube(k: int | Expr) -> Family:
     """
     given = Arguments("hypercube", k=k)
     k = given.least("k", 3)
-    return given.family(graphs.hypercube, k, Stages([2 ** (k - 1)]))
+    return given.family(graphs.hypercube, k, Stages([power(2, k - 1)]))
 
 
 def torus(m: int | Expr, n: int | Expr) -> Family:
@@ -251,7 +251,7 @@ def disjoint_forks(m: int | Expr, d: int | Expr = 2) -> Family:
     """
     given = Arguments("disjoint_forks", m=m, d=d)
     m, d = given.least("m", 1), given.least("d", 1)
-    return given.family(graphs.disjoint_forks, d, Largest(m), _factorial(m))
+    return given.family(graphs.disjoint_forks, d, Largest(m), factorial(m))
 
 
 def star(m: int | Expr, d: int | Expr = 2) -> Family:
@@ -299,11 +299,3 @@ def even_grid(n: int | Expr) -> Family:
     n = given.least("n", 2)
     given.parity("n", 0)
     return given.family(graphs.grid, 2, EvenGrid(n / 2), twins=sympy.true)
-
-
-def _factorial(n: Expr) -> Expr:
-    return worked_out(factorial, n)
-
-
-def _power(base: int, exponent: Expr) -> Expr:
-    return worked_out(sympy.Pow, sympy.S(base), exponent)

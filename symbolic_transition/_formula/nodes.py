@@ -267,7 +267,7 @@ class Factors(Rows):
 
     def term(self, k: Expr, j: Expr, a: Expr) -> Expr:
         _, p, q = self.args
-        return power(Ratio(k * p, k * p + q), sympy.S(a))
+        return power(Ratio(k * p, k * p + q), a)
 
     def structured(self) -> Expr:
         table, p, q = self.args
@@ -308,9 +308,7 @@ def reciprocal_powers(counts: Counts, j: int) -> Expr:
 def stage_transform(counts: Counts, s: Expr) -> Expr:
     """∏ λ/(λ + s) over rates with their counts, with no fraction inside a fraction."""
     (q, p), listed = s.as_numer_denom(), _in_numbers(counts)
-    others = (
-        power(Ratio(n * p, n * p + q), sympy.S(m)) for n, m in counts.items() if n not in listed
-    )
+    others = (power(Ratio(n * p, n * p + q), m) for n, m in counts.items() if n not in listed)
     return sympy.Mul(Factors(Table(dict(sorted(listed.items()))), p, q), *others)
 
 

@@ -146,9 +146,9 @@ def harmonic_value(n: Expr | int, j: Expr | int = 1) -> Expr:
     return to_sympy(sum((fmpq(1, i ** int(j)) for i in range(1, n + 1)), fmpq()))
 
 
-def power(base: Expr, exponent: Expr) -> Expr:
+def power(base: Expr | int, exponent: Expr | int) -> Expr:
     """``base**exponent``, with the base held unless the result is at least as easy to read."""
-    base = base.args[0] if isinstance(base, Held) else base
+    base, exponent = base.args[0] if isinstance(base, Held) else sympy.S(base), sympy.S(exponent)
     number = base.as_coeff_Mul()[0]
     if not exponent.is_Rational or number in (0, 1, -1) or abs(exponent) == 1:
         return base**exponent
@@ -197,6 +197,16 @@ def worked_out(function: type, *args: Basic) -> Basic:
     if function is sympy.binomial and args[1].is_Integer and 0 <= args[1] < _LONGEST_SUM:
         return sympy.Mul(*(args[0] - k for k in range(args[1]))) / sympy.factorial(args[1])
     return function(*args)
+
+
+def factorial(n: Expr | int) -> Expr:
+    """n!, which stays as written if it is very long."""
+    return worked_out(sympy.factorial, sympy.S(n))
+
+
+def binomial(n: Expr | int, k: Expr | int) -> Expr:
+    """C(n, k), which stays as written if it is very long."""
+    return worked_out(sympy.binomial, sympy.S(n), sympy.S(k))
 
 
 def long_calls(expr: Basic) -> set[Expr]:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from flint import acb, arb, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, arb, arb_mat, ctx, fmpq, fmpq_poly
 
 End = TypeVar("End", int, fmpq)
 Function = Callable[[Any], Any]  # of a real or a complex ball
@@ -203,11 +203,12 @@ def _clenshaw_curtis(order: int) -> list[tuple[arb, arb, arb]]:
 
 
 @lru_cache(maxsize=256)
-def _summation(size: int, count: int) -> list[tuple[int, fmpq]]:
+def _summation(size: int, count: int) -> list[tuple[int, arb]]:
     """Nodes near Chebyshev's, and weights that sum any polynomial of lower degree over a range."""
     places = (math.sin(math.pi * i / (2 * count - 2)) ** 2 for i in range(count))
     nodes = [int(((size - 1) * fmpq(*place.as_integer_ratio())).round()) for place in places]
-    powers = fmpq_mat([[k**p for k in nodes] for p in range(count)])
-    bernoulli = [fmpq_poly.bernoulli_poly(p + 1) for p in range(count)]
-    sums = fmpq_mat([[(b(size) - b(0)) / (p + 1)] for p, b in enumerate(bernoulli)])
-    return list(zip(nodes, powers.solve(sums).entries(), strict=True))
+    with ctx.workprec(12 * count):
+        powers = arb_mat([[(arb(k) / size) ** p for k in nodes] for p in range(count)])
+        bernoulli = (fmpq_poly.bernoulli_poly(p + 1) for p in range(count))
+        sums = arb_mat([[(b(size) - b(0)) / ((p + 1) * size**p)] for p, b in enumerate(bernoulli)])
+        return list(zip(nodes, powers.solve(sums).entries(), strict=True))

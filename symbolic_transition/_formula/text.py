@@ -23,7 +23,7 @@ from .parts import (
     resolved,
     used,
 )
-from .powers import Harmonic, Held, replaced
+from .powers import Harmonic, Held, plain_power, replaced
 from .where import Where, plain
 
 _LONGEST_IN_PLACE = 400  # terms
@@ -37,7 +37,10 @@ def is_negative(term: Expr) -> bool:
 
 
 def ordered_terms(total: Expr) -> list[Expr]:
-    """The terms of a sum: a positive one first, falling powers of g, and c − ρ_U last."""
+    """The terms of a sum: a positive one first, falling powers of g, and c − ρ_U last.
+
+    A polynomial of three or more terms, each of another degree, goes by falling degree.
+    """
 
     def key(term: Expr) -> tuple[Expr, ...]:
         power = term.as_coeff_exponent(symbols.g)[1] if term.has(symbols.g) else 0
@@ -46,7 +49,10 @@ def ordered_terms(total: Expr) -> list[Expr]:
         return last, -power, is_negative(term), term.is_number, index
 
     terms = list(total.args)
-    if not isinstance(total, Terms):
+    degrees = {_degree(term) for term in terms}
+    if not isinstance(total, Terms) and None not in degrees and len(degrees) == len(terms) > 2:
+        terms.sort(key=lambda term: _degree(term) or 0, reverse=True)
+    elif not isinstance(total, Terms):
         keys = {term: key(term) for term in terms}
         if len(set(keys.values())) < len(terms):  # sympy's key is slow, and only breaks ties
             terms.sort(key=lambda term: term.sort_key())
@@ -55,6 +61,13 @@ def ordered_terms(total: Expr) -> list[Expr]:
         terms = [term for term in terms if term not in runs] + [t for run in runs for t in run.args]
     first = next((i for i, term in enumerate(terms) if not is_negative(term)), 0)
     return [terms.pop(first), *terms]
+
+
+def _degree(term: Expr) -> Expr | None:
+    """The total degree of a monomial in the user's symbols."""
+    powers = [f.as_base_exp() for f in sympy.Mul.make_args(term) if not f.is_Rational]
+    plain = all(type(base) is sympy.Symbol and n.is_Integer and n > 0 for base, n in powers)
+    return sum(n for _, n in powers) if plain else None
 
 
 def arranged(where: Where, naming: Callable[[Part], bool]) -> tuple[Definitions, Definitions]:
@@ -165,7 +178,7 @@ def _one_fraction(product: Expr) -> Expr:
     for factor in sympy.Mul.make_args(product):
         base, m = factor.as_base_exp()
         quotient = isinstance(base, Ratio) and m.is_Integer
-        factors.append((base.args[0] / base.args[1]) ** m if quotient else factor)
+        factors.append(plain_power(base.args[0] / base.args[1], m) if quotient else factor)
     return sympy.Mul(*factors) if product.has(Ratio) else product
 
 

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 import sympy
 from flint import fmpq
-from sympy import Expr, exp, factorial
+from sympy import Expr, exp
 
 from .._base.errors import NoFormula
 from .._base.numbers import to_sympy
@@ -27,7 +27,7 @@ from .._formula.nodes import (
     tail_table,
 )
 from .._formula.parts import index
-from .._formula.powers import TIME, over_time
+from .._formula.powers import TIME, factorial, over_time, power
 from .._formula.ranges import ExpSeries
 
 MOST_STAGES = 2000  # that are listed one by one, where a sum over a range would do
@@ -190,7 +190,7 @@ class Stages(Exponentials):
         if self._table:
             return self._table.pdf(t)
         rate, k = self._erlang()
-        return rate * (rate * t) ** (k - 1) * exp(-(rate * t)) / factorial(k - 1)
+        return rate * power(rate * t, k - 1) * exp(-(rate * t)) / factorial(k - 1)
 
     def laplace(self, s: Expr) -> Expr:
         """∏ λ/(λ + s) over the rates λ."""

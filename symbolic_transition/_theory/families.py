@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import sympy
-from sympy import Expr, binomial, exp
+from sympy import Expr, exp
 
 from .._base.errors import NoFormula
 from .._formula.nodes import Ratio, quotients
 from .._formula.parts import index
-from .._formula.powers import harmonic, worked_out
+from .._formula.powers import binomial, harmonic, power
 from .._formula.ranges import Expansion, Product, Sum
 from .clocks import MOST_STAGES, Clock, Exponentials, Stages
 
@@ -236,4 +236,4 @@ def _product(rate: Expr, first: Expr, last: Expr, s: Expr) -> Expr:
 
 
 def _central(j: Expr) -> Expr:
-    return worked_out(binomial, 2 * j, j) * sympy.S(4) ** -j
+    return binomial(2 * j, j) * power(4, -j)
