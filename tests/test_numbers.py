@@ -1,8 +1,14 @@
 """From formulas to numbers: lambdify, limits, integrals, large sizes, and scipy's names."""
 
 import math
+import os
 import random
 import signal
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+from traceback import extract_tb
 
 import flint
 import mpmath
@@ -155,6 +161,44 @@ def test_a_high_rate_costs_nothing():
     rate = 10**9
     tail = (rate * exp(-3 * x) - 3 * exp(-rate * x)) / (rate - 3)
     assert st.Signature([(2, rate), (2, 3)]).clock.sf() == tail
+
+
+def ask_large_families(seed):
+    """Random families and compositions, with their sizes given early or late."""
+    rng = random.Random(seed)
+    simple = [F.ring, F.line, F.hypercube, F.ladder, F.cyclic_ladder, F.disjoint_forks, F.star]
+    simple += [F.stages, F.even_grid, lambda n: F.torus(n, n), lambda n: F.odd_grid(n + 1, 3)]
+    simple += [partial(make, d=2) for make in (F.subsets, F.sunflower, F.regular)]
+    simple += [partial(F.complete, 2)]
+    rules = [lambda a, b, n: a, lambda a, b, n: F.copies(a, n), lambda a, b, n: F.blow_up(a, 2)]
+    rules += [lambda a, b, n: F.union(a, b), lambda a, b, n: F.series(a, b)]
+    questions = [lambda f: f.clock.mean(), lambda f: f.clock.sf(1), lambda f: f.count_paths()]
+    questions += [lambda f: f.mean("critical"), lambda f: f.law("subcritical").pdf(1)]
+    answers = 0
+    for make in simple * 2:
+        size = rng.choice([1000, 10**6, 10**9])
+        given = rng.choice([n, size])
+        try:
+            family = rng.choice(rules)(make(given), rng.choice(simple)(given), given)
+            formula = rng.choice(questions)(family).subs({n: size} if given is n else {})
+            assert formula.evaluate(B=1, c=2, rho_U=1, gamma_U=1, r=10) >= 0 and repr(formula)
+            answers += 1
+        except ValueError as error:
+            assert Path(st.__file__).parent in Path(extract_tb(error.__traceback__)[-1][0]).parents
+    assert answers > len(simple)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
+def test_large_families_answer_or_refuse_under_a_cap_on_memory():
+    program = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))\n"
+        "from symbolic_transition._formula import numeric; numeric._MOST_WORK = 100_000\n"
+        "from test_numbers import ask_large_families; ask_large_families(0)"
+    )
+    one_thread = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    subprocess.run(
+        [sys.executable, "-c", program], cwd=Path(__file__).parent, env=one_thread, check=True
+    )
 
 
 def test_sizes_can_swap_their_names():

@@ -17,7 +17,7 @@ from .._base.errors import NoFormula
 from .._clock.emptying import Course, Stage
 from .._formula import chains
 from .._formula.distribution import Distribution
-from .._formula.nodes import Table
+from .._formula.nodes import Payload
 from .._formula.parts import grouped
 from .._formula.where import Where
 from .._greedy.race import Race
@@ -62,7 +62,7 @@ def emptying(
     if not early:
         return Constant(grouped(order[last]) * r)
     factors = [1 / sympy.Mul(*(b[u] for u in nodes)) for nodes in terms]
-    return Emptying(Table(course), (len(order), *order, *factors), last, tuple(atoms))
+    return Emptying(Payload(course), (len(order), *order, *factors), last, tuple(atoms))
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Emptying(TimeChange):
     It ends by the stage ``last``, and has ``atoms`` at the ends of these stages.
     """
 
-    course: Table
+    course: Payload
     numbers: tuple[Expr | int, ...]
     last: int
     atoms: tuple[int, ...]

@@ -13,7 +13,7 @@ from sympy.printing.printer import Printer
 from .._base.numbers import expression
 from .equality import compared, same
 from .numeric import Evaluator, to_float
-from .powers import Computed, StandIn
+from .powers import Coded, StandIn
 from .where import Where
 
 _SYMPY_BITS = 250  # sympy's evalf gives up, without a word, a little past this precision
@@ -145,7 +145,7 @@ class _NoLimit(Expr):
         return None
 
 
-class Integral(_NoLimit, Computed, sympy.Integral):
+class Integral(_NoLimit, Coded, sympy.Integral):
     """An integral that gives no limit, and whose code finds its value at any scale."""
 
 

@@ -13,7 +13,7 @@ from sympy.printing.printer import Printer
 from .._base.numbers import to_flint, to_sympy
 from .._clock import emptying, weighted
 from .equality import generic_value
-from .nodes import Lazy, Namer, Table, decay
+from .nodes import Lazy, Namer, Payload, decay
 from .numeric import Evaluator, precision, to_float
 from .where import Where, plain
 
@@ -80,7 +80,7 @@ class Numerical(Evaluated):
 class TailIntegral(Lazy):
     """``TailIntegral(table, n, s, *rates)`` is ∫ t^(n−1)/(n−1)!·e^(−st)·P(S > t) dt."""
 
-    def __new__(cls, table: Table, n: Expr, s: Expr, *rates: Expr) -> Expr:
+    def __new__(cls, table: Payload, n: Expr, s: Expr, *rates: Expr) -> Expr:
         if len(table.content) > _MOST_NAMED or all(v.is_Rational for v in (s, *rates)):
             return LongTailIntegral(table, n, 0, s, *rates)
         return super().__new__(cls, table, sympy.S(n), s, *rates)
@@ -116,7 +116,7 @@ class LongTailIntegral(Numerical):
     With a ``count``, the numbers are that many values and as many slopes, and it is the derivative.
     """
 
-    def __new__(cls, table: Table, n: Expr, count: Expr, *numbers: Expr) -> Expr:
+    def __new__(cls, table: Payload, n: Expr, count: Expr, *numbers: Expr) -> Expr:
         if not count and all(number.is_Rational for number in numbers):
             if (key := (n, numbers)) not in table.cache:
                 s, *rates = map(to_flint, numbers)
@@ -154,7 +154,7 @@ class Passage(Evaluated):
     Its terms change where two total rates meet, so it stays a node while the rates are symbols.
     """
 
-    def __new__(cls, table: Table, order: Expr, t: Expr, *rates: Expr) -> Expr:
+    def __new__(cls, table: Payload, order: Expr, t: Expr, *rates: Expr) -> Expr:
         states, symbols = len(table.content), len(_generators(rates))
         long = symbols and states * 2 ** min(symbols, states - 2, 40) > _MOST_WRITTEN
         node = Expr.__new__(LongPassage if long else Passage, table, sympy.S(order), t, *rates)
@@ -249,7 +249,7 @@ class Forward(Numerical):
 
     is_nonnegative = True
 
-    def __new__(cls, table: Table, what: Expr, at: Expr, count: Expr, *numbers: Expr) -> Expr:
+    def __new__(cls, table: Payload, what: Expr, at: Expr, count: Expr, *numbers: Expr) -> Expr:
         same = (plain(number, {}) for number in numbers)  # sympy is slow to find a tie by digits
         return super().__new__(cls, table, what, sympy.S(at), sympy.S(count), *same)
 

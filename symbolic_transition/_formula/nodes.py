@@ -32,7 +32,7 @@ Counts = Mapping[int | Expr, int | Expr]  # how often each rate comes
 Row = tuple[int, int, Expr]  # k, j and a
 
 
-class Table(sympy.AtomicExpr):
+class Payload(sympy.AtomicExpr):
     """Numbers carried inside a sympy tree, such as an :class:`ExpSum`, and a cache for them.
 
     If the content is 1 − ∏ F^m, then ``factors`` may hold the pairs (F, m).
@@ -45,7 +45,7 @@ class Table(sympy.AtomicExpr):
     cache: dict[object, Any]
     _digest: bytes
 
-    def __new__(cls, content: object, factors: Sequence[tuple[ExpSum, int]] = ()) -> Table:
+    def __new__(cls, content: object, factors: Sequence[tuple[ExpSum, int]] = ()) -> Payload:
         table = super().__new__(cls)
         table.content, table.factors, table.cache = content, factors, {}
         table._digest = hashlib.blake2b(pickle.dumps((content, factors)), digest_size=16).digest()
@@ -61,7 +61,7 @@ class Table(sympy.AtomicExpr):
         return (self._digest,)
 
     def __reduce_ex__(self, protocol: object) -> tuple[type, tuple[object, ...]]:
-        return Table, (self.content, self.factors)
+        return Payload, (self.content, self.factors)
 
     def _sympystr(self, printer: Printer) -> str:
         return f"Table_{self._digest[:3].hex()}"
@@ -84,7 +84,7 @@ class Ratio(Expr):
 
 
 class Lazy(StandIn):
-    """A node whose first argument is a :class:`Table`. Its length is its number of terms."""
+    """A node whose first argument is a :class:`Payload`. Its length is its number of terms."""
 
     is_numerical = False  # whether it has only a value, and no terms to write out
 
@@ -159,7 +159,7 @@ class Series(Rows):
     """``Series(table, scale, t, base, rate, shift)`` is scale·Σ a·t^j·base^(k·rate + shift)."""
 
     @classmethod
-    def at(cls, table: Table, t: Expr) -> Series:
+    def at(cls, table: Payload, t: Expr) -> Series:
         """Σ a·t^j·e^(−kt)."""
         return cls(table, sympy.S.One, t, *_as_power(-t), sympy.S.Zero)
 
@@ -172,12 +172,12 @@ class Series(Rows):
         if not table.factors or t == 0:
             return self
         one, zero = sympy.S.One, sympy.S.Zero
-        laws = [Series(Table(F), one, t, base, rate, zero) for F, _ in table.factors]
+        laws = [Series(Payload(F), one, t, base, rate, zero) for F, _ in table.factors]
         product = sympy.Mul(*(law**m for law, (_, m) in zip(laws, table.factors, strict=True)))
         if not isinstance(self, Slope):
             return scale * power(base, shift) * (1 - product)
         slopes = (
-            Series(Table(F.derivative()), m * scale, t, base, rate, shift) * (product / law)
+            Series(Payload(F.derivative()), m * scale, t, base, rate, shift) * (product / law)
             for law, (F, m) in zip(laws, table.factors, strict=True)
         )
         return sympy.Add(*slopes)
@@ -209,7 +209,7 @@ class Slope(Series):
         """The derivative as a series with its own coefficients."""
         table = self.args[0]
         if "slope" not in table.cache:
-            table.cache["slope"] = Table(ExpSum.combination([(table.content.derivative(), -1)]))
+            table.cache["slope"] = Payload(ExpSum.combination([(table.content.derivative(), -1)]))
         return Series(table.cache["slope"], *self.args[1:])
 
     def shortest(self) -> Series:
@@ -227,7 +227,7 @@ class Slope(Series):
 class Transform(Rows):
     """``Transform(table, p, q)`` is Σ a·j!·p^j/(k·p + q)^(j+1): the transform at q/p, over p."""
 
-    def __new__(cls, table: Table, p: Expr, q: Expr) -> Expr:
+    def __new__(cls, table: Payload, p: Expr, q: Expr) -> Expr:
         if p.is_Rational and q.is_Rational:
             return to_sympy(table.content.integral(0, to_flint(q / p))) / p
         return super().__new__(cls, table, p, q)
@@ -247,7 +247,7 @@ class Factors(Rows):
 
     is_product = True
 
-    def __new__(cls, table: Table, p: Expr, q: Expr) -> Expr:
+    def __new__(cls, table: Payload, p: Expr, q: Expr) -> Expr:
         counts: Mapping[int, int] = table.content
         if p.is_Rational and q.is_Rational:
             s = to_flint(q / p)
@@ -274,7 +274,7 @@ class Factors(Rows):
         if len(run := _longest_run(table.content)) <= 3:
             return self
         times = min(table.content[k] for k in run)
-        rest = Factors(Table(dict(Counter(table.content) - Counter([*run] * times))), p, q)
+        rest = Factors(Payload(dict(Counter(table.content) - Counter([*run] * times))), p, q)
         return structured(rest) * sympy.Product(self.term(K, 0, times), (K, run[0], run[-1]))
 
     def ball(self, *arguments: arb) -> arb:
@@ -283,11 +283,11 @@ class Factors(Rows):
         return math.prod(factors, start=arb(1))
 
 
-def tail_table(cdf: ExpSum) -> Table:
+def tail_table(cdf: ExpSum) -> Payload:
     """The terms of 1 − ``cdf``, with its factors if those read better."""
     tail, terms = cdf.complement(), sum(law.count() for law, _ in cdf.factors)
     shorter = tail.count() > terms * (1 if terms <= 10 else 3)
-    return Table(tail, cdf.factors if shorter else ())
+    return Payload(tail, cdf.factors if shorter else ())
 
 
 def is_long(fraction: Expr) -> bool:
@@ -309,7 +309,7 @@ def stage_transform(counts: Counts, s: Expr) -> Expr:
     """∏ λ/(λ + s) over rates with their counts, with no fraction inside a fraction."""
     (q, p), listed = s.as_numer_denom(), _in_numbers(counts)
     others = (power(Ratio(n * p, n * p + q), m) for n, m in counts.items() if n not in listed)
-    return sympy.Mul(Factors(Table(dict(sorted(listed.items()))), p, q), *others)
+    return sympy.Mul(Factors(Payload(dict(sorted(listed.items()))), p, q), *others)
 
 
 def _in_numbers(counts: Counts) -> dict[int, int]:

@@ -16,7 +16,7 @@ from sympy import Basic
 from .._base.numbers import to_flint
 from .nodes import Lazy, Ratio
 from .parts import GROUPS, Part, used
-from .powers import Computed, StandIn
+from .powers import Coded, StandIn
 from .quadrature import Quadrature, analytic_log
 from .where import Where
 
@@ -115,7 +115,7 @@ class Evaluator:
         if e.is_Rational:
             fraction = to_flint(e)
             return lambda _: arb(fraction)
-        if isinstance(e, Computed) and (quicker := e.for_balls()) is not e:
+        if isinstance(e, Coded) and (quicker := e.for_balls()) is not e:
             return self._compile(quicker)
         if e in _CONSTANTS:
             return lambda _: _CONSTANTS[e]()
@@ -153,10 +153,10 @@ class Evaluator:
             over = Quadrature.total if isinstance(e, sympy.Sum) else Quadrature.product
             tame = None if inner.has(*ROUGH) else tame
 
-        size = sum(1 for _ in sympy.preorder_traversal(inner))
+        size = sum(10 if part.is_Function else 1 for part in sympy.preorder_traversal(inner))
 
         def value(outer: Scope, at: Ball) -> Ball:
-            self._work += (size + 10) * (1 if tame else 4) * max(1, ctx.prec / 300) ** 1.5
+            self._work += (size + 10) * (1 if tame else 4) * max(1, ctx.prec / 200) ** 1.5
             if self._work > _MOST_WORK:
                 raise ValueError(
                     "A sum or an integral here is too long to evaluate, or does not converge. "

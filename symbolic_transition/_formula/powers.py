@@ -23,6 +23,7 @@ _PRINTED_BITS = 1000  # the longest power that is multiplied out for print
 _ROOT_BITS = 20_000  # the same for plain sympy, which factorises the base of a root
 _WHOLE_BITS = 2_000_000  # and for a whole power
 _LONGEST_SUM = 2000  # that is written out once its limits are numbers
+_LONGEST_IN_SYMBOLS = 100  # that is written out, if its terms are no fractions
 _MOST_EXPANDED = 500  # terms, into which a product under an integral is multiplied out
 _GROWING = (sympy.harmonic, sympy.factorial, sympy.binomial, sympy.RisingFactorial)
 
@@ -37,7 +38,7 @@ class Part(sympy.Symbol):
 TIME = Part("t", nonnegative=True, finite=True)
 
 
-class Computed(Expr):
+class Coded(Expr):
     """A node whose code, as ``lambdify`` prints it, finds its value in balls."""
 
     def for_balls(self) -> Expr:
@@ -74,7 +75,7 @@ class Call(Expr):
     _numpycode = _lambdacode = _pythoncode
 
 
-class StandIn(Computed):
+class StandIn(Coded):
     """A node that sympy's printers show as another expression."""
 
     is_commutative = True
@@ -185,8 +186,13 @@ def worked_out(function: type, *args: Basic) -> Basic:
         return power(*args)
     if issubclass(function, sympy.Sum | sympy.Product) and len(args) == 2:
         term, (index, first, last) = args
-        if (last - first).is_Integer and -1 <= last - first < _LONGEST_SUM:
-            terms = [replaced(term, {index: first + k}) for k in range(last - first + 1)]
+        count = last - first + 1
+        if (
+            count.is_Integer
+            and 0 <= count <= _LONGEST_SUM
+            and (count <= _LONGEST_IN_SYMBOLS or replaced(term, {index: first}).is_Rational)
+        ):
+            terms = [replaced(term, {index: first + k}) for k in range(count)]
             return sympy.Add(*terms) if issubclass(function, sympy.Sum) else sympy.Mul(*terms)
     if issubclass(function, sympy.Integral) and args[1:] == ((TIME, 0, sympy.oo),):
         return over_time(args[0])

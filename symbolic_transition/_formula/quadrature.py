@@ -18,6 +18,7 @@ End = TypeVar("End", int, fmpq)
 Function = Callable[[Any], Any]  # of a real or a complex ball
 
 _NEAR, _FAR = 96, 2**30  # the logarithms of the scales that are always looked at, and at most
+_MOST_NODES = 64  # of a rule for sums: more would take long to find
 _FLOATS = 720  # the logarithm of the largest float
 
 
@@ -124,10 +125,10 @@ class Quadrature:
         first, last = _whole(low), _whole(high)
         if last < first - 1:  # sympy's convention for a reversed range
             return -self.total(term, high + 1, low - 1, tame)
-        nodes = self._order
+        nodes = min(self._order, _MOST_NODES)
 
         def stretch(a: int, b: int) -> tuple[arb, arb]:
-            if b - a <= nodes**2 or tame is None or not isinstance(term(arb(a)), arb):
+            if b - a <= self._order**2 or tame is None or not isinstance(term(arb(a)), arb):
                 return sum((term(arb(k)) for k in range(a, b)), arb()), arb()
             fine, rough = (
                 sum((weight * term(arb(a + k)) for k, weight in _summation(b - a, count)), arb())

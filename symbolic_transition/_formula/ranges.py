@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import sympy
-from sympy import Basic, Expr, Symbol, loggamma
+from sympy import Basic, Expr, Symbol, cacheit, loggamma
 
+from .nodes import quotients
 from .numeric import to_float
-from .powers import Computed, StandIn
+from .powers import Coded, StandIn
 from .where import Where
 
 _MOST_ASKED = 8  # terms of a series: sympy asks for more only if all that are known cancel
 
 
-class _Range(Computed):
+class _Range(Coded):
     """Sympy takes minutes over the digits of a long range, and asks for them even to print."""
 
     def far_out(self) -> Expr | None:
@@ -59,6 +60,13 @@ class ExpSeries(Sum):
 class Product(_Range, sympy.Product):
     """∏ λ_j/(λ_j + s) with s > 0. If λ_j is linear in j, it is a ratio of gamma functions."""
 
+    def for_balls(self) -> Expr:
+        if (ends := self._gammas()) is None:
+            return self
+        start, z, shift = ends
+        top, bottom = (sympy.rf(a, z - start, evaluate=False) for a in (start, start + shift))
+        return sympy.Mul(top, sympy.Pow(bottom, -1, evaluate=False), evaluate=False)
+
     def far_out(self) -> Expr | None:
         if (ends := self._gammas()) is None:
             return None
@@ -76,10 +84,11 @@ class Product(_Range, sympy.Product):
         start, z, s = ends
         return sympy.exp(loggamma(start + s) - loggamma(start) + loggamma(z) - loggamma(z + s))
 
+    @cacheit
     def _gammas(self) -> tuple[Expr, Expr, Expr] | None:
         """a, z and s, for ∏ i/(i + s) over a ≤ i < z."""
         ((j, first, last),) = self.limits
-        top, bottom = sympy.fraction(sympy.together(self.function))
+        top, bottom = sympy.fraction(sympy.together(quotients(self.function)))
         slope = top.diff(j)
         if slope == 0 or slope.has(j) or sympy.expand(bottom - top).has(j):
             return None

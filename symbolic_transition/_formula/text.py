@@ -55,7 +55,9 @@ def ordered_terms(total: Expr) -> list[Expr]:
     elif not isinstance(total, Terms):
         keys = {term: key(term) for term in terms}
         if len(set(keys.values())) < len(terms):  # sympy's key is slow, and only breaks ties
-            terms.sort(key=lambda term: term.sort_key())
+            ranges = total.atoms(sympy.Sum, sympy.Product, sympy.Integral)
+            costly = any(node.is_number for node in ranges)  # the key would ask for its digits
+            terms.sort(key=sympy.count_ops if costly else lambda term: term.sort_key())
         terms.sort(key=keys.__getitem__)
     if runs := [term for term in terms if isinstance(term, Terms)]:
         terms = [term for term in terms if term not in runs] + [t for run in runs for t in run.args]

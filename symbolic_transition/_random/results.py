@@ -15,7 +15,7 @@ from .._base.aliases import BetaLike, NumberLike
 from .._base.numbers import exact_beta
 from .._formula.chains import Numerical
 from .._formula.formula import Formula
-from .._formula.nodes import Table
+from .._formula.nodes import Payload
 from .._formula.numeric import Evaluator
 from .._formula.provenance import Provenance
 from .._formula.quantity import Quantity
@@ -55,7 +55,7 @@ def starving(beta: BetaLike) -> tuple[float, Phrase]:
 
 
 class Digits(Numerical):
-    """``Digits(Table(f), *values)`` is the ball ``f(bits, *values)``, for enough bits."""
+    """``Digits(Payload(f), *values)`` is the ball ``f(bits, *values)``, for enough bits."""
 
     def call(self) -> tuple[str, list[Expr]]:
         return self.args[0].content.func.__name__, list(self.args[1:])
@@ -74,7 +74,7 @@ class Digits(Numerical):
 
 def solved(function: Callable, *values: Expr) -> Expr:
     """A :class:`Digits`. If it is a number it is worked out now, and an exact 0 becomes that."""
-    node = Digits(Table(function), *values)
+    node = Digits(Payload(function), *values)
     is_zero = node.is_number and Evaluator(Where(node)).for_float({}, -45).is_zero()
     return sympy.S.Zero if is_zero else node
 

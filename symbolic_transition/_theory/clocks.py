@@ -17,9 +17,9 @@ from .._clock.expsum import ExpSum
 from .._clock.phases import Phases
 from .._formula.chains import Passage, TailIntegral
 from .._formula.nodes import (
+    Payload,
     Series,
     Slope,
-    Table,
     Transform,
     is_long,
     reciprocal_powers,
@@ -90,7 +90,7 @@ class Solved(Clock):
         return self._solve()
 
     @cached_property
-    def tail(self) -> Table:
+    def tail(self) -> Payload:
         """The terms of P(S > t)."""
         return tail_table(self.cdf)
 
@@ -240,7 +240,7 @@ class Weighted(Clock):
 def _with_rates(phases: Phases, rates: Sequence[Expr]) -> list[Expr]:
     """A chain as a table, and the rates that it uses."""
     kinds = {kind: i for i, kind in enumerate(sorted({move[0] for row in phases for move in row}))}
-    table = Table(tuple(tuple((kinds[kind], *rest) for kind, *rest in row) for row in phases))
+    table = Payload(tuple(tuple((kinds[kind], *rest) for kind, *rest in row) for row in phases))
     return [table, *(sympy.S(rates[kind]) for kind in kinds)]
 
 
