@@ -208,8 +208,8 @@ def _summation(size: int, count: int) -> list[tuple[int, arb]]:
     """Nodes near Chebyshev's, and weights that sum any polynomial of lower degree over a range."""
     places = (math.sin(math.pi * i / (2 * count - 2)) ** 2 for i in range(count))
     nodes = [int(((size - 1) * fmpq(*place.as_integer_ratio())).round()) for place in places]
-    with ctx.workprec(12 * count):
+    with ctx.workprec(16 * count):
         powers = arb_mat([[(arb(k) / size) ** p for k in nodes] for p in range(count)])
         bernoulli = (fmpq_poly.bernoulli_poly(p + 1) for p in range(count))
         sums = arb_mat([[(b(size) - b(0)) / ((p + 1) * size**p)] for p, b in enumerate(bernoulli)])
-        return list(zip(nodes, powers.solve(sums).entries(), strict=True))
+        return list(zip(nodes, powers.solve(sums, algorithm="precond").entries(), strict=True))
