@@ -168,6 +168,8 @@ def test_times_under_a_law():
     assert middle(ax) == pytest.approx(1, rel=0.05) and labels(ax)[0] == "predicted, 1,000 runs"
     law = fork.crossover("1/2").subs(B=1, c=1, rho_U=0.5, gamma_U=1, r=10**6)
     assert middle(st.plot.times(runs, law)) == pytest.approx(500, rel=0.12)
+    cut = st.simulate(fork, beta=2, r=100, runs=20, until=50)  # its queues last until about 200
+    assert labels(st.plot.times(cut, fork.law(2)))[0].endswith(f"{sum(~cut.finished)} cut short")
     for wrong, message in (fork.clock, "own scale"), (fork.law(1), "needs values"), (1, "a law"):
         with pytest.raises(ValueError, match=message):
             st.plot.times(runs, wrong)

@@ -133,6 +133,5 @@ def _with_defaults(wait: Wait, beta: AnyBeta | None, values: Mapping[str, Number
 
 def _affordable_runs(wait: Wait) -> float:
     graph = wait.engine.graph
-    return (
-        _WORK * (_COMPILED if find_spec("numba") else 1) / (len(graph.V) + graph.number_of_edges())
-    )
+    work = _WORK * _COMPILED if find_spec("numba") else _WORK
+    return work / (len(graph.V) + graph.number_of_edges())

@@ -183,12 +183,14 @@ def times(runs: Simulation | Prediction | NodeTimes, law: Law, *, ax: Axes | Non
     _check(law, "times")
     law.quantile(0.5)  # refuses a law that lacks values, before anything is drawn
     about = heading_of(law.sf()).quantity
-    variable = about and (about.limit_of or about.of)
-    if not variable or variable.name.name.startswith("S"):
+    if not about or (about.relation == "equal" and not about.limit_of):
         raise ValueError("A clock has its own scale. Give a law of the time, such as a.law('1/2').")
+    variable = about.limit_of or about.of
     sample = runs.times / runs.mean if variable.scaled else runs.times
     label = "predicted" if isinstance(runs, Prediction | PredictedWait) else "simulated"
     label += f", {len(sample):,} runs" + ("" if getattr(runs, "trusted", True) else ", not trusted")
+    if cut := len(sample) - runs.finished.sum():
+        label += f", {cut:,} cut short"
     ax = axes(ax)
     bins = int(np.clip(1.5 * len(sample) ** 0.4, 5, 60))
     top = ax.hist(sample, bins, density=True, color="0.8", label=label)[0].max()  # type: ignore[union-attr]
