@@ -1,10 +1,13 @@
 """``symbolic-transition family``."""
 
+from __future__ import annotations
+
 import inspect
 import json
 
 import click
 
+from .._base.aliases import BetaLike
 from . import parameters
 from .streams import say
 
@@ -27,7 +30,7 @@ _NAMES = (
 def command(
     name: str,
     sizes: tuple[str, ...],
-    beta: str | None,
+    beta: BetaLike | None,
     assignments: tuple[str, ...],
     latex: bool,
     width: float,

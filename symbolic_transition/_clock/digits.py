@@ -62,7 +62,7 @@ class Layout:
         return found
 
     def converted(self, function: fmpz_poly, smaller: Layout) -> fmpz_poly:
-        """The same function, from a layout of no more span and depth."""
+        """A function in this layout, from one of no more span and depth."""
         if smaller is self:
             return function
         blocks = []
@@ -74,7 +74,7 @@ class Layout:
         return fmpz_poly(blocks) * (self.bottom // smaller.bottom)
 
     def unpacked(self, function: fmpz_poly) -> ExpSum:
-        """The same function, in rationals."""
+        """A function with rational coefficients, from its digits."""
         return ExpSum.from_terms(
             (self.top - i, j, fmpq(digit, self.bottom * factorial(j)))
             for i, block in enumerate(function.coeffs())

@@ -88,7 +88,7 @@ class _Explorer:
                 self.forks_at[u].append(v)
                 self.reach[u] |= self.masks[v]
         self.known: dict[int, int] = {0: FINISHED}
-        self.settled: dict[int, int] = {}  # what the cascade leaves of a mask that is no state
+        self.cascaded: dict[int, int] = {}  # what the cascade leaves of a mask that is no state
         self.crossing: dict[int, list[int]] = {}
         self.owed = 0  # about the least work that the laws of the new states will take
         self.shape_credit = 3000.0 - meter.spent / 20
@@ -108,7 +108,7 @@ class _Explorer:
 
     def visit(self, state: int, clusters: list[Cluster]) -> Iterator[tuple[int, list[Cluster]]]:
         """Give the state its number, first yielding each new state that can follow it."""
-        known, settled = self.known, self.settled
+        known, cascaded = self.known, self.cascaded
         key, orbits = None, None
         if len(clusters) > 2 and self.shape_credit + self.meter.spent / 20 > 0:
             key, orbits = self.recognise(state, clusters)
@@ -122,13 +122,13 @@ class _Explorer:
                 continue
             left = guess = state & spared
             number = known.get(guess)
-            if number is None and guess in settled:
-                left = settled[guess]
+            if number is None and guess in cascaded:
+                left = cascaded[guess]
                 number = known.get(left)
             if number is None:
                 left, touched = self.cascade(state, nodes)
                 if left != guess:
-                    settled[guess] = left
+                    cascaded[guess] = left
                 unknown.append((left, touched, weight))
             else:
                 moves[number] = moves.get(number, 0) + weight

@@ -36,7 +36,7 @@ def core(forks: Forks) -> Start | None:
             mask |= 1 << u
         left.append(mask)
     start: list[int] = []
-    while left := _settled(left, 0, degree + 1):
+    while left := _after_cascade(left, 0, degree + 1):
         degree, start = min(map(int.bit_count, left)), left
     return Start(degree, start)
 
@@ -59,13 +59,13 @@ def _wait(left: list[int], degree: int, merge: bool, known: dict[int, fmpq]) -> 
         racing = [fork for fork in (set(left) if merge else left) if fork.bit_count() == degree]
         total = _ONE
         for fork in racing:
-            if after := _settled(left, fork, degree):
+            if after := _after_cascade(left, fork, degree):
                 total = total + _wait(after, degree, merge, known)
         known[state] = total / len(racing)
     return known[state]
 
 
-def _settled(forks: list[int], gone: int, degree: int) -> list[int]:
+def _after_cascade(forks: list[int], gone: int, degree: int) -> list[int]:
     """What is left of the forks without these nodes, once all below the degree have followed."""
     while True:
         before, left = gone, []

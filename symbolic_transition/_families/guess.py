@@ -22,7 +22,7 @@ from .._base.options import whole
 from .._formula.formula import Formula
 from .._formula.parts import THETA
 from .._formula.powers import replaced
-from .._formula.provenance import Checked, Ground, Provenance
+from .._formula.provenance import Checked, Ground, Provenance, in_force
 from .._formula.quantity import Quantity, named
 from .._formula.setting import Condition, Setting
 from .._formula.where import Where
@@ -86,7 +86,7 @@ class _Found(NamedTuple):
     """A guess of an expression or a clock, with what a result that uses it must say."""
 
     value: Any
-    provenance: tuple[Ground, ...]
+    provenance: Provenance
     setting: Setting
 
 
@@ -115,7 +115,7 @@ class Guessed(Family):
     @cached_property
     def least_degree(self) -> int:
         """The least d* within the range, as far as it was checked."""
-        checked = self.degree().provenance[0].checked
+        (checked,) = (g.checked for g in in_force(self.degree().provenance, {}) if g.checked)
         return min(self._members[k].d_star for k in range(checked.first, checked.last + 1))
 
     def count_paths(self) -> Formula:

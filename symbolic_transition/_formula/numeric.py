@@ -146,7 +146,7 @@ class Evaluator:
         function, (low, high) = self._compile(inner), map(self._compile, ends)
         tame: bool | None = bool(e.atoms(Lazy, Part) - GROUPS.keys())  # only ours hold these
         if isinstance(e, sympy.Integral):
-            over = Quadrature.integral
+            over: Callable[..., arb] = Quadrature.integral
             if not tame and inner.has(sympy.Integral, *ROUGH):
                 raise ValueError("Cannot bound this integral. Use sympy.N(formula.expr) instead.")
         else:

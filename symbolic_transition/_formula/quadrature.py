@@ -9,6 +9,7 @@ import bisect
 import heapq
 import math
 from collections.abc import Callable, Hashable
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -86,7 +87,7 @@ class Quadrature:
             if max(map(abs, ends)) > _FAR:
                 if seen:
                     raise ValueError("The integral does not converge here. Check the values given.")
-                return 0, 0, size, sum(abs(heights[u]) for u in (-4, 0, 4))
+                return 0, 0, size, sum((abs(heights[u]) for u in (-4, 0, 4)), arb())
             heights |= {2 * u: integrand(arb(2 * u)) for u in ends}
 
     def _panel(self, function: Function, a: fmpq, b: fmpq) -> tuple[arb, arb]:
@@ -111,7 +112,7 @@ class Quadrature:
                 errors.append(error)
             return acb(0)
 
-        limits = {"eval_limit": 10**7, "depth_limit": 10**6}  # the caller limits the work
+        limits: dict[str, Any] = {"eval_limit": 10**7, "depth_limit": 10**6}
         found = acb.integral(guarded, a, b, self._goal, self._goal, use_heap=True, **limits)
         if errors:
             raise errors[0]
@@ -207,7 +208,7 @@ def _clenshaw_curtis(order: int) -> list[tuple[arb, arb, arb]]:
 def _summation(size: int, count: int) -> list[tuple[int, arb]]:
     """Nodes near Chebyshev's, and weights that sum any polynomial of lower degree over a range."""
     places = (math.sin(math.pi * i / (2 * count - 2)) ** 2 for i in range(count))
-    nodes = [int(((size - 1) * fmpq(*place.as_integer_ratio())).round()) for place in places]
+    nodes = [round((size - 1) * Fraction(place)) for place in places]
     with ctx.workprec(16 * count):
         powers = arb_mat([[(arb(k) / size) ** p for k in nodes] for p in range(count)])
         bernoulli = (fmpq_poly.bernoulli_poly(p + 1) for p in range(count))

@@ -96,7 +96,7 @@ class Solved(Clock):
 
     @cached_property
     def stages(self) -> Stages | None:
-        """The same clock as a sum of independent exponentials, if it is one."""
+        """The clock as a sum of independent exponentials, if it is one."""
         rates = self.cdf.as_sum_of_exponentials()
         return None if rates is None else Stages(rates)
 
