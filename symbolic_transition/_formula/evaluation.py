@@ -22,7 +22,7 @@ def evaluate(where: Where, setting: Setting, values: Mapping[str, object]) -> An
     arrays = {name: as_array(value) for name, value in values.items() if is_array(value)}
     scalars = {name: value for name, value in values.items() if name not in arrays}
     free = where.free_symbols()
-    where, setting, point = _at(where, setting, scalars)
+    where, setting, point = _at(where, setting, scalars, free)
     if missing := sorted({s.name for s in where.free_symbols() - point.keys()} - set(arrays)):
         raise ValueError(
             f"The formula needs values for {', '.join(missing)}, as in evaluate({missing[0]}=...)."
@@ -54,12 +54,12 @@ def evaluate(where: Where, setting: Setting, values: Mapping[str, object]) -> An
 
 
 def _at(
-    where: Where, setting: Setting, values: Mapping[str, object]
+    where: Where, setting: Setting, values: Mapping[str, object], free: set[sympy.Symbol]
 ) -> tuple[Where, Setting, dict]:
     """Fractions go into a point, since an exact power of one can be too long to hold."""
     if isinstance(at := values.get("x"), float) and math.isinf(at):
         values = {**values, "x": float_point(at)}
-    setting, changes = setting.given(values, where.free_symbols())
+    setting, changes = setting.given(values, free)
     point = {s: to_flint(v) for s, v in changes.items() if v.is_Rational}
     return where.substituted({s: v for s, v in changes.items() if s not in point}), setting, point
 
@@ -95,7 +95,9 @@ def mpf_of(packed: bytes, *numbers: object) -> mpmath.mpf:
         else number
         for number in numbers
     )
-    where, _, point = _at(where, setting, dict(zip(names, exact, strict=True)))
+    where, _, point = _at(
+        where, setting, dict(zip(names, exact, strict=True)), where.free_symbols()
+    )
     return mpmath.mpf(to_float(where, mpmath.mp.prec, point))
 
 

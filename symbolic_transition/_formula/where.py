@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy
 from sympy import Basic, Expr
+from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from .nodes import Lazy, Ratio, Rows, structured
 from .parts import GROUPS, Definitions, Numbered, Part, StatePart, resolved, used
@@ -109,8 +110,13 @@ class Where:
 
     def unshadowed(self) -> Where:
         """With another letter for each bound variable that looks like one of the symbols."""
-        everything = sympy.Tuple(self.body, *self.parts.values())
-        ranges = everything.atoms(sympy.Integral, sympy.Sum, sympy.Product)
+        pieces = [self.body, *(value for part, value in self.parts.items() if part not in GROUPS)]
+        ranges = [
+            node
+            for piece in pieces
+            if piece.has(ExprWithLimits)
+            for node in piece.atoms(ExprWithLimits)
+        ]
         if not ranges:
             return self
         free, bound = self.free_symbols(), {s for node in ranges for s in node.variables}
