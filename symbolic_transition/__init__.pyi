@@ -14,9 +14,8 @@ from ._analysis.estimate import (
     Estimate as Estimate,
     EstimatedLaw as EstimatedLaw,
 )
-from ._analysis.fork import prefactor as prefactor
 from ._analysis.path import CutPath as CutPath, Path as Path
-from ._analysis.signature import Signature as Signature
+from ._analysis.signature import Signature as Signature, prefactor as prefactor
 from ._analysis.simulate import simulate as simulate
 from ._analysis.subject import NodeAnalysis as NodeAnalysis, Subject as Subject
 from ._analysis.unequal import (

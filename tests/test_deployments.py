@@ -232,3 +232,12 @@ def test_tables_of_positions(read, head, row, note):
 def test_files_that_are_refused(read, text, radius, cause):
     with pytest.raises(st.GraphError, match=cause):
         read(text, radius, limits=st.Limits(edges=14))
+
+
+def test_estimates_and_side_results_say_which_nodes_are_taken_as_silent():
+    a = st.analyze(switch())
+    clock = a.estimate(10, seed=0)
+    mean, tail = clock.mean("subcritical"), clock.law("subcritical").sf(1)
+    for result in clock, mean, tail, a.first_correction(), a.sample_path(0).signature.f(1, 1):
+        assert any("taken as silent" in note for note in result.notes), result
+    assert mean == st.Estimate(mean.value, mean.standard_error, mean.factor)

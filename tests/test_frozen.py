@@ -8,8 +8,6 @@ import sympy
 from hypothesis import given, strategies as draw
 
 import symbolic_transition as st
-from symbolic_transition._analysis.accuracy import r_for_accuracy
-from symbolic_transition._analysis.frozen import first_correction, frozen_mean
 from symbolic_transition._network import chain
 
 EXAMPLE = st.graphs.paper_example()
@@ -61,49 +59,49 @@ def leading_term(formula):
 
 
 def test_closed_forms():
-    assert sympy.expand(frozen_mean(TWO_FORK).expr) == g / 2 + sympy.Rational(3, 2)
-    assert frozen_mean(st.graphs.disjoint_forks(3, 1)).expr == sympy.Rational(11, 6)
-    assert frozen_mean(st.InterferenceGraph({"v": []}, extra_U=[1])).expr == 0
+    assert sympy.expand(st.analyze(TWO_FORK).frozen_mean().expr) == g / 2 + sympy.Rational(3, 2)
+    assert st.analyze(st.graphs.disjoint_forks(3, 1)).frozen_mean().expr == sympy.Rational(11, 6)
+    assert st.analyze(st.InterferenceGraph({"v": []}, extra_U=[1])).frozen_mean().expr == 0
 
 
 def test_a_large_fork_is_a_birth_death_chain():
     expected = sum(sympy.Integer(4) ** (k - 1) / k for k in range(1, 61))
-    assert frozen_mean(st.graphs.complete(60, 7)).subs(g=3).expr == expected
-    assert frozen_mean(st.graphs.complete(60, 7), 3).expr == expected
+    assert st.analyze(st.graphs.complete(60, 7)).frozen_mean().subs(g=3).expr == expected
+    assert st.analyze(st.graphs.complete(60, 7)).frozen_mean(3).expr == expected
 
 
 def test_values_of_a_separate_implementation(reference):
     for name, entry in reference["small"].items():
         graph = st.InterferenceGraph(entry["forks"])
         expected = sympy.Rational(entry["frozen_mean_at_g_10"])
-        assert frozen_mean(graph, 10).expr == expected, name
-        assert frozen_mean(graph).expr.subs(g, 10) == expected, name
+        assert st.analyze(graph).frozen_mean(10).expr == expected, name
+        assert st.analyze(graph).frozen_mean().expr.subs(g, 10) == expected, name
 
 
 @given(graphs(5, 4), draw.fractions("1/9", 50, max_denominator=9))
 def test_function_and_value_match_a_brute_force(graph, rate):
     expected = sympy.Rational(brute_force(graph, rate))
-    assert frozen_mean(graph, rate).expr == expected
-    assert frozen_mean(graph).expr.subs(g, rate) == expected
+    assert st.analyze(graph).frozen_mean(rate).expr == expected
+    assert st.analyze(graph).frozen_mean().expr.subs(g, rate) == expected
 
 
 @given(graphs(6, 6).filter(lambda graph: graph.number_of_edges()))
 def test_the_leading_term_is_the_mean_of_the_clock(graph):
     a = st.analyze(graph)
-    assert leading_term(frozen_mean(graph)) == (a.clock.mean().expr / a.d_star, a.d_star - 1)
+    assert leading_term(a.frozen_mean()) == (a.clock.mean().expr / a.d_star, a.d_star - 1)
 
 
 def test_the_printed_count_of_twins_fails():
     graph = st.graphs.complete(2, 2)
     printed = st.analyze(graph, counting="nodes").clock.mean().expr / 2
-    assert leading_term(frozen_mean(graph)) == (2 * printed, 1)
+    assert leading_term(st.analyze(graph).frozen_mean()) == (2 * printed, 1)
 
 
 def test_eight_nodes_without_symmetry():
     graph = st.graphs.random_fixed_degree(8, 12, 6, seed=3)
     assert chain.Chain(graph._forks).size == 2**8
-    function = frozen_mean(graph)
-    assert function.subs(g="7/3").expr == frozen_mean(graph, "7/3").expr
+    function = st.analyze(graph).frozen_mean()
+    assert function.subs(g="7/3").expr == st.analyze(graph).frozen_mean("7/3").expr
     assert leading_term(function) == (sympy.Rational(1, 6 * len(set(graph._forks))), 5)
 
 
@@ -114,17 +112,17 @@ def test_ten_nodes_at_a_given_rate():
     for off in range(9):
         passage = (1 + Fraction(7, 2) * off * passage) / (10 - off)
         total += passage
-    assert frozen_mean(graph, 3.5).expr == sympy.Rational(total)
+    assert st.analyze(graph).frozen_mean(3.5).expr == sympy.Rational(total)
 
 
 def test_a_rate_with_many_digits():
     rate = Fraction(10**3000 + 1, 7)
-    assert frozen_mean(TWO_FORK, rate).expr == sympy.Rational(rate + 3) / 2
+    assert st.analyze(TWO_FORK).frozen_mean(rate).expr == sympy.Rational(rate + 3) / 2
 
 
 def test_the_simulator_at_still_queues():
     result = st.simulate(EXAMPLE, beta=1, r=1e12, B=3e-12, runs=100_000, seed=1)
-    assert abs(result.mean - float(frozen_mean(EXAMPLE, 3))) < 4 * result.standard_error
+    assert abs(result.mean - float(st.analyze(EXAMPLE).frozen_mean(3))) < 4 * result.standard_error
 
 
 @pytest.mark.parametrize("rate", [None, 10])
@@ -134,31 +132,32 @@ def test_the_simulator_at_still_queues():
 def test_refusal_comes_before_any_work(graph, budget, rate, monkeypatch):
     monkeypatch.delattr(chain.Chain, "_moves")
     with pytest.raises(st.TooLarge, match=r"states.*simulate"):
-        frozen_mean(graph, rate, budget=budget)
+        st.analyze(graph, budget=budget).frozen_mean(rate)
 
 
 @pytest.mark.parametrize("rate", [0, -1, "ten", float("inf")])
 def test_bad_rates_are_refused(rate):
     with pytest.raises(ValueError, match="g"):
-        frozen_mean(EXAMPLE, rate)
+        st.analyze(EXAMPLE).frozen_mean(rate)
 
 
 def test_first_correction():
-    assert first_correction(EXAMPLE).expr == 5
+    assert st.analyze(EXAMPLE).first_correction().expr == 5
     # A d-fork takes Σ (1 + g)^(k − 1)/k, so K = d − 1 + d/(d − 1).
     for d in (2, 3, 7):
-        assert first_correction(st.graphs.complete(d, 2)).expr == d - 1 + sympy.Rational(d, d - 1)
-    assert first_correction(st.graphs.complete(1, 2)).expr == 0
+        K = st.analyze(st.graphs.complete(d, 2)).first_correction()
+        assert K.expr == d - 1 + sympy.Rational(d, d - 1)
+    assert st.analyze(st.graphs.complete(1, 2)).first_correction().expr == 0
     with pytest.raises(ValueError, match=r"d\* = 0"):
-        first_correction(st.InterferenceGraph({"v": []}))
+        st.analyze(st.InterferenceGraph({"v": []})).first_correction()
 
 
 def test_r_for_accuracy_on_one_fork():
     # The errors are 3/g and α·δ·E[T]/(γ_U·r) = α·g/(4r), with g = r^α.
-    slow = r_for_accuracy(TWO_FORK, 0.01, beta="1/4")
+    slow = st.analyze(TWO_FORK).r_for_accuracy(0.01, beta="1/4")
     assert slow.r == pytest.approx(300**4, rel=0.01)
     assert (slow.frozen_error, slow.draining_error) == pytest.approx((0.01, 0), abs=1e-4)
-    fast = r_for_accuracy(TWO_FORK, 0.01, beta="9/10")
+    fast = st.analyze(TWO_FORK).r_for_accuracy(0.01, beta="9/10")
     assert fast.r == pytest.approx(22.5**10, rel=0.01)
     assert (fast.frozen_error, fast.draining_error) == pytest.approx((0, -0.01), abs=1e-4)
     assert "heuristic" in str(fast)
@@ -169,7 +168,7 @@ def test_r_for_accuracy_on_one_fork():
     [("1/4", {"B": 2, "gamma_U": 3}), ("3/4", {"c": 2, "rho_U": 1}), ("1/2", {"B": 0.5})],
 )
 def test_the_predicted_errors_are_those_of_the_network(beta, values):
-    answer = r_for_accuracy(EXAMPLE, 0.1, beta=beta, **values)
+    answer = st.analyze(EXAMPLE).r_for_accuracy(0.1, beta=beta, **values)
     result = st.simulate(EXAMPLE, beta=beta, r=answer.r, runs=6000, seed=1, **values)
     limit = 0.75 * values.get("B", 1) * (values.get("gamma_U", 1) * answer.r) ** Fraction(beta)
     predicted = limit * (1 + answer.frozen_error + answer.draining_error)
@@ -179,10 +178,10 @@ def test_the_predicted_errors_are_those_of_the_network(beta, values):
 def test_r_for_accuracy_allows_for_V_where_U_adds_no_error():
     """The later of two exponentials has the mean 3/2, and at r = 1 the network is 40% slower."""
     graph = st.InterferenceGraph({1: [1], 2: [2]})
-    answer = r_for_accuracy(graph, 0.01, beta="1/2")
+    answer = st.analyze(graph).r_for_accuracy(0.01, beta="1/2")
     result = st.simulate(graph, beta="1/2", r=answer.r, runs=100_000)
     assert answer.frozen_error == 0 and abs(result.mean / 1.5 - 1) < 0.01
-    assert r_for_accuracy(graph, 0.01, beta="1/2", B_prime=1e-3).r > 10 * answer.r
+    assert st.analyze(graph).r_for_accuracy(0.01, beta="1/2", B_prime=1e-3).r > 10 * answer.r
 
 
 def test_r_for_accuracy_on_a_graph_too_large_for_the_chain():
@@ -206,11 +205,11 @@ def test_r_for_accuracy_on_a_graph_too_large_for_the_chain():
 )
 def test_r_for_accuracy_refuses(accuracy, options, message):
     with pytest.raises(ValueError, match=message):
-        r_for_accuracy(EXAMPLE, accuracy, **options)
+        st.analyze(EXAMPLE).r_for_accuracy(accuracy, **options)
 
 
 def test_the_r_for_an_accuracy_takes_powers_alone():
-    power = r_for_accuracy(EXAMPLE, 0.1, beta=st.activation("2*sqrt(Q)"))
-    assert power == r_for_accuracy(EXAMPLE, 0.1, beta="1/2", B=2)
+    power = st.analyze(EXAMPLE).r_for_accuracy(0.1, beta=st.activation("2*sqrt(Q)"))
+    assert power == st.analyze(EXAMPLE).r_for_accuracy(0.1, beta="1/2", B=2)
     with pytest.raises(st.NoFormula, match="use predict"):
-        r_for_accuracy(EXAMPLE, 0.1, beta=st.activation("log(1+Q)"))
+        st.analyze(EXAMPLE).r_for_accuracy(0.1, beta=st.activation("log(1+Q)"))

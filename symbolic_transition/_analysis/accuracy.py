@@ -10,20 +10,19 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from .._base.aliases import BetaLike, Data, NumberLike
-from .._base.budget import DEFAULT_BUDGET, checked_budget
 from .._base.errors import NoFormula, TooLarge
 from .._graph.interference import InterferenceGraph
 from .._graph.per_node import is_per_node
 from .._model.activation import as_activation
 from .._model.regime import Beta, Regime
 from .engine import Engine
-from .estimate import estimate
+from .estimate import ClockEstimate
 from .frozen import NO_EDGE, relative_mean
 
 if TYPE_CHECKING:
     from .._network.network import Kind, Network
 
-_MOST_DIGITS = 300  # of r, and of g
+_FLOAT_DIGITS = 300  # of r, and of g
 _PLAIN_ERROR = 0.3  # which stands well clear of the race's noise and of its own error
 _STILL: Data = {"beta": 1e-9, "r": 1e140}  # queues that never move, and g = B
 
@@ -74,23 +73,11 @@ class Accuracy:
         )
 
 
-def r_for_accuracy(
-    graph: InterferenceGraph,
-    accuracy: NumberLike,
-    *,
-    beta: BetaLike,
-    budget: float | None = DEFAULT_BUDGET,
-    progress: bool | None = None,
-    **values: NumberLike,
-) -> Accuracy:
+def r_for_accuracy(engine: Engine, accuracy: NumberLike, beta: BetaLike, values: Data) -> Accuracy:
     """The work of :meth:`Analysis.r_for_accuracy`.
 
     With Q = γ_U·r, g = B·Q^β and α = β(d* − 1), draining queues give the first term of the
     crossover, −α·(c − ρ_U)·g^(d*−1)·E[S²]/(2·d*·E[S]·Q). The critical limit already allows for it.
-
-    >>> from symbolic_transition.graphs import paper_example
-    >>> f"{r_for_accuracy(paper_example(), 0.05, beta='1/4').r:.0e}"  # where 5/g = 0.05
-    '1e+08'
     """
     from .._network.reading import check_names, positive, read_network  # these load numpy
 
@@ -98,8 +85,8 @@ def r_for_accuracy(
     accuracy = positive(accuracy, "accuracy")
     if accuracy >= 1:
         raise ValueError(f"accuracy is a share, such as 0.05 for 5%, not {accuracy:g}.")
-    engine = Engine(graph, "forks", checked_budget(budget), progress)
-    if not (d := engine.d_star):
+    graph, d = engine.graph, engine.d_star
+    if d == 0:
         raise ValueError(NO_EDGE)
     known = Beta.read(beta, d)
     if known.regime == Regime.SUPERCRITICAL:
@@ -141,7 +128,7 @@ def r_for_accuracy(
         size = abs(e.frozen_error) + 2 * e.standard_error - e.draining_error + e.other_error
         return size <= accuracy
 
-    return at(_least_r(enough, _MOST_DIGITS - math.ceil(abs(math.log10(U.gamma)))))
+    return at(_least_r(enough, _FLOAT_DIGITS - math.ceil(abs(math.log10(U.gamma)))))
 
 
 def _clock(engine: Engine) -> tuple[float, float]:
@@ -150,21 +137,21 @@ def _clock(engine: Engine) -> tuple[float, float]:
         clock = engine.briefly().clock()
         return float(clock.moment(1)), float(clock.moment(2) / (2 * clock.moment(1)))
     except TooLarge:
-        mean = float(estimate(engine, None, None, 0, 0.003, None).value)
+        mean = ClockEstimate(engine, None, seed=0, error=0.003).value
         return mean, mean
 
 
 def _frozen_error(engine: Engine, clock: float) -> Callable[[float], tuple[float, float]]:
     """The frozen mean over its leading term, less 1, and its standard error, by the log₁₀ of g."""
     try:
-        above, below = relative_mean(engine.graph, engine.budget, engine.progress)
+        above, below = relative_mean(engine)
     except TooLarge:
         K, noise = _measured_correction(engine.graph, clock)
         return lambda digits: (K * _power_of_ten(-digits), noise * _power_of_ten(-digits))
 
     def exact(digits: float) -> tuple[float, float]:
         small = fmpq(*_power_of_ten(-digits).as_integer_ratio())
-        return float(min(above(small) / below(small) - 1, fmpq(10**_MOST_DIGITS))), 0.0
+        return float(min(above(small) / below(small) - 1, fmpq(10**_FLOAT_DIGITS))), 0.0
 
     return exact
 
@@ -211,7 +198,7 @@ def _queue_after(kind: Kind, r: float, time: float) -> float:
 
 def _rate_digits(kind: Kind, queue: float) -> float:
     """The log₁₀ of an activation rate."""
-    return math.log10(kind.B) + kind.beta * math.log10(queue) if queue > 0 else -_MOST_DIGITS
+    return math.log10(kind.B) + kind.beta * math.log10(queue) if queue > 0 else -_FLOAT_DIGITS
 
 
 def _least_r(enough: Callable[[float], bool], most: int) -> float:
@@ -232,4 +219,4 @@ def _least_r(enough: Callable[[float], bool], most: int) -> float:
 
 
 def _power_of_ten(exponent: float) -> float:
-    return 10.0 ** max(-_MOST_DIGITS, min(exponent, _MOST_DIGITS))
+    return 10.0 ** max(-_FLOAT_DIGITS, min(exponent, _FLOAT_DIGITS))

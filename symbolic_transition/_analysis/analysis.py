@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Literal, get_args, overload
 
@@ -65,10 +66,6 @@ def analyze(
     progress
         Whether long work shows a bar. By default it does on a terminal and in a notebook.
 
-    Returns
-    -------
-    Analysis
-
     Raises
     ------
     GraphError
@@ -92,7 +89,8 @@ class Analysis(AllOfV):
     """The result of :func:`analyze`: the time T from "all of U on" to "all of V on".
 
     It is a :class:`Subject`, whose d is :attr:`d_star`. Two analyses are equal if their graphs and
-    their counts of twins are.
+    their counts of twins are. Any exact result that would take more work than the budget allows
+    raises :class:`TooLarge`.
     """
 
     @property
@@ -120,12 +118,8 @@ class Analysis(AllOfV):
     def paths(self, cut_at: BetaLike | None = None) -> Iterator[Path | CutPath]:
         """Yield the admissible paths: the orders of V that the greedy algorithm can give.
 
-        There can be as many as there are orders, so they come one at a time.
-
-        Parameters
-        ----------
-        cut_at
-            A value of β. A path then stops before its first supercritical step (Def 3.1).
+        There can be as many as there are orders, so they come one at a time. With a value of β for
+        ``cut_at``, a path stops before its first supercritical step (Def 3.1).
 
         Examples
         --------
@@ -141,17 +135,9 @@ class Analysis(AllOfV):
         return (CutPath(engine, steps) if left else Path(engine, steps) for steps, left in runs)
 
     def path(self, order: Iterable[Hashable]) -> Path:
-        """Give the path that takes V in this order.
+        """Give the path that takes V in this order, which has each node of V once.
 
-        Parameters
-        ----------
-        order
-            Each node of V once.
-
-        Raises
-        ------
-        ValueError
-            If the order is not admissible. The message names the step.
+        An order that is not admissible raises ``ValueError``, which names the step.
         """
         engine, names = self._engine, list(order)
         places = places_in_V(self.graph, names)
@@ -170,45 +156,24 @@ class Analysis(AllOfV):
     def sample_path(self, seed: SeedLike | None = None) -> Path:
         """Run the greedy algorithm once (Def 2.1), in time nearly linear in the edges.
 
-        Parameters
-        ----------
-        seed
-            The same seed gives the same path. Without one, each call draws afresh.
+        The same ``seed`` gives the same path. Without one, each call draws afresh.
         """
-        engine = self._engine
-        return Path(
-            engine, random_run(engine.forks, engine.merge, random.Random(checked_seed(seed)))
-        )
+        engine, source = self._engine, random.Random(checked_seed(seed))
+        return Path(engine, random_run(engine.forks, engine.merge, source))
 
     def count_paths(self) -> int:
-        """Count the admissible paths, without listing them.
-
-        Raises
-        ------
-        TooLarge
-            If that would take more work than the budget allows.
-        """
+        """Count the admissible paths, without listing them."""
         with self._engine.meter("Counting the paths", _SAMPLE) as meter:
             return printing(paths.count_paths(self._engine.forks, True, meter))
 
     def signatures(self, *, slow: bool = False) -> dict[Signature, sympy.Rational]:
-        """Group the paths by their signature, the sequence of (d_k, n_k).
+        """Give each signature, a sequence of (d_k, n_k), with its probability, likeliest first.
 
         Parameters
         ----------
         slow
             Keep only the steps of degree d*, on which the mean and the law depend. There are far
             fewer such signatures, and they are found without listing the others.
-
-        Returns
-        -------
-        dict
-            Each signature with its probability, likeliest first.
-
-        Raises
-        ------
-        TooLarge
-            If that would take more work than the budget allows.
 
         Examples
         --------
@@ -228,16 +193,6 @@ class Analysis(AllOfV):
 
     def node(self, v: Hashable) -> NodeAnalysis:
         """Give the wait of one node of V: its level, its own threshold, its mean and its law.
-
-        Parameters
-        ----------
-        v
-            The node.
-
-        Raises
-        ------
-        GraphError
-            If it is not in V.
 
         Examples
         --------
@@ -284,38 +239,24 @@ class Analysis(AllOfV):
     def frozen_mean(self, g: NumberLike | None = None) -> Formula:
         """Give the exact mean when every activation rate in U stays at g, from the Markov chain.
 
-        The greedy algorithm has no part in it, yet its leading term is E[S]·g^(d−1)/d.
-
-        Parameters
-        ----------
-        g
-            The rate. Without it the result is a rational function of ``symbols.g``.
-
-        Raises
-        ------
-        TooLarge
-            Before any work, if the chain is too large for the budget.
+        A node of V switches on as soon as it can, and stays on. The greedy algorithm has no part in
+        this, yet the leading term is E[S]·g^(d−1)/d. Without a number ``g`` the result is a
+        rational function of ``symbols.g``. The chain has up to 2^|U| states, and one that is too
+        large for the budget is refused before any work.
 
         Examples
         --------
         >>> analyze({"v": ["a", "b"]}).frozen_mean().expr
         g/2 + 3/2
         """
-        engine = self._engine
-        return frozen.frozen_mean(self.graph, g, budget=engine.budget, progress=engine.progress)
+        return frozen.frozen_mean(self._engine, g)
 
     def first_correction(self) -> Formula:
-        """Give the K for which the frozen mean is its leading term times 1 + K/g + O(1/g²).
+        """Give the K for which :meth:`frozen_mean` is its leading term times 1 + K/g + O(1/g²).
 
-        Raises
-        ------
-        ValueError
-            If the graph has no edge.
-        TooLarge
-            As :meth:`frozen_mean` does.
+        A graph without an edge has none, and raises ``ValueError``.
         """
-        engine = self._engine
-        return frozen.first_correction(self.graph, budget=engine.budget, progress=engine.progress)
+        return frozen.first_correction(self._engine)
 
     def r_for_accuracy(
         self, accuracy: NumberLike, *, beta: BetaLike, **values: NumberLike
@@ -337,11 +278,6 @@ class Analysis(AllOfV):
             The other parameters of :func:`simulate`, each one number. They have its defaults,
             except that ρ_V is ρ_U.
 
-        Returns
-        -------
-        Accuracy
-            Its ``r``, and the errors there.
-
         Raises
         ------
         ValueError
@@ -356,15 +292,7 @@ class Analysis(AllOfV):
         >>> analyze(paper_example()).r_for_accuracy(0.05, beta="1/2").r
         10600.0
         """
-        engine = self._engine
-        return r_for_accuracy(
-            self.graph,
-            accuracy,
-            beta=beta,
-            budget=engine.budget,
-            progress=engine.progress,
-            **values,
-        )
+        return r_for_accuracy(replace(self._engine, counting="forks"), accuracy, beta, values)
 
     def __repr__(self) -> str:
         graph = self.graph

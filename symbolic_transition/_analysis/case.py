@@ -14,7 +14,6 @@ import sympy
 from sympy import Expr
 
 from .. import symbols
-from .._base.aliases import BetaLike, PerNode
 from .._base.errors import DependsOnBeta, NoFormula
 from .._clock import phases
 from .._clock.solve import clock_cdf
@@ -27,12 +26,13 @@ from .._graph.interference import positions_in_V
 from .._graph.per_node import is_per_node
 from .._greedy.race import Height, Left, Level, Levels, Race
 from .._greedy.step import Forks
+from .._model.activation import Activation
 from .._model.model import Model, barrier, exponents
 from .._model.regime import Beta, Regime, regime_of
 from .._theory.clocks import Clock, Stages, solved
 from .._theory.transition import Constant, TimeChange, for_equal_nodes, time_change
 from . import frozen
-from .emptying import emptying
+from .emptying import Walker
 from .engine import Engine
 from .targets import Target
 from .weights import Weighing
@@ -57,29 +57,30 @@ class Case:
     barrier, where it is otherwise its degree, and ``level`` is the greatest height on the way.
     """
 
-    def __init__(self, model: Model, target: Target, beta: Beta | BetaLike | PerNode) -> None:
+    def __init__(self, model: Model, target: Target, beta: object) -> None:
         self.model, self.target = model, target
         self.height: Height | None = None
         self.beta: Beta | None = None
+        self.activation: Activation | None = None  # the rate, if it is no power
         if is_per_node(beta):
             if model.equal:
                 raise NoFormula(
                     "A beta for each node needs unequal nodes. Use analyze(graph).unequal()."
                 )
-            own = exponents(self.engine.graph, beta, self.engine.d_star)  # type: ignore[arg-type]
+            own = exponents(self.engine.graph, beta, self.engine.d_star)
             if len(set(own)) > 1:
                 self._each_its_own(own)
                 return
             beta = own[0] if own else Regime.SUBCRITICAL
         if not isinstance(beta, Beta):
-            beta = Beta.read(beta, target.degree, target.setting)  # type: ignore[arg-type]
+            beta = Beta.read(beta, target.degree, target.setting)
         if not model.equal and (beta.activation or beta.factor != symbols.B):
             raise NoFormula(
                 "Unequal nodes have formulas for powers B*Q**beta only. Give beta, and each "
                 "node's B to unequal."
             )
         self.beta, self.regime, self.level = beta, beta.regime, beta.d
-        self.waits = beta.d != 0
+        self.activation, self.waits = beta.activation, beta.d != 0
 
     def _each_its_own(self, betas: tuple[Expr, ...]) -> None:
         self.betas, node = betas, self.target.node
@@ -112,8 +113,8 @@ class Case:
         if not self.waits:
             return Constant(sympy.S.Zero)
         if self.beta and self.model.equal:
-            rate, plain = self.beta.activation, self.target.order is None and self.target.engine
-            if rate and rate.bounded and plain:
+            rate = self.activation
+            if rate and rate.bounded and self.target.engine and self.target.order is None:
                 return Frozen(self.engine, self.target.node, rate.factor)
             return for_equal_nodes(self.beta)
         if self.regime != Regime.SUBCRITICAL and self.together is None:
@@ -150,9 +151,7 @@ class Case:
         """The case of another node of the same race, which shares the work on that race."""
         if not self.model.equal and self.waits:
             shared = ["weighing", "ends_before_emptying"]
-            if self.regime == Regime.SUBCRITICAL or (
-                self.regime == Regime.CRITICAL and self.together
-            ):
+            if self.has_one_clock:
                 shared.append("_chains")
             for name in shared:
                 getattr(self, name)  # it is found once, and each copy has it
@@ -241,6 +240,13 @@ class Case:
             return None
         return self.emptied(self.reach)
 
+    @property
+    def has_one_clock(self) -> bool:
+        """Whether the rates keep their proportions until T, so that T is a function of S."""
+        if self.regime == Regime.CRITICAL:
+            return self.together is not None
+        return self.regime == Regime.SUBCRITICAL
+
     def emptied(self, forks: Left) -> Expr | None:
         """The time over r at which all nodes of these forks run empty, if there is one."""
         times = {self.model.times[u] for fork in forks.values() for u in fork}
@@ -269,7 +275,7 @@ class Case:
         order = model.rising(u for fork in forks for u in fork)
         place = None if node is None else list(self.reach).index(node)
         with self.engine.meter(*WEIGHTED_RACE) as meter:
-            return emptying(forks, place, _fractions(exact), b, model.times, order, meter)
+            return Walker(forks, place, _fractions(exact), model.times, meter).change(b, order)
 
     # Orders.
 

@@ -39,32 +39,6 @@ _UNORDERED = (
 )
 
 
-def emptying(
-    forks: Forks,
-    target: int | None,
-    betas: Sequence[Fraction],
-    b: Sequence[Expr],
-    times: Sequence[Expr],
-    order: Sequence[Expr] | None,
-    meter: Meter,
-) -> TimeChange:
-    """The limit of T/r, for the whole graph or for the node of V in position ``target``.
-
-    ``times`` are the emptying times s_u, ``order`` has them rising if that is known, and ``b`` are
-    the factors b_u. Forks of barrier 1 race, and lower ones go at once. If no race bears on T, it
-    is one of the emptying times.
-    """
-    walker = _Walker(forks, target, betas, times, meter)
-    if order is None:
-        return Constant(grouped(walker.in_any_order()) * r)
-    course, terms, atoms, early = walker.in_order(order)
-    last = len(course.stages) - 1
-    if not early:
-        return Constant(grouped(order[last]) * r)
-    factors = [1 / sympy.Mul(*(b[u] for u in nodes)) for nodes in terms]
-    return Emptying(Payload(course), (len(order), *order, *factors), last, tuple(atoms))
-
-
 @dataclass(frozen=True)
 class Emptying(TimeChange):
     """T/r is the time that a Markov chain takes, whose forward equations are solved numerically.
@@ -99,17 +73,35 @@ class Emptying(TimeChange):
         return self._node(chains.MOMENT, n) if n > 1 else sympy.S.One
 
 
-class _Walker:
-    def __init__(
-        self,
-        forks: Forks,
-        target: int | None,
-        betas: Sequence[Fraction],
-        times: Sequence[Expr],
-        meter: Meter,
-    ) -> None:
-        self.forks, self.target, self.betas = forks, target, betas
-        self.times, self.meter = times, meter
+@dataclass
+class Walker:
+    """The race until all forks are gone, or the one in position ``target``.
+
+    Each node of U has its exponent in ``betas``, and its emptying time s_u in ``times``. Forks of
+    barrier 1 race, and lower ones go at once.
+    """
+
+    forks: Forks
+    target: int | None
+    betas: Sequence[Fraction]
+    times: Sequence[Expr]
+    meter: Meter
+
+    def change(self, b: Sequence[Expr], order: Sequence[Expr] | None) -> TimeChange:
+        """The limit of T/r, from the factors b_u and the emptying times in ``order``, if known.
+
+        If no race bears on T, it is one of the emptying times.
+        """
+        race = self.race(())
+        parts = race.parts(self.relevant(race, race.start))
+        if order is None:
+            return Constant(grouped(theory.latest([self.gone(part) for part in parts])) * r)
+        course, terms, atoms, early = self.in_order(race, parts, order)
+        last = len(course.stages) - 1
+        if not early:
+            return Constant(grouped(order[last]) * r)
+        factors = [1 / sympy.Mul(*(b[u] for u in nodes)) for nodes in terms]
+        return Emptying(Payload(course), (len(order), *order, *factors), last, tuple(atoms))
 
     def race(self, emptied: Collection[Expr]) -> Race:
         """The race once the queues with these emptying times are empty."""
@@ -120,13 +112,8 @@ class _Walker:
     def relevant(self, race: Race, state: int) -> int:
         return state if self.target is None else race.around(race.masks[self.target], state)
 
-    def in_any_order(self) -> Expr:
-        """The time at which the last fork goes, in minima and maxima of the emptying times."""
-        race = self.race(())
-        return theory.latest([self.gone(p) for p in race.parts(self.relevant(race, race.start))])
-
     def gone(self, part: int) -> Expr:
-        """The time at which one connected part is gone."""
+        """When one connected part is gone, in minima and maxima of the emptying times."""
         distinct = list(dict.fromkeys(self.times[u] for u in self.race(()).nodes(part)))
         if len(distinct) > _MOST_UNORDERED:
             raise NoFormula(_UNORDERED)
@@ -149,14 +136,12 @@ class _Walker:
         return theory.supercritical_time(enough, [set(distinct) - known for known in short])
 
     def in_order(
-        self, order: Sequence[Expr]
+        self, race: Race, parts: Sequence[int], order: Sequence[Expr]
     ) -> tuple[Course, list[tuple[int, ...]], list[int], bool]:
         """The chain, and the nodes under each term of a rate.
 
         Then the stages that end in an atom, and whether all can be gone before the last one ends.
         """
-        race = self.race(())
-        parts = race.parts(self.relevant(race, race.start))
         ends = [(part, 0) for part in range(len(parts))]
         states = [*ends, *enumerate(parts)]
         starts, stages, jumps = tuple(range(len(parts), len(states))), list[Stage](), []

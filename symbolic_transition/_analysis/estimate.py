@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
 
 import sympy
 
@@ -21,9 +20,6 @@ from .._model.regime import Beta
 from .._theory import transition as theory
 from .._theory.clocks import Clock
 from .engine import Engine
-
-if TYPE_CHECKING:
-    from .._greedy.sampler import Sampler
 
 _SAMPLES = 1000  # by default, and at least for a law that follows from a given error
 _ROUNDING = 1e-12  # values this close together are one value
@@ -42,6 +38,8 @@ class Estimate:
         One standard error of the value.
     factor : sympy.Expr
         It holds the symbols that have no value, and is 1 if there are none.
+    notes : tuple of str
+        How it was made, and what it takes for granted. They play no part in equality.
 
     Examples
     --------
@@ -54,6 +52,7 @@ class Estimate:
     value: float
     standard_error: float
     factor: sympy.Expr = sympy.S.One
+    notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """Give the normal interval that holds the true value with the chance ``level``.
@@ -82,42 +81,48 @@ class ClockEstimate(Estimate):
     It is the result of :meth:`Analysis.estimate`, and has the members of an :class:`Estimate`.
     """
 
-    def __init__(self, sampler: Sampler, values: Array, paths: int, options: Data, engine: Engine):
-        average = _average(values)
-        super().__init__(average.value, average.standard_error)
-        self._sampler, self._samples, self._paths = sampler, len(values), paths
-        self._options, self._merge = options, engine.merge
-        self._silence = [ground.note for ground in in_force(engine.silence, {})]
+    def __init__(
+        self,
+        engine: Engine,
+        node: int | None,
+        samples: int | None = None,
+        seed: SeedLike | None = None,
+        error: float | None = None,
+        workers: int | None = None,
+    ) -> None:
+        if samples is not None and error is not None:
+            raise ValueError("Give either samples or error, not both.")
+        count = _SAMPLES if samples is None else whole(samples, "samples", 2)
+        seed = checked_seed(seed)
+        checked_workers(workers)
+        self._options: Data = {"seed": seed, "progress": engine.progress, "workers": workers}
+        self._sampler = engine.sampler(node)
+        if error is None:
+            values = self._sampler.values(0, count, **self._options)
+        else:
+            values = self._sampler.until(float(rational(error, "error")), **self._options)
+        self._samples, self._paths, self._merge = len(values), max(count, len(values)), engine.merge
+        self._silence = tuple(ground.note for ground in in_force(engine.silence, {}))
+        found = _average(values)
+        super().__init__(found.value, found.standard_error, notes=self._notes(found))
 
     @property
     def samples(self) -> int:
         """The number of independent samples. Each is a path, which may branch towards its end."""
         return self._samples
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """How the estimate was made, and what it may miss."""
+    def _notes(self, found: Estimate) -> tuple[str, ...]:
         notes = [f"Estimated from {self.samples:,} sampled paths; ± is one standard error."]
-        if self.standard_error == 0:
+        if found.standard_error == 0:
             notes.append("All sampled paths gave one value. Rarer paths may give another.")
         if not self._merge:
             notes.append("Twins are counted as in the paper, which is wrong where it matters.")
         return (*notes, *self._silence)
 
     def mean(self, beta: BetaLike, **values: NumberLike) -> Estimate:
-        """Estimate the leading term of E[T].
+        """Estimate the leading term of E[T] at an exponent, a regime or an activation function.
 
-        Parameters
-        ----------
-        beta
-            The exponent, a regime or an activation function.
-        **values
-            Values for parameters. The critical regime needs B, c and rho_U.
-
-        Raises
-        ------
-        ValueError
-            For values outside the model, and if the critical regime lacks one that it needs.
+        ``values`` are for its parameters, of which the critical regime needs B, c and rho_U.
 
         Examples
         --------
@@ -130,22 +135,22 @@ class ClockEstimate(Estimate):
         found = Estimate(1.0, 0.0) if s is None else self
         if s:
             found = _average(self._sampler.values(s, self._samples, **self._options))
-        if factor.free_symbols:
-            return Estimate(found.value, found.standard_error, factor.expr)
-        return Estimate(found.value * float(factor), found.standard_error * float(factor))
+        notes = self._silence if s is None else self._notes(found)
+        scale, rest = (1.0, factor.expr) if factor.free_symbols else (float(factor), sympy.S.One)
+        return Estimate(found.value * scale, found.standard_error * scale, rest, notes=notes)
 
     def law(self, beta: BetaLike, **values: NumberLike) -> EstimatedLaw:
-        """Estimate the limit law of T/E[T], with the arguments and the errors of :meth:`mean`."""
+        """Estimate the limit law of T/E[T], with the arguments of :meth:`mean`."""
         import numpy as np
 
         _, s = self._in_theory(beta, values)
         if self._sampler.degree == 0:
             raise NoFormula(theory.NO_SCALE)
         if s is None:
-            return EstimatedLaw(np.ones(1), np.ones(1), conjectured=False)
+            return EstimatedLaw(np.ones(1), np.ones(1), False, self._silence)
         draws, means = self._sampler.draws(s, self._paths, **self._options)
         times = -np.expm1(-s * draws) / s if s else draws
-        return EstimatedLaw(times, means, conjectured=s > 0 and not self._merge)
+        return EstimatedLaw(times, means, s > 0 and not self._merge, self._silence)
 
     def _in_theory(self, beta: BetaLike, values: Data) -> tuple[Formula, float | None]:
         """The mean as a factor times W(s); ``None`` for s if it does not depend on the clock."""
@@ -169,11 +174,9 @@ class ClockEstimate(Estimate):
 class _Unknown(Clock):
     """A clock of which only W(s) = (1 − E[e^(−sS)])/s can be sampled. W(0) is E[S]."""
 
-    def moment(self, n: int) -> sympy.Expr:
-        return _W(0) if n == 1 else sympy.nan
-
-    def sf(self, t: sympy.Expr) -> sympy.Expr:
-        return sympy.nan
+    @property
+    def mean(self) -> sympy.Expr:
+        return _W(0)
 
     def laplace(self, s: sympy.Expr) -> sympy.Expr:
         return 1 - s * _W(s)
@@ -199,28 +202,29 @@ class EstimatedLaw:
     True
     """
 
-    def __init__(self, draws: Array, means: Array, conjectured: bool) -> None:
+    def __init__(self, draws: Array, means: Array, conjectured: bool, notes: tuple[str, ...]):
         order = draws.argsort()
         self._draws, self._errors = draws[order] / means.mean(), means[order] / means.mean() - 1
-        self.conjectured = conjectured
+        self.conjectured, self._notes = conjectured, notes
 
     def cdf(self, at: NumberLike) -> Estimate:
         """Estimate P(X ≤ at). The standard error includes that of the estimated mean."""
         x, n = float(rational(at, "x")), len(self._draws)
         count = int(self._draws.searchsorted(x, "right"))
         if n == 1 or x <= 0:
-            return Estimate(count / n, 0.0)
+            return Estimate(count / n, 0.0, notes=self._notes)
         reach = round(n**0.6)
         low, high = max(0, count - reach), min(n - 1, count + reach)
         span = self._draws[high] - self._draws[low]
         density = (high - low) / n / span if 0 < count < n and span else 0.0
         error = _average((self._draws <= x) + x * density * self._errors).standard_error
-        return Estimate(count / n, math.hypot(error, 1.5 / n))  # an unseen tail is not certain
+        error = math.hypot(error, 1.5 / n)  # an unseen tail is not certain
+        return Estimate(count / n, error, notes=self._notes)
 
     def sf(self, at: NumberLike) -> Estimate:
         """Estimate P(X > at), which has the standard error of :meth:`cdf`."""
         below = self.cdf(at)
-        return Estimate(1 - below.value, below.standard_error)
+        return replace(below, value=1 - below.value)
 
     def _key(self) -> tuple[object, ...]:
         return self._draws.tobytes(), self._errors.tobytes(), self.conjectured
@@ -233,27 +237,6 @@ class EstimatedLaw:
 
     def __repr__(self) -> str:
         return f"<EstimatedLaw of T/E[T]{', conjectured' if self.conjectured else ''}>"
-
-
-def estimate(
-    engine: Engine,
-    target: int | None,
-    samples: int | None,
-    seed: SeedLike | None,
-    error: float | None,
-    workers: int | None,
-) -> ClockEstimate:
-    """Sample the clock of the graph, or that of the node of V in position ``target``."""
-    if samples is not None and error is not None:
-        raise ValueError("Give either samples or error, not both.")
-    count = _SAMPLES if samples is None else whole(samples, "samples", 2)
-    options: Data = {"seed": checked_seed(seed), "progress": engine.progress, "workers": workers}
-    checked_workers(workers)
-    sampler = engine.sampler(target)
-    if error is None:
-        return ClockEstimate(sampler, sampler.values(0, count, **options), count, options, engine)
-    values = sampler.until(float(rational(error, "error")), **options)
-    return ClockEstimate(sampler, values, max(count, len(values)), options, engine)
 
 
 def _average(values: Array) -> Estimate:

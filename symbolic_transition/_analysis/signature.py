@@ -12,27 +12,30 @@ import sympy
 from sympy import Expr
 
 from .. import symbols
-from .._base.aliases import BetaLike, Counting, Form
+from .._base.aliases import BetaLike, Counting, Form, PerNode
 from .._base.errors import NoFormula
 from .._base.numbers import MODEL, expression
 from .._base.options import whole
 from .._formula.formula import Formula
 from .._formula.laws import Law
 from .._formula.parts import QUEUE, Part
-from .._formula.provenance import Provenance, only
+from .._formula.provenance import Provenance, because, only
 from .._formula.quantity import Quantity, Variable, mean_of, named
 from .._formula.setting import Setting, is_count
 from .._formula.where import Where
 from .._graph.interference import Node
+from .._model.hypotheses import LIMIT
 from .._model.model import EQUAL
 from .._model.regime import Beta, Regime, largest
-from .._theory import sources, steps as theory
+from .._theory import sources, steps as theory, transition
 from .._theory.clocks import Stages
 from .engine import Engine
 from .steps import FirstSteps
 from .subject import Subject
 from .targets import ALONG, Feature, Pair, Target
 from .wait import Wait
+
+_PREFACTORS = dict(zip(Regime, ("F_sub", "F_cr", "F_sup"), strict=True))
 
 
 class Origin(NamedTuple):
@@ -92,7 +95,7 @@ class Steps(Target):
 
         return sources.twins(self.origin.counting, matters)
 
-    def first(self, k: int, beta: BetaLike, least: int = 1) -> FirstSteps:
+    def first(self, k: int, beta: BetaLike | PerNode, least: int = 1) -> FirstSteps:
         """The first k steps at one β."""
         if whole(k, "The step k", least) > len(self.pairs):
             raise ValueError(f"There are {len(self.pairs)} steps, so k = {k} is too large.")
@@ -146,13 +149,6 @@ class Stepped(Subject):
 
         It is 1/n_k for a subcritical step, and (θ + δ)/(n_k·θ + δ) for a critical one.
 
-        Parameters
-        ----------
-        k
-            The step.
-        beta
-            The exponent, or a regime.
-
         Examples
         --------
         >>> Signature([(2, 3)]).f(1, "subcritical")
@@ -165,16 +161,8 @@ class Stepped(Subject):
 
         Here p = β(d_k − 1). For a critical step f′_k is γ_U^(k−1)/(n_k·θ + δ) (Thm 4.7). For a
         subcritical one it is γ_U^p/(n_k·θ_d)·∏ n_i·θ/(n_i·θ + p·δ), over the earlier critical
-        steps; there the paper lacks the power p.
-
-        Parameters
-        ----------
-        k
-            The step.
-        beta
-            The exponent, or a regime.
-        form
-            ``"recursive"`` gives the paper's recursion in place of the shorter product.
+        steps; there the paper lacks the power p. ``form="recursive"`` gives the paper's recursion
+        in place of the shorter product.
 
         Examples
         --------
@@ -185,37 +173,22 @@ class Stepped(Subject):
         return self._of_step(k, beta, name, lambda steps: steps.time(symbols.gamma_U, recursive))
 
     def gamma(self, k: int, beta: BetaLike = "critical", *, form: Form = "product") -> Formula:
-        """Give γ_U^(k), the mean queue in U after step k, over r (Thm 4.7).
+        """Give γ_U^(k), the mean queue in U after step k, over r (Thm 4.7). k = 0 is the start.
 
         It is γ_U·∏ n_i·θ/(n_i·θ + δ) over the critical steps up to k, and 0 after a supercritical
-        step.
-
-        Parameters
-        ----------
-        k
-            The step, or 0 for the start.
-        beta
-            The exponent, or a regime.
-        form
-            ``"recursive"`` gives the paper's γ_U − δ·Σ f′_i, which past three steps is written
-            γ_U^(k−1) − δ·f′_k.
+        step. ``form="recursive"`` gives the paper's γ_U − δ·Σ f′_i, which past three steps is
+        written γ_U^(k−1) − δ·f′_k.
         """
         recursive, name = _is_recursive(form), named(f"gamma_{k}")
         return self._of_step(k, beta, name, lambda s: s.queue(symbols.gamma_U, recursive), first=0)
 
     def queue(self, k: int, beta: BetaLike) -> Formula:
-        """Give the mean queue γ_U^(k)·r of a remaining node of U after step k (Thm 4.7).
-
-        The parameters are those of :meth:`gamma`.
-        """
+        """Give the mean queue γ_U^(k)·r of a remaining node of U after step k ≥ 0 (Thm 4.7)."""
         mean = mean_of(Variable(Part(f"Q_u^{k}")), "leading")
         return self._of_step(k, beta, mean, lambda steps: steps.queue(QUEUE, False), first=0)
 
     def nucleation_mean(self, k: int, beta: BetaLike) -> Formula:
-        """Give the mean time of step k, f′_k·r^min(1, β(d_k − 1)) (Prop 4.3, Corollary 4.4).
-
-        The parameters are those of :meth:`f`.
-        """
+        """Give the mean time of step k, f′_k·r^min(1, β(d_k − 1)) (Prop 4.3, Corollary 4.4)."""
         degree, _ = self._target.first(k, beta).pairs[-1]
         mean = mean_of(Variable(Part(f"tau_{k}")), "leading" if degree != 0 else "limit")
         return self._of_step(k, beta, mean, lambda steps: steps.time(QUEUE, False))
@@ -224,8 +197,7 @@ class Stepped(Subject):
         """Give the law of the time of step k over its mean, given the queues at its start.
 
         It is exponential for a subcritical step (Prop 4.6). For a critical one,
-        P(X > x) = (1 − Cx)^((1−C)/C) with C = δ/(n_k·θ + δ) (Appendix A). The parameters are those
-        of :meth:`f`.
+        P(X > x) = (1 − Cx)^((1−C)/C) with C = δ/(n_k·θ + δ) (Appendix A).
         """
         steps = self._target.first(k, beta)
         regime, (degree, n) = steps.regime(), steps.pairs[-1]
@@ -243,18 +215,13 @@ class Stepped(Subject):
         law = theory.step_law(n, steps.beta.at_degree(degree))
         return Law(law, variable, "limit", *self._grounded(source, steps.beta, ours))
 
-    def mean(self, beta: BetaLike | None = None, *, form: Form = "product") -> Formula:  # type: ignore[override]
+    def mean(self, beta: BetaLike | PerNode | None = None, *, form: Form = "product") -> Formula:
         """Give the leading term of the mean transition time along the path (Thm 3.3).
 
-        Over the slowest steps, it is Σ (γ_U r)^(β(d−1))/(n_k·θ), r·Σ f′_k or γ_U r/δ. In the
-        critical case the paper has γ_U^(k) where it needs γ_U^(k−1).
-
-        Parameters
-        ----------
-        beta
-            The exponent, or a regime. Without it the formula has all three cases.
-        form
-            ``"recursive"`` keeps the critical sum, in place of the shorter (γ_U − γ_U^(N))·r/δ.
+        Over the slowest steps, it is Σ (γ_U r)^(β(d−1))/(n_k·θ), r·Σ f′_k or γ_U r/δ, and without
+        ``beta`` the formula has all three. In the critical case the paper has γ_U^(k) where it
+        needs γ_U^(k−1). There ``form="recursive"`` keeps the sum, in place of the shorter
+        (γ_U − γ_U^(N))·r/δ.
 
         Examples
         --------
@@ -288,9 +255,7 @@ class Stepped(Subject):
         self, source: Provenance, beta: Beta, ours: bool = False
     ) -> tuple[Provenance, Setting]:
         """The grounds and the setting of a result on one step."""
-        source += sources.small_degree(self.d_star)
-        if engine := self._target.engine:
-            source += engine.silence
+        source += sources.small_degree(self.d_star) + self._target.remarks
         if beta.activation:
             source = sources.STEP_OF_ACTIVATION + source
         return source, self._wait.setting(self._wait.at(beta), beta.setting(), ours)
@@ -351,11 +316,46 @@ class Signature(Stepped):
         return " ".join(f"({d},{n})" for d, n in self._pairs)
 
 
-def signature_of(pairs: tuple[Pair, ...], origin: Origin) -> Signature:
+def signature_of(pairs: Iterable[Sequence[int | Expr]], origin: Origin) -> Signature:
     """A signature that comes from a graph."""
     signature = Signature.__new__(Signature)
-    Stepped.__init__(signature, Steps(pairs, origin))
+    Stepped.__init__(signature, Steps(tuple((d, n) for d, n in pairs), origin))
     return signature
+
+
+def prefactor(d: int | Expr, regime: BetaLike) -> Formula:
+    """Give the prefactor F in the mean time of one fork (Thm 1.2).
+
+    With θ = d·B^−(d−1), it is 1/θ, 1/(θ + c − ρ_U) or 1/(c − ρ_U) in the three regimes.
+
+    Parameters
+    ----------
+    d
+        The degree of the fork: a whole number or a sympy symbol.
+    regime
+        The name of a regime or, if ``d`` is a number, a value of β.
+
+    Raises
+    ------
+    ValueError
+        If d < 1, or if d = 1 and the regime is not subcritical.
+
+    Examples
+    --------
+    >>> prefactor(3, "subcritical"), prefactor(2, "critical")
+    (B**2/3, 1/(2/B + c - rho_U))
+    """
+    degree = size(d, "d", 1)
+    setting = Setting((is_count(sympy.S(degree)),))
+    beta = Beta.read(regime, degree, setting)
+    if beta.activation:
+        raise NoFormula(
+            "The prefactors are those of a power B*Q**beta. For another rate, take the mean of "
+            "st.families.complete(d, 1)."
+        )
+    source = because("published", "{}.", sources.ONE_FORK) + sources.small_degree(degree)
+    where = Where(transition.prefactor(degree, beta.regime, beta.factor))
+    return Formula(where, named(_PREFACTORS[beta.regime]), source, setting + beta.setting() + LIMIT)
 
 
 def size(n: int | Expr, name: str, least: int) -> int | Expr:

@@ -61,10 +61,8 @@ def simulate(
         The exponent β in U, or ``"critical"``. A dict must cover all of U.
     activation
         In place of ``beta``: the whole rate g(Q) in U, as :func:`activation` takes it.
-    r
-        The scale of the first queues.
-    runs
-        The number of independent runs.
+    r, runs
+        The scale of the first queues, and the number of independent runs.
     seed
         A whole number, or a random generator. Run i depends on the seed and on i alone.
     until

@@ -41,7 +41,8 @@ class FirstSteps(NamedTuple):
         if earlier.emptied():
             raise ValueError(
                 f"Step {len(self.pairs)} comes after a supercritical step, from which on the "
-                f"network no longer follows the algorithm (Def 3.1). Ask for an earlier step."
+                f"network no longer follows the algorithm ({sources.CUT_PATH}). Ask for an earlier "
+                "step."
             )
         return earlier
 

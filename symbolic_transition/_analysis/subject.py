@@ -47,18 +47,9 @@ class Subject:
     def regime(self, beta: BetaLike | PerNode) -> Regime:
         """Decide exactly whether β(d − 1) is below 1, equal to 1 or above 1.
 
-        For an activation function, g(Q)^(d−1)/Q tends to 0, to a positive number or to infinity.
-        For unequal exponents, the highest barrier on the way is compared with 1.
-
-        Parameters
-        ----------
-        beta
-            The exponent, or an activation function.
-
-        Returns
-        -------
-        Regime
-            It equals ``"subcritical"``, ``"critical"`` or ``"supercritical"``.
+        The result equals ``"subcritical"``, ``"critical"`` or ``"supercritical"``. For an
+        activation function, g(Q)^(d−1)/Q tends to 0, to a positive number or to infinity. For
+        unequal exponents, the highest barrier on the way is compared with 1.
 
         Raises
         ------
@@ -94,22 +85,12 @@ class Subject:
         return self._wait.clock_law()
 
     def mean(self, beta: BetaLike | PerNode | None = None) -> Formula:
-        """Give the leading term of E[T] as r → ∞.
+        """Give the leading term of E[T] as r → ∞. Without ``beta`` the formula has all three cases.
 
         It is E[S]·(γ_U r)^(β(d−1))/θ when subcritical, (1 − E[e^(−Sδ/θ)])·γ_U r/δ when critical,
         and γ_U r/δ when supercritical (Thms 3.2 and 3.3). Where unequal queues run empty at
-        different times it is one of those times, or else numerical, which a note says.
-
-        Parameters
-        ----------
-        beta
-            The exponent, a regime or an activation function. Without it the formula has all three
-            cases.
-
-        Returns
-        -------
-        Formula
-            It knows its range of β, and refuses values outside it.
+        different times it is one of those times, or else numerical, which a note says. The formula
+        knows its range of β, and refuses values outside it.
 
         Raises
         ------
@@ -135,16 +116,6 @@ class Subject:
         (Thm 3.5). In the critical regime, which the paper leaves open, docs/proof.md shows it to be
         that of (1 − e^(−S/κ))/C, with κ = θ/δ and C = 1 − E[e^(−S/κ)].
 
-        Parameters
-        ----------
-        beta
-            The exponent, a regime or an activation function.
-
-        Returns
-        -------
-        Law
-            Its functions and moments are formulas.
-
         Raises
         ------
         NoFormula, TooLarge
@@ -162,11 +133,6 @@ class Subject:
         """Give a conjectured law of T itself at finite r, which joins the three regimes.
 
         P(T > x) = P(S > Λ(x)) for x < γ_U r/δ, where Λ(x) = d·∫ g(γ_U r − δt)^−(d−1) dt.
-
-        Parameters
-        ----------
-        beta
-            The exponent as a number, or an activation function.
 
         Raises
         ------
@@ -186,10 +152,7 @@ class Subject:
     def window(self, a: NumberLike) -> Law:
         """Give the limit law of T for β(d − 1) = 1 + a/log r: the critical one at κ·e^−a.
 
-        Parameters
-        ----------
-        a
-            The place in the window: a number or a sympy expression.
+        ``a`` is a number or a sympy expression.
 
         Raises
         ------
@@ -216,13 +179,25 @@ def wait_of(subject: Subject) -> Wait:
     return subject._wait
 
 
-class OnGraph(Subject):
-    """The time until all of V is on, or one node of it, which can also be sampled."""
+class WithGraph(Subject):
+    """A time in one network. Two are equal if their graphs, parameters and targets are."""
 
     @property
     def graph(self) -> InterferenceGraph:
         """The graph."""
         return self._wait.engine.graph
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, WithGraph):
+            return NotImplemented
+        return self._wait.key() == other._wait.key()
+
+    def __hash__(self) -> int:
+        return hash(self._wait.key())
+
+
+class OnGraph(WithGraph):
+    """The time until all of V is on, or one node of it, which can also be sampled."""
 
     def estimate(
         self,
@@ -240,24 +215,17 @@ class OnGraph(Subject):
         Parameters
         ----------
         samples
-            The number of samples, at least 2. It is 1,000 unless ``error`` is given.
+            The number of samples, at least 2 and by default 1,000.
         seed
             The same seed gives the same estimate, on any number of cores and with or without the
             compiler. Without one, each call draws afresh.
         error
-            Sample until the standard error is this share of the value, such as 0.001.
+            In place of ``samples``, sample until the standard error is this share of the value.
         workers
             The number of threads, by default one for each core.
 
-        Returns
-        -------
-        ClockEstimate
-            Its ``value`` and ``standard_error`` are those of E[S].
-
         Raises
         ------
-        ValueError
-            If both ``samples`` and ``error`` are given.
         NoFormula
             For unequal nodes.
         TooLarge
@@ -307,16 +275,8 @@ class OnGraph(Subject):
         beta
             The exponent β in U: one number, ``"critical"``, or a dict over all of U. Or an
             activation function.
-        r
-            The scale of the first queues.
-        runs
-            The number of independent runs.
-        seed
-            Run i depends on the seed and on i alone, with or without numba.
-        workers
-            The number of threads, by default one for each core. It does not change the result.
-        progress
-            Forces the progress bar on or off.
+        r, runs, seed, workers, progress
+            As in :func:`simulate`. The result is the same with or without numba.
         **values
             The other parameters of :func:`simulate`, with its defaults and its dicts.
 
@@ -345,14 +305,6 @@ class OnGraph(Subject):
         return self._wait.predict(
             beta, r=r, runs=runs, seed=seed, workers=workers, progress=progress, **values
         )
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            self._wait.key() == other._wait.key() if isinstance(other, OnGraph) else NotImplemented
-        )
-
-    def __hash__(self) -> int:
-        return hash(self._wait.key())
 
 
 class OfNode(OnGraph):

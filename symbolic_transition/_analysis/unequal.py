@@ -14,13 +14,12 @@ from .._formula.laws import Law
 from .._formula.parts import Part
 from .._formula.quantity import Quantity, Variable
 from .._formula.where import Where
-from .._graph.interference import InterferenceGraph
 from .._graph.wording import shown
 from .._model.regime import Regime
 from .._theory import sources
 from .case import Case
 from .path import in_brief, places_in_V
-from .subject import OfNode, OnGraph, Subject
+from .subject import OfNode, OnGraph, WithGraph
 from .targets import InOrder
 from .wait import Wait
 from .waits import AllOfV
@@ -66,14 +65,9 @@ class Unequal(UnequalTime, AllOfV):
     def path(
         self, order: Iterable[Hashable], beta: BetaLike | PerNode = "subcritical"
     ) -> UnequalPath:
-        """Give the path that takes V in this order, with its probability.
+        """Give the path that takes V in this order, which has each node of V once.
 
-        Parameters
-        ----------
-        order
-            Each node of V once.
-        beta
-            The exponents, on which both the paths and their probabilities can depend.
+        Both the paths and their probabilities can depend on the exponents ``beta``.
 
         Raises
         ------
@@ -98,8 +92,7 @@ class Unequal(UnequalTime, AllOfV):
 
     def _for_paths(self, beta: BetaLike | PerNode) -> Case:
         case = self._wait.at(beta)
-        together = case.regime == Regime.CRITICAL and case.together is not None
-        if case.regime != Regime.SUBCRITICAL and not together:
+        if not case.has_one_clock:
             raise NoFormula(
                 "Queues run empty on the way, so a path has no probability in closed form. Use the "
                 "orders of predict, or those of st.simulate."
@@ -115,7 +108,7 @@ class Unequal(UnequalTime, AllOfV):
         return f"<Unequal: {sizes}, by node: {', '.join(self._wait.model.differing) or 'nothing'}>"
 
 
-class UnequalPath(Subject):
+class UnequalPath(WithGraph):
     """An admissible path of a network of unequal nodes, at the β that it was made for.
 
     Its methods need no ``beta``, and refuse another. Its mean, averaged over the paths, is that of
@@ -139,11 +132,6 @@ class UnequalPath(Subject):
         super().__init__(wait)
         self.order = wait.target.order or ()
         self._choices = wait.at(None).choices
-
-    @property
-    def graph(self) -> InterferenceGraph:
-        """The graph that the path runs through."""
-        return self._wait.engine.graph
 
     @property
     def probability(self) -> Formula:
@@ -174,14 +162,6 @@ class UnequalPath(Subject):
     def law(self, beta: BetaLike | PerNode | None = None) -> Law:
         """Give the limit law of the transition time along the path, over its mean."""
         return self._wait.law(beta)
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, UnequalPath):
-            return NotImplemented
-        return self._wait.key() == other._wait.key()
-
-    def __hash__(self) -> int:
-        return hash(self._wait.key())
 
     def __repr__(self) -> str:
         return f"<UnequalPath {in_brief(self.order)}>"

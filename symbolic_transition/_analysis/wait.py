@@ -33,7 +33,7 @@ from .._theory.transition import Draining, Scaled
 from .case import Case, Frozen
 from .emptying import Emptying
 from .engine import Engine
-from .estimate import ClockEstimate, estimate
+from .estimate import ClockEstimate
 from .targets import OneNode, Target, Whole
 
 if TYPE_CHECKING:
@@ -140,13 +140,13 @@ class Wait:
                     f"This path is for beta = {self.beta}. Ask for it again with the new one."
                 )
             return own
-        case = Case(self.model, self.target, beta)  # type: ignore[arg-type]
+        case = Case(self.model, self.target, beta)
         case.target = self.target.within([case.regime])
         return case
 
     def regime(self, beta: AnyBeta | None) -> Regime:
         """The regime, which needs nothing but the degree."""
-        return (Case(self.model, self.target, beta) if self.beta is None else self.at(beta)).regime  # type: ignore[arg-type]
+        return (Case(self.model, self.target, beta) if self.beta is None else self.at(beta)).regime
 
     def regimes(self, beta: AnyBeta | None) -> dict[str, Any]:
         """The regimes to show, each with the β to ask for: that of ``beta``, or else all."""
@@ -160,13 +160,14 @@ class Wait:
     def mean(self, beta: AnyBeta | None) -> Formula:
         """The leading term of the mean at one β or regime, or in all three for ``None``."""
         rate = as_activation(beta)
-        factor, exponent = (rate and rate.power) or (symbols.B, beta)
-        if self.beta is None and (beta is None or (rate and exponent == symbols.beta)):
+        as_power = rate.power if rate else None
+        factor, exponent = as_power or (symbols.B, beta)
+        if self.beta is None and (beta is None or (as_power and exponent == symbols.beta)):
             return self._in_all_regimes(factor)
         try:
             case = self.at(beta)
         except Undecided:  # the cases are then those of a symbolic degree
-            if rate and not (rate.power and exponent.is_Rational):  # type: ignore[union-attr]
+            if rate and not (as_power and rate.index.is_Rational):
                 raise
             return self._in_all_regimes(factor).subs({"beta": exponent})
         return self.as_mean(case, case.mean())
@@ -176,8 +177,8 @@ class Wait:
         relation: Relation = "leading" if case.waits else "equal"
         if isinstance(case.change, Frozen):
             relation = "limit"
-        target, source = case.target, _source(case, law=False)
-        return _mean(target, where, relation, source, self.setting(case, case.setting))
+        source = _source(case, law=False)
+        return _mean(case.target, where, relation, source, self.setting(case, case.setting))
 
     def _in_all_regimes(self, factor: Expr) -> Formula:
         if (d := self.degree) in (0, 1):
@@ -212,7 +213,7 @@ class Wait:
             clock = target.clock if self.degree != 0 else None
             source, setting = sources.CLOCK + target.twins("law"), target.setting
         else:
-            case = self.at(self.beta or Regime.SUBCRITICAL)
+            case = self.at(Regime.SUBCRITICAL if self.beta is None else None)
             clock = case.clock if case.waits else None
             source, setting = _source(case, law=True), self.model.setting
             if case.waits:
@@ -224,9 +225,8 @@ class Wait:
 
     def setting(self, case: Case, beta: Setting, ours: bool = False) -> Setting:
         """A result's ranges and hypotheses: the paper's, or our proof's if it is ``ours``."""
-        rate = case.beta and case.beta.activation
         limit = hypotheses.LIMIT
-        if ours or rate or not self.model.equal:
+        if ours or case.activation or not self.model.equal:
             stated = self._hypotheses(case, [hypotheses.FIXED], [hypotheses.CUT])
             limit = replace(limit, hypotheses=stated)
         elif silent := hypotheses.silent(self.graph):
@@ -236,8 +236,7 @@ class Wait:
     def _hypotheses(
         self, case: Case, first: Sequence[Hypothesis] = (), last: Sequence[Hypothesis] = ()
     ) -> tuple[Hypothesis, ...]:
-        rate = case.beta and case.beta.activation
-        network = hypotheses.network(rate.expr if rate else None)
+        network = hypotheses.network(case.activation.expr if case.activation else None)
         every = [*first, *network, *last, *hypotheses.silent(self.graph)]
         return self.model.stated(every, own_beta=case.beta is None)
 
@@ -253,7 +252,7 @@ class Wait:
         """The clock from sampled paths."""
         if not self.model.equal or self.target.order is not None:
             raise NoFormula("Only the clock of a graph or a node of equal nodes is sampled.")
-        return estimate(self.engine, self.target.node, samples, seed, error, workers)
+        return ClockEstimate(self.engine, self.target.node, samples, seed, error, workers)
 
     def network(self, beta: AnyBeta, **values: Any) -> Network:
         """The network in floats, with the parameters of :func:`simulate`."""
@@ -291,7 +290,7 @@ class Wait:
         """The conjectured law of the time itself, at finite r."""
         case = self.at(beta)
         case.target = self.target.within([Regime.CRITICAL])
-        rate, alpha = case.beta and case.beta.activation, case.barrier
+        rate, alpha = case.activation, case.barrier
         if not case.waits or not (rate or alpha.is_number):
             raise NoFormula(
                 "The crossover needs a number for beta, a degree that is a number, and a graph "
@@ -376,7 +375,7 @@ def _source(case: Case, law: bool) -> Provenance:
         twins = target.twins("shape" if law else "mean")
     else:
         twins = target.twins("law")
-    if case.waits and case.beta and case.beta.activation:
+    if case.waits and case.activation:
         return sources.proved(sources.ACTIVATION, sources.EQUAL_NODES, along) + twins
     if law and case.regime == Regime.CRITICAL and target.one_fork:  # Thm 1.2 has twins right
         theorem = sources.part(sources.ONE_FORK, case.regime)

@@ -24,7 +24,7 @@ class AllOfV(OnGraph):
     """The time until all of V is on."""
 
     def waits(self, beta: BetaLike | PerNode | None = None) -> Waits:
-        """Give the leading term of the mean wait of every node of V.
+        """Give a mapping from each node of V to the leading term of its mean wait.
 
         All nodes of one race are solved together, which is far quicker than ``node(v)`` for each.
 
@@ -33,11 +33,6 @@ class AllOfV(OnGraph):
         beta
             The exponent, or an activation function. The name of a regime is about the whole graph,
             so ``"critical"`` is its threshold. Without it each formula has its own three cases.
-
-        Returns
-        -------
-        Waits
-            A mapping from each node to a formula, with ``to_pandas()``.
 
         Examples
         --------
@@ -80,17 +75,13 @@ class Waits(Mapping[Node, Formula]):
     def to_pandas(self, **values: NumberLike) -> DataFrame:
         """Give a table with a row for each node, and its ``level``, ``regime`` and ``mean``.
 
-        Parameters
-        ----------
-        **values
-            Numbers for all the symbols. With them the means are floats, and otherwise formulas.
+        With ``values`` for all the symbols the means are floats, and otherwise formulas.
         """
         pandas, rows = require("pandas", "tables"), []
         for v, mean in self.items():
             level, regime = self._wait.of_node(v).degree, self.regime(v)
-            rows.append(
-                (v, level, regime and regime.value, mean.evaluate(**values) if values else mean)
-            )
+            shown = mean.evaluate(**values) if values else mean
+            rows.append((v, level, regime.value if regime else None, shown))
         return pandas.DataFrame(rows, columns=["node", "level", "regime", "mean"])
 
     def _asked(self, v: Node) -> tuple[Wait, AnyBeta | None]:

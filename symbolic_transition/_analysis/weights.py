@@ -20,7 +20,7 @@ from .._theory.clocks import Clock, Stages, Weighted
 from .._theory.unequal import Apart
 
 _MOST_TOGETHER = 10_000  # states of parts that run side by side
-_MOST_NAMED = 512  # such states in symbols, where each is a named part
+_MOST_IN_SYMBOLS = 512  # such states in symbols, where each is a named part
 
 
 class Weighing:
@@ -94,10 +94,10 @@ class Weighing:
         states = math.prod(math.comb(len(c) + m - 1, m) for c, m in chains.items())
         exact = states <= _MOST_TOGETHER and all(rate.is_Rational for rate in self.rates)
         together = None
-        if exact or states <= _MOST_NAMED:
+        if exact or states <= _MOST_IN_SYMBOLS:
             whole = phases.until_empty(race, state, self.kind, meter)
             together = Weighted(whole, chains, self.rates)
-            if states <= _MOST_NAMED:
+            if states <= _MOST_IN_SYMBOLS:
                 return together
         return Apart([(self.clock(chain), m) for chain, m in chains.items()], together)
 

@@ -141,14 +141,11 @@ class _LongRational(sympy.Rational):
 
 
 def printing(value: _Exact) -> _Exact:
-    """The same integer or sympy expression, made to print if it is a number of many digits."""
+    """An equal integer or sympy expression that prints, even if it has very many digits."""
     if isinstance(value, int):
         return _LongInt(value) if value.bit_length() > PRINTABLE_BITS else value
-    if (
-        value.is_Rational
-        and value.q > 1
-        and max(abs(value.p), value.q).bit_length() > PRINTABLE_BITS
-    ):
+    is_fraction = value.is_Rational and value.q > 1
+    if is_fraction and max(abs(value.p), value.q).bit_length() > PRINTABLE_BITS:
         return _LongRational.from_coprime_ints(value.p, value.q)
     return value
 

@@ -5,20 +5,20 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 
 def progress_bar(label: str, total: int | None, unit: str, show: bool | None = None) -> Any:
-    """A tqdm bar on standard error that appears after a second.
+    """A context with a tqdm bar on standard error, which appears after a second.
 
     With ``show=None`` it appears on a terminal or in a notebook, and not in a pipe or a log.
     """
     if show is None:
         show = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
     if not show:
-        return _NoBar()
+        return nullcontext(_NoBar())
     from tqdm import tqdm
 
     return tqdm(desc=label, total=total, unit=unit, unit_scale=True, delay=1, leave=False)
@@ -30,12 +30,6 @@ class _NoBar:
     n = 0
 
     def update(self, count: float = 1) -> None:
-        pass
-
-    def __enter__(self) -> "_NoBar":
-        return self
-
-    def __exit__(self, *error: object) -> None:
         pass
 
 

@@ -6,19 +6,20 @@ import ast
 import itertools
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import sympy
 from flint import fmpq
 from sympy import Expr, Symbol
 
-from .. import symbols
 from .._base.aliases import NumberLike
 from .._base.numbers import exact_beta, expression, rational
 from .._formula.numeric import Evaluator
 from .._formula.setting import by_name
 from .._formula.where import Where
 from ..symbols import Q
+from .parameters import NOT_FIXED
 
 # Sympy's limits are sound for these, since no function made of them oscillates.
 _PARTS = [sympy.Add, sympy.Mul, sympy.Pow, sympy.log, sympy.exp, sympy.Min, sympy.Max]
@@ -27,6 +28,7 @@ _QUEUES = [fmpq(8 + i, 8) * fmpq(2) ** k for k in range(-20, 60) for i in range(
 _TRIALS = (2, 1, sympy.S.Half, 10)  # values for a user's symbols, of which one must suit
 
 
+@dataclass(frozen=True)
 class Activation:
     """The rate g(Q) at which a free node of U switches on. It stands wherever β is asked for.
 
@@ -42,8 +44,9 @@ class Activation:
         The limit of g(Q)/Q^β for that β, which may be 0 or infinite.
     """
 
-    def __init__(self, expr: Expr, index: Expr, factor: Expr) -> None:
-        self.expr, self.index, self.factor = expr, index, factor
+    expr: Expr
+    index: Expr
+    factor: Expr
 
     @property
     def bounded(self) -> bool:
@@ -63,12 +66,6 @@ class Activation:
             raise ValueError(f"The activation function {self} has no parameter {unknown[0]!r}.")
         return activation(self.expr.xreplace({own[n]: expression(v, n) for n, v in given.items()}))
 
-    def __eq__(self, other: object) -> bool:
-        return self.expr == other.expr if isinstance(other, Activation) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash(self.expr)
-
     def __str__(self) -> str:
         return str(self.expr)
 
@@ -82,16 +79,13 @@ class Activation:
 def activation(expr: Activation | NumberLike) -> Activation:
     """Make the activation function whose whole rate is g(Q) = ``expr``.
 
+    It stands wherever β is asked for, and so does a bare expression in Q.
+
     Parameters
     ----------
     expr
         An expression in ``st.symbols.Q``, or a number for a constant rate. Any other symbol in it
         is a positive constant. Text such as ``"log(1+Q)"`` is read as arithmetic, and never run.
-
-    Returns
-    -------
-    Activation
-        It stands wherever β is asked for. So does a bare expression in Q.
 
     Raises
     ------
@@ -127,7 +121,7 @@ def as_activation(value: object) -> Activation | None:
 def _checked(g: Expr) -> Activation:
     own = sorted(g.free_symbols - {Q}, key=str)
     for symbol in own:
-        if symbol in (symbols.r, symbols.x, symbols.g) or symbol.is_positive is False:
+        if symbol in NOT_FIXED or symbol.is_positive is False:
             raise ValueError(
                 f"An activation function holds Q and positive constants, so it cannot hold "
                 f"{symbol}. Take another symbol."
@@ -219,7 +213,7 @@ def _last_branch(extreme: Expr) -> Expr:
     return best
 
 
-_MOST_CHARACTERS, _HIGHEST_POWER = 200, 1000
+_LONGEST_TEXT, _HIGHEST_POWER = 200, 1000
 _CONSTANTS = {"e": sympy.E, "E": sympy.E, "pi": sympy.pi}
 _FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "log": sympy.log,
@@ -245,12 +239,12 @@ def parse_activation(text: str) -> Activation:
     """Read text such as ``"2*Q^0.5 + log(1+Q)"`` as arithmetic. Nothing in it is run."""
     source = text.strip().replace("^", "**")
     try:
-        if len(source) > _MOST_CHARACTERS:
+        if len(source) > _LONGEST_TEXT:
             raise SyntaxError
         rate = _arithmetic(source, ast.parse(source, mode="eval").body)
     except (SyntaxError, TypeError):
         raise ValueError(
-            f"{text[:40]!r} is no activation function. Write at most {_MOST_CHARACTERS} characters "
+            f"{text[:40]!r} is no activation function. Write at most {_LONGEST_TEXT} characters "
             f"of numbers, Q, names of constants, + - * / ^ and {', '.join(_FUNCTIONS)}, as in "
             f"'2*log(1+Q)'. Keep each power below 1e{_HIGHEST_POWER}."
         ) from None

@@ -11,11 +11,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, cmp_to_key
 from itertools import pairwise
+from typing import Any
 
 import sympy
 from sympy import Expr
 
-from .. import symbols
 from .._base.aliases import PerNode
 from .._base.numbers import MODEL, exact_beta, expression
 from .._formula.setting import Condition, Hypothesis, Setting
@@ -24,12 +24,10 @@ from .._graph.interference import InterferenceGraph, Node
 from .._graph.per_node import per_node
 from .._graph.wording import shown
 from .hypotheses import BARRIER, EVERY_NODE, at_each_node
-from .parameters import PARAMETERS, check_drains, column
+from .parameters import NOT_FIXED, PARAMETERS, check_drains, column
 
 #: The parameters of a model. β is given with each question, since it decides the regime.
 NAMES = tuple(name for name, declared in PARAMETERS.items() if declared.by_node and name != "beta")
-
-_NOT_FIXED = {symbols.r, symbols.x, symbols.g}
 
 
 class NodeSymbol(sympy.Symbol):
@@ -161,7 +159,7 @@ def weight(b: Sequence[Expr], betas: Sequence[Expr]) -> Expr:
     return sympy.Add(*(1 / sympy.Mul(*b[:u], *b[u + 1 :]) for u in eager))
 
 
-def exponents(graph: InterferenceGraph, beta: PerNode, d_star: int) -> tuple[Expr, ...]:
+def exponents(graph: InterferenceGraph, beta: Any, d_star: int) -> tuple[Expr, ...]:
     """β at each node of U, from a dict."""
     found: list[Expr] = []
     for u, own in zip(graph.U, per_node(graph, "beta", beta, None), strict=True):
@@ -193,7 +191,7 @@ def _exact(value: object, what: str) -> Expr:
     exact = expression(value, what)
     if exact.is_positive is False:
         raise ValueError(f"{what} must be positive, not {exact}.")
-    if moving := exact.free_symbols & _NOT_FIXED:
+    if moving := exact.free_symbols & NOT_FIXED:
         raise ValueError(f"{what} must stay fixed as r grows, so it cannot hold {moving.pop()}.")
     return exact
 

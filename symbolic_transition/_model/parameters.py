@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import sympy
 from sympy import Expr
 
+from .. import symbols
 from .._base.aliases import PerNode
 from .._base.numbers import is_array
 from .._graph.interference import InterferenceGraph
@@ -14,6 +15,9 @@ from .._graph.wording import shown
 
 T = TypeVar("T")
 
+#: The symbols that no constant of the model may hold.
+NOT_FIXED = {symbols.r, symbols.x, symbols.g}
+
 
 class Parameter(NamedTuple):
     """A positive number. ``default`` stands in where a number is needed and none is given."""
@@ -21,7 +25,6 @@ class Parameter(NamedTuple):
     meaning: str
     default: Expr | None = None
     by_node: bool = False  # whether each node of U may have its own
-    below: str | None = None  # the parameter that bounds it
 
 
 _ONE, _HALF = sympy.S.One, sympy.S.Half
@@ -31,14 +34,14 @@ PARAMETERS = {
     "B": Parameter("the factor of the activation rate in U", _ONE, by_node=True),
     "beta": Parameter("the exponent of the activation rate in U", by_node=True),
     "gamma_U": Parameter("the first queue in U, over r", _ONE, by_node=True),
-    "rho_U": Parameter("the rate at which work arrives in U", _HALF, by_node=True, below="c"),
+    "rho_U": Parameter("the rate at which work arrives in U", _HALF, by_node=True),
     "c": Parameter("the speed at which an active node drains its queue", _ONE, by_node=True),
     "r": Parameter("the scale of the first queues"),
     "mu_U": Parameter("one over the mean size of a packet in U", _ONE),
     "B_prime": Parameter("the factor of the activation rate in V", _ONE),
     "beta_prime": Parameter("the exponent of the activation rate in V"),
     "gamma_V": Parameter("the first queue in V, over r"),
-    "rho_V": Parameter("the rate at which work arrives in V", _HALF, below="c"),
+    "rho_V": Parameter("the rate at which work arrives in V", _HALF),
     "mu_V": Parameter("one over the mean size of a packet in V", _ONE),
 }
 

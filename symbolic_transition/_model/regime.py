@@ -11,7 +11,6 @@ import sympy
 from sympy import Basic, Expr
 
 from .. import symbols
-from .._base.aliases import BetaLike
 from .._base.errors import NoFormula
 from .._base.numbers import exact_beta
 from .._formula.setting import Condition, Setting
@@ -44,7 +43,9 @@ def critical_beta(d: int | Expr) -> Expr:
 def regime_of(alpha: Expr, known: Setting | None = None) -> Regime:
     """Subcritical, critical or supercritical as α < 1, α = 1 or α > 1."""
     if alpha.is_Rational:
-        return list(Regime)[1 + (alpha.p > alpha.q) - (alpha.p < alpha.q)]
+        if alpha.p == alpha.q:
+            return Regime.CRITICAL
+        return Regime.SUBCRITICAL if alpha.p < alpha.q else Regime.SUPERCRITICAL
     for regime, relation in zip(Regime, (sympy.Lt, sympy.Eq, sympy.Gt), strict=True):
         if (known or Setting()).decides(relation(alpha, 1)):
             return regime
@@ -74,7 +75,7 @@ class Beta:
     activation: Activation | None = None
 
     @staticmethod
-    def read(beta: BetaLike, d: int | Expr, known: Setting | None = None) -> Beta:
+    def read(beta: object, d: int | Expr, known: Setting | None = None) -> Beta:
         """From a number, a string such as ``"1/3"``, a regime's name or an activation function."""
         if rate := as_activation(beta):
             own = None if rate.power else rate

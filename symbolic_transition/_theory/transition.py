@@ -80,7 +80,7 @@ class Draining(TimeChange):
             moment=partial(self._moment, share, clock),
             parts=parts,
             end=1 / share,
-            within=int(share == C),
+            within=1 if share == C else 0,
         )
 
     def _moment(self, share: Expr, clock: Clock, n: int) -> Expr:

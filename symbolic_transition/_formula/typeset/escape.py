@@ -69,11 +69,6 @@ def text(value: object) -> str:
     return "".join(pieces)
 
 
-def name(node: object) -> str:
-    """A node's name."""
-    return f"${as_symbol(node)}$" if as_symbol(node) else text(node)
-
-
 def as_symbol(node: object) -> str | None:
     """The math for a name that reads as a symbol: v2 as v_{2}, a letter, a number or a point."""
     if indexed := _INDEXED.fullmatch(str(node)):

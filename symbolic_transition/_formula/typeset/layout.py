@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 from typing import NamedTuple
@@ -27,9 +28,9 @@ from .tables import Tables, arrays
 Defined = dict[Part, object]
 IN_PROSE = object()  # for a part that the text around the formula has defined
 
-_LEAST_WIDTH = 200
-_NUMBER = 34  # the room for an equation's number
-_SHORT = 45  # a left-hand side that is not worth a line of its own
+LEAST_WIDTH = 200
+_EQUATION_NUMBER = 34  # the room that it takes
+_SHORT_SIDE = 45  # a left-hand side that is not worth a line of its own
 _TALL = 300  # a display that is taller than this may break across pages
 _ERROR = r"\,[1+o(1)]"
 
@@ -47,7 +48,7 @@ def formula(
     style: Style = escape.subscript,
 ) -> str:
     """Math-mode content. With a heading it has the left-hand side and conditions too."""
-    return _aligned(_best(where, checked_width(room), names, style, heading, {}))
+    return _aligned(_best(where, checked_width(room), names, style, heading or Heading(None), {}))
 
 
 def in_a_browser(where: Where, heading: Heading | None) -> str:
@@ -80,10 +81,9 @@ def system(
     mark, rows = labelled(label), list[_Row]()
     defined = {} if defined is None else defined
     for where, heading in equations:
-        left = checked_width(room) - (_NUMBER if label else 0) - width(heading.stop)
+        left = checked_width(room) - (_EQUATION_NUMBER if label else 0) - width(heading.stop)
         rows += _best(where, left, names, style, heading, defined)
-        if not rows[-1].tex.endswith(("{cases}", "{array}")):
-            rows[-1] = rows[-1]._replace(tex=rows[-1].tex + heading.stop)
+        _punctuate(rows, heading.stop)
     if sum(row.height for row in rows) <= _TALL:
         kind = "equation" if label else "equation*"
         return f"\\begin{{{kind}}}{mark}\n{_aligned(rows)}\n\\end{{{kind}}}"
@@ -103,9 +103,14 @@ def labelled(label: str | None) -> str:
 
 def checked_width(room: float) -> float:
     """A width in points that formulas can be fitted to."""
-    if not isinstance(room, Real) or not float(room) >= _LEAST_WIDTH:
-        raise ValueError(f"width is in points, and must be at least {_LEAST_WIDTH}; not {room!r}.")
+    if not isinstance(room, Real) or not float(room) >= LEAST_WIDTH:
+        raise ValueError(f"width is in points, and must be at least {LEAST_WIDTH}; not {room!r}.")
     return min(float(room), 1e6)
+
+
+def _punctuate(rows: list[_Row], mark: str) -> None:
+    if not rows[-1].tex.endswith(("{cases}", "{array}")):
+        rows[-1] = rows[-1]._replace(tex=rows[-1].tex + mark)
 
 
 def _aligned(rows: Sequence[_Row]) -> str:
@@ -120,18 +125,18 @@ def _best(
     room: float,
     changes: NameChanges,
     style: Style,
-    heading: Heading | None,
+    heading: Heading,
     defined: Defined,
 ) -> list[_Row]:
     """All written out if that is short; else with θ and μ named; else with a table."""
     where = where.unfolded
-    times = {"T", "S", "X", "Q", "p"}.intersection(heading.letters() if heading else ())
+    times = {"T", "S", "X", "Q", "p"}.intersection(heading.letters())
     if twice := sorted(times & {symbol.name for symbol in where.free_symbols()}):
         raise ValueError(
             f"Your symbol {twice[0]} would print like the {twice[0]} on the left-hand side. Give "
             f"it another letter, as in subs({twice[0]}=sympy.Symbol('y'))."
         )
-    names = Names(changes, where.free_symbols() | (heading.symbols() if heading else set()), style)
+    names = Names(changes, where.free_symbols() | heading.symbols(), style)
     plans = [(False, math.inf, 1), (True, math.inf, 8)] if where.term_count() <= 60 else []
     tried = []
     for naming, longer_than, lines in [*plans, (True, 3, 0)]:
@@ -145,49 +150,44 @@ def _best(
     return rows
 
 
+@dataclass
 class _Page:
-    """One way of setting a formula."""
+    """One way of setting a formula. With ``naming``, parts such as θ keep their names."""
 
-    def __init__(
-        self,
-        where: Where,
-        room: float,
-        names: Names,
-        naming: bool,
-        tables: Tables,
-        defined: Defined,
-    ) -> None:
-        self.where, self.room, self.names, self.tables = where, room, names, tables
-        self.defined = defined
-        self.inline, kept = arranged(
-            where, lambda part: naming or is_always_named(part) or part in defined
-        )
+    where: Where
+    room: float
+    names: Names
+    naming: bool
+    tables: Tables
+    defined: Defined
+
+    def __post_init__(self) -> None:
+        self.inline, kept = arranged(self.where, self.is_named)
         groups = {part: kept[part] for part in GROUPS if part in kept}
-        self.printer = Printer(names, groups, room - 75, _count("N", defined))
+        self.printer = Printer(self.names, groups, self.room - 75, _count("N", self.defined))
         self.parts = {part: value for part, value in kept.items() if part not in GROUPS}
         self.shown: list[Basic] = []  # all that is printed, apart from definitions
         self.longest = 0  # the most lines that one expression takes
 
-    def rows(self, heading: Heading | None) -> list[_Row]:
+    def is_named(self, part: Part) -> bool:
+        return self.naming or is_always_named(part) or part in self.defined
+
+    def rows(self, heading: Heading) -> list[_Row]:
         """The formula with its conditions, then the definitions of its parts, then its tables."""
-        left = heading.left(self.names, self.show) if heading else ""
-        error = bool(heading and heading.relation == "leading")
-        sides = [[Piece(side)] for side in (heading.sides if heading else ())]
-        sides += [self.value(self.prepared(e), error) for e in (heading.steps if heading else ())]
+        left, error = heading.left(self.names, self.show), heading.relation == "leading"
+        sides = [[Piece(side)] for side in heading.sides]
+        sides += [self.value(self.prepared(step), error) for step in heading.steps]
         right = self.value(self.prepared(self.where.body), error, width(left))
         self.longest = len(broken(right, self.room - width(INDENT)))
         pieces = self.related(left, *{joined(side): side for side in (*sides, right)}.values())
-        conditions = [
-            *self.support(),
-            *(heading.conditions(self.names, self.show) if heading else ()),
-        ]
+        conditions = [*self.support(), *heading.conditions(self.names, self.show)]
         for i, condition in enumerate(conditions):
             comma = "" if pieces[-1].tex.endswith("{cases}") else ","
             pieces += [Piece(comma), Piece(condition, 1 if i else -2, r" \quad ")]
         rows = [_Row(line, _height(line)) for line in broken(pieces, self.room)]
         for more in self.atoms(heading), self.definitions(), self.hypotheses(heading):
-            if more and not rows[-1].tex.endswith(("{cases}", "{array}")):
-                rows[-1] = rows[-1]._replace(tex=rows[-1].tex + ",")
+            if more:
+                _punctuate(rows, ",")
             rows += more
         return rows
 
@@ -195,12 +195,18 @@ class _Page:
         """Equal sides, after a ``left`` that ends in its relation."""
         left, _, sign = left.rpartition(" ")
         pieces = [Piece(left)] if left else []
+        first = 0 if left else 1  # the side that follows the first sign
         for i, side in enumerate(sides):
             sign = sign if left and not i else "="
             fits = width(f"{INDENT}{sign} {joined(side)},") <= self.room
-            if fits and width(joined(pieces)) > _SHORT:
+            if fits and width(joined(pieces)) > _SHORT_SIDE:
                 side = [piece._replace(cost=None) for piece in side]
-            cost = None if not pieces else 6 if i == (not left) else 0 if fits else -11
+            if not pieces:
+                cost = None
+            elif i == first:
+                cost = 6
+            else:
+                cost = 0 if fits else -11
             pieces += [Piece(side[0].tex, cost, f" {sign} ", f"{sign} "), *side[1:]]
         return pieces
 
@@ -231,10 +237,10 @@ class _Page:
             return [f"{at} < {end}", rf"\text{{and }} {support.after} \text{{ otherwise}}"]
         return [rf"{at} \ge 0" if support.end is sympy.oo else rf"0 \le {at} < {end}"]
 
-    def atoms(self, heading: Heading | None) -> list[_Row]:
+    def atoms(self, heading: Heading) -> list[_Row]:
         """The mass of each atom, which a density or a function on the support leaves out."""
         rows = []
-        if heading and heading.quantity and self.where.support:
+        if heading.quantity and self.where.support:
             for point, mass in self.where.support.atoms:
                 at = heading._replace(quantity=heading.quantity._replace(kind="mass", at=point))
                 left = at.left(self.names, self.show)
@@ -243,9 +249,8 @@ class _Page:
 
     def definitions(self) -> list[_Row]:
         """The parts, from the whole down unless they form a recursion, and then the tables."""
-        needed = list(
-            used(sympy.Tuple(*self.shown, *self.tables.definitions.values()), self.parts).items()
-        )
+        printed = sympy.Tuple(*self.shown, *self.tables.definitions.values())
+        needed = list(used(printed, self.parts).items())
         if not any(isinstance(part, Numbered) for part in self.parts):
             needed.reverse()
         own = {part: self.prepared(value) for part, value in needed if self.is_new(part, value)}
@@ -271,17 +276,15 @@ class _Page:
         return new
 
     def definition(self, part: Part, value: Expr) -> Pieces:
-        flat = (
-            isinstance(part, StepPart) and len(self.parts) > 14
-        )  # a long recursion must fit a page
+        flat = isinstance(part, StepPart) and len(self.parts) > 14  # a recursion must fit a page
         show = self.printer.inline if flat else self.value
         return [Piece(f"{self.names.of(part)} = "), *show(value)]
 
-    def hypotheses(self, heading: Heading | None) -> list[_Row]:
+    def hypotheses(self, heading: Heading) -> list[_Row]:
         printer = Printer(self.names, {}, self.printer.room)
         items = [
             [Piece(self.names.applied(tex)), *([] if math is None else printer.inline(math))]
-            for tex, math in (heading.assumed() if heading else ())
+            for tex, math in heading.assumed()
         ]
         return self.listing(r"\text{given }", items)
 
@@ -310,7 +313,7 @@ class _Page:
         room = self.room - 32 - max(map(width, texts)) - (width(_ERROR) if error else 0)
         room -= left if room - left > 60 else width(INDENT)
         by_regime = len(texts) == 3 and body.args[0].cond.has(symbols.beta)
-        lines = []
+        lines, gap = [], " \\\\\n"
         for i, ((value, _), text) in enumerate(zip(body.args, texts, strict=True)):
             trial = Printer(self.names, self.printer.groups, self.printer.room)
             if width(joined(trial.display(value))) > room or trial.extracted:
@@ -318,14 +321,9 @@ class _Page:
                 index = index or str(_count("F", {**self.defined, **self.parts}) + 1)
                 value = self.with_named_factor(value, Part(f"F_{index}", positive=True), room)
             tex = joined(self.value(value, error))
-            lines.append(
-                rf"\displaystyle {tex}, & {text}" if _height(tex) > 18 else f"{tex}, & {text}"
-            )
-        gap = (
-            " \\\\[2ex]\n"
-            if any(line.startswith(r"\displaystyle") for line in lines)
-            else " \\\\\n"
-        )
+            if _height(tex) > 18:
+                tex, gap = rf"\displaystyle {tex}", " \\\\[2ex]\n"
+            lines.append(f"{tex}, & {text}")
         return [Piece(f"\\begin{{cases}}\n{gap.join(lines)}\n\\end{{cases}}")]
 
     def with_named_factor(self, value: Expr, name: Part, room: float) -> Expr:

@@ -137,18 +137,19 @@ def _checked(changes: NameChanges, present: list[str]) -> dict[str, str]:
 
 def _enclosed(tex: str) -> str:
     """A sum in brackets, so that it can stand where one symbol did."""
-    outside, count = tex, 1
-    while count:
-        outside, count = re.subn(r"[_^]\{[^{}]*\}|[_^][+-]|\([^()]*\)", "", outside)
+    outside = _without(r"[_^]\{[^{}]*\}|[_^][+-]|\([^()]*\)", tex)
     return f"({tex})" if re.search(r"[+-]", outside) else tex
 
 
 def _is_well_formed(tex: object) -> bool:
     if not isinstance(tex, str) or not _WELL_FORMED.fullmatch(tex) or "^^" in tex:
         return False
-    depth = 0
-    for character in tex:
-        depth += (character == "{") - (character == "}")
-        if depth < 0:
-            return False
-    return depth == 0 and tex.strip()[-1:] not in ("", "_", "^")
+    unpaired = re.search("[{}]", _without(r"\{[^{}]*\}", tex))
+    return not unpaired and tex.strip()[-1:] not in ("", "_", "^")
+
+
+def _without(group: str, tex: str) -> str:
+    """What is left once all these groups are gone, from the inside out."""
+    while re.search(group, tex):
+        tex = re.sub(group, "", tex)
+    return tex

@@ -31,7 +31,7 @@ _FENCES = {
     **{f: (rf"\{f.__name__}(", ")") for f in (sympy.sin, sympy.cos, sympy.tan)},
 }
 _COMPACT = (sympy.binomial, sympy.harmonic, sympy.NumberSymbol)  # need no brackets under a power
-_SHORT = 16  # points: a line does not end after a first term that is this short
+_SHORT_TERM = 16  # points: a line does not end after a first term that is this short
 _AWKWARD = 40  # the cost of doing so all the same
 
 
@@ -143,7 +143,7 @@ class Printer:
             else:
                 body = self._product(size, depth, inline)
             if pieces:
-                short = term is terms[1] and len(pieces) < 4 and width(joined(pieces)) < _SHORT
+                short = term is terms[1] and len(pieces) < 4 and width(joined(pieces)) < _SHORT_TERM
                 cost = 3 * depth + (_AWKWARD if short else 0)
                 pieces += _after(body, cost, f" {sign} ", f"{sign} ")
             else:
@@ -159,7 +159,7 @@ class Printer:
             pieces = self._run(number.p, over, depth, True, closed=number.q != 1 or bool(under))
             if number.q != 1 or under:
                 bottom = self._run(number.q, under, depth + 1, True)
-                several = len(under) + (number.q != 1) > 1 or under == [QUEUE]
+                several = under[1:] or (under and number.q != 1) or under == [QUEUE]
                 pieces += [Piece("/"), *(_bracketed(bottom, "(", ")") if several else bottom)]
             return pieces
         if number.q == 1 and not under:
@@ -188,9 +188,8 @@ class Printer:
                     named = self.inline(self._named(sympy.Mul(whole, *factors)))
                 text = joined(named)
             texts.append(text)
-        return [
-            Piece(rf"\frac{{{texts[0]}}}{{{texts[1]}}}" if texts[1] != "1" else f"({texts[0]})")
-        ]
+        top, bottom = texts
+        return [Piece(rf"\frac{{{top}}}{{{bottom}}}" if bottom != "1" else f"({top})")]
 
     def _run(
         self,
@@ -243,35 +242,35 @@ class Printer:
         return self._function(expr, depth)
 
     def _function(self, expr: Expr, depth: int) -> Pieces:
-        if not isinstance(expr, sympy.Function | sympy.Min | sympy.Max):
-            names = {symbol: self.names.of(symbol) for symbol in expr.free_symbols}
-            names |= {part: f"({joined(self._group(part))})" for part in self.groups}
-            tex = sympy.latex(expr, symbol_names=names)
-            return [
-                Piece(rf"\left({tex}\right)" if expr.args and not isinstance(expr, Lazy) else tex)
-            ]
-        args = [joined(self.inline(arg)) for arg in expr.args]
-        if isinstance(expr, sympy.factorial):
-            simple = re.fullmatch(r"\d+|\\?[A-Za-z]+(_\{\w+\})?", args[0]) and expr.args[0].is_Atom
-            return [Piece(f"{args[0]}!" if simple else f"({args[0]})!")]
-        if isinstance(expr, sympy.Mod):
-            first = args[0] if expr.args[0].is_Atom else f"({args[0]})"
-            return [Piece(rf"({first} \bmod {args[1]})")]
-        if isinstance(expr, sympy.RisingFactorial):
-            return [
-                Piece(rf"\Gamma({joined(self.inline(sum(expr.args)))})\Gamma({args[0]})^{{-1}}")
-            ]
-        if isinstance(expr, sympy.binomial):
-            return [Piece(rf"\binom{{{args[0]}}}{{{args[1]}}}")]
-        if isinstance(expr, sympy.harmonic):
-            return [
-                Piece(f"{self.names['H']}_{{{args[0]}}}" + "".join(f"^{{({k})}}" for k in args[1:]))
-            ]
+        if tex := self._in_one_piece(expr):
+            return [Piece(tex)]
         pieces = self.inline(expr.args[0], depth + 2)
         for arg in expr.args[1:]:
             pieces += [Piece(","), *_after(self.inline(arg, depth + 2), 3 * depth + 3, " ")]
         name = re.sub(r"[^A-Za-z0-9]", "", expr.func.__name__)
         return _bracketed(pieces, *_FENCES.get(expr.func, (rf"\operatorname{{{name}}}(", ")")))
+
+    def _in_one_piece(self, expr: Expr) -> str | None:
+        """What has a notation of its own, or is left to sympy."""
+        if not isinstance(expr, sympy.Function | sympy.Min | sympy.Max):
+            names = {symbol: self.names.of(symbol) for symbol in expr.free_symbols}
+            names |= {part: f"({joined(self._group(part))})" for part in self.groups}
+            tex = sympy.latex(expr, symbol_names=names)
+            return rf"\left({tex}\right)" if expr.args and not isinstance(expr, Lazy) else tex
+        args = [joined(self.inline(arg)) for arg in expr.args]
+        if isinstance(expr, sympy.factorial):
+            simple = re.fullmatch(r"\d+|\\?[A-Za-z]+(_\{\w+\})?", args[0]) and expr.args[0].is_Atom
+            return f"{args[0]}!" if simple else f"({args[0]})!"
+        if isinstance(expr, sympy.Mod):
+            first = args[0] if expr.args[0].is_Atom else f"({args[0]})"
+            return rf"({first} \bmod {args[1]})"
+        if isinstance(expr, sympy.RisingFactorial):
+            return rf"\Gamma({joined(self.inline(sum(expr.args)))})\Gamma({args[0]})^{{-1}}"
+        if isinstance(expr, sympy.binomial):
+            return rf"\binom{{{args[0]}}}{{{args[1]}}}"
+        if isinstance(expr, sympy.harmonic):
+            return f"{self.names['H']}_{{{args[0]}}}" + "".join(f"^{{({k})}}" for k in args[1:])
+        return None
 
     def _big(self, expr: Expr, depth: int, inline: bool) -> Pieces:
         """A sum, a product or an integral, which takes in all that follows it in its term."""
@@ -289,11 +288,9 @@ class Printer:
             sign = next(f"{tex} " for kind, tex in _OPERATORS.items() if isinstance(expr, kind))
             if ends:
                 sign = f"{sign[:-1]}_{{{index}{ends[0]}}}^{{{ends[-1]}}} "
-        simple = not (_is_sum(term) or term == DELTA or is_negative(term))
-        body = (
-            self._product(term, depth + 1, inline) if simple else self.enclosed(term, depth, inline)
-        )
-        return [Piece(sign), *body, *after]
+        if _is_sum(term) or term == DELTA or is_negative(term):
+            return [Piece(sign), *self.enclosed(term, depth, inline), *after]
+        return [Piece(sign), *self._product(term, depth + 1, inline), *after]
 
     def _power(self, base: Expr, exponent: Expr, depth: int, inline: bool) -> Pieces:
         base = base.args[0] if isinstance(base, Held) else base

@@ -1,5 +1,7 @@
 """Long sums and products, written with an index and a table of their coefficients."""
 
+import math
+
 import sympy
 from sympy import Expr
 
@@ -13,7 +15,7 @@ J, T = (Part(name, positive=True) for name in "jt")
 
 _ROWS_PER_ARRAY = 10  # so that a page can break between arrays
 _STRUT = r" \rule{0pt}{12pt}"  # keeps a fraction clear of the rule above it
-_TALL = 250  # a taller table is set in small stacked fractions
+_TALL_TABLE = 250  # a taller table is set in small stacked fractions
 _GAP = 10.0  # between the columns of an array
 
 
@@ -55,7 +57,7 @@ class Tables:
 def arrays(name: Part, rows: list[Row], printer: Printer, room: float) -> list[tuple[str, float]]:
     """The table as arrays no wider than ``room``, each with its height."""
     usual = _arrays(name, rows, printer, room, compact=False)
-    if _total(usual) < _TALL:
+    if _total(usual) < _TALL_TABLE:
         return usual
     return min(usual, _arrays(name, rows, printer, room, compact=True), key=_total)
 
@@ -72,22 +74,20 @@ def _arrays(
     cells = [[str(k), str(j)][: len(indices)] for k, j, _ in rows]
     lead = sum(max(width(row[i]) for row in [header, *cells]) + _GAP for i in range(len(indices)))
     left = room - lead - _GAP
-    tall = False
     for cell, (_, _, value) in zip(cells, rows, strict=True):
         cell.append(_entry(value, printer, left, compact))
-        tall = tall or "frac" in cell[-1]
+    tall = any("frac" in cell[-1] for cell in cells)
     block = lead + _GAP + max(width(row[-1]) for row in [header, *cells]) + 1
     across = max(1, min(int(room // block), 4, (len(rows) + 2) // 3))
     columns = "|".join(["r" * len(header)] * across)
     end, line_height = (r" \\[1ex]", 19) if tall else (r" \\", 14)
+    rule = rf" \\ \hline{_STRUT}" if tall else r" \\ \hline"
     result = []
     for start in range(0, len(cells), _ROWS_PER_ARRAY * across):
         chunk = cells[start : start + _ROWS_PER_ARRAY * across]
-        depth = -(-len(chunk) // across)
+        depth = math.ceil(len(chunk) / across)
         lines = [" & ".join(" & ".join(row) for row in chunk[i::depth]) for i in range(depth)]
-        top = (
-            " & ".join(header * -(-len(chunk) // depth)) + r" \\ \hline" + (_STRUT if tall else "")
-        )
+        top = " & ".join(header * math.ceil(len(chunk) / depth)) + rule
         body = f"{end}\n".join(lines)
         tex = f"\\begin{{array}}{{{columns}}}\n{top}\n{body}\n\\end{{array}}"
         result.append((tex, 18.0 + depth * line_height))
@@ -96,7 +96,7 @@ def _arrays(
 
 def _entry(value: Expr, printer: Printer, room: float, compact: bool) -> str:
     """A coefficient as p/q, as a stacked fraction, or through names: the first that fits."""
-    unlimited = Printer(printer.names, {}, float("inf"))
+    unlimited = Printer(printer.names, {}, math.inf)
     stacked = joined(unlimited.display(value)).replace(r"\frac", r"\tfrac")
     for text in [stacked] if compact else [joined(unlimited.inline(value)), stacked]:
         if width(text) <= room:

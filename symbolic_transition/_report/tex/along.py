@@ -54,8 +54,10 @@ def clock(out: Writer, topic: Topic, case: Case) -> None:
     slow = _slow(topic) or {i: sympy.Add(*rates) for i, rates in enumerate(case.steps, 1)}
     names = race.named(out, list(dict.fromkeys(list(slow.values())[:8])))
     rates = listing(f"${out.math(names.get(rate, rate))}$" for rate in slow.values())
-    which = _plural("step", listing(map(str, slow)), slow)
-    which = counted(len(slow), "step") if topic.wait.target.pairs is None else which
+    if topic.wait.target.pairs is None:
+        which = counted(len(slow), "step")
+    else:
+        which = _plural("step", listing(map(str, slow)), slow)
     out.say("Here that means #, at the #.", which, _plural("rate", rates, slow))
     first = dict(list(slow.items())[:_MOST_SLOW])
     if len(slow) > 1 and all(rate.is_Rational for rate in first.values()):

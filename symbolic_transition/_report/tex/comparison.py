@@ -16,16 +16,16 @@ from ..._readers.convert import GraphLike
 from . import subjects
 from .proposition import in_the_proof
 from .subjects import Topic
-from .words import listing, number
+from .words import common, listing, number
 from .writer import HARMONIC, Writer, has_harmonic
 
 _GAP = 7  # between columns
-_MOST_TERMS, _MOST_LINES, _WIDEST_CLOCK = 24, 5, 58
+_MEAN_TERMS, _MEAN_LINES, _WIDEST_CLOCK = 24, 5, 58
 _MARKS = {"proved": r"\ast", "conjectured": r"\dagger", "refuted": r"\ddagger"}
 _DASH = r"\text{--}"
 
 
-class _Row(NamedTuple):
+class _Entry(NamedTuple):
     name: object
     topic: Topic
     shown: list[Formula]
@@ -42,9 +42,7 @@ def table(out: Writer, given: Mapping[object, Subject | GraphLike], beta: BetaLi
     rows = [_row(out, name, subjects.as_subject(subject), beta) for name, subject in given.items()]
     out.turn_to(None, ())
     answered = [row for row in rows if not isinstance(row.mean, str)]
-    shared = (
-        [c for c in answered[0].ranges if all(c in r.ranges for r in answered)] if answered else []
-    )
+    shared = common([row.ranges for row in answered])
     rows = [row._replace(ranges=[c for c in row.ranges if c not in shared]) for row in rows]
     has_nodes = any(row.topic.node is not None for row in rows)
     titles = [r"$\text{level}$" if has_nodes else "$d^*$", r"$\mathrm{E}[S]$", r"$\mathrm{E}[T]$"]
@@ -73,7 +71,7 @@ def table(out: Writer, given: Mapping[object, Subject | GraphLike], beta: BetaLi
     )
 
 
-def _row(out: Writer, name: object, subject: Subject, beta: BetaLike) -> _Row:
+def _row(out: Writer, name: object, subject: Subject, beta: BetaLike) -> _Entry:
     topic = Topic(subject, beta)
     mean = _short(partial(topic.wait.mean, beta))
     if isinstance(mean, str) and is_regime_name(beta) and topic.wait.degree in (0, 1):
@@ -91,7 +89,7 @@ def _row(out: Writer, name: object, subject: Subject, beta: BetaLike) -> _Row:
         displayed = layout.formula(where_of(mean), out.room, out.changes, None, out.nodes.math)
         forms = [displayed, out.math(mean)]
     degree = _DASH if topic.own_beta else out.math(wait.degree)
-    return _Row(name, topic, shown, out.conditions(*shown), degree, cell, forms)
+    return _Entry(name, topic, shown, out.conditions(*shown), degree, cell, forms)
 
 
 def _short(result: Callable[[], Formula]) -> Formula | str:
@@ -101,14 +99,13 @@ def _short(result: Callable[[], Formula]) -> Formula | str:
     except (NoFormula, TooLarge) as error:
         return "no formula" if isinstance(error, NoFormula) else "too large"
     where = where_of(formula)
-    short = where.term_count() <= _MOST_TERMS and written_length(where) <= 4 * _MOST_TERMS
+    short = where.term_count() <= _MEAN_TERMS and written_length(where) <= 4 * _MEAN_TERMS
     return formula if short else "too long"
 
 
-def _lines(row: _Row, first: float, column: float, room: float) -> str:
-    marks = "".join(
-        mark for word, mark in _MARKS.items() if any(f.status == word for f in row.shown)
-    )
+def _lines(row: _Entry, first: float, column: float, room: float) -> str:
+    statuses = {formula.status for formula in row.shown}
+    marks = "".join(mark for status, mark in _MARKS.items() if status in statuses)
     name = ", ".join([escape.text(row.name) + (f"$^{{{marks}}}$" if marks else ""), *row.ranges])
     words = [*map(escape.width, str(row.name).split()), *(width(c[1:-1]) for c in row.ranges)]
     above = ""
@@ -121,7 +118,7 @@ def _lines(row: _Row, first: float, column: float, room: float) -> str:
     for cell in rf"\displaystyle {displayed}", on_one_line:
         if "\n" not in cell and width(cell) <= column:
             return rf"{start} ${cell}$ \tabularnewline"
-    if displayed.count("\n") > _MOST_LINES + 1:
+    if displayed.count("\n") > _MEAN_LINES + 1:
         return rf"{start} {{\footnotesize too long}} \tabularnewline"
     wide = rf"\multicolumn{{4}}{{@{{}}r@{{}}}}{{$\displaystyle {displayed}$}}"
     return f"{start} \\tabularnewline\n{wide} \\tabularnewline"
@@ -131,28 +128,27 @@ def _across(tex: str, room: float) -> str:
     return rf"\multicolumn{{4}}{{@{{}}p{{{room:g}pt}}@{{}}}}{{\raggedright {tex}}}"
 
 
-def _foot(out: Writer, rows: list[_Row], beta: BetaLike, shared: list[str]) -> list[str]:
+def _foot(out: Writer, rows: list[_Entry], beta: BetaLike, shared: list[str]) -> list[str]:
     topics = [row.topic for row in rows]
     where = [f"in the {str(beta).strip().lower()} regime"] if is_regime_name(beta) else []
     if activation := next(filter(None, (topic.activation for topic in topics)), None):
         shared = [out.words("$g(Q) = #$", activation.expr), *shared]
     where += [f"for {listing(shared)}"] if shared else []
     term = r"$\mathrm{E}[T]$ is the leading term as $r \to \infty$#."
-    foot = [out.words(term, "".join(f", {words}" for words in where))]
+    first, foot = out.words(term, "".join(f", {words}" for words in where)), []
     if ("clock",) not in out.said:
-        foot.append(
-            out.words("$S$ is the time on a clock on which the slowest forks have rate $1$.")
-        )
+        foot.append("$S$ is the time on a clock on which the slowest forks have rate $1$.")
     if any(topic.node is not None for topic in topics):
-        words = "For a node, $S$ and $T$ end when it is active. A whole graph has the level $d^*$."
-        foot.append(out.words(words))
+        foot.append("For a node, $S$ and $T$ end when it is active.")
+        foot.append("A whole graph has the level $d^*$.")
     if any(topic.wait.target.time.given for topic in topics):
         foot.append("For a path, the means are conditional on it.")
     formulas = [formula for row in rows for formula in row.shown]
     if any(has_harmonic(where_of(f)) for f in formulas) and ("harmonic",) not in out.said:
-        foot.append(out.words(HARMONIC))
+        foot.append(HARMONIC)
     if any(row.clock == _DASH for row in rows):
         foot.append("A dash means too wide, unknown, or without a scale.")
+    foot = [first, *map(out.words, foot)]
     foot += [f"{escape.text(r.name)}: {' '.join(r.topic.silent)}" for r in rows if r.topic.silent]
     for status, mark in _MARKS.items():
         if not (own := [formula for formula in formulas if formula.status == status]):

@@ -37,7 +37,7 @@ def write(out: Writer, topic: Topic) -> None:
 
 
 def letters(topic: Topic) -> str:
-    """Those that its derivation has a use for."""
+    """The letters to which the topic's derivation gives a meaning."""
     return "C F i t kappa" if topic.wait.model.equal else "C F g h i s t u kappa lambda"
 
 
@@ -53,9 +53,7 @@ def derive(out: Writer, topic: Topic, found: list[Item]) -> None:
     if wait.target.order is not None and out.once("steps of", topic.subject):
         along.steps(out, topic)
         along.chance(out, topic)
-    if raced := [
-        name for name, case in cases.items() if isinstance(case.change, Linear | Draining)
-    ]:
+    if raced := [name for name, case in cases.items() if case.change.uses_clock]:
         out.paragraph()
         _clock(out, topic, wait.briefly().at(topic.regimes[raced[0]]))
     for item in found:
@@ -213,7 +211,8 @@ def _conclude(
     for equations in [first, *full], [first, full[0]], [first, short]:
         if out.show(intro, *equations, most=0.5):
             return True
-    out.show(intro, full[0], most=0.5) or out.show(intro, short)
+    if not out.show(intro, full[0], most=0.5):
+        out.show(intro, short)
     return False
 
 

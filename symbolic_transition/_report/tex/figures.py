@@ -17,7 +17,7 @@ from ..._formula.typeset.layout import checked_width
 from ..._greedy.paths import follow
 from ..._greedy.step import Step
 from ..._readers.convert import GraphLike
-from .sheet import MOST_NODES, Labels, Sheet
+from .sheet import TALLEST, Labels, Sheet
 from .subjects import as_subject
 from .tables import turns_for, whole_graph
 from .words import number
@@ -93,7 +93,7 @@ def tree(analysis: Subject, width: float = 360) -> str:
     """
     engine = whole_graph(analysis, "The tree of choices").engine
     graph = engine.graph
-    labels = Labels(graph, 45 if len(graph.V) <= MOST_NODES else checked_width(width) - 130, "v")
+    labels = Labels(graph, 45 if len(graph.V) <= TALLEST else checked_width(width) - 130, "v")
     column = labels.width + 26 + 5 * len(str(engine.d_star))
     leaves = _branches(engine, int((checked_width(width) - 68) // column))
     depth = len(leaves[0])
@@ -129,15 +129,14 @@ def _branches(engine: Engine, depth: int) -> list[tuple[Step, ...]]:
         for leaf in leaves:
             order = [step.node for step in leaf]
             _, left = follow(forks, merge, order)
-            orders += [
-                [*order, v] for v in sorted(v for g in left.choices() for v in left.members(g))
-            ]
-        if len(orders) > MOST_NODES:
+            racing = sorted(v for fork in left.choices() for v in left.members(fork))
+            orders += [[*order, v] for v in racing]
+        if len(orders) > TALLEST:
             break
         leaves = [tuple(follow(forks, merge, order)[0]) for order in orders]
     if not leaves[0]:
         raise NoFormula(
-            f"The first step has over {MOST_NODES} branches, too many for a tree. "
+            f"The first step has over {TALLEST} branches, too many for a tree. "
             f"Use the table of signatures."
         )
     return leaves

@@ -12,6 +12,7 @@ from ... import __version__
 from ..._analysis.subject import Subject
 from ..._base.aliases import BetaLike, Data, NumberLike, PerNode
 from ..._formula.formula import Formula
+from ..._formula.typeset.layout import LEAST_WIDTH
 from ..._random.finite import RandomGraph
 from ..._random.large import LargeGraph
 from ..._readers.convert import GraphLike
@@ -43,7 +44,6 @@ _PAGE = """\
   note = {Written and checked by language models, and not peer reviewed}
 }
 """
-_LEAST_WIDTH = 200  # a β that is this large was meant as a width
 
 
 class Manuscript:
@@ -85,9 +85,8 @@ class Manuscript:
             raise ValueError(
                 f"cite is a BibTeX key, of letters, digits and : . _ / + - only; not {cite!r}."
             )
-        self._keys = {"paper": cite or _KEY} | {
-            page: f"symbolic-transition-{page}" for page in _PAGES
-        }
+        self._keys = {page: f"symbolic-transition-{page}" for page in _PAGES}
+        self._keys["paper"] = cite or _KEY
         self._written = Writer(width, names, self._keys if cite else None)
 
     def model(self) -> str:
@@ -118,7 +117,7 @@ class Manuscript:
         name: str | None = None,
     ) -> str:
         """Write :func:`derivation`, without the method or the results if they stand earlier."""
-        if isinstance(beta, int | float) and beta >= _LEAST_WIDTH:
+        if isinstance(beta, int | float) and beta >= LEAST_WIDTH:  # it was meant as a width
             message = f"This derivation is for beta = {beta}. For a width, write width={beta}."
             warnings.warn(message, stacklevel=3 if self._written.alone else 2)
         return self._piece(partial(deriving.write, topic=Topic(as_subject(subject), beta, name)))

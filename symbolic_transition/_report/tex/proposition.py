@@ -13,7 +13,7 @@ from ..._formula.typeset import layout
 from ..._formula.typeset.heading import side
 from . import passages, subjects
 from .subjects import Topic
-from .words import listing
+from .words import common, listing
 from .writer import Writer, stated
 
 #: Results by their title, such as "critical mean".
@@ -34,7 +34,7 @@ class Item(NamedTuple):
 
     @property
     def results(self) -> Results:
-        """Those that it has."""
+        """Its mean and its law, as far as it has them."""
         found = {"mean": self.mean, "law": self.tail}
         return {f"{self.regime} {what}": f for what, f in found.items() if f is not None}
 
@@ -62,7 +62,7 @@ def items(topic: Topic) -> Iterator[Item]:
 
 
 def all_items(topic: Topic) -> list[Item]:
-    """Those results, unless there is none or one is past the budget."""
+    """The results of :func:`items`. Raises if there is none, or if one is past the budget."""
     found = list(items(topic))
     errors = [item.missing for item in found if item.missing]
     if error := next((e for e in errors if len(errors) == len(found) or type(e) is TooLarge), None):
@@ -82,17 +82,17 @@ def write(out: Writer, topic: Topic, label: str | None) -> None:
         )
     subjects.take_up(out, topic)
     out.defined = {}  # a proposition defines its own parts
-    brief = [item if is_brief(out, item) else item._replace(tail=None) for item in found]
-    state(out, topic, brief, label, most=4)
+    state(out, topic, [in_brief(out, item) for item in found], label, most=4)
 
 
-def is_brief(out: Writer, item: Item) -> bool:
-    """Whether the law is short, and holds where and as surely as the mean does."""
+def in_brief(out: Writer, item: Item) -> Item:
+    """Drop the law, unless it is short, and holds where and as surely as the mean does."""
     mean, tail = item.mean, item.tail
-    if mean is None or tail is None or _kind(item) != _kind(item._replace(mean=None)):
-        return False
-    short = where_of(tail).term_count() < 10 and len(tail.latex(1000)) < _BRIEF
-    return item.is_constant or (short and out.conditions(tail) == out.conditions(mean))
+    if mean is not None and tail is not None and _kind(item) == _kind(item._replace(mean=None)):
+        short = where_of(tail).term_count() < 10 and len(tail.latex(1000)) < _BRIEF
+        if item.is_constant or (short and out.conditions(tail) == out.conditions(mean)):
+            return item
+    return item._replace(tail=None)
 
 
 def state(
@@ -145,8 +145,7 @@ def shared_conditions(out: Writer, found: list[Item]) -> list[str]:
     """The conditions that all these regimes have."""
     if not all(item.results for item in found):
         return []
-    first, *others = map(out.conditions, results_of(found).values())
-    return [condition for condition in first if all(condition in own for own in others)]
+    return common([out.conditions(formula) for formula in results_of(found).values()])
 
 
 def qualify(out: Writer, results: Results, place: str | None = None) -> None:
@@ -194,7 +193,7 @@ def key(topic: Topic, formula: Formula) -> Hashable:
     return topic.keys, heading_of(formula).quantity, where_of(formula).body, formula.assumptions
 
 
-def scaled(out: Writer, mean: Formula) -> str:
+def _scaled(out: Writer, mean: Formula) -> str:
     """T/E[T], for the time of which this is the mean."""
     quantity = heading_of(mean).quantity
     assert quantity is not None
@@ -220,7 +219,7 @@ def _item(out: Writer, topic: Topic, item: Item, intro: str, most: float) -> Non
     formulas = list(item.results.values())
     if item.is_constant and item.mean is not None:
         if is_shown := out.show(intro, stated(item.mean), stop=",", most=most):
-            out.say(r"and $# \to 1$ in probability.", scaled(out, item.mean))
+            out.say(r"and $# \to 1$ in probability.", _scaled(out, item.mean))
     else:
         is_shown = out.show(intro, *map(stated, formulas), most=most)
     if not is_shown:

@@ -25,8 +25,8 @@ from .writer import Writer, equation
 #: The time on the clock.
 T = Part("t", positive=True)
 
-_MOST_FORKS = 1000  # in a race whose states are written out
-_MOST_STATES, _MOST_LINES, _MOST_TERMS = 6, 4, 6
+_RACE_FORKS = 1000  # in a race whose states are written out
+_STATES_SHOWN, _LINES_PER_STATE, _SOLUTION_TERMS = 6, 4, 6
 
 
 class _Branch(NamedTuple):
@@ -38,7 +38,7 @@ class _Branch(NamedTuple):
     after: int
 
 
-class _States:
+class _FirstStates:
     """The first states of a race. They count from 1, and 0 is the end.
 
     For a node, the race ends when its fork is gone. For all of V, a state that is not
@@ -57,7 +57,7 @@ class _States:
         self.parts: dict[int, list[int]] = {}
         self._number(case.race.start)
         for i, state in enumerate(self.masks):
-            if not 0 < i <= _MOST_STATES:
+            if not 0 < i <= _STATES_SHOWN:
                 continue
             if target is None and len(parts := case.race.parts(state)) > 1:
                 self.parts[i] = [self._number(part) for part in parts]
@@ -107,12 +107,14 @@ class _States:
 def write(out: Writer, topic: Topic, case: Case) -> None:
     """Write what goes before the race, and its table. F_1 is the distribution function of S."""
     graph, target = case.engine.graph, case.target.node
-    if len(case.shell) > _MOST_FORKS:
+    if len(case.shell) > _RACE_FORKS:
         out.say("The race starts with #, so we leave it out.", counted(len(case.shell), "fork"))
         return
-    states = _States(case)
+    states = _FirstStates(case)
     out.once("table of", topic.subject)
-    passages.tell(out, "states", *(["parts"] if states.parts else []))
+    passages.tell(out, "states")
+    if states.parts:
+        passages.tell(out, "parts")
     levels = zip(graph.V, case.levels.of_fork, strict=True)
     if quick := [v for v, level in levels if level < case.level]:
         going = "forks of # go" if quick[1:] else "fork of # goes"
@@ -150,7 +152,7 @@ def named(out: Writer, rates: list[Expr]) -> dict[Expr, Expr]:
     return {rate: names.get(rate, rate) for rate in rates}
 
 
-def _parts(out: Writer, states: _States, i: int) -> tuple[list[str], str]:
+def _parts(out: Writer, states: _FirstStates, i: int) -> tuple[list[str], str]:
     counts = Counter(states.parts[i]).items()
     lines = [f"{counted(count, 'part')} in state~{j}" for j, count in counts]
     product = sympy.Mul(*map(_F, states.parts[i]))
@@ -158,7 +160,7 @@ def _parts(out: Writer, states: _States, i: int) -> tuple[list[str], str]:
 
 
 def _racing(
-    out: Writer, states: _States, i: int, names: dict[Expr, Expr], room: float
+    out: Writer, states: _FirstStates, i: int, names: dict[Expr, Expr], room: float
 ) -> tuple[list[str], str]:
     """A line for each fork that races, or for each state that many leave, and the equation."""
     case, graph, branches = states.case, states.case.engine.graph, states.branches[i]
@@ -174,7 +176,7 @@ def _racing(
 
     forks = {b: [graph.U[u] for u in case.race.nodes(b.fork)] for b in branches}
     sizes = (escape.width([graph.V[b.node], *fork[:8]]) for b, fork in forks.items())
-    if len(branches) <= _MOST_LINES and max(sizes) < 2 * room:
+    if len(branches) <= _LINES_PER_STATE and max(sizes) < 2 * room:
         lines = [
             f"{out.nodes.text(graph.V[b.node])}: {out.nodes.set(fork)}{arrow(b)}"
             for b, fork in forks.items()
@@ -184,13 +186,13 @@ def _racing(
         for branch in branches:
             alike[arrow(branch)].append(branch.node)
         lines = [few(V) + end for end, V in alike.items()]
-        lines[_MOST_LINES:] = [r"\dots"] if lines[_MOST_LINES:] else []
+        lines[_LINES_PER_STATE:] = [r"\dots"] if lines[_LINES_PER_STATE:] else []
     racing = {branch.node for branch in branches}
     if waiting := [v for v, _ in states.forks(states.masks[i]) if v not in racing]:
         lines.append(f"{few(waiting)} {'wait' if waiting[1:] else 'waits'}")
     inflow = sympy.Add(*(names[b.rate] * _F(b.after) for b in branches))
     total = sympy.Add(*(names[b.rate] for b in branches))
-    if len(sympy.Add.make_args(inflow)) > 3 * _MOST_LINES:
+    if len(sympy.Add.make_args(inflow)) > 3 * _LINES_PER_STATE:
         return lines, "too long to print"
     outflow = out.words("(#)#", total, _F(i)) if total.is_Add else total * _F(i)
     return lines, out.words("$F'_{#} = # - #$", i, inflow, outflow)
@@ -198,10 +200,10 @@ def _racing(
 
 def _solution(out: Writer, i: int, tail: Expr | None, room: float) -> list[str]:
     """F_i(t), if it is short."""
-    if tail is None or Where(tail).term_count() > _MOST_TERMS:
+    if tail is None or Where(tail).term_count() > _SOLUTION_TERMS:
         return []
     where = Where(tail).unfolded
-    if where.free_symbols() or written_length(where) > _MOST_TERMS:
+    if where.free_symbols() or written_length(where) > _SOLUTION_TERMS:
         return []
     written = written_out(where.body.xreplace(where.parts))
     terms = ordered_terms(written) if written.is_Add or isinstance(written, Terms) else [written]

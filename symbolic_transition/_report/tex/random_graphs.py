@@ -17,7 +17,7 @@ from .writer import Writer, stated
 
 Random = RandomFormula | RandomGraph | LargeGraph
 
-_MOST_VALUES = 8  # of d*
+_MOST_D_STARS = 8
 _LONGEST, _DIGITS = 40, 12  # a longer fraction is rounded
 
 
@@ -50,13 +50,11 @@ def write(
     out.add(_words(out, first.premise))
     is_numeric = not any(result.free_symbols for result in results)
     if isinstance(first, LimitFormula):
-        out.add(
-            _words(out, first.name), first.statement(out.room, names=out.changes, hypotheses=False)
-        )
+        out.add(_words(out, first.name))
+        out.add(first.statement(out.room, names=out.changes, hypotheses=False))
     elif is_numeric and any(len(str(result)) > _LONGEST for result in results):
-        out.say(
-            "Then, to # digits, #.", _DIGITS, listing(_rounded(out, result) for result in results)
-        )
+        numbers = listing(_rounded(out, result) for result in results)
+        out.say("Then, to # digits, #.", _DIGITS, numbers)
     elif not out.show("Then", *map(stated, results), most=2):
         raise NoFormula("This is too long to print. Give its symbols values, or take one chance.")
     out.add(rf"\end{{{kind}}}")
@@ -70,7 +68,7 @@ def _results(given: Random, beta: BetaLike | None) -> list[RandomFormula]:
         return [given]
     if beta is not None:
         found = [given.starved(beta)]
-    elif isinstance(given, RandomGraph) and len(given.d_star) <= _MOST_VALUES:
+    elif isinstance(given, RandomGraph) and len(given.d_star) <= _MOST_D_STARS:
         found = list(given.d_star.values())
     else:
         raise NoFormula(

@@ -77,7 +77,7 @@ def report(
         derivation.derive(out, topic, solved)
     is_whole = wait.graph is not None and wait.target.node is None and wait.target.order is None
     if is_whole and solved and wait.model.equal and wait.degree != 0:
-        _paths(out, topic)
+        _paths(out, Analysis(wait.briefly()))
     if is_whole:
         _section(out, "The nodes")
         waits.table(out, topic, near)
@@ -110,14 +110,9 @@ def _results(out: Writer, topic: Topic, found: list[Item]) -> Results:
     """Write the propositions, with each law that is long or less sure by itself."""
     _section(out, "Results")
     results = proposition.results_of(found)
-    brief = [
-        item if proposition.is_brief(out, item) else item._replace(tail=None) for item in found
-    ]
-    laws = [
-        Item(a.regime, None, a.tail)
-        for a, b in zip(found, brief, strict=True)
-        if a.tail is not b.tail
-    ]
+    brief = [proposition.in_brief(out, item) for item in found]
+    pairs = zip(found, brief, strict=True)
+    laws = [Item(a.regime, None, a.tail) for a, b in pairs if a.tail is not b.tail]
     if results:
         proposition.state(out, topic, [*brief, *laws])
     else:
@@ -176,11 +171,9 @@ def _at_r(out: Writer, topic: Topic) -> Scenario | None:
     return near if len(topic.regimes) == 1 else None
 
 
-def _paths(out: Writer, topic: Topic) -> None:
+def _paths(out: Writer, analysis: Analysis) -> None:
     try:
-        table = tables.signatures(
-            Analysis(topic.wait.briefly()), out.room, slow=True, names=out.changes
-        )
+        table = tables.signatures(analysis, out.room, slow=True, names=out.changes)
     except TooLarge:
         out.left_out.append("the table of paths")
         return
@@ -213,9 +206,9 @@ def _ending(out: Writer, topic: Topic, results: Results, source: str) -> None:
     if out.left_out:
         out.paragraph()
         out.say(r"\noindent Left out as too large: #.", listing(dict.fromkeys(out.left_out), 20))
-    options: Data = (
-        {"counting": engine.counting, "budget": f"{engine.budget:,.0f}"} if engine else {}
-    )
+    options: Data = {}
+    if engine:
+        options |= {"counting": engine.counting, "budget": f"{engine.budget:,.0f}"}
     if topic.beta is not None and not topic.own_beta:
         options["activation" if topic.activation else "beta"] = topic.beta
     chosen = ", ".join(f"{key} = {value}" for key, value in (options | dict(topic.values)).items())

@@ -13,8 +13,8 @@ from ..._graph.interference import InterferenceGraph, Node, layout_of
 from ..placement import first_hidden, name_sides
 from .words import NodeNames
 
-MOST_NODES = 36  # in a column, or at the leaves of a tree
-_MOST_IN_A_SHAPE, _MOST_EDGES, _MOST_NAMED = 300, 1500, 30
+TALLEST = 36  # the most nodes in a column, or at the leaves of a tree
+_MOST_IN_A_SHAPE, _DRAWN_EDGES, _MOST_NAMED = 300, 1500, 30
 _SMALL = 0.86  # \footnotesize against the text, for widths
 _STEP = 42  # the length of a usual edge, where there is room
 
@@ -57,23 +57,23 @@ class Sheet:
         scale: float,
         named: bool,
     ) -> None:
-        self._graph, layout = graph, layout_of(graph)
+        self._graph, pos = graph, layout_of(graph) if pos is None else pos
         self._keys = [*(("u", u) for u in graph.U), *(("v", v) for v in graph.V)]
         self._rows = {key: row for row, key in enumerate(self._keys)}
-        self._columns = pos is None and layout is None
+        self._columns = pos is None
         count, small = len(self._keys), scale < 1
-        if (
-            max(len(graph.U), len(graph.V)) > MOST_NODES
-            if self._columns
-            else count > _MOST_IN_A_SHAPE or graph.number_of_edges() > _MOST_EDGES
-        ):
+        if pos is None:
+            fits = max(len(graph.U), len(graph.V)) <= TALLEST
+        else:
+            fits = count <= _MOST_IN_A_SHAPE and graph.number_of_edges() <= _DRAWN_EDGES
+        if not fits:
             raise NoFormula(
-                f"A TikZ picture holds up to {MOST_NODES} nodes in a column, or {_MOST_IN_A_SHAPE} "
+                f"A TikZ picture holds up to {TALLEST} nodes in a column, or {_MOST_IN_A_SHAPE} "
                 "in a shape. Draw this graph with symbolic_transition.plot.graph."
             )
         pairs = [(self._rows["u", u], self._rows["v", v]) for u, v in graph.edges]
         edges = np.array(pairs, int).reshape(-1, 2)
-        if self._columns:
+        if pos is None:
             widest = min(40, (room - 80) / 2) if small else (room - 110) / 2
             labels = Labels(graph, widest, "uv" if named else "")
             self._at = self._in_columns(40 if small else 85, 12 if small else 17)
@@ -82,12 +82,7 @@ class Sheet:
             }
         else:
             others = [] if small else [*graph.silent, *graph.always_on][:_MOST_IN_A_SHAPE]
-            left, right, aside = drawing.places(
-                graph.U,
-                graph.V,
-                others,
-                layout if pos is None else pos,  # type: ignore[arg-type]
-            )
+            left, right, aside = drawing.places(graph.U, graph.V, others, pos)
             groups = drawing.normalised(left, right, [*aside.values()])
             points = np.array([place for group in groups for place in group], float)
             labels = Labels(graph, 44, "uv" if named and count <= _MOST_NAMED * scale else "")
@@ -144,10 +139,9 @@ class Sheet:
     def _beside(self, row: int) -> str:
         x, y = self._sides[row]
         where = f"{('', 'above', 'below')[y]} {('', 'right', 'left')[x]}".strip()
-        gap = 2 if x and y else 3
-        return (
-            where if self._columns else f"{where}, fill=white, inner sep=0.5pt, outer sep={gap}pt"
-        )
+        if self._columns:
+            return where
+        return f"{where}, fill=white, inner sep=0.5pt, outer sep={2 if x and y else 3}pt"
 
 
 def _fitted(points: Array, edges: Array, room: float, scale: float) -> tuple[Array, float]:

@@ -24,7 +24,7 @@ from . import families, passages
 from .words import counted, listing
 from .writer import Writer
 
-_MOST_FORKS, _MOST_EDGES = 6, 20  # of a graph that a sentence can define
+_SPELT_FORKS, _SPELT_EDGES = 6, 20  # of a graph that a sentence can define
 
 
 def as_subject(given: Subject | GraphLike | Formula) -> Subject:
@@ -182,8 +182,8 @@ def _graph(out: Writer, wait: Wait, name: str) -> str:
         return f"{name or 'a graph'} {steps} equal to {pairs}"
     if graph is None:
         return name or out.words("the $n$-th graph of the family")
-    forks = [list(graph.neighbors(v)) for v in graph.V[: _MOST_FORKS + 1]]
-    if len(forks) > _MOST_FORKS or sum(map(len, forks)) > _MOST_EDGES or max(map(len, forks)) > 8:
+    forks = [list(graph.neighbors(v)) for v in graph.V[: _SPELT_FORKS + 1]]
+    if len(forks) > _SPELT_FORKS or sum(map(len, forks)) > _SPELT_EDGES or max(map(len, forks)) > 8:
         sizes = len(graph.U), len(graph.V), counted(graph.number_of_edges(), "edge")
         return out.words("#, with $|U| = #$, $|V| = #$ and #", name or "the given graph", *sizes)
     have = "nodes # of $V$ have" if forks[1:] else "node # of $V$ has"
@@ -211,8 +211,7 @@ def _parameter(out: Writer, name: str, column: dict[Node, Expr]) -> None:
     else:
         *few, (usual, most) = sorted(by_value.items(), key=lambda item: len(item[1]))
         items = [out.words("$#$ at #", value, out.nodes.listed(at, 6)) for value, at in few]
-        last = out.words(
-            "$#$ #", usual, "elsewhere" if most[3:] else f"at {out.nodes.listed(most)}"
-        )
+        rest = "elsewhere" if most[3:] else f"at {out.nodes.listed(most)}"
+        last = out.words("$#$ #", usual, rest)
         values = "; ".join([*items, f"and {last}"]) if most[1:] else listing([*items, last], 12)
         out.say("In place of $#$, a node $u$ has $#$, which is #.", common, own, values)

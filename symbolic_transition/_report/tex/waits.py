@@ -17,23 +17,23 @@ from .tables import some_names, tabular
 from .words import rounded
 from .writer import Writer, stated
 
-_MOST_NODES, _MOST_ROWS, _MOST_TERMS = 60, 12, 12
+_TABLE_NODES, _TABLE_ROWS, _CELL_TERMS = 60, 12, 12
 _MARKS = "abc"
-_NAMES = 80  # the width of their column
+_NAMES_WIDTH = 80
 
 
 def table(out: Writer, topic: Topic, near: Scenario | None) -> None:
     """Write it, with the words that it needs. Nodes with the same entries share a row."""
     wait = (near.wait if near else topic.wait).briefly()
-    if len(wait.engine.graph.V) > _MOST_NODES:
-        out.say("A table holds up to # nodes. For all, use analyze with -{}-nodes.", _MOST_NODES)
+    if len(wait.engine.graph.V) > _TABLE_NODES:
+        out.say("A table holds up to # nodes. For all, use analyze with -{}-nodes.", _TABLE_NODES)
         out.left_out.append("the table of the nodes")
         return
     beta = near.beta if near else "subcritical" if topic.beta is None else topic.beta
     values = {} if near else {name: value for name, value in topic.values.items() if name != "r"}
     waits = Waits(wait, beta)
     rows: dict[tuple[str, ...], list[Node]] = defaultdict(list)
-    below: list[Formula] = []  # the means that are too wide for a cell
+    below: dict[str, Formula] = {}  # the means that are too wide for a cell
     statuses = set[str]()
     for v in waits:
         node = wait.of_node(v)
@@ -54,17 +54,19 @@ def table(out: Writer, topic: Topic, near: Scenario | None) -> None:
             "with its standard error. A question mark means that it is not trusted."
         )
     else:
-        head = [*([] if topic.own_beta else ["level"]), out.words(r"$\mathrm{E}[T_v]$")]
-        passages.tell(out, *([] if topic.own_beta else ["level"]))
+        head = [out.words(r"$\mathrm{E}[T_v]$")]
+        if not topic.own_beta:
+            head.insert(0, "level")
+            passages.tell(out, "level")
         is_free = beta_of_node(wait, wait, beta) == "subcritical"
         which = out.words(r", for a $\beta$ below its own threshold") if is_free else ""
         out.say("The table has the leading term of each mean#.", which)
     for status in sorted(statuses & {"conjectured", "refuted"}):
         out.say("Some or all of the leading terms are #.", status)
-    body = [[*cells, some_names(out, V, _NAMES, 2)] for cells, V in rows.items()]
-    more = sum(map(len, list(rows.values())[_MOST_ROWS:]))
-    out.centred(tabular([*head, "nodes"], body[:_MOST_ROWS], [_NAMES], more, "node"))
-    for mark, mean in zip(_MARKS, below, strict=False):
+    body = [[*cells, some_names(out, V, _NAMES_WIDTH, 2)] for cells, V in rows.items()]
+    more = sum(map(len, list(rows.values())[_TABLE_ROWS:]))
+    out.centred(tabular([*head, "nodes"], body[:_TABLE_ROWS], [_NAMES_WIDTH], more, "node"))
+    for mark, mean in zip(_MARKS, below.values(), strict=False):
         out.defined.pop(THETA, None)  # this node may have another level
         if not out.show(f"For the nodes of ({mark}),", stated(mean)):
             out.say("The mean of (#) is too long.", mark)
@@ -85,16 +87,13 @@ def _numbers(mean: Formula | str, near: Scenario, v: Node) -> list[str]:
     return ["--" if isinstance(mean, str) else rounded(mean.evaluate(**near.rest), 3), predicted]
 
 
-def _cell(out: Writer, mean: Formula, below: list[Formula]) -> str:
+def _cell(out: Writer, mean: Formula, below: dict[str, Formula]) -> str:
     where = where_of(mean)
-    if where.term_count() > _MOST_TERMS:
+    if where.term_count() > _CELL_TERMS:
         return "too long"
-    if (
-        written_length(where) <= _MOST_TERMS
-        and width(tex := out.math(mean)) <= out.room - _NAMES - 50
-    ):
+    room = out.room - _NAMES_WIDTH - 50
+    if written_length(where) <= _CELL_TERMS and width(tex := out.math(mean)) <= room:
         return f"${tex}$"
-    if str(mean) not in (texts := list(map(str, below))):
-        below.append(mean)
-    place = [*texts, str(mean)].index(str(mean))
+    below.setdefault(str(mean), mean)
+    place = list(below).index(str(mean))
     return f"see ({_MARKS[place]})" if place < len(_MARKS) else "too long"

@@ -31,9 +31,9 @@ class NodeNames:
         """A name in a sentence, a table or a picture."""
         return f"${self.math(node)}$" if self._symbolic else rf"\textup{{{escape.text(str(node))}}}"
 
-    def listed(self, nodes: Sequence[Node], most: int = _MOST_LISTED, word: str = "and") -> str:
+    def listed(self, nodes: Sequence[Node], most: int = _MOST_LISTED) -> str:
         """Several names in a sentence."""
-        return listing([self.text(v) if i < most else "" for i, v in enumerate(nodes)], most, word)
+        return listing([self.text(v) if i < most else "" for i, v in enumerate(nodes)], most)
 
     def set(self, nodes: Sequence[Node]) -> str:
         """Names in braces."""
@@ -44,12 +44,17 @@ class NodeNames:
         return rf"$\{{{comma.join([*map(self.math, shown), *more])}\}}$"
 
 
-def listing(items: Iterable[str], most: int = _MOST_LISTED, word: str = "and") -> str:
+def listing(items: Iterable[str], most: int = _MOST_LISTED) -> str:
     """Some words as a list in a sentence: "a, b and c", or "a, b and 7 more"."""
     items = list(items)
     if len(items) > most:
         items[most - 1 :] = [f"{len(items) - most + 1:,} more"]
-    return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def common(lists: Sequence[Sequence[str]]) -> list[str]:
+    """The items that all the lists have, in the order of the first."""
+    return [item for item in lists[0] if all(item in own for own in lists)] if lists else []
 
 
 def counted(count: int, noun: str) -> str:

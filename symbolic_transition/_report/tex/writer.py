@@ -37,8 +37,7 @@ WORKS = {
 HARMONIC = r"Here $H_j = 1 + 1/2 + \dots + 1/j$."
 
 _ALWAYS = sympy.symbols("B c r x beta rho_U gamma_U rho_V gamma_V G Q S T U V")
-_MOST_TERMS = 80
-_MOST_CHARACTERS = 1800  # of LaTeX, in one display
+_DISPLAY_TERMS, _DISPLAY_CHARACTERS = 80, 1800  # the most in one display
 _DIGITS_IN_BLOCKS = re.compile(r"\d{12} \\cdot 10\^")
 _NOTE_MATH = {"d* >= 2": r"d^* \ge 2", "d*": "d^*", "n_k": "n_k", "E[S]": r"\mathrm{E}[S]"}
 _NOTE_MATH |= {"P(X > 1) = 0": r"\text{no mass above } 1"}
@@ -118,11 +117,9 @@ class Writer:
             kinds[citation.kind].append(citation.number.replace(" ", "~"))
         results = ", ".join(_numbered(kind, numbers) for kind, numbers in kinds.items())
         self.once("cited", work := citations[0].work)
-        return (
-            rf"\cite[{results}]{{{self.keys[work]}}}"
-            if self.keys
-            else f"({WORKS[work]}, {results})"
-        )
+        if self.keys:
+            return rf"\cite[{results}]{{{self.keys[work]}}}"
+        return f"({WORKS[work]}, {results})"
 
     def note(self, sentence: str, *citations: Citation) -> str:
         """One of the package's plain notes, with its symbols as math, and a citation at each {}."""
@@ -154,7 +151,7 @@ class Writer:
 
         Returns whether they were shown. A named part is defined where it first stands.
         """
-        if any(where.term_count() > most * _MOST_TERMS for where, _ in equations):
+        if any(where.term_count() > most * _DISPLAY_TERMS for where, _ in equations):
             return False
         defined, numbered = dict(self.defined), dict(self._numbered)
         stops = [*[","] * (len(equations) - 1), stop]
@@ -163,7 +160,7 @@ class Writer:
             for (where, heading), own in zip(equations, stops, strict=True)
         ]
         tex = layout.system(ended, self.room, self.changes, None, defined, self.nodes.math)
-        limit = most * _MOST_CHARACTERS + 200 * (len(ended) - 1)
+        limit = most * _DISPLAY_CHARACTERS + 200 * (len(ended) - 1)
         if len(tex) > limit or _DIGITS_IN_BLOCKS.search(tex):
             return False
         self.add(intro, tex)
@@ -193,7 +190,7 @@ def _numbered(kind: str, numbers: Sequence[str]) -> str:
 
 
 def _renumbered(where: Where, numbered: dict[tuple[str, Basic], Part]) -> Where:
-    """The same value, with numbered parts that mean one thing in the whole document."""
+    """A value with its numbered parts renamed, so that each means one thing in the document."""
     where, names, parts = where.unfolded, dict[Basic, Basic](), {}
     for part, value in where.parts.items():
         value, (letter, _, index) = value.xreplace(names), part.name.partition("_")
