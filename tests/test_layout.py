@@ -68,7 +68,7 @@ def test_no_file_uses_the_private_names_of_another():
                 yield node.attr
 
     of_libraries = {"_replace", "_asdict", "_fields", "_print", "_eval_evalf", "_from_mpmath"}
-    of_libraries |= {"_print_Piecewise"}
+    of_libraries |= {"_print_Piecewise", "_print_harmonic", "_module_format"}
     for module, tree in TREES.items():
         own = {*defined(tree), *of_libraries}
         for node in ast.walk(tree):

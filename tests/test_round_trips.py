@@ -31,6 +31,10 @@ def edge_count(graph):
     return graph.number_of_edges()
 
 
+def square(size):
+    return st.random_graphs.gnp(size, size, "1/2")
+
+
 def first_node(subject):
     return subject.node(subject.graph.V[0])
 
@@ -96,6 +100,9 @@ QUESTIONS = {
     st.Comparison: [lambda c: c.points[0], lambda c: c.points[0].theory, lambda c: c.verdict],
     st.Ensemble: [lambda e: e.rows[0], lambda e: next(iter(e.d_star.values())), lambda e: e.mean],
     st.Row: [lambda row: row.graph.edges],
+    st.RandomGraph: [lambda g: g.d_star[2], lambda g: g.above(1), lambda g: g.sample(0).edges],
+    st.LargeGraph: [lambda g: g.above(1), lambda g: g.sample(6, 0).edges],
+    st.Sweep: [lambda sweep: sweep[2]],
 }
 
 
@@ -126,6 +133,9 @@ def walk(graph, seed):
     for start in graph, rng.choice([st.families.ring(n), st.families.star(n)]), guessed:
         meet(start, 0)
     meet(st.Limits(edges=5), 0)
+    meet(st.random_graphs.gnp(3, 3, "1/2"), 0)
+    meet(st.random_graphs.large(U=3, V=3), 0)
+    meet(st.sweep(square, [2, 3], count=3, seed=0, workers=1), 0)
     while todo:
         result, question, depth = todo.pop(rng.randrange(len(todo)))
         twin = rng.choice(copies(result))

@@ -39,7 +39,8 @@ def read_sheets(data: bytes, options: Options) -> list[Table]:
         for name, part in visible.items():
             try:
                 part.check_formulas(stale=parts["workbook.xml"].stale)
-                tables += _tables(book.get_sheet_by_name(name), part, options)
+                sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+                tables += _tables(sheet, part, options)
             except GraphError as error:
                 raise GraphError(f"Sheet {shown(name)}: {error}") from None
     except (GraphError, MemoryError):
