@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .._base.aliases import Counting
+from .._base.aliases import BetaLike, Counting
 from . import parameters
 from .graph_input import Source, describe, graph_input
 from .streams import say, written
@@ -32,7 +32,7 @@ def command(
     output: str,
     body: bool,
     width: float,
-    beta: str | None,
+    beta: BetaLike | None,
     assignments: tuple[str, ...],
     table: str | None,
     counting: Counting,

@@ -8,7 +8,7 @@ from ..._base.aliases import Array
 from ..._base.errors import NoFormula
 from ..._formula.typeset import escape
 from ..._graph import drawing
-from ..._graph.drawing import Positions
+from ..._graph.drawing import Layout, Positions
 from ..._graph.interference import InterferenceGraph, Node, layout_of
 from ..placement import first_hidden, name_sides
 from .words import NodeNames
@@ -52,7 +52,7 @@ class Sheet:
     def __init__(
         self,
         graph: InterferenceGraph,
-        pos: Positions | None,
+        pos: Positions | Layout | None,
         room: float,
         scale: float,
         named: bool,
