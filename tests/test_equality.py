@@ -41,11 +41,27 @@ def test_regimes_differ_within_a_narrow_range():
         (B * (1 + exp(-r - 10**4)), B),
         (B * (1 + exp(-r - 10**9)), B),
         (B + sympy.S(10) ** -900, B),
+        (log(y**2), 2 * log(y)),
+        (log((B - 5) ** 2) / 2, log(B - 5)),
+        (sympy.erf(100), 1),
+        (sympy.tanh(1000 + B), 1),
+        (sympy.zeta(5000 + n), 1),
+        (sympy.cos(exp(-3000)), 1),
+        ((1 - exp(-r - 3000)) ** 2, 1 - 2 * exp(-r - 3000)),
     ],
     ids=lambda e: str(e)[:30],
 )
 def test_a_difference_anywhere_counts(a, b):
     assert st.formula(a) != b and st.formula(a) != st.formula(b) and st.formula(b) != a
+
+
+def test_numerical_results():
+    def uneven(forks, gamma):
+        return st.analyze(forks).unequal(gamma_U={1: 1, 2: gamma, 3: 3})
+
+    forks, turned = {1: [1, 2], 2: [2, 3]}, {2: [3, 2], 1: [1, 2]}
+    assert uneven(forks, 2).law(1) == uneven(turned, 2).law(1)
+    assert uneven(forks, 2).mean(1) != uneven(forks, 2 + Rational(1, 10**25)).mean(1)
 
 
 def test_only_the_range_counts():

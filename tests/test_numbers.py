@@ -39,6 +39,8 @@ def test_lambdify_gives_the_values_of_a_derivation():
     z, density = math.exp(-scale / 10), lambdify(x, forks.law("subcritical").pdf())
     expected = [0, 60 * scale * z * (1 - z) ** 59]
     assert density(np.array([-1, 0.1])).tolist() == pytest.approx(expected, rel=1e-12, abs=0)
+    doubled = lambdify(x, 2 * forks.law("subcritical").pdf())  # which is plain sympy
+    assert doubled(0.1) == pytest.approx(2 * expected[1], rel=1e-12, abs=0)
     with mpmath.workdps(40):
         found = lambdify(x, example.clock.cdf(), "mpmath")(mpmath.mpf(1) / 3)
         assert abs(found - (1 - mpmath.exp(-mpmath.mpf(1) / 3)) ** 2) < 1e-38

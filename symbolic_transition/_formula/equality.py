@@ -19,13 +19,17 @@ from sympy import Basic, Expr, Symbol
 from .._base.errors import TooLarge
 from .nodes import Lazy
 from .numeric import ROUGH, TIE_BITS, Evaluator, Point, precision
+from .parts import used
 from .where import Where, plain
 
 _SPARE_BITS = 1024
-_QUICK_BITS = 64  # away from the generic point, and for an integral or a solution of equations
-_MOST_HIDDEN_BITS = 2**17  # by which a term may lie below the others, and still be looked for
+_QUICK_BITS = 64  # away from the generic point
+_MOST_SLOW_BITS = 256  # of an integral, or of a solution of equations
+_MOST_HIDDEN_BITS = 2**18  # by which a term may lie below the others, and still be looked for
 _LONGEST_SUM = 300  # at a point
 _TRIES = 300  # to find a first point in the range
+_LEVELLING = sympy.erf, sympy.erfc, sympy.tanh, sympy.zeta  # within e^(−u²) of a constant, at best
+_TOO_CLOSE = "A difference may lie past the digits that can be found."
 _EVERYWHERE = (Where(sympy.true),)
 
 
@@ -38,8 +42,12 @@ def compared(a: Expr, b: Expr) -> int:
     where = Where(difference)
     sizes = [abs(Evaluator(Where(t)).ball({}, 4)) for t in sympy.Add.make_args(difference)]
     least = min((size.lower() for size in sizes if size > 0), default=arb(1))
-    bits = _QUICK_BITS if _is_slow([where]) else _exact_bits([where]) + _hidden_bits(where, [{}])
+    slow = _is_slow([where])
+    needed = _slow_bits([where]) if slow else _exact_bits([where]) + _hidden_bits(where, [{}])
+    bits = min(needed, _MOST_SLOW_BITS) if slow else needed
     value = Evaluator(where).ball({}, 1, math.floor(float(least.log_base(2))) - bits)
+    if value.contains(0) and bits < needed:
+        raise ValueError(_TOO_CLOSE)
     return (value > 0) - (value < 0)
 
 
@@ -103,19 +111,24 @@ def _same_cases(a: Expr, b: Expr, ranges: Sequence[Where]) -> bool:
 def _same_within(a: Where, b: Where, condition: Where) -> bool:
     """Raises ``ValueError`` if no point shows a difference, and yet the points prove too little."""
     sides, slow = (Evaluator(a), Evaluator(b)), _is_slow([a, b])
+    bits = _slow_bits([a, b]) if slow else _QUICK_BITS
+    if bits > _MOST_SLOW_BITS:
+        raise ValueError(_TOO_CLOSE)
     points = []
     for point in _points([a, b], condition, slow):
-        if (outcome := _agree(sides, point, _QUICK_BITS)) is False:
+        if (outcome := _agree(sides, point, bits)) is False:
             return False
         if outcome:
             points.append(point)
+        elif _is_complex(a, point) != _is_complex(b, point):
+            raise ValueError("One of the two has no real value at a point.")
     if not points:
         raise ValueError("The two have values at no point that was tried.")
     if slow:
         return True
     hidden = max(_hidden_bits(a, points), _hidden_bits(b, points))
     if hidden > _MOST_HIDDEN_BITS:
-        raise ValueError("A term is too small to be seen.")
+        raise ValueError(_TOO_CLOSE)
     return bool(_agree(sides, points[0], _exact_bits([a, b]) + hidden))
 
 
@@ -149,12 +162,12 @@ def _points(sides: Collection[Where], condition: Where, slow: bool) -> Iterator[
         name: _choices(name, name in sizes, marks[:3] + marks[-3:], slow, name in limits)
         for name in sorted({s.name for s in symbols})
     }
-    holds = Evaluator(condition)
+    holds, bits = Evaluator(condition), 2 * _QUICK_BITS if _is_slow([condition]) else TIE_BITS
 
     def within(values: dict[str, fmpq]) -> Point | None:
         point = {symbol: values[symbol.name] for symbol in symbols}
         allowed = all(_allows(symbol, value) for symbol, value in point.items())
-        return point if allowed and holds.once(point, TIE_BITS) is True else None
+        return point if allowed and holds.once(point, bits) is True else None
 
     rng, values = random.Random(0), {name: own[0] for name, own in choices.items()}
     for _ in range(_TRIES):
@@ -202,28 +215,57 @@ def _is_slow(wheres: Collection[Where]) -> bool:
     return any(w.is_numerical() or sympy.Tuple(*w.pieces()).has(sympy.Integral) for w in wheres)
 
 
+def _is_complex(where: Where, point: Point) -> bool:
+    """Whether a logarithm or a root is taken of a negative number."""
+    return any(
+        Evaluator(Where(call.args[0], where.parts)).once(point, 128) < 0
+        for call in _calls(where)
+        if isinstance(call, sympy.log) or (call.is_Pow and not call.exp.is_integer)
+    )
+
+
+def _calls(where: Where) -> list[Expr]:
+    """The functions and powers, but for those that hold the variable of a sum or an integral."""
+    known = where.free_symbols()
+    for part, value in used(where.whole(), where.parts).items():
+        if value.free_symbols <= known:
+            known.add(part)
+    calls = sympy.Tuple(*where.pieces()).atoms(sympy.Function, sympy.Pow)
+    return [call for call in calls if call.free_symbols <= known]
+
+
 def _exact_bits(wheres: Collection[Where]) -> int:
     """The precision past which a tie is no accident of long numbers."""
+    return _SPARE_BITS + 4 * _height(wheres)
+
+
+def _slow_bits(wheres: Collection[Where]) -> int:
+    """A lower precision for costly values, which still shows a small change in any number."""
+    return max(_QUICK_BITS, 32 + 2 * _height(wheres))
+
+
+def _height(wheres: Collection[Where]) -> int:
     pieces: list[Basic] = [piece for where in wheres for piece in where.pieces()]
     numbers = (n for piece in pieces for n in piece.atoms(sympy.Rational))
     heights = [max(abs(n.p), n.q).bit_length() for n in numbers]
     heights += [node.height() for piece in pieces for node in piece.atoms(Lazy)]
-    return _SPARE_BITS + 4 * max(heights, default=0)
+    return max(heights, default=0)
 
 
 @precision(64)
 def _hidden_bits(where: Where, points: Sequence[Point]) -> int:
-    """The most bits by which a function or a power, such as e^−999, is far from 1 at each point."""
+    """The bits that show the cube of a function or a power that is far from 1, such as e^−999."""
 
     def bits(call: Evaluator, point: Point) -> float:
         size = abs(call.once(point, 128))
-        return abs(float(size.log_base(2))) if size > 0 else 0
+        return abs(float(size.log_base(2))) if size > 0 else math.nan
 
-    most, known = 0.0, where.free_symbols() | where.parts.keys()
-    for call in sympy.Tuple(*where.pieces()).atoms(sympy.Function, sympy.Pow):
-        if call.free_symbols <= known and not (call.is_Pow and call.exp in (-1, 2, -2)):
-            value = Evaluator(Where(call, where.parts))
-            with contextlib.suppress(KeyError):  # a part that holds the variable of a sum
-                if all(bits(value, point) > _QUICK_BITS for point in points):
-                    most = max(most, bits(value, points[0]))
-    return int(min(most, 2**30))
+    calls = [call for call in _calls(where) if not (call.is_Pow and call.exp in (-1, 2, -2))]
+    calls += [sympy.exp(call.args[0] ** 2) for call in calls if isinstance(call, _LEVELLING)]
+    most = 0.0
+    for call in calls:
+        value = Evaluator(Where(call, where.parts))
+        if (first := bits(value, points[0])) > max(most, _QUICK_BITS):
+            shows = any(bits(value, point) <= _QUICK_BITS for point in points)
+            most = most if shows else first
+    return int(min(3 * most, 2**30))

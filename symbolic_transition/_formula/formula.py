@@ -17,7 +17,7 @@ from .._base.options import whole
 from .arithmetic import Arithmetic, Cancelling, OnSupport, guarded, operand, with_own_nodes
 from .equality import fingerprint, same
 from .evaluation import evaluate
-from .nodes import Lazy, Series, structured
+from .nodes import Lazy, Series, structured, without_cancelling
 from .numeric import to_float
 from .parts import GROUPS, grouped, used
 from .powers import Call
@@ -104,12 +104,12 @@ class Formula(Result, Arithmetic):
     @cached_property
     def expr(self) -> Expr:
         """The formula in plain sympy, all written out. For a law in x, it holds on the support."""
-        return printing(with_own_nodes(plain(self._valued(), self._where.parts)))
+        return printing(self._plain(self._valued()))
 
     @cached_property
     def piecewise(self) -> Expr:
         """The formula in plain sympy, on the whole line."""
-        return with_own_nodes(plain(self._where.whole(), self._where.parts))
+        return self._plain(self._where.whole())
 
     @property
     def free_symbols(self) -> set[Symbol]:
@@ -217,7 +217,8 @@ class Formula(Result, Arithmetic):
     @property
     def notes(self) -> tuple[str, ...]:
         """The reasons for the status, and what else to know, a sentence each."""
-        nodes = [node for piece in self._where.pieces() for node in piece.atoms(Lazy)]
+        pieces = map(without_cancelling, self._where.pieces())
+        nodes = [node for piece in pieces for node in piece.atoms(Lazy)]
         notes = list(super().notes)
         if any(node.cancels() for node in nodes):
             notes.append(_CANCELS)
@@ -315,6 +316,10 @@ class Formula(Result, Arithmetic):
         """
         heading = heading_of(self)._replace(hypotheses=hypotheses)
         return layout.system([(self._where, heading)], width, names or {}, label)
+
+    def _plain(self, body: Expr) -> Expr:
+        parts = {part: without_cancelling(value) for part, value in self._where.parts.items()}
+        return with_own_nodes(plain(without_cancelling(body), parts))
 
     def _valued(self) -> Expr:
         """The body, with both cases if it is not known whether a point is on the support."""

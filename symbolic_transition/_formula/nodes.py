@@ -336,6 +336,11 @@ def structured(expr: Basic, kind: type = StandIn) -> Basic:
     return expr
 
 
+def without_cancelling(expr: Basic) -> Basic:
+    """The expression with each series whose terms cancel as a product, where it is one."""
+    return expr.xreplace({s: s.structured() for s in expr.atoms(Series) if s.cancels()})
+
+
 def complement(chance: Expr) -> Expr:
     """1 − ``chance``, as one fraction if the chance is a product of at most two."""
     short = isinstance(chance, Factors) and len(chance) < 3
