@@ -112,7 +112,7 @@ def test_arithmetic_keeps_its_digits():
 
 
 def test_a_formula_that_floats_would_lose_says_so():
-    assert any(".evaluate" in note for note in st.analyze(st.graphs.star(50)).clock.pdf().notes)
+    assert any(".evaluate" in note for note in forks(50).law("1/2").pdf().notes)
     assert not any(".evaluate" in note for note in a.law("1/2").pdf().notes)
 
 

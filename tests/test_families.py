@@ -218,7 +218,7 @@ def test_limits():
         (lambda: F.ring(2.5), "whole number"),
         (lambda: F.ring(r), "parameter of the model"),
         (lambda: F.ring(n).mean(1).subs(n=r), "fixed"),
-        (lambda: F.ring(n, d).law("1/2"), "Name the regime"),
+        (lambda: F.ring(n, d).law("1/2"), "name the regime"),
         (lambda: F.union(F.ring(n, d), F.line(m)), "which of the degrees"),
         (lambda: F.union(F.ring(n), F.line(sympy.Symbol("n"))), "Two different symbols"),
         (lambda: F.copies(st.graphs.cycle(6), 2), "st.families"),

@@ -259,7 +259,7 @@ class Forward(Numerical):
     def call(self) -> tuple[str, list[Expr]]:
         _, what, at, _, *numbers = self.args
         symbols = sorted(sympy.Tuple(*numbers).free_symbols, key=str)
-        return _NAMES[what], [at] * (what not in (MEAN, VARIANCE)) + symbols
+        return _NAMES[what], symbols if what in (MEAN, VARIANCE) else [at, *symbols]
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
         table, what, at, *rest = self.args

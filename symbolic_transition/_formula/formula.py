@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -104,12 +105,12 @@ class Formula(Result, Arithmetic):
     @cached_property
     def expr(self) -> Expr:
         """The formula in plain sympy, all written out. For a law in x, it holds on the support."""
-        return printing(self._plain(self._valued()))
+        return printing(with_own_nodes(plain(self._valued(), self._where.parts)))
 
     @cached_property
     def piecewise(self) -> Expr:
         """The formula in plain sympy, on the whole line."""
-        return self._plain(self._where.whole())
+        return with_own_nodes(plain(self._where.whole(), self._where.parts))
 
     @property
     def free_symbols(self) -> set[Symbol]:
@@ -217,8 +218,7 @@ class Formula(Result, Arithmetic):
     @property
     def notes(self) -> tuple[str, ...]:
         """The reasons for the status, and what else to know, a sentence each."""
-        pieces = map(without_cancelling, self._where.pieces())
-        nodes = [node for piece in pieces for node in piece.atoms(Lazy)]
+        nodes = [node for piece in self._where.pieces() for node in piece.atoms(Lazy)]
         notes = list(super().notes)
         if any(node.cancels() for node in nodes):
             notes.append(_CANCELS)
@@ -317,10 +317,6 @@ class Formula(Result, Arithmetic):
         heading = heading_of(self)._replace(hypotheses=hypotheses)
         return layout.system([(self._where, heading)], width, names or {}, label)
 
-    def _plain(self, body: Expr) -> Expr:
-        parts = {part: without_cancelling(value) for part, value in self._where.parts.items()}
-        return with_own_nodes(plain(without_cancelling(body), parts))
-
     def _valued(self) -> Expr:
         """The body, with both cases if it is not known whether a point is on the support."""
         support = self._where.support
@@ -352,10 +348,17 @@ class Formula(Result, Arithmetic):
         """Past a bounded support the body means nothing, so sympy gets the cases too."""
         if _inside_lambdify():
             return Call.of(self._where, self._setting, self.free_symbols)
-        support = self._where.support
+        stable, support = self._stable(), self._where.support
         if support is None or support.end is sympy.oo or support.at.is_number:
-            return guarded(self.expr)
-        return OnSupport(*self.piecewise.args, evaluate=False)
+            return guarded(stable.expr)
+        return OnSupport(*stable.piecewise.args, evaluate=False)
+
+    def _stable(self) -> Formula:
+        """The formula with a product, such as (1 − e^−x)^60, for terms that cancel in floats."""
+        body = without_cancelling(self._where.body)
+        if body == self._where.body:
+            return self
+        return Formula(replace(self._where, body=body), None, ())
 
     def __str__(self) -> str:
         return as_text(self._where)

@@ -121,7 +121,7 @@ class Harmonic(StandIn):
 
     def structured(self) -> Expr:
         _, n, j = self.args
-        return sympy.harmonic(n, *[j] * (j != 1), evaluate=False)
+        return sympy.harmonic(n, evaluate=False) if j == 1 else sympy.harmonic(n, j, evaluate=False)
 
     def _eval_evalf(self, prec: int) -> Expr:
         return self.args[0]._eval_evalf(prec)
@@ -136,7 +136,8 @@ def harmonic(n: Expr | int, j: int = 1) -> Expr:
     """Σ 1/i^j over i ≤ n."""
     n = sympy.S(n)
     if not (n.is_Integer and SHORTEST_HARMONIC <= n <= 10 * _LONGEST_SUM):
-        return worked_out(sympy.harmonic, n, *[sympy.S(j)] * (j > 1))
+        arguments = (n,) if j == 1 else (n, sympy.S(j))
+        return worked_out(sympy.harmonic, *arguments)
     return Harmonic(harmonic_value(n, j), n, sympy.S(j))
 
 

@@ -50,8 +50,8 @@ def regime_of(alpha: Expr, known: Setting | None = None) -> Regime:
         if (known or Setting()).decides(relation(alpha, 1)):
             return regime
     raise Undecided(
-        f"The regime depends on whether {alpha} is below, at or above 1. Name the regime, or give "
-        f"numbers for the degrees and for the exponent."
+        f"The regime depends on whether {alpha} is below, at or above 1. Give numbers for the "
+        f"degrees and for the exponent. For a power B*Q**beta, you can name the regime instead."
     )
 
 
