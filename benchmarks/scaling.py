@@ -1,6 +1,6 @@
 """What surrounds the exact law: one run of the algorithm, using a law, and giving up.
 
-python benchmarks/scaling.py [giving_up] [one_path] [using_a_law]
+python benchmarks/scaling.py [giving_up] [one_path] [using_a_law] [waits]
 """
 
 import gc
@@ -62,6 +62,15 @@ def using_a_law() -> None:
             print(f"| {name} | {clock:.2g} s | {regime} | {cells} |")
 
 
+def waits() -> None:
+    """The mean waits of all nodes, against the same on a tenth of the nodes."""
+    table("graph", "500 forks", "5,000 forks", "ratio")
+    st.analyze(st.graphs.ring(5)).waits("1/2")  # sympy imports on first use
+    for build in st.graphs.line, st.graphs.ring:
+        small, large = (seconds(st.analyze(build(n)).waits, "1/2") for n in (500, 5000))
+        print(f"| {build.__name__} | {small:.2f} s | {large:.2f} s | {large / small:.1f} |")
+
+
 def _refuse(name: str) -> None:
     a, start = st.analyze(kinds.graph(name), progress=False), time.process_time()
     try:
@@ -87,6 +96,6 @@ def giving_up() -> None:
 
 if __name__ == "__main__":
     # A child starts with its parent's peak memory, so the part with children comes first.
-    parts = {part.__name__: part for part in (giving_up, one_path, using_a_law)}
+    parts = {part.__name__: part for part in (giving_up, one_path, using_a_law, waits)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

@@ -67,6 +67,12 @@ def test_an_estimate_to_a_given_error(run):
     assert "not both" in run("analyze", EXAMPLE, "--error", 0.1, "--samples", 5).stderr
 
 
+def test_a_slow_channel_lists_the_load_that_it_gave_to_V(run):
+    values = "--beta", "1/2", "--set", "r=100", "c=1/3", "--json"
+    near = data(run("analyze", st.graphs.cycle(4), *values))["prediction"]
+    assert near["values"]["rho_V"] == "1/6" and near["defaults"][-1] == "rho_V"
+
+
 @pytest.mark.parametrize("words", [[], ["--estimate"], ["--nodes"]])
 def test_a_leading_term_that_misleads(run, words):
     values = "--beta", "1/2", "--set", "r=10000", "B=1", "--json"

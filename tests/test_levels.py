@@ -38,8 +38,8 @@ def test_levels_by_any_key_are_those_of_taking_one_least_fork_at_a_time():
 
 
 def test_the_waves_of_a_large_graph_give_the_levels_of_single_steps():
-    graphs = [st.graphs.random_bipartite(900, 1000, a / 900, seed=a) for a in (3, 7, 30)]
-    for graph in *graphs, st.graphs.grid(40), st.graphs.cycle(3000):
+    graphs = [st.graphs.random_bipartite(1800, 2000, a / 1800, seed=a) for a in (3, 7, 30)]
+    for graph in *graphs, st.graphs.grid(60), st.graphs.cycle(6000):
         forks = [*forks_of(graph), ()]
         waves, steps = peel(forks), peel(forks, len)
         assert waves.of_fork == steps.of_fork

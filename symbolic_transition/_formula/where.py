@@ -114,7 +114,7 @@ class Where:
         ranges = [
             node
             for piece in pieces
-            if piece.has(ExprWithLimits)
+            if piece.args and piece.has(ExprWithLimits)
             for node in piece.atoms(ExprWithLimits)
         ]
         if not ranges:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 Forks = Sequence[Sequence[int]]
 
-_MANY_EDGES = 2000
+_MANY_EDGES = 5000  # below this, numpy gains less than it takes to load
 
 
 class Step(NamedTuple):

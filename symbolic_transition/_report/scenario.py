@@ -42,6 +42,13 @@ class Scenario:
         self.beta, rest = with_constants(beta, self.values)
         self.rest = {name: value for name, value in rest.items() if name not in inside}
 
+    @property
+    def load_of_V(self) -> Data:
+        """ρ_V = c/2, where its default would not let V drain."""
+        speed, *others = set(self.wait.model.columns.get("c") or [self.values.get("c", 1)])
+        is_slow = not others and speed <= PARAMETERS["rho_V"].default
+        return {"rho_V": speed / 2} if is_slow else {}
+
     @cached_property
     def leading(self) -> float | None:
         """The leading term of the mean, unless it has no formula or is past the budget."""
