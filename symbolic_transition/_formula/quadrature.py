@@ -108,6 +108,8 @@ class Quadrature:
                 if not errors:
                     with ctx.extraprec(2 * int(max(0, float(u.real)))):  # for terms that cancel
                         return acb(function(u)) / size
+            except SystemError as error:  # Ctrl-C came before the `try` of the call before
+                errors.append(error.__cause__ or error)
             except BaseException as error:
                 errors.append(error)
             return acb(0)
