@@ -65,9 +65,13 @@ def using_a_law() -> None:
 def waits() -> None:
     """The mean waits of all nodes, against the same on a tenth of the nodes."""
     table("graph", "500 forks", "5,000 forks", "ratio")
-    st.analyze(st.graphs.ring(5)).waits("1/2")  # sympy imports on first use
+
+    def means(graph: st.InterferenceGraph) -> list[st.Formula]:
+        return list(st.analyze(graph).waits("1/2").values())
+
+    means(st.graphs.ring(5))  # sympy imports on first use
     for build in st.graphs.line, st.graphs.ring:
-        small, large = (seconds(st.analyze(build(n)).waits, "1/2") for n in (500, 5000))
+        small, large = (seconds(means, build(n)) for n in (500, 5000))
         print(f"| {build.__name__} | {small:.2f} s | {large:.2f} s | {large / small:.1f} |")
 
 

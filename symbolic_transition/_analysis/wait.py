@@ -220,7 +220,8 @@ class Wait:
                 unit = plain(case.weighing.unit, GROUPS)
                 source += because("derived", f"At the start, a unit of this clock lasts {unit}.")
         law = Scaled(clock(), sympy.S.One).law() if clock else Distribution.point_mass(0)
-        law = replace(law, grounds=target.grounds)
+        if target.grounds:
+            law = replace(law, grounds=target.grounds)
         return Law(law, target.clock_name, "equal", source + target.remarks, setting)
 
     def setting(self, case: Case, beta: Setting, ours: bool = False) -> Setting:

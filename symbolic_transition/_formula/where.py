@@ -110,11 +110,13 @@ class Where:
 
     def unshadowed(self) -> Where:
         """With another letter for each bound variable that looks like one of the symbols."""
+        if self.body.is_Rational:
+            return self
         pieces = [self.body, *(value for part, value in self.parts.items() if part not in GROUPS)]
         ranges = [
             node
             for piece in pieces
-            if piece.args and piece.has(ExprWithLimits)
+            if piece.has(ExprWithLimits)
             for node in piece.atoms(ExprWithLimits)
         ]
         if not ranges:
