@@ -54,17 +54,17 @@ def row(name, code, release, rounds):
     """The two take turns, to meet the same load."""
     times = [[seconds(code, source) for source in (ROOT, release)] for _ in range(rounds)]
     ours, theirs = map(median, zip(*times, strict=True))
-    print(f"| {name} | {1e3 * ours:.3g} | {1e3 * theirs:.3g} | {theirs / ours:.1f} |", flush=True)
+    print(f"| {name} | {1e3 * ours:.3g} | {1e3 * theirs:.3g} | {ours / theirs:.2f} |", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--release", default="0479d84")
+    parser.add_argument("--release", default="1b9a646")
     archive = ["git", "archive", parser.parse_args().release, "symbolic_transition"]
     with tempfile.TemporaryDirectory() as release:
         files = subprocess.check_output(archive, cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", release], input=files, check=True)
-        print("| task | ms | ms in the release | times faster |\n" + "|---" * 4 + "|")
+        print("| task | ms | ms in the release | ratio |\n" + "|---" * 4 + "|")
         for name, code in STARTS:
             row(name, START.format(code), release, 9)
         for name, code, family in TASKS:

@@ -11,7 +11,7 @@ random-access networks with bipartite interference graphs". Start from :func:`an
 
 import lazy_loader as _lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The public names stand in __init__.pyi, where editors and type checkers see them. Each loads on
 # first use, so that `--help` does not wait for sympy and no extra is needed early.
