@@ -241,3 +241,14 @@ def test_other_classes_and_languages(tmp_path, start, frame):
     preamble = rf"\documentclass{start}\usepackage{{amsmath,booktabs,tikz}}"
     compile_document(rf"{preamble}\begin{{document}}{body}\end{{document}}", tmp_path)
     assert "Conjecture" in pdf_text(tmp_path)
+
+
+def test_a_rate_has_one_name_in_the_derivations():
+    paper = st.tex.Manuscript()
+    text = "".join(paper.derivation(EXAMPLE.unequal(B={"u2": b}), "subcritical") for b in (3, 5))
+    # The fork {u2, u3} completes at the rate 1/b + 1/B, and {u5, u6} at 2/B.
+    assert set(re.findall(r"(\\lambda|w)_\{(\d)\} = (.*)[,.]", text)) == {
+        (r"\lambda", "1", r"B^{-1} + \frac{1}{3}"),
+        (r"\lambda", "2", "2B^{-1}"),
+        (r"\lambda", "3", r"B^{-1} + \frac{1}{5}"),
+    }

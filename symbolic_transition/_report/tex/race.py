@@ -13,7 +13,7 @@ from ..._base.errors import TooLarge
 from ..._formula.nodes import Terms
 from ..._formula.parts import Part
 from ..._formula.text import is_short, ordered_terms, written_length, written_out
-from ..._formula.typeset import escape
+from ..._formula.typeset import escape, layout
 from ..._formula.typeset.metrics import width
 from ..._formula.where import Where
 from . import passages
@@ -145,9 +145,11 @@ def write(out: Writer, topic: Topic, case: Case) -> None:
 def named(out: Writer, rates: list[Expr]) -> dict[Expr, Expr]:
     """The rates as they stand in equations. A long one gets a name, which is defined here."""
     long = [rate for rate in rates if not (rate.is_Symbol or (rate.is_Rational and is_short(rate)))]
-    names = {rate: Part(f"lambda_{i}", positive=True) for i, rate in enumerate(long, 1)}
+    names = {rate: out.name_rate(rate) for rate in long}
     intro = "The rates are" if long[1:] else "We need the rate"
-    if long and not out.show(intro, *(equation(name, rate) for rate, name in names.items())):
+    if long and out.show(intro, *(equation(name, rate) for rate, name in names.items())):
+        out.defined = out.defined | dict.fromkeys(names.values(), layout.IN_PROSE)
+    elif long:
         out.say(r"The rates $\lambda_j$ are too many to print.")
     return {rate: names.get(rate, rate) for rate in rates}
 

@@ -12,7 +12,7 @@ from sympy import Basic
 
 from ... import symbols
 from ..._formula.formula import Formula, heading_of, where_of
-from ..._formula.parts import Part, grouped
+from ..._formula.parts import Numbered, Part, grouped
 from ..._formula.powers import Harmonic
 from ..._formula.provenance import Citation
 from ..._formula.setting import Setting
@@ -168,6 +168,13 @@ class Writer:
         if stop == "." and any(has_harmonic(w) for w, _ in equations) and self.once("harmonic"):
             self.say(HARMONIC)
         return True
+
+    def name_rate(self, rate: Basic) -> Part:
+        """The name λ_k of a rate. The formulas that follow use it too, in place of their w_k."""
+        taken = {key: part for key, part in self._numbered.items() if "lambda" in part.name}
+        name = taken.get(("w", rate), Numbered(f"lambda_{len(taken) + 1}", positive=True))
+        self._numbered = self._numbered | {("w", rate): name}
+        return name
 
     def text(self) -> str:
         """All of this piece, with the leeway that a narrow column needs."""
