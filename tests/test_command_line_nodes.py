@@ -95,7 +95,7 @@ def test_the_warning_comes_only_when_it_is_due(run):
     assert "Leading term: 500\n" in close and "apart" not in close
     assert "Prediction" not in text("beta=1/2") and "needs a number for beta" in text("r=100")
     assert "floating point" in " ".join(text("beta=1/2", "r=1e400").split())
-    assert "rho_U = 1/8." in text("beta=1", "r=100", "c=1/4")
+    assert "rho_U = 1/8, rho_V = 1/8." in text("beta=1", "r=100", "c=1/4")
 
 
 def test_the_prediction_comes_before_a_refusal(run):
