@@ -31,13 +31,12 @@ _FEWEST_RUNS, _MOST_RUNS = 10, 1000
 class Scenario:
     """A wait at one β, or at none, with the defaults for the values that are not given.
 
-    ``values`` has them all, and ``defaults`` names those that were not given. Symbols can leave
-    open which formula holds, so ``wait`` and ``beta`` have theirs put in, and ``rest`` the others.
+    ``values`` has them all. Symbols can leave open which formula holds, so ``wait`` and ``beta``
+    have theirs put in, and ``rest`` the others.
     """
 
     def __init__(self, wait: Wait, beta: AnyBeta | None, values: Mapping[str, NumberLike]) -> None:
         self.values = _with_defaults(wait, beta, values)
-        self.defaults = tuple(name for name in self.values if name not in values)
         self.wait, inside = wait.with_values(self.values), {s.name for s in wait.model.symbols}
         self.beta, rest = with_constants(beta, self.values)
         self.rest = {name: value for name, value in rest.items() if name not in inside}

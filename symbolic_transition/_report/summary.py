@@ -132,15 +132,15 @@ def at_r(
         prediction = scenario.prediction
     except (ValueError, TooLarge) as error:
         return {"mean": None, "reason": str(error)}, None
-    term, load = leading(scenario), scenario.load_of_V
+    term, used = leading(scenario), scenario.values | scenario.load_of_V
     data = {
         "mean": prediction.mean,
         "standard_error": prediction.standard_error,
         "runs": len(prediction.times),
         "trusted": prediction.trusted,
         "notes": list(prediction.notes),
-        "values": {name: fraction(value) for name, value in (scenario.values | load).items()},
-        "defaults": [*scenario.defaults, *load],
+        "values": {name: fraction(value) for name, value in used.items()},
+        "defaults": [name for name in used if name not in values],
         "leading": term if term is None or math.isfinite(term) else None,
         "apart": are_apart(term, prediction.mean),
     }

@@ -72,6 +72,7 @@ class Writer:
         """The next piece. If that fails, this one still knows only what was really written."""
         piece = copy.copy(self)
         piece.said, piece.places, piece._lines = set(self.said), dict(self.places), []
+        piece._numbered = dict(self._numbered)
         return piece
 
     def turn_to(self, graph: InterferenceGraph | None, own: Iterable[sympy.Symbol]) -> None:
@@ -171,9 +172,7 @@ class Writer:
 
     def name_rate(self, rate: Basic) -> Part:
         """The name λ_k of a rate. The formulas that follow use it too, in place of their w_k."""
-        taken = {key: part for key, part in self._numbered.items() if "lambda" in part.name}
-        name = taken.get(("w", rate), Numbered(f"lambda_{len(taken) + 1}", positive=True))
-        self._numbered = self._numbered | {("w", rate): name}
+        name = self._numbered["w", rate] = _name_for(rate, "lambda", Numbered, self._numbered)
         return name
 
     def text(self) -> str:
@@ -196,15 +195,21 @@ def _numbered(kind: str, numbers: Sequence[str]) -> str:
     return f"{plural if len(numbers) > 1 else kind}~{listing(numbers)}".rstrip("~")
 
 
+def _name_for(
+    value: Basic, letter: str, kind: type[Part], numbered: dict[tuple[str, Basic], Part]
+) -> Part:
+    """The name that the document has for a value, or else the letter with its next number."""
+    count = sum(key[0] == letter for key in numbered)
+    return numbered.setdefault((letter, value), kind(f"{letter}_{count + 1}", positive=True))
+
+
 def _renumbered(where: Where, numbered: dict[tuple[str, Basic], Part]) -> Where:
     """A value with its numbered parts renamed, so that each means one thing in the document."""
     where, names, parts = where.unfolded, dict[Basic, Basic](), {}
     for part, value in where.parts.items():
         value, (letter, _, index) = value.xreplace(names), part.name.partition("_")
         if letter in ("m", "w", "s") and index.isdigit():
-            count = sum(key[0] == letter for key in numbered)
-            fresh = type(part)(f"{letter}_{count + 1}", positive=True)
-            names[part] = numbered.setdefault((letter, value), fresh)
+            names[part] = _name_for(value, letter, type(part), numbered)
         parts[names.get(part, part)] = value
     return Where(where.body.xreplace(names), parts, where.support)
 
